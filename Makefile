@@ -1,0 +1,73 @@
+# Every target sets up what it needs. PYTHON picks the interpreter and VENV the environment's folder.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PBEXP := $(BIN)/pbexp
+FORMATS := --format png --format pdf --format svg
+MARKETS := sparse uneven heavy-tails common-shocks discounts underpriced settled
+SOURCES := $(shell find pbexp configs -name '*.py' -o -name '*.toml')
+
+.PHONY: figures extended as-printed test lint bench lock test-oldest
+
+figures: $(VENV)/.runtime results/paper/.current
+	$(PBEXP) sweep --config configs/paper.toml --out results/paper --no-plot
+	$(PBEXP) plot results/paper $(FORMATS)
+	$(PBEXP) verify results/paper -o results/paper/checks.txt
+
+extended: $(VENV)/.runtime results/extended/.current
+	$(PBEXP) sweep --config configs/extended.toml --out results/extended --no-plot
+	for market in $(MARKETS); do \
+		$(PBEXP) sweep --config configs/markets.toml --market $$market --out results/extended/markets/$$market || exit; \
+	done
+	$(PBEXP) plot results/extended $(FORMATS) --figure 5 --figure 6
+	$(PBEXP) verify results/extended -o results/extended/checks.txt
+
+# Some of the paper's claims fail under the printed noise model; the report says which.
+as-printed: $(VENV)/.runtime results/as-printed/.current
+	$(PBEXP) sweep --config configs/as-printed.toml --out results/as-printed --no-plot
+	$(PBEXP) verify results/as-printed -o results/as-printed/checks.txt || test $$? = 1
+
+test: $(VENV)/.test
+	$(BIN)/pytest -n auto --dist loadgroup
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks
+
+# A sweep continues from the runs in its folder, so those made by older code are removed first.
+results/%/.current: $(SOURCES)
+	mkdir -p $(@D)
+	find $(@D) \( -name runs.csv -o -name items.csv -o -name timing.csv -o -name 'unfinished.*' \) -delete
+	touch $@
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pbexp needs Python 3.11 or later: set PYTHON=...")'
+	$(PYTHON) -m venv $(VENV)
+
+# The pinned versions are those behind the committed results.
+$(VENV)/.runtime: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet -c constraints.txt -e .
+	touch $@
+
+$(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[$*]'
+	touch $@
+
+# Pin the newest versions that install today. Then make the results again.
+lock:
+	$(PYTHON) -m venv --clear .venv-lock
+	.venv-lock/bin/pip install --quiet -e '.[test,lint,bench]'
+	.venv-lock/bin/pip list --format freeze --exclude pbexp --exclude pip --exclude setuptools > constraints.txt
+
+# The tests, on the lowest versions that pyproject.toml declares.
+test-oldest:
+	$(PYTHON) -m venv --clear .venv-oldest
+	sed -n '/^dependencies/,/^cluster/p' pyproject.toml | grep -o '[a-z][][a-z-]*>=[0-9.]*' \
+		| sed 's/>=/==/; s/\[.*\]//' > .venv-oldest/constraints.txt
+	.venv-oldest/bin/pip install --quiet -c .venv-oldest/constraints.txt -e '.[test]'
+	.venv-oldest/bin/pytest -n auto --dist loadgroup

@@ -1,0 +1,20 @@
+"""Array types, and the door through which loose input becomes one."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pbexp.common.errors import InputError
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
+
+
+def as_floats(values: ArrayLike, name: str, order: Literal["C", "F"] = "C") -> Floats:
+    """A private float copy of `values`."""
+    try:
+        return np.array(values, dtype=np.float64, order=order)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be numbers in a regular array: {error}.") from None

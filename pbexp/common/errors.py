@@ -1,0 +1,32 @@
+"""The errors that pbexp raises on purpose, and the phrases their messages share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class PbexpError(Exception):
+    """A failure with a message fit for the user. The command line exits with 1."""
+
+
+class InputError(PbexpError, ValueError):
+    """Bad input or usage; the message names the cause and the remedy. The command line exits with 2."""
+
+
+def listing(names: Iterable[object], most: int = 6) -> str:
+    """The first few names, quoted, and a count of the rest."""
+    quoted = [repr(str(name)) for name in names]
+    rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 period', '2 periods'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def suggestion(given: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, or else lists them."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    if close := get_close_matches(given.casefold(), by_folded, n=1, cutoff=0.7):
+        return f"Did you mean {by_folded[close[0]]!r}?"
+    return f"Choose from {listing(by_folded.values(), most=15)}."
