@@ -1,0 +1,5 @@
+"""The compiled core: arrays in, arrays out.
+
+Throughout, the objective is `linear @ x - x @ curvature @ x / 2` with `curvature` symmetric, so it is
+concave exactly when `curvature` is positive semidefinite.
+"""

@@ -1,0 +1,127 @@
+"""The search for the box whose cross-validated objective is highest (Algorithm 2 and Eq. 16-17).
+
+A point of the search is all the lower bounds followed by all the upper bounds.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.solver.box import maximise
+from pbexp.solver.cholesky import is_definite
+from pbexp.solver.faces import ALWAYS_PROVED
+from pbexp.solver.jit import inlined, kernel
+from pbexp.solver.nelder_mead import Simplex, advance
+from pbexp.solver.tableau import AT_UPPER, follow, is_global, rebuild
+
+WORK_BETWEEN_PAUSES = 3e7  # evaluations × items²
+
+
+class Folds(NamedTuple):
+    """Each fold's objective as fitted to the other folds (`train_`), and to the fold itself (`judge_`)."""
+
+    train_curvatures: Floats
+    train_linears: Floats
+    judge_curvatures: Floats
+    judge_linears: Floats
+
+
+class Budget(NamedTuple):
+    """The widths, each times its weight, may add up to `total`. With an infinite `penalty` they must."""
+
+    weights: Floats
+    total: float
+    penalty: float
+
+
+class _State(NamedTuple):
+    folds: Folds
+    budget: Budget
+    needs_proof: Bools
+    tableaus: Floats
+    sides: Ints
+    lower: Floats
+    upper: Floats
+    prices: Floats
+    outputs: Floats
+    room: Floats
+    indices: Ints
+
+
+@inlined
+def _decode(point: Floats, budget: Budget, lower: Floats, upper: Floats) -> float:
+    """Write the box that `point` stands for, and return its penalty. A crossed pair counts as its midpoint."""
+    m = len(lower)
+    width = signed_width = crossing = 0.0
+    for i in range(m):
+        gap = (point[m + i] - point[i]) * budget.weights[i]
+        middle = (point[i] + point[m + i]) / 2
+        lower[i], upper[i] = min(point[i], middle), max(point[m + i], middle)
+        signed_width += gap
+        width += max(gap, 0.0)
+        crossing += min(gap, 0.0) ** 2
+    if budget.penalty < np.inf:
+        return budget.penalty * (max(signed_width - budget.total, 0.0) ** 2 + crossing)
+    if width > budget.total:
+        for i in range(m):
+            trim = (upper[i] - lower[i]) * (1 - budget.total / width) / 2
+            lower[i] += trim
+            upper[i] = max(upper[i] - trim, lower[i])
+    return 0.0
+
+
+@kernel
+def _loss(point: Floats, state: _State) -> float:
+    """Eq. 16, negated."""
+    folds, budget, needs_proof, tableaus, sides, lower, upper, prices, outputs, room, indices = state
+    penalty = _decode(point, budget, lower, upper)
+    earned = 0.0
+    for k in range(len(tableaus)):
+        found = follow(tableaus, sides, k, folds.train_curvatures, lower, upper, prices, outputs)
+        if not found or (needs_proof[k] and not is_global(tableaus, sides, k, lower, upper, outputs, room, indices)):
+            curvature, linear = folds.train_curvatures[k], folds.train_linears[k]
+            maximise(curvature, linear, lower, upper, 0.0, prices)
+            rebuild(tableaus, sides, k, curvature, linear, lower, upper, prices)
+        for i in range(len(prices)):
+            slope = folds.judge_linears[k, i] - folds.judge_curvatures[k, i, i] * prices[i] / 2
+            for j in range(i):
+                slope -= folds.judge_curvatures[k, i, j] * prices[j]
+            earned += slope * prices[i]
+    return penalty - earned / len(tableaus)
+
+
+@kernel
+def _advance(state: _State, simplex: Simplex, spent: int, pause: int) -> tuple[int, bool]:
+    return advance(_loss, state, simplex, spent, pause)
+
+
+def _start_state(folds: Folds, budget: Budget) -> _State:
+    count, m = folds.train_linears.shape
+    room = np.empty((m, m))
+    # With many items a fold's local maximum stands, since a search would need thousands of costly proofs.
+    needs_proof = [m <= ALWAYS_PROVED and not is_definite(each, np.zeros(m), room) for each in folds.train_curvatures]
+    tableaus = np.concatenate([-folds.train_curvatures, folds.train_linears[:, None]], axis=1)
+    sides = np.full((count, m), AT_UPPER, np.int64)
+    lower, upper, prices, outputs = np.empty((4, m))
+    scratch = lower, upper, prices, outputs, room, np.empty(m, np.int64)
+    return _State(folds, budget, np.array(needs_proof), tableaus, sides, *scratch)
+
+
+def losses(folds: Folds, budget: Budget, points: Floats) -> list[float]:
+    """What the search minimises, at each point in turn, for checking it against other implementations."""
+    state = _start_state(folds, budget)
+    return [_loss(point, state) for point in points]
+
+
+def search(folds: Folds, budget: Budget, simplex: Simplex, report: Callable[[int], object]) -> Floats:
+    """The best point found. `report` is told now and then how many more evaluations were made."""
+    state = _start_state(folds, budget)
+    stride = 1 + int(WORK_BETWEEN_PAUSES / len(budget.weights) ** 2)
+    spent, finished = 0, False
+    while not finished:
+        before = spent
+        spent, finished = _advance(state, simplex, spent, spent + stride)
+        report(spent - before)
+    return np.array(simplex.vertices[simplex.order[0]])
