@@ -1,0 +1,1 @@
+"""The history, the linear demand model and its fits."""

@@ -1,0 +1,144 @@
+"""Least squares for all items at once, on the whole history and on reweightings of it.
+
+The prices are made orthonormal once. In that basis a resample's or a fold's normal equations are close to the
+identity, so they are as accurate as a QR of its rows, at a fraction of the cost.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from pbexp.common.arrays import Bools, Floats
+from pbexp.common.errors import InputError, counted, listing
+from pbexp.demand.history import History
+from pbexp.demand.model import Demand
+
+CONSTANT = 1e-9  # a price whose range is a smaller share of its level never changes
+COLLINEAR = 1e-5  # the least spread of a combination of standardised prices that tells their effects apart
+BLIND = 1e7  # a slope whose variance grows this much under a reweighting is not determined by its rows
+RIDGE = 1e-12  # lets a blind reweighting be solved, and so recognised
+BLOCK = 2**16  # numbers in a temporary array, so that it stays in the processor's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A least-squares fit. Prices that never change get no slope.
+
+    `basis` has a constant column and then orthonormal combinations of the centred prices; `to_slopes` turns
+    coefficients on the latter into slopes.
+    """
+
+    history: History
+    mean_prices: Floats
+    mean_units: Floats
+    varying: Bools
+    basis: Floats
+    to_slopes: Floats
+    slopes: Floats
+    residuals: Floats
+
+    @classmethod
+    def of(cls, history: History) -> Self:
+        """Fit a history, or say why it cannot be fitted."""
+        prices, n = history.prices, history.n
+        mean_prices, mean_units = prices.mean(axis=0), history.units.mean(axis=0)
+        varying = np.ptp(prices, axis=0) > CONSTANT * mean_prices
+        _require_periods(history, int(varying.sum()))
+        centred = prices[:, varying] - mean_prices[varying]
+        lengths = np.linalg.norm(centred, axis=0)
+        centred /= lengths
+        left, spreads, right = np.linalg.svd(centred, full_matrices=False)
+        _require_separable(history, varying, right[spreads < COLLINEAR])
+
+        to_slopes = np.zeros((len(spreads), history.m))
+        to_slopes[:, varying] = right / spreads[:, None] / lengths
+        residuals = history.units - mean_units
+        coefficients = left.T @ residuals
+        residuals -= left @ coefficients
+        basis = np.column_stack([np.full(n, n**-0.5), left])
+        return cls(history, mean_prices, mean_units, varying, basis, to_slopes, coefficients.T @ to_slopes, residuals)
+
+    @cached_property
+    def demand(self) -> Demand:
+        return self.through_means(self.mean_units, self.slopes)
+
+    def through_means(self, mean_units: Floats, slopes: Floats) -> Demand:
+        """The model, or stack of models, that sells `mean_units` at the average prices."""
+        return Demand(mean_units - slopes @ self.mean_prices, slopes)
+
+    def place(self, prices: Floats) -> Floats:
+        """The row that `basis` would have for these prices."""
+        return np.concatenate([self.basis[0, :1], self.to_slopes @ (prices - self.mean_prices)])
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return self.history.n - int(self.basis.shape[1])
+
+    @property
+    def r2(self) -> Floats:
+        """Each item's in-sample R²; zero where its sales never change."""
+        total = self.history.units.var(axis=0)
+        changing = np.ptp(self.history.units, axis=0) > 0
+        return 1 - np.divide(self.residuals.var(axis=0), total, out=np.ones_like(total), where=changing)
+
+    @property
+    def slope_covariance(self) -> Floats:
+        """The covariance of one item's slopes for each unit of its noise variance."""
+        return self.to_slopes.T @ self.to_slopes
+
+    def refit(self, weights: Floats) -> tuple[Demand, Bools]:
+        """One fit for each row of `weights`, which says how often each period counts, and their blind prices.
+
+        A price is blind in a fit whose periods do not show it moving on its own. Its slopes there mean nothing.
+        """
+        size, m = self.basis.shape[1], self.history.m
+        moments = self._moments(weights)
+        targets = np.zeros((len(weights), size, 2 * m))  # one solve gives the fits and their slopes' variances
+        targets[..., :m], targets[:, 1:, m:] = moments[..., size:], self.to_slopes
+        solved = np.linalg.solve(moments[..., :size] + RIDGE * np.eye(size), targets)
+        changes, variances = solved[..., :m], np.einsum("kij,ij->kj", solved[:, 1:, m:], self.to_slopes)
+        blind = np.abs(variances) > BLIND * (self.to_slopes**2).sum(axis=0)
+        mean_units = self.mean_units + changes[:, 0] * self.basis[0, 0]
+        return self.through_means(mean_units, self.slopes + changes[:, 1:].swapaxes(1, 2) @ self.to_slopes), blind
+
+    def _moments(self, weights: Floats) -> Floats:
+        """For each row of weights, the weighted products of the basis with itself and with the residuals."""
+        count, (n, size) = len(weights), self.basis.shape
+        width = size + self.history.m
+        moments = np.zeros((count, size * width))
+        stride = max(BLOCK // (min(count, width) * size), 64)
+        for start in range(0, n, stride):
+            rows = slice(start, start + stride)
+            both = np.ascontiguousarray(np.concatenate([self.basis[rows].T, self.residuals[rows].T]))
+            if count > width:  # of the three factors, multiply out the two that make the smaller array
+                moments += weights[:, rows] @ (both[:size, None] * both).reshape(size * width, -1).T
+            else:
+                weighted = (weights[:, None, rows] * both[:size]).reshape(count * size, -1)
+                moments += (weighted @ both.T).reshape(count, -1)
+        return moments.reshape(count, size, width)
+
+
+def _require_periods(history: History, slopes: int) -> None:
+    if history.n < slopes + 2:
+        raise InputError(
+            f"Too few periods: {history.n:,}, where fitting the effects of {counted(slopes, 'changing price')} takes "
+            f"at least {slopes + 2}, and a useful answer several times that. "
+            "Add periods, or pick fewer items with --items."
+        )
+    if not slopes:
+        raise InputError(
+            f"No price ever changes ({listing(history.items)}), so the data cannot show how sales respond to price. "
+            "Add periods in which the prices differed."
+        )
+
+
+def _require_separable(history: History, varying: Bools, null_directions: Floats) -> None:
+    if len(null_directions):
+        involved = varying.copy()
+        involved[varying] = np.abs(null_directions).max(axis=0) > 1e-3
+        raise InputError(
+            f"The prices of {history.named(involved)} always move together, so their effects are not separable. "
+            "Leave one out with --items, merge them into one item, or add periods in which they moved apart."
+        )

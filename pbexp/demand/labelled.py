@@ -1,0 +1,52 @@
+"""Input that carries labels (a DataFrame, a Series, a dict) is matched by them, never by position."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pbexp.common.arrays import Floats, as_floats
+from pbexp.common.errors import InputError, suggestion
+
+PerItem: TypeAlias = ArrayLike | Mapping[str, float]
+
+
+def per_item(given: Any, name: str, items: Sequence[str], defaults: Floats) -> Floats:
+    """One number for each item, from one for all, one for each in order, or some by name and `defaults`."""
+    if hasattr(given, "keys") and not _only_counts(list(given.keys()), items):
+        named = {str(item): value for item, value in given.items()}
+        if unknown := [item for item in named if item not in items]:
+            raise InputError(f"{name} names {unknown[0]!r}, which is no item. {suggestion(unknown[0], items)}")
+        given = [named.get(item, default) for item, default in zip(items, defaults, strict=True)]
+    values = as_floats(given, name)
+    if values.shape not in ((), (len(items),)) or not np.isfinite(values).all():
+        raise InputError(f"{name} must be one finite number, or one for each of the {len(items)} items.")
+    return np.full(len(items), values)
+
+
+def aligned(prices: Any, units: Any, items: Sequence[str] | None) -> tuple[Any, Any, Sequence[str] | None]:
+    """Where prices and units are DataFrames: both in one order of rows and columns, and the items' names."""
+    if hasattr(prices, "columns") and hasattr(units, "columns"):
+        if not prices.index.equals(units.index):
+            if not _same_labels(prices.index, units.index):
+                raise InputError("prices and units have different rows. Give both the same index.")
+            units = units.loc[prices.index]
+        if set(prices.columns).isdisjoint(units.columns):  # such as price_1 and demand_1
+            return prices, units, items
+        if not _same_labels(prices.columns, units.columns):
+            raise InputError("prices and units have different columns. Give both one column for each item.")
+        order = prices.columns if items is None or not _same_labels(items, prices.columns) else list(items)
+        prices, units = prices[order], units[order]
+    if items is None and hasattr(prices, "columns") and not _only_counts(list(prices.columns), ()):
+        items = list(prices.columns)
+    return prices, units, items
+
+
+def _same_labels(first: Sequence[Any], second: Sequence[Any]) -> bool:
+    return len(first) == len(set(first)) == len(second) and set(first) == set(second)
+
+
+def _only_counts(labels: list[Any], items: Sequence[str]) -> bool:
+    """Whether labels are pandas' default 0, 1, 2, ..., which name nothing."""
+    return bool(labels) and labels == list(range(len(labels))) and "0" not in items
