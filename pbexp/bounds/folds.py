@@ -1,0 +1,65 @@
+"""Cutting a history into folds, and fitting each fold and its complement."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pbexp.bounds.problem import Problem
+from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.common.errors import InputError
+from pbexp.demand.fit import Fit
+from pbexp.demand.history import History
+from pbexp.demand.model import Demand
+
+
+def _blocks(count: int, folds: int) -> Ints:
+    """The fold of each of `count` places: consecutive blocks, the larger first."""
+    return np.repeat(np.arange(folds), count // folds + (np.arange(folds) < count % folds))
+
+
+def shuffled_folds(n: int, folds: int, rng: np.random.RandomState) -> Bools:
+    """Which periods each fold holds, as scikit-learn's shuffled `KFold` cuts them."""
+    labels = np.empty(n, dtype=np.int64)
+    labels[rng.permutation(n)] = _blocks(n, folds)
+    return labels == np.arange(folds)[:, None]
+
+
+def consecutive_folds(history: History, folds: int) -> Bools:
+    """Which periods each fold holds, keeping neighbours in time together."""
+    times = history.timeline
+    return _blocks(times.max() + 1, folds)[times] == np.arange(folds)[:, None]
+
+
+def split_fits(fit: Fit, members: Bools) -> tuple[Demand, Demand, Bools]:
+    """For each fold: the fit to the other folds, the fit to the fold, and the prices that either is blind to."""
+    weights: Floats = np.concatenate([~members, members]).astype(np.float64)
+    fits, blind = fit.refit(weights)
+    count = len(members)
+    return fits[:count], fits[count:], blind[:count] | blind[count:]
+
+
+def fit_folds(problem: Problem, members: Bools) -> tuple[Problem, Demand, Demand, tuple[str, ...]]:
+    """The training and validation fits that can be trusted, the problem that they can judge, and any warning."""
+    history, count, needed = problem.history, len(members), problem.fit.basis.shape[1]
+    if history.n < count * needed:
+        fewer = f"Use --folds {history.n // needed}, add" if history.n >= 2 * needed else "Add"
+        raise InputError(
+            f"Too few periods: {history.n:,}, where {count} folds take at least {count * needed:,}, since each "
+            f"is fitted on its own. {fewer} periods, or pick fewer items with --items."
+        )
+    train, judge, blind = split_fits(problem.fit, members)
+    sound, lost = blind.sum(axis=1) == 0, blind.sum(axis=0) > 0
+    if sound.all():
+        return problem, train, judge, ()
+    cause = f"{count - sound.sum()} of {count} folds lose the variation in the price of {history.named(lost)}"
+    remedy = "Use fewer --folds, or add periods with other prices."
+    if sound.sum() >= 2:
+        return problem, train[sound], judge[sound], (f"{cause} and were left out. {remedy}",)
+    usual = problem.clip(problem.fit.mean_prices)
+    held = replace(problem, p_min=np.where(lost, usual, problem.p_min), p_max=np.where(lost, usual, problem.p_max))
+    return (
+        held,
+        train,
+        judge,
+        (f"{cause}. What cannot be cross-validated is held at its average price. {remedy}",),
+    )

@@ -1,0 +1,85 @@
+"""A fitted history together with the prices that may be charged."""
+
+from dataclasses import dataclass, replace
+from typing import Self, TypeAlias
+
+import numpy as np
+
+from pbexp.common.arrays import Floats, Ints
+from pbexp.common.errors import InputError
+from pbexp.demand.fit import Fit
+from pbexp.demand.history import History
+from pbexp.demand.labelled import PerItem, per_item
+
+Limit: TypeAlias = PerItem | None
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What the methods work on. A price that never changed has `p_min == p_max`."""
+
+    fit: Fit
+    p_min: Floats
+    p_max: Floats
+
+    @classmethod
+    def of(cls, history: History, p_min: Limit = None, p_max: Limit = None) -> Self:
+        """A limit is one number, one for each item, or a mapping from some items' names; else as observed."""
+        if not isinstance(history, History):
+            raise InputError(
+                f"A History is needed, not a {type(history).__name__}. Make one with read_history(file or DataFrame) "
+                "or History(prices, units)."
+            )
+        low = _limit(history, p_min, "p_min", history.prices.min(axis=0))
+        high = _limit(history, p_max, "p_max", history.prices.max(axis=0))
+        if (low > high).any():
+            first = np.argmax(low > high)
+            raise InputError(
+                f"No price is feasible for {history.named(low > high)}: {history.items[first]!r} would have to be at "
+                f"least {low[first]:g} and at most {high[first]:g}. A limit that is left out is the observed one; "
+                "set both with --p-min and --p-max, or item by item with --limits."
+            )
+        fit = Fit.of(history)
+        held = np.clip(history.prices[0], low, high)
+        return cls(fit, np.where(fit.varying, low, held), np.where(fit.varying, high, held))
+
+    @property
+    def history(self) -> History:
+        return self.fit.history
+
+    @property
+    def costs(self) -> Floats:
+        return np.zeros(self.history.m) if self.history.costs is None else self.history.costs
+
+    @property
+    def status_quo(self) -> Floats:
+        """The prices that gains are measured from: the averages, but a price that never changed where it is held."""
+        return np.where(self.fit.varying, self.fit.mean_prices, self.p_min)
+
+    def clip(self, prices: Floats) -> Floats:
+        return np.clip(prices, self.p_min, self.p_max)
+
+    def canonical_order(self) -> Ints:
+        """An order of the items that depends on their data, but on neither its units nor the given order."""
+        ramp = np.sqrt(np.arange(self.history.n))
+        sizes = np.linalg.norm(self.history.units, axis=0)
+        key = ramp @ self.history.prices / self.fit.mean_prices + ramp @ self.history.units / np.where(sizes, sizes, 1)
+        return np.argsort(key, kind="stable")
+
+    def reordered(self, order: Ints) -> Self:
+        past = self.history
+        history = replace(
+            past,
+            prices=past.prices[:, order],
+            units=past.units[:, order],
+            items=tuple(past.items[j] for j in order),
+            costs=None if past.costs is None else past.costs[order],
+        )
+        return type(self)(Fit.of(history), self.p_min[order], self.p_max[order])
+
+
+def _limit(history: History, given: Limit, name: str, observed: Floats) -> Floats:
+    values = observed if given is None else per_item(given, name, history.items, observed)
+    if (values < 0).any():
+        raise InputError(f"{name} must not be negative, as it is for {history.named(values < 0)}.")
+    return values

@@ -1,0 +1,69 @@
+"""The table of methods. It imports none of them, so that the command line starts quickly."""
+
+import math
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, cast
+
+from pbexp.common.checks import require_choice, require_number
+
+if TYPE_CHECKING:
+    from pbexp.bounds.interface import Estimator
+
+
+@dataclass(frozen=True)
+class Level:
+    """What a method's level means, its range, its default and the values that a sweep tries.
+
+    A level without a default is a width per item, and defaults to a third of the average feasible range.
+    """
+
+    name: str
+    low: float
+    high: float
+    default: float | None
+    grid: tuple[float, ...]
+
+    def check(self, value: float) -> None:
+        require_number(self.name, value, self.low, self.high)
+
+
+@dataclass(frozen=True)
+class Method:
+    """`function` is "module:name" within this package."""
+
+    function: str
+    title: str
+    level: Level
+    summary: str
+
+    def load(self) -> "Estimator":
+        return cast("Estimator", resolve_name(f"{__package__}.{self.function}"))
+
+
+def _twentieths(first: int, last: int) -> tuple[float, ...]:
+    return tuple(step / 20 for step in range(first, last + 1))
+
+
+Q = Level("q", 0.5, 1, 0.9, _twentieths(12, 20))
+CONFIDENCE = Level("confidence", 0, 1, 0.9, (*_twentieths(12, 19), 0.99, 1.0))
+WIDTH = Level("width per item", 0, math.inf, None, _twentieths(1, 12))
+SHARE = Level("share of the range", 0, 1, 0.5, _twentieths(1, 12))
+
+METHODS = {
+    "quantile": Method("quantile:estimate", "Quantile", Q, "Bounds from quantiles of past prices."),
+    "bootstrap": Method("bootstrap:estimate", "Bootstrap", CONFIDENCE, "Confidence intervals of the best prices."),
+    "cv": Method("cv:estimate", "Cross-validation", WIDTH, "The bounds that earn most in cross-validation."),
+    "shrinkage": Method("shrinkage:estimate", "Shrinkage", CONFIDENCE, "Bounds and prices from shrunken slopes."),
+    "shrinkage-bounds": Method(
+        "shrinkage:bounds_only", "Shrinkage bounds", CONFIDENCE, "Shrinkage's bounds, least-squares prices."
+    ),
+    "fixed": Method("fixed:estimate", "Fixed width", WIDTH, "A band of one width around the average prices."),
+    "elasticity": Method("elasticity:estimate", "Elasticity", SHARE, "A band around each item's own best price."),
+}
+PAPER_METHODS = ("quantile", "bootstrap", "cv")
+
+
+def find_method(name: str) -> Method:
+    require_choice("method", name, METHODS)
+    return METHODS[name]
