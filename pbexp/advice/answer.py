@@ -1,0 +1,124 @@
+"""The answer of one method at one level: bounds, the best prices within them, and what to be wary of."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from pbexp.advice.warnings import about_answer, about_data
+from pbexp.bounds.bootstrap import confidence_for
+from pbexp.bounds.interface import Tuning
+from pbexp.bounds.problem import Limit, Problem
+from pbexp.bounds.table import find_method
+from pbexp.common.arrays import Floats
+from pbexp.common.checks import MAX_SEED, require_number, require_whole
+from pbexp.common.errors import InputError
+from pbexp.common.threads import one_thread
+from pbexp.demand.history import History
+
+DEFAULT_SHARE = 1 / 3  # of the feasible range: the paper compares its methods at a width of 0.2 in 0.6
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """Each array has one entry an item. `value` and `units` are the model's predictions at `prices`.
+
+    `usual_prices` are the average past prices. `elasticities` are own-price, at those prices, and NaN where a
+    price never changed or nothing was sold. `r2` is that of the least-squares fit.
+    """
+
+    method: str
+    level: float
+    periods: int
+    objective: Literal["revenue", "profit"]
+    value: float
+    optimality: Literal["global", "local"]
+    items: tuple[str, ...]
+    usual_prices: Floats
+    costs: Floats | None
+    lower: Floats
+    upper: Floats
+    prices: Floats
+    units: Floats
+    elasticities: Floats
+    r2: Floats
+    warnings: tuple[str, ...]
+
+
+def estimate_bounds(
+    history: History,
+    method: str = "bootstrap",
+    level: float | None = None,
+    *,
+    p_min: Limit = None,
+    p_max: Limit = None,
+    seed: int = 0,
+    resamples: int = 100,
+    kappa: float | None = None,
+    gamma: float | None = None,
+    folds: int = 5,
+    penalty: float | None = None,
+) -> Answer:
+    """Bounds for each price by one of the methods, and the best prices within them.
+
+    `level` is q for "quantile", the confidence for "bootstrap" and "shrinkage", and the width per item (Γ/m)
+    for "cv". `p_min` and `p_max` are one number, one for each item, or a mapping from some items' names, and
+    default to the observed range. The bootstrap reads `resamples`, and `kappa` in place of a level. "cv" reads
+    `folds`, the total width `gamma` in place of a level, and `penalty`, which makes that budget soft.
+    """
+    require_whole("seed", seed, 0, MAX_SEED)
+    tuning = Tuning(np.random.RandomState(seed), resamples, kappa, folds, penalty)
+    with one_thread():
+        problem = Problem.of(history, p_min, p_max)
+        return _answer(problem, method, _level(problem, method, level, kappa, gamma), tuning)
+
+
+def _level(problem: Problem, method: str, level: float | None, kappa: float | None, gamma: float | None) -> float:
+    """The level as given, as `kappa` or `gamma` imply it, or by default."""
+    scale = find_method(method).level
+    for name, value, owner in (("kappa", kappa, "bootstrap"), ("gamma", gamma, "cv")):
+        if value is not None:
+            require_number(name, value, 0)
+            if level is not None or method != owner:
+                raise InputError(
+                    f"{name} is for {owner}, in place of its {find_method(owner).level.name}. Give only one."
+                )
+            level = confidence_for(value) if name == "kappa" else value / problem.history.m
+    if level is None:
+        return scale.default or DEFAULT_SHARE * float(np.mean(problem.p_max - problem.p_min))
+    scale.check(level)
+    return float(level)
+
+
+def _answer(problem: Problem, name: str, level: float, tuning: Tuning) -> Answer:
+    method, fit = find_method(name), problem.fit
+    if (problem.history.units <= 0).all():
+        raise InputError("No period has positive sales. If sales are written as negative numbers, reverse their sign.")
+
+    # Random draws and searches depend on the order of the items, so the methods see them in a canonical one.
+    order = problem.canonical_order()
+    bounds = method.load()(problem.reordered(order), np.array([level]), tuning)
+    back = np.argsort(order)
+    lower, upper, demand = bounds.lower[0, back], bounds.upper[0, back], bounds.demand.reordered(back)
+
+    best = demand.optimum(lower, upper, problem.costs)
+    defined = fit.varying & (fit.mean_units > 0)
+    answer = Answer(
+        method=name,
+        level=level,
+        periods=problem.history.n,
+        objective="revenue" if problem.history.costs is None else "profit",
+        value=best.value,
+        optimality=best.optimality,
+        items=problem.history.items,
+        usual_prices=fit.mean_prices,
+        costs=problem.history.costs,
+        lower=lower,
+        upper=upper,
+        prices=best.prices,
+        units=demand.units(best.prices),
+        elasticities=np.diag(demand.slopes) * fit.mean_prices / np.where(defined, fit.mean_units, np.nan),
+        r2=fit.r2,
+        warnings=(),
+    )
+    return replace(answer, warnings=(*about_data(problem), *bounds.warnings, *about_answer(problem, demand, best)))

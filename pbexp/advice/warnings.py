@@ -1,0 +1,103 @@
+"""What a user should know before acting on an answer."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pbexp.bounds.problem import Problem
+from pbexp.common.errors import counted
+from pbexp.demand.fit import CONSTANT
+from pbexp.demand.history import History
+from pbexp.demand.model import Demand, Optimum
+
+ENTANGLED = 50  # the variance inflation of a slope from which its price is said to move with others
+STRAY = 5  # times the median price, or that fraction of it
+FAINT = 0.005  # a range of prices, as a share of their level
+ALIKE = 0.95  # the share of variance that lies within stores, if they are alike
+FAMILIAR = 0.99  # the share of past periods that a set of prices should resemble
+PERIODS_PER_PRICE = 5  # with fewer, slopes are mostly noise
+
+
+def about_data(problem: Problem) -> Iterator[str]:
+    fit, history = problem.fit, problem.history
+    yield from history.warnings
+    yield from _oddities(history)
+    if not fit.varying.all():
+        yield (
+            f"The price never changes for {history.named(~fit.varying)}, so no slope is estimated and it is held "
+            "fixed, within any limits. Try other prices to learn their effect."
+        )
+    inflation = np.diag(fit.slope_covariance) * history.prices.var(axis=0) * history.n
+    if (entangled := inflation > ENTANGLED).any():
+        yield (
+            f"Prices move almost in step for {history.named(entangled)}, so their effects are barely separable. "
+            "Leave one out with --items, or vary them independently."
+        )
+    if history.n < PERIODS_PER_PRICE * (changing := int(fit.varying.sum())):
+        yield (
+            f"{history.n} periods are few for {counted(changing, 'changing price')}, so the slopes are mostly noise. "
+            "Add periods, or pick fewer items with --items."
+        )
+
+
+def _oddities(history: History) -> Iterator[str]:
+    """What is more likely a fault of the export than a fact."""
+    medians, lowest, highest = np.median(history.prices, axis=0), history.prices.min(axis=0), history.prices.max(axis=0)
+    if (stray := (highest > STRAY * medians) | (lowest < medians / STRAY)).any():
+        j = np.argmax(stray)
+        value = highest[j] if highest[j] > STRAY * medians[j] else lowest[j]
+        yield (
+            f"A price is far from the usual one for {history.named(stray)} ({history.items[j]!r}: {value:g} against "
+            f"{medians[j]:g}). One such price can decide the whole answer, so correct it if it is a slip."
+        )
+    spread = (highest - lowest) / medians
+    if (faint := (spread > CONSTANT) & (spread < FAINT)).any():
+        yield (
+            f"The price changes by under {FAINT:.1%} for {history.named(faint)}. If that is only rounding, its slope "
+            "is noise: round the prices, so that it is held fixed."
+        )
+    if history.costs is not None and (free := history.costs <= 0).any():
+        yield f"The cost is zero or negative for {history.named(free)}. If that is a slip, set it in --limits."
+    if history.stores is not None:
+        within = history.within_stores()
+        prices_differ = within.prices.var(axis=0) < ALIKE * history.prices.var(axis=0)
+        if (unlike := prices_differ & (within.units.var(axis=0) < ALIKE * history.units.var(axis=0))).any():
+            yield (
+                f"The pooled stores differ in both price and sales for {history.named(unlike)}, and the fit takes that "
+                "for the effect of price. Analyse them separately with --by."
+            )
+
+
+def about_answer(problem: Problem, demand: Demand, best: Optimum) -> Iterator[str]:
+    history, prices = problem.history, best.prices
+    if (rising := np.diag(demand.slopes) > 0).any():
+        yield (
+            f"Fitted demand rises with its own price for {history.named(rising)}. That is usually noise, or prices "
+            "that were raised when demand was high; do not act on it."
+        )
+    units = demand.units(prices)
+    if (negative := units < -1e-9 * np.abs(history.units).max(axis=0)).any():
+        worst = np.argmin(np.where(negative, units, 0))
+        yield (
+            f"Predicted sales are negative for {history.named(negative)} ({history.items[worst]!r}: {units[worst]:.4g} "
+            "units): the linear model is stretched too far. Narrow the feasible prices with --limits."
+        )
+    slack = 1e-9 * problem.fit.mean_prices
+    if (unseen := (prices < history.prices.min(axis=0) - slack) | (prices > history.prices.max(axis=0) + slack)).any():
+        yield (
+            f"The best price lies outside the range ever observed for {history.named(unseen)}, so its effect is "
+            "extrapolated. Try it on a small scale first."
+        )
+    elif (problem.fit.place(prices) ** 2).sum() > 1.001 * np.quantile((problem.fit.basis**2).sum(axis=1), FAMILIAR):
+        yield (
+            f"Taken together, the best prices are further from the usual ones than in {FAMILIAR:.0%} of past periods, "
+            "so their effect rests on the model being linear. Narrow them with --limits, or move in steps."
+        )
+    at_end = (prices <= problem.p_min + slack) | (prices >= problem.p_max - slack)
+    if (edge := at_end & (problem.p_min < problem.p_max)).any():
+        yield (
+            f"The best price rests on the edge of the feasible range for {history.named(edge)}: the limit sets it, "
+            "not the data, which show only a direction."
+        )
+    if best.optimality == "local":
+        yield "The prices are a local optimum: the best found, not proved global. Fewer --items would allow a proof."
