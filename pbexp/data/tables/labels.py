@@ -1,0 +1,82 @@
+"""Cells that name something (an item, a store, a period), as integer codes."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pbexp.common.arrays import Bools, Ints
+
+_INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\u200b\u200e\u200f\ufeff"))
+
+
+def tidy(text: str) -> str:
+    """The text without the differences that nobody can see: spacing, and how accents are stored."""
+    return " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
+
+
+def natural_key(name: str) -> tuple[list[str | tuple[int, str]], str]:
+    """Sorts 'item 2' before 'Item 10'."""
+    parts: list[str | tuple[int, str]] = []
+    for index, part in enumerate(re.split(r"([0-9]+)", name.casefold())):
+        parts.append((len(part.lstrip("0")), part.lstrip("0")) if index % 2 else part)
+    return parts, name
+
+
+def combine(codes: Sequence[Ints]) -> Ints:
+    """Each row's rank among the distinct rows of several columns of codes, the first column weighing most."""
+    ranks = np.zeros(len(codes[0]), dtype=np.int64)
+    for column in codes:
+        ranks = pd.factorize(ranks * (int(column.max(initial=0)) + 1) + column, sort=True)[0]
+    return ranks
+
+
+def count_distinct(*codes: Ints) -> int:
+    """The number of distinct rows of several columns of codes."""
+    return int(combine(codes).max(initial=-1)) + 1
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """Row i is `names[codes[i]]`. Every name is used, and a blank cell is ''."""
+
+    codes: Ints
+    names: list[str]
+
+    @classmethod
+    def of(cls, codes: Ints, texts: pa.Array) -> "Labels":
+        """From distinct texts, joining those that differ only in what `tidy` removes."""
+        labels = cls(codes.astype(np.int64), texts.to_pylist())
+        return labels.renamed(tidy) if pc.any(pc.match_substring_regex(texts, "[^ -~]|  ")).as_py() else labels
+
+    def __getitem__(self, row: int) -> str:
+        return self.names[int(self.codes[row])]
+
+    def renamed(self, rename: Callable[[str], str]) -> "Labels":
+        """Names that become equal are joined."""
+        index: dict[str, int] = {}
+        recoded = [index.setdefault(rename(name), len(index)) for name in self.names]
+        return Labels(np.array(recoded, dtype=np.int64)[self.codes], list(index))
+
+    def take(self, rows: Ints) -> "Labels":
+        """Only these rows, with names in order of first appearance."""
+        codes, used = pd.factorize(self.codes[rows])
+        return Labels(codes, [self.names[code] for code in used.tolist()])
+
+    def sorted(self) -> "Labels":
+        """With names in natural order."""
+        order = sorted(range(len(self.names)), key=lambda code: natural_key(self.names[code]))
+        return Labels(np.argsort(order)[self.codes], [self.names[code] for code in order])
+
+    def where(self, test: Callable[[str], object]) -> Bools:
+        """The rows whose name passes the test."""
+        return np.array([bool(test(name)) for name in self.names], dtype=bool)[self.codes]
+
+    def first_row(self, name: str) -> int:
+        """The first row that has this name."""
+        return int(np.argmax(self.codes == self.names.index(name)))

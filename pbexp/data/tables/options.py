@@ -1,0 +1,78 @@
+"""What the user may say about a sales file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+from pbexp.common.errors import InputError, listing
+
+_CHOICES = {
+    "duplicates": ("error", "drop", "sum"),
+    "decimal": (".", ","),
+    "date_order": ("dmy", "mdy", "ymd"),
+}
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """One field a command-line flag. `read_history` describes them; None means "find out from the file"."""
+
+    price: str | None = None
+    units: str | None = None
+    cost: str | None = None
+    item: str | None = None
+    by: str | None = None
+    period: str | None = None
+    items: Sequence[str] | None = None
+    duplicates: str = "error"
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if field.name != "items" and value is not field.default:
+                _check_text(field.name, value)
+        if self.items is not None:
+            vars(self).update(items=_item_names(self.items))
+        if self.separator is not None:
+            vars(self).update(separator=_separator(self.separator))
+        if self.encoding is not None:
+            _check_encoding(self.encoding)
+
+
+def _check_text(name: str, value: object) -> None:
+    flag = "--" + name.replace("_", "-")
+    if name in _CHOICES and value not in _CHOICES[name]:
+        raise InputError(f"{flag} cannot be {value!r}. Choose from {listing(_CHOICES[name])}.")
+    if not isinstance(value, str) or not value:
+        raise InputError(f"{flag} cannot be {value!r}. Give it some text, or leave it out.")
+    if name in ("price", "units", "cost") and value.count("*") > 1:
+        raise InputError(f"{flag} {value!r} has more than one *. Use one, where the item's name stands.")
+
+
+def _item_names(items: Sequence[str]) -> tuple[str, ...]:
+    if isinstance(items, str) or not hasattr(items, "__iter__"):
+        raise InputError(f"items must be a list of names, such as [{items!r}].")
+    if not (names := tuple(str(name) for name in items if str(name).strip())):
+        raise InputError("--items names no item. Name at least one, or leave it out.")
+    return names
+
+
+def _separator(given: str) -> str:
+    separator = _SEPARATOR_NAMES.get(given.lower(), given)
+    if len(separator) != 1 or not separator.isascii() or separator.isalnum() or separator in '"\r\n\0':
+        raise InputError(f"--separator cannot be {given!r}. Give one character, such as ';', or 'tab'.")
+    return separator
+
+
+def _check_encoding(encoding: str) -> None:
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        raise InputError(
+            f"--encoding {encoding!r} is not known. Use a name such as utf-8, cp1252, cp1251, gbk or cp932."
+        ) from None

@@ -1,0 +1,103 @@
+"""From a sales file to a History, or to one for each group."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pbexp.common.errors import InputError
+from pbexp.common.progress import progress
+from pbexp.data.tables.assemble import assemble
+from pbexp.data.tables.layout import find_layout
+from pbexp.data.tables.names import sales_role
+from pbexp.data.tables.options import ReadOptions
+from pbexp.data.tables.sales import Ledger, read_ledger
+from pbexp.data.tables.source import Source, load_table
+from pbexp.demand.history import History
+
+
+def read_history(
+    source: Source,
+    *,
+    price: str | None = None,
+    units: str | None = None,
+    cost: str | None = None,
+    item: str | None = None,
+    period: str | None = None,
+    items: Sequence[str] | None = None,
+    duplicates: str = "error",
+    sheet: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+) -> History:
+    """Read past prices and sales from a table, wide or long, as it was exported.
+
+    Args:
+        source: A CSV, TSV, Excel or Parquet file, "-" for standard input, or a DataFrame.
+        price, units: In a long table, a column. In a wide one, a pattern whose * is the item's name, such as
+            "PRICE*". Found by their usual names when left out.
+        cost: Likewise, but read only when given. Each item's latest cost then makes the objective profit.
+        item, period: Columns of a long table; a wide one may have a period too. "store,week" pools stores.
+        items: Keep only these items.
+        duplicates: For a period that has an item twice: "error", "drop" the period, or "sum" the units at
+            their volume-weighted price.
+        sheet, encoding, separator: Where the file does not make them clear.
+        decimal: "." or ",", for numbers such as 1.234 that the file does not settle.
+        date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/2024 that the column does not settle.
+
+    Returns:
+        The periods that have every item, in order of time. Its `warnings` say what was left out.
+
+    Raises:
+        InputError: Naming the cause and the remedy, with each argument spelled as its command-line flag.
+    """
+    options = ReadOptions(
+        price=price,
+        units=units,
+        cost=cost,
+        item=item,
+        period=period,
+        items=items,
+        duplicates=duplicates,
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+        date_order=date_order,
+    )
+    return read_one(source, options)
+
+
+def read_one(source: Source, options: ReadOptions) -> History:
+    """The whole table as one history."""
+    if options.by is not None:
+        raise InputError("--by gives one history a group. Use read_groups, or leave it out.")
+    ledger = _read(source, options)
+    return assemble(ledger, np.arange(len(ledger.rows)), options)
+
+
+def read_groups(source: Source, options: ReadOptions) -> dict[str, History | InputError]:
+    """One history for each value of `options.by`, in natural order; without it, one under the name ''.
+
+    A group with a fault of its own has the error in place of its history. Faults of the whole file raise.
+    """
+    if options.by is None:
+        return {"": read_one(source, options)}
+    ledger = _read(source, options)
+    groups = ledger.table.column(options.by, "--by").labels.take(ledger.rows).sorted()
+    members = np.split(np.argsort(groups.codes, kind="stable"), np.bincount(groups.codes).cumsum()[:-1])
+    histories: dict[str, History | InputError] = {}
+    with progress("Reading groups", len(members), "group") as bar:
+        for name, positions in zip(groups.names, members, strict=True):
+            try:
+                histories[name] = assemble(ledger, positions, options)
+            except InputError as error:
+                histories[name] = InputError(str(error))  # without the traceback, which holds the table
+            bar.update()
+    return histories
+
+
+def _read(source: Source, options: ReadOptions) -> Ledger:
+    table = load_table(source, options, lambda name: sales_role(name, options))
+    return read_ledger(table, find_layout(table, options), options)

@@ -1,0 +1,24 @@
+import pandas as pd
+
+
+def test_a_real_item_called_total_is_kept(read, long):
+    history = read(long.replace("Thé vert", "Total"))
+    assert (history.items[-1], history.n, history.warnings) == ("Total", 20, ())
+
+
+def test_a_total_of_each_period_is_not_an_item(read, long):
+    totals = long.groupby("date", as_index=False).units.sum().assign(item="Total")
+    history = read(pd.concat([long, totals]))
+    assert (history.m, history.n) == (3, 20)
+    assert "Left out 'Total'" in history.warnings[0]
+
+
+def test_an_item_without_any_sales_is_left_out(read, wide):
+    history = read(wide.assign(**{"Latte price": "", "Latte units": ""}))
+    assert (history.m, history.n) == (2, 20)
+    assert "Left out 'Latte'" in history.warnings[0]
+
+
+def test_pooling_a_store_called_total_is_reported(read):
+    history = read("store,week,price,units\nNorth,1,2,3\nTotal,1,2,3\n", period="store,week")
+    assert "store 'Total' was pooled" in history.warnings[0]
