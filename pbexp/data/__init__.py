@@ -1,0 +1,1 @@
+"""Where histories come from: synthetic markets and users' tables."""

@@ -1,0 +1,80 @@
+"""One synthetic history: its random stream, its market and its noise."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import RandomState
+
+from pbexp.common.checks import MAX_SEED, require_choice, require_number, require_whole
+from pbexp.data.markets import MARKETS
+from pbexp.data.truth import Truth
+from pbexp.demand.history import MAX_ITEMS, History, check_size
+
+NOISES = ("per-item", "shared")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Everything that decides a synthetic history: `m` items, `n` periods and the noise level δ (Eq. 19)."""
+
+    m: int
+    n: int
+    delta: float
+    run: int = 0
+    seed: int | None = None
+    noise: str = "per-item"
+    market: str = "paper"
+
+    def __post_init__(self) -> None:
+        require_whole("m", self.m, 1, MAX_ITEMS)
+        require_whole("n", self.n, 1)
+        check_size(self.n, self.m)
+        require_number("delta", self.delta, 0, 1000)
+        require_whole("run", self.run, 0, 10**9)
+        if self.seed is not None:
+            require_whole("seed", self.seed, 0, MAX_SEED)
+        require_choice("noise", self.noise, NOISES)
+        require_choice("market", self.market, MARKETS)
+
+    def __str__(self) -> str:
+        return f"{self.market} market, m={self.m}, n={self.n}, delta={self.delta:g}, run {self.run}"
+
+    def stream(self) -> RandomState:
+        """The authors' stream for this run or, with a seed, one that no other scenario's overlaps."""
+        if self.seed is None:
+            return RandomState(int(10 * self.delta) + self.run + (0 if self.m == 5 else self.m))
+        key = (self.m, self.n, round(self.delta * 1e6), self.run, *self.market.encode())
+        return RandomState(np.random.SeedSequence(self.seed, spawn_key=key).generate_state(8))
+
+    def simulate(self, rng: RandomState) -> tuple[History, Truth]:
+        market = MARKETS[self.market](self.m, self.n, rng)
+        expected = market.truth.intercepts + market.prices @ market.truth.slopes.T
+        squares = (expected / market.volumes) ** 2
+        if self.noise == "shared":  # Eq. 18-19: one shock a period, and one σ
+            noise = np.sqrt(squares.mean()) * market.shocks[:, :1]
+        else:  # the authors' program: a shock for each item, and a σ for each period
+            noise = np.sqrt(squares.mean(axis=1, keepdims=True)) * market.shocks
+        return History(market.prices, expected + self.delta * noise * market.volumes), market.truth
+
+
+def generate(
+    m: int,
+    n: int,
+    delta: float,
+    *,
+    run: int = 0,
+    seed: int | None = None,
+    noise: str = "per-item",
+    market: str = "paper",
+) -> tuple[History, Truth]:
+    """A synthetic history and the truth behind it. Without `seed`, run r is the authors' run r."""
+    scenario = Scenario(m, n, delta, run, seed, noise, market)
+    return scenario.simulate(scenario.stream())
+
+
+def wide_lines(history: History) -> Iterator[str]:
+    """The lines of a wide CSV file, with every digit."""
+    yield ",".join(f"{kind}_{item}" for kind in ("price", "demand") for item in history.items) + "\n"
+    for row in np.hstack([history.prices, history.units]):
+        yield ",".join(map(repr, row.tolist())) + "\n"
