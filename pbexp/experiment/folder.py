@@ -1,0 +1,69 @@
+"""Taking a result folder for one sweep, without mixing with or overwriting another's results."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from pbexp.common.errors import InputError
+from pbexp.common.files import UNFINISHED
+from pbexp.experiment import journal
+from pbexp.experiment.manifest import Manifest
+from pbexp.experiment.settings import Settings
+
+RESULT_FILES = ("runs.csv", "items.csv", "summary.csv", "timing.csv", journal.NAME)
+
+
+@contextmanager
+def claim(folder: Path, settings: Settings) -> Iterator[Manifest]:
+    """Lock the folder, and give the manifest of what it holds, which is made if the folder is new."""
+    lock = FileLock(folder / ".lock", timeout=0)  # the system releases it when its holder dies
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"Another sweep is running in {folder}. Wait for it, or use another --out.") from None
+    except OSError as error:
+        raise InputError(f"Cannot use {folder} as a result folder: {error.strerror}. Use another --out.") from None
+    try:
+        manifest = Manifest.read(folder) or _first_manifest(folder, settings)
+        _require_same_sweep(folder, manifest, settings)
+        for leftover in folder.glob(UNFINISHED):
+            leftover.unlink()
+        yield manifest
+    finally:
+        lock.release()
+
+
+def _first_manifest(folder: Path, settings: Settings) -> Manifest:
+    if found := [name for name in RESULT_FILES if (folder / name).exists()]:
+        raise InputError(f"{folder} already holds {found[0]}, made with unknown settings. Use another --out.")
+    manifest = Manifest(settings)
+    manifest.write(folder)
+    return manifest
+
+
+def _require_same_sweep(folder: Path, manifest: Manifest, settings: Settings) -> None:
+    if theirs := manifest.settings.differences(settings):
+        changes = "; ".join(
+            f"{key} {_shown(value)}, not {_shown(getattr(settings, key))}" for key, value in theirs.items()
+        )
+        raise InputError(
+            f"{folder} holds results made with other settings ({changes}). Use another --out, or delete it."
+        )
+    if settings.runs < manifest.settings.runs and (folder / "summary.csv").exists():
+        raise InputError(
+            f"{folder} holds {manifest.settings.runs:,} runs, and --runs {settings.runs} would discard some. "
+            "Ask for at least as many, or use another --out."
+        )
+
+
+def _shown(value: object) -> str:
+    return (
+        (", ".join(map(str, value)) or "unset")
+        if isinstance(value, tuple)
+        else "unset"
+        if value is None
+        else str(value)
+    )

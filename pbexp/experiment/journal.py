@@ -1,0 +1,71 @@
+"""The runs of an unfinished sweep. SQLite keeps them whole through a kill or a full disk."""
+
+import math
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from pbexp.common.errors import PbexpError
+from pbexp.experiment.run import RunRows
+
+NAME = "unfinished.sqlite"
+SAVE_EVERY = 0.25  # seconds; waiting for the disk after every run would hold back a cluster
+
+Key = tuple[int, int, float, int]  # m, n, delta, run
+
+
+class Journal:
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection, self._next_save = connection, 0.0
+        connection.execute(
+            "CREATE TABLE IF NOT EXISTS runs (m, n, delta, run, runs, items, PRIMARY KEY (m, n, delta, run))"
+        )
+
+    def add(self, key: Key, rows: RunRows) -> None:
+        self._connection.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?)", (*key, rows.runs, rows.items))
+        if time.monotonic() > self._next_save:
+            self.save()
+
+    def save(self) -> None:
+        self._connection.commit()
+        self._next_save = time.monotonic() + SAVE_EVERY
+
+    def count(self, runs: float = math.inf) -> int:
+        """How many runs are stored, of each setting's first `runs`."""
+        return int(self._connection.execute("SELECT count(*) FROM runs WHERE run < ?", (runs,)).fetchone()[0])
+
+    def stored_runs(self, setting: tuple[int, int, float], runs: int) -> bytearray:
+        """For each of a setting's first `runs`, whether it is stored."""
+        stored = bytearray(runs)
+        for (run,) in self._select("run", setting, runs):
+            stored[run] = True
+        return stored
+
+    def rows(self, setting: tuple[int, int, float], runs: int) -> Iterator[RunRows]:
+        """A setting's first `runs`, in order."""
+        return (RunRows(*row) for row in self._select("runs, items", setting, runs))
+
+    def _select(self, columns: str, setting: tuple[int, int, float], runs: int) -> sqlite3.Cursor:
+        query = f"SELECT {columns} FROM runs WHERE m = ? AND n = ? AND delta = ? AND run < ? ORDER BY run"
+        return self._connection.execute(query, (*setting, runs))
+
+
+@contextmanager
+def open_journal(folder: Path, runs: int) -> Iterator[Journal]:
+    """The folder's journal. On success it is removed, unless it holds runs beyond the first `runs`."""
+    try:
+        with closing(sqlite3.connect(folder / NAME)) as connection:
+            journal = Journal(connection)
+            try:
+                yield journal
+            finally:
+                journal.save()
+            spent = journal.count() == journal.count(runs)
+        if spent:
+            (folder / NAME).unlink()
+    except sqlite3.OperationalError as error:
+        raise PbexpError(f"Cannot write to {folder}: {error}. Free some disk space.") from None
+    except sqlite3.DatabaseError:
+        raise PbexpError(f"{folder / NAME} is damaged. Delete it; its runs are then computed again.") from None

@@ -1,0 +1,85 @@
+"""Moving runs between the journal and the CSV files, a run at a time, so that memory stays flat."""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from pbexp.common.errors import InputError
+from pbexp.common.files import write_lines
+from pbexp.experiment.journal import Journal, Key
+from pbexp.experiment.manifest import Manifest
+from pbexp.experiment.run import ITEM_COLUMNS, RUN_COLUMNS, RunRows, csv_line
+from pbexp.experiment.settings import Settings
+
+SUMMARY_COLUMNS = "m,n,delta,method,level,runs,width,width_se,relative_revenue,relative_revenue_se,coverage"
+PER_RUN_FILES = ("runs.csv", "items.csv")
+
+
+def write_tables(folder: Path, journal: Journal, settings: Settings) -> dict[str, str]:
+    """Write runs.csv, items.csv and summary.csv, and return the checksums of the per-run files."""
+
+    def per_run(columns: str, part: str) -> Iterator[str]:
+        yield columns + "\n"
+        for setting in settings.grid():
+            yield from (getattr(rows, part) for rows in journal.rows(setting, settings.runs))
+
+    def summary() -> Iterator[str]:
+        yield SUMMARY_COLUMNS + "\n"
+        for setting in settings.grid():
+            yield from _summarise(journal.rows(setting, settings.runs))
+
+    write_lines(folder / "runs.csv", per_run(RUN_COLUMNS, "runs"))
+    write_lines(folder / "items.csv", per_run(ITEM_COLUMNS, "items"))
+    write_lines(folder / "summary.csv", summary())
+    return {name: _checksum(folder / name) for name in PER_RUN_FILES}
+
+
+def _summarise(runs: Iterable[RunRows]) -> Iterator[str]:
+    """One setting's means and standard errors, by Welford's running sums."""
+    count, lines, means, squares = 0, [], np.zeros((1, 3)), np.zeros((1, 3))
+    for count, rows in enumerate(runs, start=1):
+        lines = [line.split(",") for line in rows.runs.splitlines()]
+        scores = np.array([line[6:] for line in lines], dtype=np.float64)
+        surprise = scores - means
+        means = means + surprise / count
+        squares = squares + surprise * (scores - means)
+    errors = np.sqrt(squares / (count * (count - 1) or np.nan))
+    for line, (width, revenue, coverage), (width_se, revenue_se, _) in zip(lines, means, errors, strict=True):
+        yield csv_line(*line[:3], *line[4:6], count, width, width_se, revenue, revenue_se, coverage)
+
+
+def holds_runs(folder: Path, manifest: Manifest) -> bool:
+    """Whether the folder has the per-run files of a finished sweep. Refuses ones that were edited."""
+    present = [name for name in PER_RUN_FILES if manifest.complete and (folder / name).exists()]
+    for name in present:
+        if _checksum(folder / name) != manifest.sha256.get(name):
+            raise InputError(
+                f"{folder / name} was changed after the sweep wrote it. Move it away to compute it again, "
+                "or use another --out."
+            )
+    return len(present) == len(PER_RUN_FILES)
+
+
+def read_runs(folder: Path) -> Iterator[tuple[Key, RunRows]]:
+    """The runs of a finished sweep, as they were in its journal."""
+    items = _by_run(folder / "items.csv")
+    item_key, item_lines = next(items, (None, ""))
+    for key, lines in _by_run(folder / "runs.csv"):
+        yield key, RunRows(lines, item_lines if key == item_key else "")
+        if key == item_key:
+            item_key, item_lines = next(items, (None, ""))
+
+
+def _by_run(path: Path) -> Iterator[tuple[Key, str]]:
+    with path.open(encoding="utf-8") as file:
+        next(file)
+        for (m, n, delta, run), lines in groupby(file, key=lambda line: line.split(",", 4)[:4]):
+            yield (int(m), int(n), float(delta), int(run)), "".join(lines)
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
