@@ -1,0 +1,63 @@
+"""One look for all figures. Colours are Okabe and Ito's colour-blind safe set, and no two methods share a marker."""
+
+from collections.abc import Iterable
+from string import ascii_lowercase
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pbexp.bounds.table import METHODS
+
+COLOURS = ("#E69F00", "#0072B2", "#009E73", "#000000", "#CC79A7", "#56B4E9", "#D55E00")
+MARKERS = ("s", "o", "^", "D", "P", "v", "X", "<", ">", "*")
+
+STYLE = {
+    "font.size": 8.5,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#E6E6E6",
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.8,
+    "legend.frameon": False,
+    "figure.labelsize": 9.5,
+    "savefig.dpi": 200,
+    "pdf.fonttype": 42,  # journals refuse Type 3
+    "svg.hashsalt": "pbexp",
+    "text.parse_math": False,  # a dollar sign in a name is a dollar sign
+}
+
+
+def look(method: str) -> dict[str, Any]:
+    """A method's colour, marker and label, by its place in the table of methods."""
+    place = [*METHODS, method].index(method)
+    label = METHODS[method].title if method in METHODS else method
+    return {"color": COLOURS[place % len(COLOURS)], "marker": MARKERS[place % len(MARKERS)], "label": label}
+
+
+def error_bars(method: str) -> dict[str, Any]:
+    return look(method) | {"elinewidth": 0.6, "capsize": 1.3, "markeredgewidth": 0.6}
+
+
+def panels(rows: int, columns: int, height: float = 2.3, width: float = 3.4, **options: Any) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(max(width * columns, 4.8), height * rows + 0.7), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def title(axes: Axes, place: int, text: str) -> None:
+    axes.set_title(f"({ascii_lowercase[place]}) {text}" if place < len(ascii_lowercase) else text)
+
+
+def legend_above(figure: Figure, panels: Iterable[Axes]) -> None:
+    """One legend for all panels, outside them, where it hides no data."""
+    entries = {
+        label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    fitting = int(figure.get_figwidth() / 1.45)
+    figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=min(len(entries), fitting))

@@ -1,0 +1,55 @@
+"""Users' text made inert, numbers made readable, and both set in columns."""
+
+import math
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from wcwidth import wcswidth
+
+_DIRECTION_OVERRIDES = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+MISSING = "n/a"
+
+
+def printable(text: str) -> str:
+    """The text with escape codes, line breaks and direction overrides spelled out."""
+    return "".join(
+        ascii(char)[1:-1]
+        if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp") or char in _DIRECTION_OVERRIDES
+        else char
+        for char in text
+    )
+
+
+def spreadsheet_text(text: str) -> str:
+    """The text as a cell that no spreadsheet runs as a formula."""
+    return ("'" if text.lstrip().startswith(("=", "+", "-", "@")) else "") + printable(text)
+
+
+def decimals_for(values: Iterable[float]) -> int:
+    """The decimals that show three significant digits of the smallest of these amounts."""
+    smallest = min((abs(value) for value in values if value), default=1.0)
+    decimals = max(0, 2 - math.floor(math.log10(smallest)))
+    return 2 if decimals == 1 or (decimals == 0 and smallest < 1000) else decimals
+
+
+def number(value: float, spec: str) -> str:
+    return format(value, spec) if math.isfinite(value) else MISSING
+
+
+def amount(value: float) -> str:
+    """Money or units, to at least three digits."""
+    return number(value, ",.0f" if abs(value) >= 100 else f",.{decimals_for([value])}f")
+
+
+def columns(rows: Sequence[Sequence[str]], left: int = 1) -> str:
+    """The rows as aligned lines, with the first `left` columns flush left and the others flush right."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(wcswidth(cell) for cell in column) for column in zip(*cells, strict=True)]
+    lines = []
+    for row in cells:
+        gaps = [" " * (width - wcswidth(cell)) for cell, width in zip(row, widths, strict=True)]
+        padded = (
+            cell + gap if place < left else gap + cell for place, (cell, gap) in enumerate(zip(row, gaps, strict=True))
+        )
+        lines.append("  ".join(padded).rstrip() + "\n")
+    return "".join(lines)
