@@ -1,0 +1,53 @@
+"""Profitable price bounds from past prices and sales.
+
+The names in `__all__` are the public interface. They load on first use, so that `pbexp --help` is quick.
+"""
+
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pbexp.advice.answer import Answer, estimate_bounds
+    from pbexp.advice.recommendation import Recommendation, recommend
+    from pbexp.common.errors import InputError, PbexpError
+    from pbexp.data.synthetic import generate
+    from pbexp.data.tables import read_history
+    from pbexp.demand.history import History
+    from pbexp.demand.model import maximise_revenue
+
+__version__ = "0.1.0"
+__all__ = [
+    "Answer",
+    "History",
+    "InputError",
+    "PbexpError",
+    "Recommendation",
+    "estimate_bounds",
+    "generate",
+    "maximise_revenue",
+    "read_history",
+    "recommend",
+]
+
+_HOMES = {
+    "Answer": "advice.answer",
+    "History": "demand.history",
+    "InputError": "common.errors",
+    "PbexpError": "common.errors",
+    "Recommendation": "advice.recommendation",
+    "estimate_bounds": "advice.answer",
+    "generate": "data.synthetic",
+    "maximise_revenue": "demand.model",
+    "read_history": "data.tables",
+    "recommend": "advice.recommendation",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pbexp' has no attribute {name!r}")
+    return resolve_name(f"pbexp.{_HOMES[name]}:{name}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

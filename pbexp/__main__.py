@@ -1,0 +1,6 @@
+"""`python -m pbexp`."""
+
+from pbexp.cli import main
+
+if __name__ == "__main__":
+    main()

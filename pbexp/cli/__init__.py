@@ -1,0 +1,92 @@
+"""The command line: parse, call, print. Commands import what they need when they run, so `--help` is quick."""
+
+import logging
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from pbexp import __version__
+from pbexp.cli import methods, research, samples
+from pbexp.common.errors import InputError, PbexpError
+
+INTERRUPTED = 130
+
+app = typer.Typer(
+    help="Given past prices and sales of related items, within what bounds should each price be set?",
+    epilog="Start with `pbexp example -o sales.csv` and `pbexp recommend sales.csv`. Each command has its own --help.",
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for commands in (methods.app, samples.app, research.app):
+    app.add_typer(commands)
+
+
+@app.callback(invoke_without_command=True)
+def _without_command(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    if version or context.invoked_subcommand is None:
+        print(f"pbexp {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+class _Messages(logging.Handler):
+    """Notes, warnings and errors on standard error: one inert line each, clear of any progress bar."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        from tqdm import tqdm
+
+        from pbexp.render.text import printable
+
+        prefix = "" if record.levelno <= logging.INFO else f"{record.levelname.lower()}: "
+        tqdm.write(prefix + printable(record.getMessage()), file=sys.stderr)
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command and return its exit status."""
+    log, handler = logging.getLogger("pbexp"), _Messages()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        status = int(app(arguments, prog_name="pbexp", standalone_mode=False) or 0)
+        if status == INTERRUPTED:
+            log.info("Interrupted.")
+        return status
+    except typer.TyperException as error:
+        log.error("%s. See --help.", " ".join(error.format_message().split()).rstrip("."))
+        return 2
+    except PbexpError as error:
+        log.error("%s", error)
+        return 2 if isinstance(error, InputError) else 1
+    except OSError as error:
+        log.error(
+            "Cannot write %s: %s. Free some space, or choose another place.",
+            error.filename or "the output",
+            error.strerror,
+        )
+        return 1
+    except MemoryError:
+        log.error("Out of memory. Use fewer items, periods or --jobs.")
+        return 1
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(logging.NOTSET)
+
+
+def _heed_lost_interrupt(unraisable: "sys.UnraisableHookArgs") -> None:
+    """A Ctrl-C that lands in a callback of the compiler cannot propagate, and would otherwise be ignored."""
+    if unraisable.exc_type is KeyboardInterrupt:
+        os._exit(INTERRUPTED)
+    sys.__unraisablehook__(unraisable)
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # all work uses one; starting more only takes time
+    sys.unraisablehook = _heed_lost_interrupt
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,93 @@
+"""The commands that analyse a sales file."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+from pbexp.bounds.table import CONFIDENCE, METHODS, Q
+from pbexp.cli.options import FileOptions, on_file
+
+app = typer.Typer()
+
+Confidence = Annotated[
+    float | None, Option(help=f"The chance that bounds hold the best price. [default: {CONFIDENCE.default}]")
+]
+
+
+def _analyse(shared: FileOptions, method: str, level: float | None, **choices: Any) -> None:
+    from pbexp.cli.analyse import Job, analyse_file
+
+    analyse_file(shared, Job(method, level, shared.seed, **choices))
+
+
+@app.command()
+@on_file
+def recommend(
+    shared: FileOptions,
+    report: Annotated[Path | None, Option(metavar="FILE", help="Also write a self-contained HTML report.")] = None,
+    confidence: Confidence = None,
+) -> None:
+    """Bounds, prices, and whether the data support a change.
+
+    Uses shrinkage, and gives the gain over average past prices both as promised and as judged on held-out periods.
+    """
+    _analyse(shared, "shrinkage", confidence, recommend=True, report=report)
+
+
+@app.command(help=METHODS["quantile"].summary)
+@on_file
+def quantile(
+    shared: FileOptions,
+    q: Annotated[float | None, Option(help=f"Bounds are the 1-q and q quantiles. [default: {Q.default}]")] = None,
+) -> None:
+    _analyse(shared, "quantile", q)
+
+
+@app.command(help=METHODS["bootstrap"].summary)
+@on_file
+def bootstrap(
+    shared: FileOptions,
+    confidence: Confidence = None,
+    kappa: Annotated[float | None, Option(help="Standard deviations each way, in place of --confidence.")] = None,
+    resamples: Annotated[int, Option(help="The number of resampled histories.")] = 100,
+) -> None:
+    _analyse(shared, "bootstrap", confidence, tuning={"kappa": kappa, "resamples": resamples})
+
+
+@app.command(help=METHODS["cv"].summary)
+@on_file
+def cv(
+    shared: FileOptions,
+    gamma: Annotated[
+        float | None,
+        Option(help="The most that all widths may add up to. [default: a third of the feasible ranges]"),
+    ] = None,
+    folds: Annotated[int, Option(help="The number of folds.")] = 5,
+    penalty: Annotated[
+        float | None,
+        Option(help="Makes --gamma soft, as in the paper: an excess costs this much times its square."),
+    ] = None,
+) -> None:
+    _analyse(shared, "cv", None, tuning={"gamma": gamma, "folds": folds, "penalty": penalty})
+
+
+def _add_plain_command(name: str) -> None:
+    """A method needs no command of its own: its line in the table is enough."""
+    method = METHODS[name]
+    default = method.level.default or "a third of the average feasible range"
+    flag = "--confidence" if method.level is CONFIDENCE else "--level"
+
+    @app.command(name, help=method.summary)
+    @on_file
+    def command(
+        shared: FileOptions,
+        level: Annotated[float | None, Option(flag, help=f"The {method.level.name}. [default: {default}]")] = None,
+    ) -> None:
+        _analyse(shared, name, level)
+
+
+for _name in METHODS:
+    if _name not in ("quantile", "bootstrap", "cv"):
+        _add_plain_command(_name)

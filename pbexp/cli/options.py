@@ -1,0 +1,79 @@
+"""The options that all commands on a sales file share."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from typer import Argument, Option
+
+
+def _text(help: str, metavar: str = "COLUMN") -> Any:
+    return Option(metavar=metavar, help=help)
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    file: Annotated[str, Argument(metavar="FILE", help="Sales as CSV, TSV, Excel or Parquet; - for standard input.")]
+    price: Annotated[
+        str | None,
+        _text("The price column or, in a wide file, a pattern such as 'PRICE*'. Found by name if left out."),
+    ] = None
+    units: Annotated[str | None, _text("The units sold, likewise.")] = None
+    cost: Annotated[
+        str | None, _text("The unit cost, likewise. Makes the objective profit, at each item's latest cost.")
+    ] = None
+    item: Annotated[str | None, _text("The item column of a long file.")] = None
+    period: Annotated[str | None, _text("The period column; 'store,week' pools stores.")] = None
+    by: Annotated[str | None, _text("One separate analysis for each value of this column.")] = None
+    items: Annotated[
+        list[str] | None, _text("Only these items; separate with commas, quote a name that has one.", "A,B")
+    ] = None
+    duplicates: Annotated[
+        Literal["error", "drop", "sum"],
+        Option(help="A period with an item twice: refuse, drop the period, or add units at their weighted price."),
+    ] = "error"
+    p_min: Annotated[float | None, _text("The lowest feasible price of all items. [default: as observed]", "PRICE")] = (
+        None
+    )
+    p_max: Annotated[
+        float | None, _text("The highest feasible price of all items. [default: as observed]", "PRICE")
+    ] = None
+    limits: Annotated[Path | None, _text("A table item,min,max[,cost] that overrides those for its items.", "FILE")] = (
+        None
+    )
+    truth: Annotated[
+        Path | None,
+        _text("From `generate`: adds relative_revenue, and sets the default feasible range.", "FILE"),
+    ] = None
+    sheet: Annotated[str | None, _text("The sheet of a workbook.", "NAME")] = None
+    encoding: Annotated[str | None, _text("The text encoding, such as cp1252, if it is ambiguous.", "NAME")] = None
+    separator: Annotated[str | None, _text("The character between cells, if it is ambiguous.", "CHAR")] = None
+    decimal: Annotated[str | None, _text("The decimal mark, . or , if it is ambiguous.", "CHAR")] = None
+    date_order: Annotated[
+        Literal["dmy", "mdy", "ymd"] | None, Option(help="How dates are written, if that is ambiguous.")
+    ] = None
+    seed: Annotated[int, Option(min=0, max=2**32 - 1, help="For resamples, folds and draws.")] = 0
+    jobs: Annotated[int | None, Option(min=1, help="Processes for --by. [default: all cores]")] = None
+    format: Annotated[
+        Literal["table", "csv", "json"] | None,
+        Option("--format", help="[default: as the suffix of -o, or else table]"),
+    ] = None
+    output: Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="Write the result here.")] = None
+
+
+def on_file(command: Callable[..., None]) -> Callable[..., None]:
+    """Offer FileOptions' fields as the command's own, and hand them over as its first argument."""
+    file, *shared = inspect.signature(FileOptions).parameters.values()
+    _, *own = inspect.signature(command).parameters.values()
+
+    @wraps(command)
+    def with_shared(**values: Any) -> None:
+        command(FileOptions(**{each.name: values.pop(each.name) for each in (file, *shared)}), **values)
+
+    parameters = [file, *own, *shared]
+    with_shared.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_shared.__annotations__ = {each.name: each.annotation for each in parameters}
+    return with_shared

@@ -1,0 +1,199 @@
+import csv
+import io
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pbexp as library
+from pbexp.bounds.table import METHODS
+
+NAMES = ["Cappuccino", "Croissant", "Espresso", "Iced tea", "Latte"]
+
+
+@pytest.fixture(autouse=True)
+def sales(pbexp, in_tmp):
+    pbexp("example", "-o", "sales.csv")
+    return pd.read_csv("sales.csv")
+
+
+def column(answer, key):
+    return [item[key] for item in answer["items"]]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_is_a_command_and_agrees_with_the_library(pbexp, sales, method):
+    answer = pbexp(method, "sales.csv", "--format", "json").json
+    assert set(answer) == {"method", "level", "periods", "objective", "value", "optimality", "items", "warnings"}
+    assert set(answer["items"][0]) == {"item", "usual_price", "lower", "upper", "price", "units", "elasticity", "r2"}
+    assert column(answer, "price") == library.estimate_bounds(library.read_history(sales), method).prices.tolist()
+
+
+def test_the_three_formats_agree(pbexp):
+    pbexp("bootstrap", "sales.csv", "-o", "out.json")
+    pbexp("bootstrap", "sales.csv", "-o", "out.csv")
+    answer = json.loads(Path("out.json").read_text())
+    assert pd.read_csv("out.csv").to_dict("records") == [pytest.approx(item) for item in answer["items"]]
+    (latte,) = [line for line in pbexp("bootstrap", "sales.csv").out.splitlines() if line.startswith("Latte")]
+    assert latte.split()[4] == f"{answer['items'][-1]['price']:.2f}"
+
+
+def test_generated_data_are_read_back_exactly_and_scored(pbexp):
+    pbexp("generate", "--m", 3, "--n", 50, "--delta", 0, "-o", "data.csv", "--truth", "truth.json")
+    history, _ = library.generate(3, 50, 0)
+    assert (library.read_history("data.csv").units == history.units).all()
+    scores = [
+        pbexp(*words, "data.csv", "--truth", "truth.json", "--format", "json").json["relative_revenue"]
+        for words in (["bootstrap"], ["quantile", "--q", 0.5])
+    ]
+    assert scores[1] < scores[0] == pytest.approx(1)
+    assert "describes 3 items" in pbexp("quantile", "sales.csv", "--truth", "truth.json").refusal
+
+
+def test_limits_override_the_flags_and_costs(pbexp):
+    Path("limits.csv").write_text("item,min,max,cost\nLatte,3.7,3.7,3.7\nEspresso,,2.1,\n")
+    options = ["--limits", "limits.csv", "--cost", "cost", "--p-min", 2.05, "--q", 1, "--format", "json"]
+    answer = pbexp("quantile", "sales.csv", *options).json
+    assert (answer["objective"], column(answer, "lower")[1:3], column(answer, "upper")[2::2]) == (
+        "profit",
+        [2.05] * 2,
+        [2.1, 3.7],
+    )
+    assert column(answer, "cost") == [0.95, 0.85, 0.55, 0.5, 3.7]
+    margins = np.subtract(column(answer, "price"), column(answer, "cost"))
+    assert answer["value"] == pytest.approx(margins @ column(answer, "units"))
+    assert "none for items 'Cappuccino'" in pbexp("quantile", "sales.csv", "--limits", "limits.csv").refusal
+
+
+def test_a_misspelled_limit_is_refused(pbexp):
+    Path("limits.csv").write_text("item,min,max\nLate,3,4\n")
+    assert "Did you mean 'Latte'" in pbexp("quantile", "sales.csv", "--limits", "limits.csv").refusal
+
+
+def test_limits_match_items_in_any_letter_case(pbexp):
+    Path("limits.csv").write_text("item,min,max\nlatte,3.5,3.6\n")
+    assert column(pbexp("quantile", "sales.csv", "--limits", "limits.csv", "--format", "json").json, "upper")[-1] == 3.6
+
+
+def test_the_truth_follows_the_items_names(pbexp):
+    pbexp("generate", "--m", 3, "--n", 50, "--market", "uneven", "-o", "data.csv", "--truth", "truth.json")
+    pd.read_csv("data.csv", dtype=str).iloc[:, ::-1].to_csv("reversed.csv", index=False)
+    plain, backwards = (
+        pbexp("quantile", name, "--truth", "truth.json", "--format", "json").json
+        for name in ("data.csv", "reversed.csv")
+    )
+    assert backwards["relative_revenue"] == pytest.approx(plain["relative_revenue"])
+
+
+def test_pooling_unlike_stores_fakes_no_gain(pbexp, sales):
+    def pooled(price, units):
+        other = sales.assign(store="B", price=sales["price"] * price, units=sales["units"] * units)
+        pd.concat([sales.assign(store="A"), other]).to_csv("stores.csv", index=False)
+        answer = pbexp("recommend", "stores.csv", "--period", "store,week", "--format", "json").json
+        return answer["uplift"]["supported"], any("pooled stores differ" in warning for warning in answer["warnings"])
+
+    assert (pooled(1.2, 4), pooled(1, 1.1)) == ((False, True), (True, False))
+
+
+def test_items_can_be_picked_even_with_a_comma(pbexp, sales):
+    sales.replace("Latte", "Latte, large").to_csv("sales.csv", index=False)
+    for words in (["--items", 'Espresso,"Latte, large"'], ["--items", "Espresso", "--items", '"Latte, large"']):
+        assert column(pbexp("quantile", "sales.csv", *words, "--format", "json").json, "item") == [
+            "Espresso",
+            "Latte, large",
+        ]
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_bad_group_loses_no_other(pbexp, sales, jobs):
+    stores = [sales.assign(store="A"), sales[:15].assign(store="B"), sales.assign(store="C", price=0.0)]
+    pd.concat(stores).to_csv("stores.csv", index=False)
+    finished = pbexp(
+        "recommend", "stores.csv", "--by", "store", "--jobs", jobs, "--format", "json", "--report", "all.html"
+    )
+    good, short, free = json.loads(finished.out)["groups"]
+    assert finished.status == 1
+    assert good == {"group": "A"} | pbexp("recommend", "sales.csv", "--format", "json").json
+    assert "Too few periods" in short["error"]
+    assert free["error"] in finished.err
+    assert "Too few periods" in Path("all.html").read_text()
+
+
+def test_recommend_adds_the_uplift(pbexp):
+    uplift = pbexp("recommend", "sales.csv", "--cost", "cost", "--format", "json").json["uplift"]
+    assert uplift["supported"] is True
+    assert 2 * uplift["held_out_se"] < uplift["held_out"] < 2 * uplift["in_sample"]
+
+
+def test_names_stay_text(pbexp, sales):
+    hostile = ["=1+1", "@SUM(A1)", "\x1b[31mred", "[bold]$x$[/bold]", "<script>alert(1)</script>"]
+    sales.replace(NAMES, hostile).to_csv("sales.csv", index=False)
+    shown = pbexp("recommend", "sales.csv", "--report", "report.html", "--p-max", 3.3)
+    assert "\x1b" not in shown.out + shown.err
+    assert "[bold]$x$[/bold]" in shown.out
+    assert "<script" not in Path("report.html").read_text()
+    cells = {row[0] for row in csv.reader(io.StringIO(pbexp("quantile", "sales.csv", "--format", "csv").out))}
+    assert {"'=1+1", "'@SUM(A1)"} < cells
+    assert set(column(pbexp("quantile", "sales.csv", "--format", "json").json, "item")) == set(hostile)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["-o", "sales.csv"], "is an input"),
+        (["-o", "link.csv"], "is an input"),
+        (["--report", "hard.csv"], "is an input"),
+        (["-o", "a.html", "--report", "a.html"], "Two outputs"),
+        (["-o", "missing/out.csv"], "no folder missing"),
+        (["-o", "."], "it is a folder"),
+        (["-o", "out.xlsx"], "does not write that format"),
+        (["--confidence", 95], "not 95"),
+        (["--confidence", "high"], "--confidence"),
+        (["--p-min", "nan"], "--p-min must be"),
+        (["--formt", "csv"], "--format"),
+    ],
+)
+def test_bad_usage_is_refused_in_one_line_with_nothing_lost(pbexp, arguments, message):
+    Path("link.csv").symlink_to("sales.csv")
+    Path("hard.csv").hardlink_to("sales.csv")
+    before = Path("sales.csv").read_bytes()
+    finished = pbexp("recommend", "sales.csv", *arguments)
+    assert message in finished.refusal
+    assert (len(finished.err.splitlines()), Path("sales.csv").read_bytes()) == (1, before)
+
+
+def test_a_failed_write_keeps_the_old_file(pbexp, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    Path("out.csv").write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    finished = pbexp("quantile", "sales.csv", "-o", "out.csv")
+    assert (finished.status, "out.csv: No space left" in finished.err) == (1, True)
+    assert (Path("out.csv").read_text(), len(list(Path().iterdir()))) == ("old", 2)
+
+
+def test_standard_input(pbexp):
+    with Path("sales.csv").open() as file:
+        piped = subprocess.run(
+            [sys.executable, "-m", "pbexp", "quantile", "-"], stdin=file, capture_output=True, text=True
+        )
+    assert piped.stdout == pbexp("quantile", "sales.csv").out
+
+
+def test_help_loads_nothing_heavy():
+    imports = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "pbexp", "cv", "--help"], capture_output=True, text=True
+    )
+    assert "--gamma" in imports.stdout
+    loaded = {line.split("|")[-1].strip() for line in imports.stderr.splitlines()}
+    assert loaded & {"typer", "numpy", "numba", "pandas", "matplotlib"} == {"typer"}
+
+
+def test_the_public_names_resolve():
+    assert [getattr(library, name).__name__ for name in library.__all__] == library.__all__
