@@ -1,0 +1,104 @@
+"""A real Dask cluster on 127.0.0.1."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from distributed import Client
+
+from pbexp.experiment import cluster as cluster_module
+
+pytestmark = pytest.mark.xdist_group("processes")
+LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+class Cluster:
+    def __init__(self, folder):
+        port = free_port()
+        self.address, self.folder, self.processes = f"tcp://127.0.0.1:{port}", folder, []
+        self.scheduler = self.dask("scheduler", "--port", str(port))
+
+    def dask(self, *arguments):
+        command = [sys.executable, "-m", "dask", *arguments, *LOCAL]
+        self.processes.append(subprocess.Popen(command, cwd=self.folder, stderr=subprocess.DEVNULL))
+        return self.processes[-1]
+
+    def add_workers(self, count):
+        workers = [self.dask("worker", self.address, "--nthreads", "1", "--no-nanny") for _ in range(count)]
+        with Client(self.address, timeout=60) as client:
+            if count:
+                client.wait_for_workers(count, timeout=60)
+        return workers
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    running = Cluster(tmp_path)
+    yield running
+    for process in running.processes:
+        process.kill()
+        process.wait()
+
+
+def test_the_same_bytes_even_with_a_worker_lost_midway(cluster, start, undisturbed):
+    workers = cluster.add_workers(2)
+    sweep = start("--scheduler", cluster.address).midway()
+    assert not sweep.workers()
+    workers[0].kill()
+    assert sweep.stored() < 150
+    status, messages = sweep.finish()
+    assert (status, "Traceback" in messages) == (0, False), messages
+    assert sweep.tables() == undisturbed
+
+
+def test_a_scheduler_lost_midway(cluster, start, undisturbed):
+    cluster.add_workers(1)
+    sweep = start("--scheduler", cluster.address).midway()
+    cluster.scheduler.kill()
+    status, messages = sweep.finish()
+    assert (status, "Traceback" in messages) == (1, False), messages
+    assert "run the same command" in messages
+    at_home = start()
+    assert at_home.finish()[0] == 0
+    assert at_home.tables() == undisturbed
+
+
+def test_a_scheduler_that_is_not_there(start):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))  # ours, and not listening
+        status, messages = start("--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}").finish()
+    assert (status, "Traceback" in messages) == (2, False)
+    assert "No Dask scheduler answers" in messages
+
+
+def test_a_scheduler_without_workers(cluster, pbexp, tmp_path, monkeypatch):
+    cluster.add_workers(0)
+    monkeypatch.setattr(cluster_module, "WORKER_SECONDS", 1)
+    finished = pbexp("sweep", "--config", "quick", "--scheduler", cluster.address, "--out", tmp_path / "out")
+    assert (finished.status, "has no workers" in finished.err) == (1, True)
+
+
+def test_without_dask_the_extra_is_named(pbexp, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert "pbexp[cluster]" in pbexp("sweep", "--scheduler", "unused", "--out", tmp_path).refusal
+
+
+def test_the_documented_commands(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "sweeps.md").read_text()
+    script = page.split("```bash\n")[1].split("```")[0].replace("8786", str(free_port()))
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    shell = subprocess.Popen(["bash", "-ec", script], cwd=tmp_path, env=environment, start_new_session=True)
+    try:
+        assert shell.wait(timeout=180) == 0
+    finally:
+        os.killpg(shell.pid, signal.SIGKILL)
+    assert len(list(tmp_path.glob("results/*/runs.csv"))) == 1

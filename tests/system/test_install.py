@@ -1,0 +1,72 @@
+"""Real installs into new environments, used from another folder with nothing writable but that and /tmp."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+# Root ignores file permissions unless it gives up this capability.
+AS_USER = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] if os.geteuid() == 0 else []
+
+
+def run(*command, **options):
+    finished = subprocess.run([str(word) for word in command], capture_output=True, text=True, **options)
+    assert finished.returncode == 0, finished.stdout + finished.stderr
+    return finished
+
+
+def newest_python():
+    for name in ("python3.14", "python3.13"):
+        candidates = [shutil.which(name)]
+        if shutil.which("pyenv"):
+            candidates += subprocess.run(
+                ["pyenv", "whence", "--path", name], capture_output=True, text=True
+            ).stdout.split()
+        for python in filter(None, candidates):
+            if subprocess.run([python, "-c", "import ensurepip"], capture_output=True).returncode == 0:
+                return python
+    return sys.executable
+
+
+@pytest.fixture
+def install(tmp_path):
+    venv, home, work, temporary = folders = [tmp_path / name for name in ("venv", "home", "work", "tmp")]
+
+    def from_source(python, source):
+        for folder in folders:
+            folder.mkdir()
+        run(python, "-m", "venv", venv)
+        run(venv / "bin" / "pip", "install", "--no-compile", source)
+        run("chmod", "-R", "a-w", venv, home)
+        assert subprocess.run([*AS_USER, "touch", home / "probe"], capture_output=True).returncode
+        environment = {"HOME": str(home), "TMPDIR": str(temporary), "PATH": os.environ["PATH"]}
+        return lambda *arguments: run(*AS_USER, venv / "bin" / "pbexp", *arguments, cwd=work, env=environment)
+
+    yield from_source
+    run("chmod", "-R", "u+w", tmp_path)
+    shutil.rmtree(venv, ignore_errors=True)
+
+
+def test_from_a_wheel(install, tmp_path):
+    run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT)
+    pbexp = install(sys.executable, *tmp_path.glob("*.whl"))
+    first = pbexp("sweep", "--config", "configs/paper.toml", "--m", 5, "--n", 300, "--delta", 0.5, "--out", "out")
+    assert first.stderr.count("Compiling the solver") == 1
+    assert (tmp_path / "work" / "out" / "figure1.png").exists()
+    assert "5 ok, 0 missed" in pbexp("verify", "out").stdout
+    pbexp("example", "-o", "sales.csv")
+    assert "Compiling" not in pbexp("recommend", "sales.csv", "--report", "report.html").stderr
+
+
+@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a git checkout")
+def test_from_a_git_url_on_the_newest_python(install):
+    pbexp = install(newest_python(), f"git+{ROOT.as_uri()}")
+    pbexp("example", "-o", "sales.csv")
+    finished = pbexp("cv", "sales.csv", "--format", "json")
+    assert "Compiling the solver" in finished.stderr
+    assert json.loads(finished.stdout)["optimality"] == "global"
