@@ -1,0 +1,1 @@
+"""pbexp beside its peers, on the same problems in one run. See docs/performance.md."""

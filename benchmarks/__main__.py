@@ -1,0 +1,38 @@
+"""`python -m benchmarks [NAME ...]` prints each benchmark as a Markdown table, and fails if answers disagree."""
+
+import sys
+from importlib.metadata import version
+
+from benchmarks import boxes, commands, growth, methods, uplift
+from pbexp.common.threads import one_thread
+
+BENCHMARKS = {
+    "methods": methods.run,
+    "concave": boxes.concave,
+    "nonconcave": boxes.nonconcave,
+    "commands": commands.start_up,
+    "figures": commands.figures,
+    "interruption": commands.interruption,
+    "memory": commands.sweep_memory,
+    "items": growth.in_items,
+    "rows": growth.in_rows,
+    "uplift": uplift.run,
+}
+
+
+def main(names: list[str]) -> None:
+    if set(names) - set(BENCHMARKS):
+        sys.exit(f"Choose from: {', '.join(BENCHMARKS)}")
+    packages = ("pbexp", "numpy", "numba", "scipy", "scikit-learn", "daqp", "pyscipopt")
+    print(", ".join(f"{name} {version(name)}" for name in packages))
+    with one_thread():  # for the peers too, whose small problems run far slower on several
+        for name in names or BENCHMARKS:
+            print(f"\n## {name}\n")
+            for number, row in enumerate(BENCHMARKS[name]()):
+                print("| " + " | ".join(row) + " |", flush=True)
+                if number == 0:
+                    print("|" + " --- |" * len(row))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,62 @@
+"""Timing calls and commands."""
+
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import TypeAlias, TypeVar
+
+import psutil
+
+Rows: TypeAlias = Iterator[list[str]]
+Result = TypeVar("Result")
+
+
+def timed(call: Callable[[], Result], at_least: float = 0.1) -> tuple[float, Result]:
+    """The median seconds of a call, repeated for `at_least` seconds, and its result."""
+    seconds: list[float] = []
+    deadline = time.perf_counter() + at_least
+    while True:
+        start = time.perf_counter()
+        result = call()
+        seconds.append(time.perf_counter() - start)
+        if time.perf_counter() > deadline:
+            return statistics.median(seconds), result
+
+
+def command(*arguments: object) -> float:
+    """The seconds that a pbexp command takes."""
+    start = time.perf_counter()
+    subprocess.run([sys.executable, "-m", "pbexp", *map(str, arguments)], check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+def command_memory(*arguments: object) -> tuple[float, float, float]:
+    """A command's seconds, and the peak megabytes of its own process and of its largest worker."""
+    start, own, worker = time.perf_counter(), 0, 0
+    quiet = subprocess.DEVNULL
+    process = psutil.Popen([sys.executable, "-m", "pbexp", *map(str, arguments)], stdout=quiet, stderr=quiet)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            own = max(own, process.memory_info().rss)
+            worker = max([worker, *(child.memory_info().rss for child in process.children())])
+        time.sleep(0.02)
+    require(process.returncode == 0, f"pbexp {arguments} failed")
+    return time.perf_counter() - start, own / 1e6, worker / 1e6
+
+
+def require(holds: bool, complaint: str) -> None:
+    if not holds:
+        sys.exit(f"error: {complaint}")
+
+
+def duration(seconds: float) -> str:
+    unit, scale = ("s", 1.0) if seconds >= 0.9995 else ("ms", 1e3) if seconds >= 0.9995e-3 else ("µs", 1e6)
+    return f"{seconds * scale:.3g} {unit}"
+
+
+def ratio(slower: float, faster: float) -> str:
+    times = slower / faster
+    return f"{times:,.0f}×" if times >= 10 else f"{times:.2f}×"
