@@ -36,12 +36,7 @@ class Recommendation:
 
 
 def recommend(
-    history: History,
-    confidence: float | None = None,
-    *,
-    p_min: Limit = None,
-    p_max: Limit = None,
-    seed: int = 0,
+    history: History, confidence: float | None = None, *, p_min: Limit = None, p_max: Limit = None, seed: int = 0
 ) -> Recommendation:
     """Shrinkage's bounds and prices, and their gain both as promised and as judged on held-out periods.
 

@@ -57,9 +57,4 @@ def fit_folds(problem: Problem, members: Bools) -> tuple[Problem, Demand, Demand
         return problem, train[sound], judge[sound], (f"{cause} and were left out. {remedy}",)
     usual = problem.clip(problem.fit.mean_prices)
     held = replace(problem, p_min=np.where(lost, usual, problem.p_min), p_max=np.where(lost, usual, problem.p_max))
-    return (
-        held,
-        train,
-        judge,
-        (f"{cause}. What cannot be cross-validated is held at its average price. {remedy}",),
-    )
+    return (held, train, judge, (f"{cause}. What cannot be cross-validated is held at its average price. {remedy}",))

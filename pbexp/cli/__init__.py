@@ -27,8 +27,7 @@ for commands in (methods.app, samples.app, research.app):
 
 @app.callback(invoke_without_command=True)
 def _without_command(
-    context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
 ) -> None:
     if version or context.invoked_subcommand is None:
         print(f"pbexp {__version__}" if version else context.get_help())

@@ -61,13 +61,11 @@ def bootstrap(
 def cv(
     shared: FileOptions,
     gamma: Annotated[
-        float | None,
-        Option(help="The most that all widths may add up to. [default: a third of the feasible ranges]"),
+        float | None, Option(help="The most that all widths may add up to. [default: a third of the feasible ranges]")
     ] = None,
     folds: Annotated[int, Option(help="The number of folds.")] = 5,
     penalty: Annotated[
-        float | None,
-        Option(help="Makes --gamma soft, as in the paper: an excess costs this much times its square."),
+        float | None, Option(help="Makes --gamma soft, as in the paper: an excess costs this much times its square.")
     ] = None,
 ) -> None:
     _analyse(shared, "cv", None, tuning={"gamma": gamma, "folds": folds, "penalty": penalty})

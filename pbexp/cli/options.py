@@ -18,8 +18,7 @@ def _text(help: str, metavar: str = "COLUMN") -> Any:
 class FileOptions:
     file: Annotated[str, Argument(metavar="FILE", help="Sales as CSV, TSV, Excel or Parquet; - for standard input.")]
     price: Annotated[
-        str | None,
-        _text("The price column or, in a wide file, a pattern such as 'PRICE*'. Found by name if left out."),
+        str | None, _text("The price column or, in a wide file, a pattern such as 'PRICE*'. Found by name if left out.")
     ] = None
     units: Annotated[str | None, _text("The units sold, likewise.")] = None
     cost: Annotated[
@@ -45,8 +44,7 @@ class FileOptions:
         None
     )
     truth: Annotated[
-        Path | None,
-        _text("From `generate`: adds relative_revenue, and sets the default feasible range.", "FILE"),
+        Path | None, _text("From `generate`: adds relative_revenue, and sets the default feasible range.", "FILE")
     ] = None
     sheet: Annotated[str | None, _text("The sheet of a workbook.", "NAME")] = None
     encoding: Annotated[str | None, _text("The text encoding, such as cp1252, if it is ambiguous.", "NAME")] = None
@@ -58,8 +56,7 @@ class FileOptions:
     seed: Annotated[int, Option(min=0, max=2**32 - 1, help="For resamples, folds and draws.")] = 0
     jobs: Annotated[int | None, Option(min=1, help="Processes for --by. [default: all cores]")] = None
     format: Annotated[
-        Literal["table", "csv", "json"] | None,
-        Option("--format", help="[default: as the suffix of -o, or else table]"),
+        Literal["table", "csv", "json"] | None, Option("--format", help="[default: as the suffix of -o, or else table]")
     ] = None
     output: Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="Write the result here.")] = None
 

@@ -24,8 +24,7 @@ def sweep(
     config: Annotated[
         Path | None,
         Option(
-            metavar="FILE",
-            help="A TOML file whose keys are these flags, or a built-in: paper, quick, as-printed, ...",
+            metavar="FILE", help="A TOML file whose keys are these flags, or a built-in: paper, quick, as-printed, ..."
         ),
     ] = None,
     m: Annotated[list[int] | None, Option(help="Items. [default: 5, 10]")] = None,

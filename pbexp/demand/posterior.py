@@ -95,15 +95,7 @@ class SlopePosterior:
         deviance += np.linalg.slogdet(information)[1] + np.linalg.slogdet(priors)[1]
         weights = np.exp((deviance.min() - deviance) / 2) * np.outer(_half_cauchy(SCATTERS), _half_cauchy(OWN_SCATTERS))
         return cls(
-            frame,
-            covariance,
-            observed,
-            noise,
-            patterns,
-            scatters,
-            weights / weights.sum(),
-            effects,
-            covariances,
+            frame, covariance, observed, noise, patterns, scatters, weights / weights.sum(), effects, covariances
         )
 
     @property

@@ -29,11 +29,7 @@ class Failure:
 
 
 def fan_out(
-    work: Callable[[Task], Result],
-    tasks: Iterable[Task],
-    count: int,
-    jobs: int | None,
-    scheduler: str | None = None,
+    work: Callable[[Task], Result], tasks: Iterable[Task], count: int, jobs: int | None, scheduler: str | None = None
 ) -> Generator[tuple[Task, Result | Failure], None, None]:
     """Each of `count` tasks with its outcome, as it finishes. Close the generator to stop the workers."""
     workers = min(jobs or joblib.cpu_count(), count)

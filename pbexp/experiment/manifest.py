@@ -34,8 +34,7 @@ class Manifest:
     def write(self, folder: Path) -> None:
         machine = {"system": platform.system(), "processor": platform.machine(), "cores": os.cpu_count()}
         write_lines(
-            folder / NAME,
-            [json.dumps({"format": FORMAT} | asdict(self) | {"machine": machine}, indent=2), "\n"],
+            folder / NAME, [json.dumps({"format": FORMAT} | asdict(self) | {"machine": machine}, indent=2), "\n"]
         )
 
     @classmethod

@@ -31,14 +31,7 @@ def _pivot(tableaus: Floats, k: int, i: int) -> None:
 
 @kernel
 def rebuild(
-    tableaus: Floats,
-    sides: Ints,
-    k: int,
-    curvature: Floats,
-    linear: Floats,
-    lower: Floats,
-    upper: Floats,
-    x: Floats,
+    tableaus: Floats, sides: Ints, k: int, curvature: Floats, linear: Floats, lower: Floats, upper: Floats, x: Floats
 ) -> None:
     """Set up tableau `k` for the face that holds `x`."""
     m = len(x)
@@ -55,14 +48,7 @@ def rebuild(
 
 @inlined
 def follow(
-    tableaus: Floats,
-    sides: Ints,
-    k: int,
-    curvatures: Floats,
-    lower: Floats,
-    upper: Floats,
-    x: Floats,
-    outputs: Floats,
+    tableaus: Floats, sides: Ints, k: int, curvatures: Floats, lower: Floats, upper: Floats, x: Floats, outputs: Floats
 ) -> bool:
     """Pivot until `x` is a local maximum in the new box. False if a few pivots do not get there."""
     m = len(x)
@@ -97,14 +83,7 @@ def follow(
 
 @kernel
 def is_global(
-    tableaus: Floats,
-    sides: Ints,
-    k: int,
-    lower: Floats,
-    upper: Floats,
-    outputs: Floats,
-    room: Floats,
-    bound: Ints,
+    tableaus: Floats, sides: Ints, k: int, lower: Floats, upper: Floats, outputs: Floats, room: Floats, bound: Ints
 ) -> bool:
     """The proof of `maximise` for the point that `follow` found, with the free variables already eliminated."""
     size = 0

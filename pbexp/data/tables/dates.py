@@ -31,8 +31,7 @@ _MONTHS = {
 _FILLER = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|de|at|t|[年月日]")
 _WEEK_OF = re.compile(r"^(week (of|ending|commencing|starting|beginning)|w/[ce])\b\W*", re.IGNORECASE)
 _CLOCK = re.compile(
-    r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?",
-    re.IGNORECASE,
+    r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?", re.IGNORECASE
 )
 _MONTH_AND_NUMBER = re.compile(
     r"(?:(?P<before>[0-9]{1,2})\W*)?(?P<month>[^\W\d]+)(?(before)|\W*(?P<after>[0-9]{1,2}))\.?"

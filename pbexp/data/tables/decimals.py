@@ -12,11 +12,7 @@ from pbexp.data.tables.table import Column, Table
 
 
 def settle_numbers(
-    table: Table,
-    readings: Mapping[Column, Readings],
-    keys: Collection[Column],
-    rows: Ints,
-    decimal: str | None,
+    table: Table, readings: Mapping[Column, Readings], keys: Collection[Column], rows: Ints, decimal: str | None
 ) -> dict[Column, Floats]:
     """The values of each column that was read. Only `rows` need be certain; `keys` are no evidence."""
     marks = {mark for reading in readings.values() for mark in reading.votes()}

@@ -105,10 +105,7 @@ def _split(body: bytes, separator: str, width: int) -> tuple[list[pa.Array], dic
         pa.BufferReader(body),
         arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=_HEAD_BYTES),
         arrow_csv.ParseOptions(
-            delimiter=separator,
-            newlines_in_values=True,
-            ignore_empty_lines=False,
-            invalid_row_handler=keep_for_later,
+            delimiter=separator, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=keep_for_later
         ),
         arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
     )

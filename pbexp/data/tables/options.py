@@ -5,11 +5,7 @@ from dataclasses import dataclass, fields
 
 from pbexp.common.errors import InputError, listing
 
-_CHOICES = {
-    "duplicates": ("error", "drop", "sum"),
-    "decimal": (".", ","),
-    "date_order": ("dmy", "mdy", "ymd"),
-}
+_CHOICES = {"duplicates": ("error", "drop", "sum"), "decimal": (".", ","), "date_order": ("dmy", "mdy", "ymd")}
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
 

@@ -74,9 +74,7 @@ def _consistency(summary: pd.DataFrame, runs: pd.DataFrame) -> Iterator[Check]:
             first = both[~agree].iloc[0]
             where = f"{describe(*first[SETTING])} {first['method']} at {first['level']}"
             yield Check.judged(
-                "summary.csv holds the means of runs.csv",
-                False,
-                f"rows that differ: {(~agree).sum()}, first {where}",
+                "summary.csv holds the means of runs.csv", False, f"rows that differ: {(~agree).sum()}, first {where}"
             )
 
 

@@ -29,11 +29,7 @@ def draw(markets: Mapping[str, pd.DataFrame]) -> Figure:
             _coverage(row[len(sizes) + k], panel)
         row[0].set_ylabel(market, fontweight="bold")
     for place, (axes, (m, n)) in enumerate(zip(grid[0], sizes * 2, strict=True)):
-        title(
-            axes,
-            place,
-            f"{'Relative revenue' if place < len(sizes) else 'Coverage at 90%'}\nm = {m}, n = {n}",
-        )
+        title(axes, place, f"{'Relative revenue' if place < len(sizes) else 'Coverage at 90%'}\nm = {m}, n = {n}")
     figure.supxlabel("Noise level δ\nRevenue is at each method's best level. Grey: 85–96% coverage.")
     legend_above(figure, grid[:, 0])
     return figure
@@ -44,10 +40,7 @@ def _revenue(axes: Axes, panel: pd.DataFrame) -> None:
     best = panel.loc[panel.groupby([*SETTING, "method"], sort=False)["relative_revenue"].idxmax()]
     for method, curve in best.groupby("method", sort=False):
         axes.errorbar(
-            curve["delta"],
-            curve["relative_revenue"],
-            curve["relative_revenue_se"].fillna(0),
-            **error_bars(str(method)),
+            curve["delta"], curve["relative_revenue"], curve["relative_revenue_se"].fillna(0), **error_bars(str(method))
         )
     axes.set_xticks(np.unique(panel["delta"]))
 

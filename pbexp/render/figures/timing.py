@@ -11,10 +11,7 @@ def draw(timing: pd.DataFrame) -> Figure:
     for place, (axes, (n, panel)) in enumerate(zip(grid.flat, timing.groupby("n"), strict=True)):
         for method, curve in panel.groupby("method"):
             axes.errorbar(
-                curve["m"],
-                1000 * curve["seconds"],
-                1000 * curve["seconds_se"].fillna(0),
-                **error_bars(str(method)),
+                curve["m"], 1000 * curve["seconds"], 1000 * curve["seconds_se"].fillna(0), **error_bars(str(method))
             )
         axes.set_xticks(panel["m"].unique())
         title(axes, place, f"n = {n}")

@@ -11,8 +11,7 @@ from pbexp.render.figures.style import look, panels, title
 def draw(items: pd.DataFrame) -> Figure:
     """For the paper's m = 5 and n = 1000, or the nearest size that was run."""
     m, n = min(
-        set(zip(items["m"], items["n"], strict=True)),
-        key=lambda size: (abs(size[0] - 5), abs(size[1] - 1000), size),
+        set(zip(items["m"], items["n"], strict=True)), key=lambda size: (abs(size[0] - 5), abs(size[1] - 1000), size)
     )
     items = items[(items["m"] == m) & (items["n"] == n)]
     deltas, methods = sorted(set(items["delta"])), sorted(set(items["method"]))

@@ -20,11 +20,7 @@ def as_html(groups: Groups, by: str | None, source: str) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"amount": amount, "number": number, "text": printable}
-    environment.globals |= {
-        "gain_chart": gain_chart,
-        "price_chart": price_chart,
-        "decimals_for": decimals_for,
-    }
+    environment.globals |= {"gain_chart": gain_chart, "price_chart": price_chart, "decimals_for": decimals_for}
     advice = [each.recommendation for each in groups.values() if isinstance(each, Analysis) and each.recommendation]
     return environment.get_template("page.html").render(
         groups=groups,

@@ -2,10 +2,7 @@ import pytest
 
 
 def table(separator, *rows):
-    lines = [
-        ("week", "item", "price", "units", "tax"),
-        *((str(week), "a", *row) for week, row in enumerate(rows)),
-    ]
+    lines = [("week", "item", "price", "units", "tax"), *((str(week), "a", *row) for week, row in enumerate(rows))]
     return "\n".join(separator.join(f'"{cell}"' for cell in line) for line in lines)
 
 
@@ -29,11 +26,7 @@ def test_evidence_settles_a_doubtful_number(read, separator, rows, price):
 
 @pytest.mark.parametrize(
     ("separator", "rows"),
-    [
-        (";", [("1.234", "5", "")]),
-        ("\t", [("1.234", "5", "")]),
-        (";", [("1.234", "2,5", ""), ("1.5", "5", "")]),
-    ],
+    [(";", [("1.234", "5", "")]), ("\t", [("1.234", "5", "")]), (";", [("1.234", "2,5", ""), ("1.5", "5", "")])],
 )
 def test_without_clear_evidence_the_option_settles_it(read, refusal, separator, rows):
     text = table(separator, *rows)

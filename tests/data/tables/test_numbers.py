@@ -5,16 +5,7 @@ from pbexp.data.tables.numbers import read_cells
 from pbexp.data.tables.table import Column
 
 SPELLINGS = {
-    1234.5: [
-        "1234.5",
-        "1,234.50",
-        "1.234,5",
-        "1\xa0234,5",
-        "1\u202f234.5",
-        "1'234.5",
-        "1.2345E+03",
-        "+1234.5",
-    ],
+    1234.5: ["1234.5", "1,234.50", "1.234,5", "1\xa0234,5", "1\u202f234.5", "1'234.5", "1.2345E+03", "+1234.5"],
     3.5: ["$3.50", "3,50 €", "EUR 3.5", "R$ 3,50", "3,5 zł", " 3.5 ", "\uff13.\uff15"],
     -12.0: ["-12", "(12)", "12-", "−12", "-$12", "$-12", "($12.00)", "(12 €)"],
     12.0: ["12.", "12,-", "12 pcs", "012", "1.200E+01"],
@@ -34,8 +25,7 @@ def test_spellings_that_leave_no_doubt(text, value):
 
 
 @pytest.mark.parametrize(
-    "text",
-    ["about 3", "1.2k", "5%", "3-4", "1,2,3", "1 2", "--3", "(3", "inf", "1e999", "0x10", "#REF!", "$"],
+    "text", ["about 3", "1.2k", "5%", "3-4", "1,2,3", "1 2", "--3", "(3", "inf", "1e999", "0x10", "#REF!", "$"]
 )
 def test_what_is_not_a_number(text):
     reading = cells(text)

@@ -24,8 +24,7 @@ def test_a_named_pipe(long, is_clean, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("path", "cause"),
-    [("absent.csv", "no file"), ("a\0b", "no file"), (".", "is a folder"), ([[1, 2]], "History")],
+    ("path", "cause"), [("absent.csv", "no file"), ("a\0b", "no file"), (".", "is a folder"), ([[1, 2]], "History")]
 )
 def test_what_is_not_a_file(path, cause):
     with pytest.raises(InputError, match=cause):
