@@ -30,10 +30,10 @@ class Simplex(NamedTuple):
 
 def start_simplex(start: Floats, steps: Floats, low: Floats, high: Floats) -> Simplex:
     """`start`, and a vertex one step along each coordinate, mirrored at the upper limit."""
-    vertices = np.vstack([start, start + np.diag(steps)])
-    vertices = np.clip(np.where(vertices > high, 2 * high - vertices, vertices), low, high)
     n = len(start)
-    return Simplex(vertices, np.full(n + 1, np.inf), np.arange(n + 1, dtype=np.int64), low, high, np.empty((3, n)))
+    vertices = start + np.eye(n + 1, n, -1) * steps
+    vertices = np.maximum(np.minimum(vertices, 2 * high - vertices), low)
+    return Simplex(vertices, np.empty(n + 1), np.arange(n + 1, dtype=np.int64), low, high, np.empty((3, n)))
 
 
 @inlined

@@ -20,7 +20,7 @@ def tighten(curvature: Floats, linear: Floats, lower: Floats, upper: Floats) -> 
     while shrinking:
         shrinking = False
         for i in range(m):
-            bend, pull, spread = (curvature[i, i], linear[i], ROUNDING)  # the gradient at x[i] = 0 is pull ± spread
+            bend, pull, spread = curvature[i, i], linear[i], ROUNDING  # the gradient at x[i] = 0 is pull ± spread
             for j in range(m):
                 if j != i:
                     pull -= curvature[i, j] * (lower[j] + upper[j]) / 2

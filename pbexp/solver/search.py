@@ -37,9 +37,12 @@ class Budget(NamedTuple):
 
 
 class _State(NamedTuple):
+    """Each fold's tableau carries the judge's earnings for each unit of each price as further outputs."""
+
     folds: Folds
     budget: Budget
     needs_proof: Bools
+    originals: Floats
     tableaus: Floats
     sides: Ints
     lower: Floats
@@ -75,20 +78,16 @@ def _decode(point: Floats, budget: Budget, lower: Floats, upper: Floats) -> floa
 @kernel
 def _loss(point: Floats, state: _State) -> float:
     """Eq. 16, negated."""
-    folds, budget, needs_proof, tableaus, sides, lower, upper, prices, outputs, room, indices = state
+    folds, budget, needs_proof, originals, tableaus, sides, lower, upper, prices, outputs, room, indices = state
     penalty = _decode(point, budget, lower, upper)
-    earned = 0.0
+    m, earned = len(prices), 0.0
     for k in range(len(tableaus)):
-        found = follow(tableaus, sides, k, folds.train_curvatures, lower, upper, prices, outputs)
+        found = follow(tableaus, originals, sides, k, lower, upper, prices, outputs)
         if not found or (needs_proof[k] and not is_global(tableaus, sides, k, lower, upper, outputs, room, indices)):
-            curvature, linear = folds.train_curvatures[k], folds.train_linears[k]
-            maximise(curvature, linear, lower, upper, 0.0, prices)
-            rebuild(tableaus, sides, k, curvature, linear, lower, upper, prices)
-        for i in range(len(prices)):
-            slope = folds.judge_linears[k, i] - folds.judge_curvatures[k, i, i] * prices[i] / 2
-            for j in range(i):
-                slope -= folds.judge_curvatures[k, i, j] * prices[j]
-            earned += slope * prices[i]
+            maximise(folds.train_curvatures[k], folds.train_linears[k], lower, upper, 0.0, prices)
+            rebuild(tableaus, originals, sides, k, lower, upper, prices, outputs)
+        for i in range(m):
+            earned += prices[i] * outputs[m + i]
     return penalty - earned / len(tableaus)
 
 
@@ -99,14 +98,15 @@ def _advance(state: _State, simplex: Simplex, spent: int, pause: int) -> tuple[i
 
 def _start_state(folds: Folds, budget: Budget) -> _State:
     count, m = folds.train_linears.shape
-    room = np.empty((m, m))
+    room, no_shifts = np.empty((m, m)), np.zeros(m)
     # With many items a fold's local maximum stands, since a search would need thousands of costly proofs.
-    needs_proof = [m <= ALWAYS_PROVED and not is_definite(each, np.zeros(m), room) for each in folds.train_curvatures]
-    tableaus = np.concatenate([-folds.train_curvatures, folds.train_linears[:, None]], axis=1)
+    needs_proof = [m <= ALWAYS_PROVED and not is_definite(each, no_shifts, room) for each in folds.train_curvatures]
+    originals = np.empty((count, m + 1, 2 * m))
+    originals[:, :m, :m], originals[:, m, :m] = -folds.train_curvatures, folds.train_linears
+    originals[:, :m, m:], originals[:, m, m:] = folds.judge_curvatures / -2, folds.judge_linears
     sides = np.full((count, m), AT_UPPER, np.int64)
-    lower, upper, prices, outputs = np.empty((4, m))
-    scratch = lower, upper, prices, outputs, room, np.empty(m, np.int64)
-    return _State(folds, budget, np.array(needs_proof), tableaus, sides, *scratch)
+    scratch = np.empty(m), np.empty(m), np.empty(m), np.empty(2 * m), room, np.empty(m, np.int64)
+    return _State(folds, budget, np.array(needs_proof), originals, originals.copy(), sides, *scratch)
 
 
 def losses(folds: Folds, budget: Budget, points: Floats) -> list[float]:

@@ -4,6 +4,8 @@ Between steps the same variables mostly stay on the same bounds, and the maximum
 those bounds. A tableau stores that function. Its input i is the price if variable i is on a bound and the
 gradient, zero, if it is free; its output i is the other of the two. Row j holds what input j adds to each
 output, and the last row the constants. Freeing or binding a variable is one pivot.
+
+Outputs beyond the first m are any other affine functions of the prices, which are carried along.
 """
 
 from pbexp.common.arrays import Floats, Ints
@@ -14,52 +16,65 @@ AT_LOWER, FREE, AT_UPPER = -1, 0, 1
 SMALL_PIVOT = 1e-7  # relative to the diagonal; pivoting on less would leave lasting rounding errors
 
 
-@kernel
+@inlined
 def _pivot(tableaus: Floats, k: int, i: int) -> None:
-    m = tableaus.shape[2]
+    _, rows, columns = tableaus.shape
     inverse = 1 / tableaus[k, i, i]
-    for row in range(m + 1):
+    for row in range(rows):
         if row != i:
             ratio = tableaus[k, row, i] * inverse
-            for j in range(m):
+            for j in range(columns):
                 tableaus[k, row, j] -= ratio * tableaus[k, i, j]
             tableaus[k, row, i] = -ratio
-    for j in range(m):
+    for j in range(columns):
         tableaus[k, i, j] *= inverse
     tableaus[k, i, i] = inverse
 
 
+@inlined
+def _can_be_free(tableaus: Floats, originals: Floats, k: int, i: int) -> bool:
+    """Whether the objective bends down along variable i, with the free ones following it."""
+    return -tableaus[k, i, i] > SMALL_PIVOT * abs(originals[k, i, i])
+
+
+@inlined
+def _add_input(tableaus: Floats, k: int, i: int, amount: float, outputs: Floats) -> None:
+    for j in range(len(outputs)):
+        outputs[j] += amount * tableaus[k, i, j]
+
+
 @kernel
 def rebuild(
-    tableaus: Floats, sides: Ints, k: int, curvature: Floats, linear: Floats, lower: Floats, upper: Floats, x: Floats
+    tableaus: Floats, originals: Floats, sides: Ints, k: int, lower: Floats, upper: Floats, x: Floats, outputs: Floats
 ) -> None:
-    """Set up tableau `k` for the face that holds `x`."""
+    """Set up tableau `k` for the face that holds `x`, and the carried outputs there. `originals` have none free."""
     m = len(x)
+    for row in range(m + 1):
+        for j in range(len(outputs)):
+            tableaus[k, row, j] = originals[k, row, j]
+    for j in range(len(outputs)):
+        outputs[j] = originals[k, m, j]
     for i in range(m):
-        tableaus[k, m, i] = linear[i]
-        for j in range(m):
-            tableaus[k, i, j] = -curvature[i, j]
-    for i in range(m):
+        _add_input(originals, k, i, x[i], outputs)
         sides[k, i] = AT_UPPER if x[i] >= upper[i] else AT_LOWER
-        if lower[i] < x[i] < upper[i] and -tableaus[k, i, i] > SMALL_PIVOT * abs(curvature[i, i]):
+        if lower[i] < x[i] < upper[i] and _can_be_free(tableaus, originals, k, i):
             _pivot(tableaus, k, i)
             sides[k, i] = FREE
 
 
 @inlined
 def follow(
-    tableaus: Floats, sides: Ints, k: int, curvatures: Floats, lower: Floats, upper: Floats, x: Floats, outputs: Floats
+    tableaus: Floats, originals: Floats, sides: Ints, k: int, lower: Floats, upper: Floats, x: Floats, outputs: Floats
 ) -> bool:
     """Pivot until `x` is a local maximum in the new box. False if a few pivots do not get there."""
     m = len(x)
     for _ in range(2 * m + 2):
-        for i in range(m):
-            outputs[i] = tableaus[k, m, i]
+        for j in range(len(outputs)):
+            outputs[j] = tableaus[k, m, j]
         for i in range(m):
             if sides[k, i] != FREE:
-                x[i] = price = upper[i] if sides[k, i] == AT_UPPER else lower[i]
-                for j in range(m):
-                    outputs[j] += price * tableaus[k, i, j]
+                x[i] = upper[i] if sides[k, i] == AT_UPPER else lower[i]
+                _add_input(tableaus, k, i, x[i], outputs)
         wrong = -1
         for i in range(m):
             if sides[k, i] == FREE:
@@ -70,12 +85,9 @@ def follow(
                 wrong = i
         if wrong < 0:
             return True
-        if sides[k, wrong] == FREE:
+        if sides[k, wrong] == FREE or _can_be_free(tableaus, originals, k, wrong):
             _pivot(tableaus, k, wrong)
-            sides[k, wrong] = AT_UPPER if x[wrong] > upper[wrong] else AT_LOWER
-        elif -tableaus[k, wrong, wrong] > SMALL_PIVOT * abs(curvatures[k, wrong, wrong]):
-            _pivot(tableaus, k, wrong)
-            sides[k, wrong] = FREE
+            sides[k, wrong] = FREE if sides[k, wrong] != FREE else AT_UPPER if x[wrong] > upper[wrong] else AT_LOWER
         else:
             sides[k, wrong] = -sides[k, wrong]
     return False
