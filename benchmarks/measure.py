@@ -26,6 +26,23 @@ def timed(call: Callable[[], Result], at_least: float = 0.1) -> tuple[float, Res
             return statistics.median(seconds), result
 
 
+def timed_throughout(
+    quick: Callable[[], object], slow: Callable[[Callable[[object], None]], Result]
+) -> tuple[float, float, Result]:
+    """The seconds of each, and `slow`'s result. `quick` is timed in its pauses, so that drift falls on both alike."""
+    samples: list[float] = []
+    spent, resumed = 0.0, time.perf_counter()
+
+    def pause(_: object) -> None:
+        nonlocal spent, resumed
+        if (stretch := time.perf_counter() - resumed) > 0.3:
+            samples.append(timed(quick, 0.03)[0])
+            spent, resumed = spent + stretch, time.perf_counter()
+
+    result = slow(pause)
+    return statistics.fmean(samples), spent + time.perf_counter() - resumed, result
+
+
 def command(*arguments: object) -> float:
     """The seconds that a pbexp command takes."""
     start = time.perf_counter()

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks import peers
-from benchmarks.measure import Rows, duration, ratio, require, timed
+from benchmarks.measure import Rows, duration, ratio, require, timed, timed_throughout
 from pbexp import History, generate
 from pbexp.bounds.folds import shuffled_folds, split_fits
 from pbexp.bounds.problem import Problem
@@ -25,13 +25,13 @@ def _ours(history: History, method: str, level: float, rng: np.random.RandomStat
 def _search(history: History) -> tuple[float, float, float]:
     """The two searches are chaotic and end in different places, so their objectives are compared at both."""
     peer, rng = peers.CrossValidation(history.prices, history.units, WIDTH * history.m), np.random.RandomState(0)
-    theirs, their_box = timed(peer.search)
-    ours, our_box = timed(partial(_ours, history, "cv", WIDTH, rng), 1.0)
+    our_search = partial(_ours, history, "cv", WIDTH, rng)
+    ours, theirs, their_box = timed_throughout(our_search, peer.search)
 
     problem = Problem.of(history, P_MIN, P_MAX)
     train, judge, _ = split_fits(problem.fit, shuffled_folds(history.n, 5, rng))
     folds = Folds(*train.objective(problem.costs), *judge.objective(problem.costs))
-    ends = np.array([our_box.ravel(), their_box.ravel()])
+    ends = np.array([our_search().ravel(), their_box.ravel()])
     our_losses = losses(folds, Budget(np.ones(history.m), peer.width_budget, 1.0), ends)
     return ours, theirs, float(np.abs(np.divide(our_losses, [peer.loss(end) for end in ends]) - 1).max())
 

@@ -1,5 +1,7 @@
 """The same jobs, written plainly with other libraries."""
 
+from collections.abc import Callable
+
 import daqp
 import numpy as np
 import pyscipopt
@@ -46,9 +48,10 @@ class CrossValidation:
             revenue += float(p @ (intercepts + slopes @ p)) / len(self.folds)
         return max((upper - lower).sum() - self.width_budget, 0) ** 2 + ((lower - upper).clip(0) ** 2).sum() - revenue
 
-    def search(self) -> Floats:
+    def search(self, after_step: Callable[[object], None]) -> Floats:
         start, box = np.repeat([P_MIN, P_MAX], self.m), [(P_MIN, P_MAX)] * 2 * self.m
-        best = minimize(self.loss, start, method="Nelder-Mead", bounds=box, options={"adaptive": True}).x
+        options = {"adaptive": True}
+        best = minimize(self.loss, start, method="Nelder-Mead", bounds=box, callback=after_step, options=options).x
         return np.sort(best.reshape(2, -1), axis=0)
 
 

@@ -42,7 +42,7 @@ def about_data(problem: Problem) -> Iterator[str]:
 
 def _oddities(history: History) -> Iterator[str]:
     """What is more likely a fault of the export than a fact."""
-    medians, lowest, highest = np.median(history.prices, axis=0), history.prices.min(axis=0), history.prices.max(axis=0)
+    medians, (lowest, highest) = np.median(history.prices, axis=0), history.price_range
     if (stray := (highest > STRAY * medians) | (lowest < medians / STRAY)).any():
         j = np.argmax(stray)
         value = highest[j] if highest[j] > STRAY * medians[j] else lowest[j]
@@ -82,8 +82,8 @@ def about_answer(problem: Problem, demand: Demand, best: Optimum) -> Iterator[st
             f"Predicted sales are negative for {history.named(negative)} ({history.items[worst]!r}: {units[worst]:.4g} "
             "units): the linear model is stretched too far. Narrow the feasible prices with --limits."
         )
-    slack = 1e-9 * problem.fit.mean_prices
-    if (unseen := (prices < history.prices.min(axis=0) - slack) | (prices > history.prices.max(axis=0) + slack)).any():
+    slack, (lowest, highest) = 1e-9 * problem.fit.mean_prices, history.price_range
+    if (unseen := (prices < lowest - slack) | (prices > highest + slack)).any():
         yield (
             f"The best price lies outside the range ever observed for {history.named(unseen)}, so its effect is "
             "extrapolated. Try it on a small scale first."

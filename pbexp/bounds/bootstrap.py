@@ -24,9 +24,10 @@ def confidence_for(kappa: float) -> float:
 
 def resample_counts(n: int, resamples: int, rng: np.random.RandomState) -> Floats:
     """How often each of `n` periods is drawn, with one row a resample."""
-    drawn = rng.randint(0, n, (resamples, n), dtype=np.int64)
-    drawn += n * np.arange(resamples)[:, None]
-    return np.bincount(drawn.ravel(), minlength=resamples * n).reshape(resamples, n).astype(np.float64)
+    counts = np.empty((resamples, n))
+    for row, drawn in zip(counts, rng.randint(0, n, (resamples, n), dtype=np.int32), strict=True):
+        row[:] = np.bincount(drawn, minlength=n)
+    return counts
 
 
 def estimate(problem: Problem, levels: Floats, tuning: Tuning) -> Bounds:

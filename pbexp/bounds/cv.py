@@ -35,7 +35,7 @@ def estimate(problem: Problem, levels: Floats, tuning: Tuning) -> Bounds:
             for (lower, upper), budget in zip(boxes, budgets, strict=True)
             if (width := (upper - lower).sum()) > 1.01 * budget
         )
-    lower, upper = np.stack(boxes, axis=1)
+    lower, upper = np.array(boxes).swapaxes(0, 1)
     return Bounds(lower, upper, problem.fit.demand, warnings)
 
 

@@ -48,13 +48,13 @@ def fit_folds(problem: Problem, members: Bools) -> tuple[Problem, Demand, Demand
             f"is fitted on its own. {fewer} periods, or pick fewer items with --items."
         )
     train, judge, blind = split_fits(problem.fit, members)
-    sound, lost = blind.sum(axis=1) == 0, blind.sum(axis=0) > 0
-    if sound.all():
+    if not blind.any():
         return problem, train, judge, ()
+    sound, lost = blind.sum(axis=1) == 0, blind.sum(axis=0) > 0
     cause = f"{count - sound.sum()} of {count} folds lose the variation in the price of {history.named(lost)}"
     remedy = "Use fewer --folds, or add periods with other prices."
     if sound.sum() >= 2:
         return problem, train[sound], judge[sound], (f"{cause} and were left out. {remedy}",)
     usual = problem.clip(problem.fit.mean_prices)
     held = replace(problem, p_min=np.where(lost, usual, problem.p_min), p_max=np.where(lost, usual, problem.p_max))
-    return (held, train, judge, (f"{cause}. What cannot be cross-validated is held at its average price. {remedy}",))
+    return held, train, judge, (f"{cause}. What cannot be cross-validated is held at its average price. {remedy}",)

@@ -30,8 +30,8 @@ class Problem:
                 f"A History is needed, not a {type(history).__name__}. Make one with read_history(file or DataFrame) "
                 "or History(prices, units)."
             )
-        low = _limit(history, p_min, "p_min", history.prices.min(axis=0))
-        high = _limit(history, p_max, "p_max", history.prices.max(axis=0))
+        lowest, highest = history.price_range
+        low, high = _limit(history, p_min, "p_min", lowest), _limit(history, p_max, "p_max", highest)
         if (low > high).any():
             first = np.argmax(low > high)
             raise InputError(
@@ -40,8 +40,10 @@ class Problem:
                 "set both with --p-min and --p-max, or item by item with --limits."
             )
         fit = Fit.of(history)
-        held = np.clip(history.prices[0], low, high)
-        return cls(fit, np.where(fit.varying, low, held), np.where(fit.varying, high, held))
+        if not fit.varying.all():
+            held = np.clip(history.prices[0], low, high)
+            low, high = np.where(fit.varying, low, held), np.where(fit.varying, high, held)
+        return cls(fit, low, high)
 
     @property
     def history(self) -> History:

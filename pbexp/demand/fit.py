@@ -42,22 +42,25 @@ class Fit:
     @classmethod
     def of(cls, history: History) -> Self:
         """Fit a history, or say why it cannot be fitted."""
-        prices, n = history.prices, history.n
-        mean_prices, mean_units = prices.mean(axis=0), history.units.mean(axis=0)
-        varying = np.ptp(prices, axis=0) > CONSTANT * mean_prices
-        _require_periods(history, int(varying.sum()))
-        centred = prices[:, varying] - mean_prices[varying]
-        lengths = np.linalg.norm(centred, axis=0)
+        n, m = history.n, history.m
+        mean_prices, mean_units = history.prices.sum(axis=0) / n, history.units.sum(axis=0) / n
+        lowest, highest = history.price_range
+        varying = highest - lowest > CONSTANT * mean_prices
+        _require_periods(history, int(np.count_nonzero(varying)))
+        centred = history.prices[:, varying] - mean_prices[varying]
+        lengths = np.sqrt(np.einsum("ij,ij->j", centred, centred))
         centred /= lengths
         left, spreads, right = np.linalg.svd(centred, full_matrices=False)
-        _require_separable(history, varying, right[spreads < COLLINEAR])
+        if spreads[-1] < COLLINEAR:
+            raise _inseparable(history, varying, right[spreads < COLLINEAR])
 
-        to_slopes = np.zeros((len(spreads), history.m))
+        to_slopes = np.zeros((len(spreads), m))
         to_slopes[:, varying] = right / spreads[:, None] / lengths
         residuals = history.units - mean_units
         coefficients = left.T @ residuals
-        residuals -= left @ coefficients
-        basis = np.column_stack([np.full(n, n**-0.5), left])
+        residuals -= (coefficients.T @ left.T).T
+        basis = np.empty((n, 1 + len(spreads)), order="F")
+        basis[:, 0], basis[:, 1:] = n**-0.5, left
         return cls(history, mean_prices, mean_units, varying, basis, to_slopes, coefficients.T @ to_slopes, residuals)
 
     @cached_property
@@ -134,11 +137,10 @@ def _require_periods(history: History, slopes: int) -> None:
         )
 
 
-def _require_separable(history: History, varying: Bools, null_directions: Floats) -> None:
-    if len(null_directions):
-        involved = varying.copy()
-        involved[varying] = np.abs(null_directions).max(axis=0) > 1e-3
-        raise InputError(
-            f"The prices of {history.named(involved)} always move together, so their effects are not separable. "
-            "Leave one out with --items, merge them into one item, or add periods in which they moved apart."
-        )
+def _inseparable(history: History, varying: Bools, null_directions: Floats) -> InputError:
+    involved = varying.copy()
+    involved[varying] = np.abs(null_directions).max(axis=0) > 1e-3
+    return InputError(
+        f"The prices of {history.named(involved)} always move together, so their effects are not separable. "
+        "Leave one out with --items, merge them into one item, or add periods in which they moved apart."
+    )

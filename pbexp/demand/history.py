@@ -91,6 +91,11 @@ class History:
         return int(self.prices.shape[1])
 
     @property
+    def price_range(self) -> tuple[Floats, Floats]:
+        """Each item's lowest and highest price."""
+        return self.prices.min(axis=0), self.prices.max(axis=0)
+
+    @property
     def timeline(self) -> Ints:
         """Each row's place in time: `times`, or else its position."""
         return np.arange(self.n) if self.times is None else self.times
