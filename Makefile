@@ -9,9 +9,10 @@ SOURCES := $(shell find pbexp configs -name '*.py' -o -name '*.toml')
 
 .PHONY: figures extended as-printed test lint bench lock test-oldest
 
+# Two processes share the drawing.
 figures: $(VENV)/.runtime results/paper/.current
 	$(PBEXP) sweep --config configs/paper.toml --out results/paper --no-plot
-	$(PBEXP) plot results/paper $(FORMATS)
+	echo --figure=1 --figure=4 --figure=2 --figure=3 | xargs -n 2 -P 2 $(PBEXP) plot results/paper $(FORMATS)
 	$(PBEXP) verify results/paper -o results/paper/checks.txt
 
 extended: $(VENV)/.runtime results/extended/.current

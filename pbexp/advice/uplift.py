@@ -13,7 +13,7 @@ from pbexp.bounds.folds import consecutive_folds, split_fits
 from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.errors import InputError
-from pbexp.common.progress import progress
+from pbexp.common.progress import Progress
 from pbexp.demand.fit import Fit
 from pbexp.demand.history import History
 from pbexp.demand.model import Demand
@@ -57,7 +57,7 @@ def judge_uplift(problem: Problem, promised: float) -> tuple[Uplift, tuple[str, 
     _, judges, blind = split_fits(judging, members)
     blind |= problem.fit.varying & ~judging.varying
     gains, variances = np.empty((2, len(members)))
-    with progress("Held-out check", len(members), "fold") as bar:
+    with Progress("Held-out check", len(members), "fold") as bar:
         for k, rows in enumerate(members):
             prices = _choose_prices(problem, ~rows, blind[k])
             gains[k] = judges[k].earnings(prices, problem.costs) - judges[k].earnings(problem.status_quo, problem.costs)

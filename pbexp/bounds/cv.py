@@ -11,7 +11,7 @@ from pbexp.bounds.folds import fit_folds, shuffled_folds
 from pbexp.bounds.interface import Bounds, Tuning
 from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Bools, Floats
-from pbexp.common.progress import progress
+from pbexp.common.progress import Progress
 from pbexp.demand.model import Demand
 from pbexp.solver.nelder_mead import EVALUATIONS, Simplex, start_simplex
 from pbexp.solver.search import Budget, Folds, search
@@ -46,7 +46,7 @@ def _published_folds(n: int, folds: int) -> Bools:
 
 
 def _best_box(folds: Folds, budget: Budget, simplex: Simplex) -> Floats:
-    with progress("Search", EVALUATIONS * len(simplex.low), "step") as bar:
+    with Progress("Search", EVALUATIONS * len(simplex.low), "step") as bar:
         return search(folds, budget, simplex, bar.update).reshape(2, -1)
 
 

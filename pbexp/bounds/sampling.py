@@ -6,7 +6,7 @@ import numpy as np
 
 from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Floats
-from pbexp.common.progress import progress
+from pbexp.common.progress import Progress
 from pbexp.demand.model import Demand
 from pbexp.solver.faces import ALWAYS_PROVED
 
@@ -19,7 +19,7 @@ def sample_optima(
     """The best feasible prices of `count` models that take `cells` numbers each to make, and any warning."""
     batch = max(1, min(BATCH_CELLS // cells, 1000 if problem.history.m <= ALWAYS_PROVED else 25))
     optima, unproved = [], 0
-    with progress(f"{noun.capitalize()}s", count, noun) as bar:
+    with Progress(f"{noun.capitalize()}s", count, noun) as bar:
         for start in range(0, count, batch):
             size = min(batch, count - start)
             prices, proved = sample(size).optima(problem.p_min, problem.p_max, problem.costs)

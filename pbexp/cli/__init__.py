@@ -1,5 +1,6 @@
 """The command line: parse, call, print. Commands import what they need when they run, so `--help` is quick."""
 
+import gc
 import logging
 import os
 import sys
@@ -10,6 +11,7 @@ import typer
 from pbexp import __version__
 from pbexp.cli import methods, research, samples
 from pbexp.common.errors import InputError, PbexpError
+from pbexp.common.garbage import collect_seldom
 
 INTERRUPTED = 130
 
@@ -88,4 +90,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # all work uses one; starting more only takes time
     sys.unraisablehook = _heed_lost_interrupt
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    sys.exit(run(sys.argv[1:]))
+    collect_seldom()
+    status = run(sys.argv[1:])
+    gc.freeze()  # or the interpreter searches every loaded module for garbage before it exits
+    sys.exit(status)

@@ -15,7 +15,7 @@ from pbexp.bounds.table import METHODS, PAPER_METHODS
 from pbexp.cli.options import FileOptions
 from pbexp.cli.output import check_outputs, emit_text, format_for
 from pbexp.common.errors import InputError, PbexpError, listing, suggestion
-from pbexp.common.progress import log, progress
+from pbexp.common.progress import Progress, log
 from pbexp.data.feasible import Feasibility
 from pbexp.data.tables import ReadOptions, read_groups, read_limits
 from pbexp.data.truth import Truth
@@ -116,7 +116,7 @@ def _analyse_groups(
     outcomes = fan_out(
         partial(_analyse_group, feasibility=feasibility, job=job), histories.items(), len(histories), jobs
     )
-    with closing(outcomes), progress("Groups", len(histories), "group") as bar:
+    with closing(outcomes), Progress("Groups", len(histories), "group") as bar:
         for (name, _), outcome in outcomes:
             finished[name] = outcome.message if isinstance(outcome, Failure) else outcome
             bar.update()

@@ -2,38 +2,48 @@
 
 import logging
 import sys
-from contextlib import AbstractContextManager, nullcontext
-from typing import Protocol
+import time
+from dataclasses import dataclass, field
+from typing import Any, Self
 
 from tqdm import tqdm
 
 log = logging.getLogger("pbexp")
 
 
-class Bar(Protocol):
-    def update(self, n: int = 1) -> object: ...
+@dataclass
+class Progress:
+    """A bar on standard error that appears once the work has taken `delay` seconds.
 
+    Until then there is no tqdm: one costs a tenth of a small search, and makes a lock that outlives a killed worker.
+    """
 
-class _Silent:
-    """Even a disabled tqdm costs a tenth of a small search, and makes a lock that outlives a killed worker."""
+    label: str
+    total: int
+    unit: str
+    delay: float = 2.0
+    done: int = 0
+    _started: float = field(default_factory=time.monotonic, init=False)
+    _bar: "tqdm[Any] | None" = field(default=None, init=False)
 
-    def update(self, n: int = 1) -> None:
-        """Nothing to show."""
+    def __enter__(self) -> Self:
+        self.update(0)
+        return self
 
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
 
-def progress(
-    label: str, total: int | None, unit: str, *, delay: float = 2.0, done: int = 0
-) -> AbstractContextManager[Bar]:
-    """A bar on standard error that appears once the work has taken `delay` seconds."""
-    if not log.isEnabledFor(logging.INFO):
-        return nullcontext(_Silent())
-    seldom = not sys.stderr.isatty()  # a log file keeps every update
-    return tqdm(
-        desc=label,
-        total=total,
-        initial=done,
-        unit=unit,
-        delay=delay,
-        leave=not delay,
-        mininterval=10 if seldom else 0.2,
-    )
+    def update(self, count: int = 1) -> None:
+        self.done += count
+        if self._bar is not None:
+            self._bar.update(count)
+        elif time.monotonic() - self._started >= self.delay and log.isEnabledFor(logging.INFO):
+            self._bar = tqdm(
+                desc=self.label,
+                total=self.total,
+                initial=self.done,
+                unit=self.unit,
+                leave=not self.delay,
+                mininterval=0.2 if sys.stderr.isatty() else 10,  # a log file keeps every update
+            )

@@ -14,6 +14,7 @@ from typing import TypeVar
 import joblib
 
 from pbexp.common.errors import PbexpError
+from pbexp.common.garbage import collect_seldom
 from pbexp.common.threads import one_thread
 from pbexp.experiment.cluster import on_cluster
 
@@ -54,7 +55,7 @@ def _attempt(work: Callable[[Task], Result], task: Task) -> tuple[Task, Result |
 
 @contextmanager
 def _on_this_machine(workers: int) -> Iterator[None]:
-    options = {"initializer": _follow_parent, "initargs": (os.getpid(),), "max_nbytes": None}
+    options = {"initializer": _start_worker, "initargs": (os.getpid(),), "max_nbytes": None}
     try:
         with joblib.parallel_config("loky", n_jobs=workers, inner_max_num_threads=1, **options):
             yield
@@ -71,8 +72,9 @@ def _ctrl_c_ignored() -> Iterator[None]:
         signal.signal(signal.SIGINT, previous)
 
 
-def _follow_parent(parent: int) -> None:
-    """End this worker when its parent ends, even if that was killed outright."""
+def _start_worker(parent: int) -> None:
+    """A worker ends when its parent does, even if that was killed outright."""
+    collect_seldom()
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -60,10 +60,6 @@ def _require_same_sweep(folder: Path, manifest: Manifest, settings: Settings) ->
 
 
 def _shown(value: object) -> str:
-    return (
-        (", ".join(map(str, value)) or "unset")
-        if isinstance(value, tuple)
-        else "unset"
-        if value is None
-        else str(value)
-    )
+    if value in (None, ()):
+        return "unset"
+    return ", ".join(map(str, value)) if isinstance(value, tuple) else str(value)

@@ -51,13 +51,10 @@ def compute_run(scenario: Scenario, settings: Settings) -> RunRows:
         for k, (level, width, coverage) in enumerate(scores):
             key = (scenario.m, scenario.n, scenario.delta, scenario.run, method, level)
             prices = bounds.demand.optimum(bounds.lower[k], bounds.upper[k], costs).prices
-            runs.append(
-                csv_line(*key, width, truth.demand.earnings(prices, costs) / ideal.value, coverage)
-            )  # Eq. 21-22
+            relative_revenue = truth.demand.earnings(prices, costs) / ideal.value  # Eq. 21
+            runs.append(csv_line(*key, width, relative_revenue, coverage))
             if ITEM_LEVELS.get(method) == level:
-                items += [
-                    csv_line(*key, j + 1, *pair) for j, pair in enumerate(zip(problem.fit.r2, widths[k], strict=True))
-                ]
+                items += [csv_line(*key, j + 1, r2, widths[k, j]) for j, r2 in enumerate(problem.fit.r2)]
     return RunRows("".join(runs), "".join(items))
 
 

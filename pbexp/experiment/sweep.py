@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pbexp.common.errors import PbexpError, counted
 from pbexp.common.files import write_lines
-from pbexp.common.progress import log, progress
+from pbexp.common.progress import Progress, log
 from pbexp.common.threads import one_thread
 from pbexp.experiment.config import Plan
 from pbexp.experiment.fanout import Failure, fan_out
@@ -70,7 +70,7 @@ def _compute_missing(plan: Plan, journal: Journal) -> None:
 
     failures, first_failure = 0, ""
     outcomes = fan_out(partial(compute_run, settings=settings), missing, total - done, plan.jobs, plan.scheduler)
-    with closing(outcomes), progress("Runs", total, "run", delay=0, done=done) as bar:
+    with closing(outcomes), Progress("Runs", total, "run", delay=0, done=done) as bar:
         for scenario, outcome in outcomes:
             if isinstance(outcome, Failure):
                 failures, first_failure = failures + 1, first_failure or f"{scenario}: {outcome.message}"

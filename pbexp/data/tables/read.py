@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pbexp.common.errors import InputError
-from pbexp.common.progress import progress
+from pbexp.common.progress import Progress
 from pbexp.data.tables.assemble import assemble
 from pbexp.data.tables.layout import find_layout
 from pbexp.data.tables.names import sales_role
@@ -88,7 +88,7 @@ def read_groups(source: Source, options: ReadOptions) -> dict[str, History | Inp
     groups = ledger.table.column(options.by, "--by").labels.take(ledger.rows).sorted()
     members = np.split(np.argsort(groups.codes, kind="stable"), np.bincount(groups.codes).cumsum()[:-1])
     histories: dict[str, History | InputError] = {}
-    with progress("Reading groups", len(members), "group") as bar:
+    with Progress("Reading groups", len(members), "group") as bar:
         for name, positions in zip(groups.names, members, strict=True):
             try:
                 histories[name] = assemble(ledger, positions, options)

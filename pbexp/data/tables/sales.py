@@ -7,7 +7,7 @@ import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.errors import InputError
-from pbexp.common.progress import log, progress
+from pbexp.common.progress import Progress, log
 from pbexp.data.tables.decimals import settle_numbers
 from pbexp.data.tables.keys import pick_items
 from pbexp.data.tables.labels import Labels, count_distinct
@@ -86,7 +86,7 @@ def read_ledger(table: Table, layout: Layout, options: ReadOptions) -> Ledger:
     if layout.items and not layout.by:
         check_size(len(table.row_numbers), len(layout.items))
     readings = {}
-    with progress("Reading numbers", len(layout.amounts), "column") as bar:
+    with Progress("Reading numbers", len(layout.amounts), "column") as bar:
         for column in layout.amounts:
             readings[column] = read_cells(column)
             bar.update()

@@ -9,7 +9,7 @@ import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from pbexp.common.errors import InputError, listing, suggestion
-from pbexp.common.progress import log, progress
+from pbexp.common.progress import Progress, log
 from pbexp.data.tables.header import HEAD_ROWS, Header, RoleOf, find_header
 from pbexp.data.tables.table import Column, Table, cell_text
 from pbexp.data.tables.xlsx import check_archive, error_cells
@@ -33,7 +33,7 @@ def read_workbook(data: bytes, name: str, sheet: str | None, role_of: RoleOf) ->
         log.info(f"Read sheet {found.name!r}.")
     header.announce()
     columns = []
-    with progress("Reading the sheet", len(header.names), "column") as bar:
+    with Progress("Reading the sheet", len(header.names), "column") as bar:
         for index, title in enumerate(header.names):
             columns.append(Column.of_values(title, [row[index] for row in rows]))
             bar.update()
