@@ -14,10 +14,10 @@ from pbexp.advice.recommendation import recommend
 from pbexp.bounds.table import METHODS, PAPER_METHODS
 from pbexp.cli.options import FileOptions
 from pbexp.cli.output import check_outputs, emit_text, format_for
-from pbexp.common.errors import InputError, PbexpError, listing, suggestion
+from pbexp.common.errors import InputError, PbexpError, listing
 from pbexp.common.progress import Progress, log
 from pbexp.data.feasible import Feasibility
-from pbexp.data.tables import ReadOptions, read_groups, read_limits
+from pbexp.data.tables import Limits, ReadOptions, read_groups, read_limits
 from pbexp.data.truth import Truth
 from pbexp.demand.history import History
 from pbexp.render.answers import FORMATS, Groups
@@ -41,15 +41,16 @@ def analyse_file(shared: FileOptions, job: Job) -> None:
     check_outputs([shared.output, job.report], [shared.file, shared.limits, shared.truth])
     render = FORMATS[format_for(shared.format, shared.output)]
     options = _read_options(shared)
-    table = read_limits(shared.limits, options) if shared.limits else {}
-    feasibility = Feasibility(shared.p_min, shared.p_max, table, Truth.read(shared.truth) if shared.truth else None)
-    histories = read_groups(shared.file, options)
-    _check_limited_items(feasibility, histories, complete=not shared.items)
+    limits = read_limits(shared.limits, options) if shared.limits else Limits()
+    feasibility = Feasibility(shared.p_min, shared.p_max, limits, Truth.read(shared.truth) if shared.truth else None)
+    histories = read_groups(shared.file, options, limits)
+    items = {name: history.items if isinstance(history, History) else None for name, history in histories.items()}
+    feasibility.check_names(items, picked=bool(shared.items))
 
     if shared.by:
         groups = _analyse_groups(histories, feasibility, job, shared.jobs)
     else:
-        groups = {name: _analyse(history, feasibility, job) for name, history in histories.items()}
+        groups = {"": _analyse(("", histories[""]), feasibility, job)}
     failures = {name: outcome for name, outcome in groups.items() if isinstance(outcome, str)}
     if len(failures) == len(groups):
         name, reason = next(iter(failures.items()))
@@ -74,24 +75,11 @@ def _read_options(shared: FileOptions) -> ReadOptions:
     return ReadOptions(**values)
 
 
-def _check_limited_items(
-    feasibility: Feasibility, histories: Mapping[str, History | InputError], complete: bool
-) -> None:
-    """A misspelled name in --limits would leave its item without limits."""
-    read = [history for history in histories.values() if isinstance(history, History)]
-    known = dict.fromkeys(item for history in read for item in history.items)
-    if unknown := feasibility.unmatched(known):
-        if complete and len(read) == len(histories):
-            raise InputError(
-                f"--limits names {unknown[0]!r}, which is not in the sales. {suggestion(unknown[0], known)}"
-            )
-        log.warning("--limits names %s, which this analysis does not include.", listing(unknown))
-
-
-def _analyse(history: History | InputError, feasibility: Feasibility, job: Job) -> Analysis:
+def _analyse(group: tuple[str, History | InputError], feasibility: Feasibility, job: Job) -> Analysis:
+    name, history = group
     if isinstance(history, InputError):
         raise history
-    history, low, high = feasibility.apply(history)
+    history, low, high = feasibility.apply(history, name)
     common: dict[str, Any] = {"p_min": low, "p_max": high, "seed": job.seed}
     advice = recommend(history, job.level, **common) if job.recommend else None
     answer = advice.answer if advice else estimate_bounds(history, job.method, job.level, **common, **job.tuning)
@@ -99,10 +87,6 @@ def _analyse(history: History | InputError, feasibility: Feasibility, job: Job) 
     truth = feasibility.truth
     score = truth.for_items(history.items).relative_revenue(answer.prices, low, high) if truth else None
     return Analysis(history, answer, advice, rivals, score)
-
-
-def _analyse_group(group: tuple[str, History | InputError], feasibility: Feasibility, job: Job) -> Analysis:
-    return _analyse(group[1], feasibility, job)
 
 
 def _analyse_groups(
@@ -113,9 +97,7 @@ def _analyse_groups(
 
     warm_up([job.method, *(PAPER_METHODS if job.report else ())])
     finished: dict[str, Analysis | str] = {}
-    outcomes = fan_out(
-        partial(_analyse_group, feasibility=feasibility, job=job), histories.items(), len(histories), jobs
-    )
+    outcomes = fan_out(partial(_analyse, feasibility=feasibility, job=job), histories.items(), len(histories), jobs)
     with closing(outcomes), Progress("Groups", len(histories), "group") as bar:
         for (name, _), outcome in outcomes:
             finished[name] = outcome.message if isinstance(outcome, Failure) else outcome

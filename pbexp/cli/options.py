@@ -21,6 +21,7 @@ class FileOptions:
         str | None, _text("The price column or, in a wide file, a pattern such as 'PRICE*'. Found by name if left out.")
     ] = None
     units: Annotated[str | None, _text("The units sold, likewise.")] = None
+    revenue: Annotated[str | None, _text("The money taken, if the file lacks the price or the units.")] = None
     cost: Annotated[
         str | None, _text("The unit cost, likewise. Makes the objective profit, at each item's latest cost.")
     ] = None
@@ -34,15 +35,10 @@ class FileOptions:
         Literal["error", "drop", "sum"],
         Option(help="A period with an item twice: refuse, drop the period, or add units at their weighted price."),
     ] = "error"
-    p_min: Annotated[float | None, _text("The lowest feasible price of all items. [default: as observed]", "PRICE")] = (
-        None
-    )
-    p_max: Annotated[
-        float | None, _text("The highest feasible price of all items. [default: as observed]", "PRICE")
-    ] = None
-    limits: Annotated[Path | None, _text("A table item,min,max[,cost] that overrides those for its items.", "FILE")] = (
-        None
-    )
+    daily: Annotated[bool, Option("--daily", help="Add up a till's rows by day, whatever their time.")] = False
+    p_min: Annotated[float | None, _text("All items' lowest feasible price. [default: as observed]", "PRICE")] = None
+    p_max: Annotated[float | None, _text("All items' highest feasible price. [default: as observed]", "PRICE")] = None
+    limits: Annotated[Path | None, _text("A table item,min,max[,cost] that overrides those two.", "FILE")] = None
     truth: Annotated[
         Path | None, _text("From `generate`: adds relative_revenue, and sets the default feasible range.", "FILE")
     ] = None

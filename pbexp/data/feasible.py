@@ -1,14 +1,16 @@
 """Each item's feasible prices and cost, from the options that can set them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from pbexp.common.arrays import Floats
 from pbexp.common.checks import require_number
-from pbexp.common.errors import InputError
-from pbexp.data.tables import ItemLimits
+from pbexp.common.errors import InputError, listing, suggestion
+from pbexp.common.progress import log
+from pbexp.data.tables import Limits
+from pbexp.data.tables.labels import matching
 from pbexp.data.truth import Truth
 from pbexp.demand.history import History
 
@@ -20,7 +22,7 @@ class Feasibility:
 
     p_min: float | None = None
     p_max: float | None = None
-    table: Mapping[str, ItemLimits] = field(default_factory=dict)
+    limits: Limits = field(default_factory=Limits)
     truth: Truth | None = None
 
     def __post_init__(self) -> None:
@@ -28,27 +30,26 @@ class Feasibility:
             if value is not None:
                 require_number(name, value, 0)
 
-    def _row_of(self, item: str) -> str | None:
-        """The table's name for an item: in its letter case, or else in any."""
-        return (
-            item
-            if item in self.table
-            else next((name for name in self.table if name.casefold() == item.casefold()), None)
-        )
+    def check_names(self, items_by_group: Mapping[str, Sequence[str] | None], picked: bool) -> None:
+        """A misspelled name in --limits would leave its item without limits.
 
-    def unmatched(self, items: Iterable[str]) -> list[str]:
-        """The table's names that stand for none of these items."""
-        matched = set(map(self._row_of, items))
-        return [name for name in self.table if name not in matched]
+        An unread group has None. Then, or if only some items were `picked`, an unknown item is only a warning.
+        """
+        _require_known(self.limits.groups, items_by_group, certain=not picked)
+        everywhere = dict.fromkeys(item for items in items_by_group.values() for item in items or ())
+        certain = not picked and None not in items_by_group.values()
+        for rows in (self.limits.shared, *self.limits.groups.values()):
+            _require_known(rows, everywhere, certain)
 
-    def apply(self, history: History) -> tuple[History, Floats, Floats]:
+    def apply(self, history: History, group: str) -> tuple[History, Floats, Floats]:
         """The history with any costs from the table, and its lowest and highest feasible prices."""
         truth = self.truth and self.truth.for_items(history.items)
         known_min, known_max = (truth.p_min, truth.p_max) if truth else (None, None)
-        rows = [self.table[name] if (name := self._row_of(item)) else ItemLimits() for item in history.items]
-        low = _first_given([row.min for row in rows], self.p_min, known_min, history.prices.min(axis=0))
-        high = _first_given([row.max for row in rows], self.p_max, known_max, history.prices.max(axis=0))
-        if any(row.cost is not None for row in self.table.values()):
+        rows, (lowest, highest) = list(map(self.limits.for_group(group).of, history.items)), history.price_range
+        low = _first_given([row.min for row in rows], self.p_min, known_min, lowest)
+        high = _first_given([row.max for row in rows], self.p_max, known_max, highest)
+        tables = (self.limits.shared, *self.limits.groups.values())
+        if any(row.cost is not None for table in tables for row in table.values()):
             costs = _first_given([row.cost for row in rows], history.costs)
             if np.isnan(costs).any():
                 raise InputError(
@@ -59,6 +60,16 @@ class Feasibility:
         if truth and history.costs is not None:
             raise InputError("--truth scores revenue, but costs make the objective profit. Leave out one or the other.")
         return history, low, high
+
+
+def _require_known(named: Collection[str], known: Collection[str], certain: bool) -> None:
+    matched = {name for each in known for name in matching(each, named)[:1]}
+    if unknown := [name for name in named if name not in matched]:
+        if certain:
+            raise InputError(
+                f"--limits names {unknown[0]!r}, which is not in the sales. {suggestion(unknown[0], known)}"
+            )
+        log.warning("--limits names %s, which this analysis does not include.", listing(unknown))
 
 
 def _first_given(first: list[float | None], *fallbacks: Floats | float | None) -> Floats:

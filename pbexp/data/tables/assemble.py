@@ -5,28 +5,30 @@ import pandas as pd
 
 from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError, listing
-from pbexp.data.tables.cells import check_cells, latest_costs
+from pbexp.data.tables.cells import check_cells, latest_costs, without_idle
+from pbexp.data.tables.doubts import RECEIPTS
 from pbexp.data.tables.duplicates import resolve_duplicates
 from pbexp.data.tables.gaps import report_gaps
 from pbexp.data.tables.labels import combine
+from pbexp.data.tables.limits import Limits
 from pbexp.data.tables.names import is_total
 from pbexp.data.tables.options import ReadOptions
-from pbexp.data.tables.periods import time_columns
+from pbexp.data.tables.periods import store_columns
 from pbexp.data.tables.sales import Ledger, Sales
-from pbexp.data.tables.table import Column
 from pbexp.demand.history import History, check_size
 
 
-def assemble(ledger: Ledger, positions: Ints, options: ReadOptions) -> History:
+def assemble(ledger: Ledger, positions: Ints, options: ReadOptions, limits: Limits) -> History:
     """The history in the ledger's rows at these positions: its complete periods, in order of time."""
     listed, subtotals = _without_subtotals(ledger, ledger.sales(positions))
+    listed, idle = without_idle(ledger, listed)
     sales = listed.take(~listed.blank) if listed.blank.any() else listed
     if not sales.row.size:
         raise InputError("No row has a price or units. Fill them in, or name other columns with --price and --units.")
     items, periods = _distinct(sales.item), _distinct(listed.period)
     check_size(len(periods), len(items))
     check_cells(ledger, sales)
-    costs = latest_costs(ledger, sales, items) if ledger.layout.costs else None
+    costs = latest_costs(ledger, sales, items, limits) if ledger.layout.costs else None
 
     slots = np.searchsorted(periods, sales.period) * len(items) + np.searchsorted(items, sales.item)
     single, duplicates = resolve_duplicates(ledger, sales, slots, options.duplicates)
@@ -38,21 +40,17 @@ def assemble(ledger: Ledger, positions: Ints, options: ReadOptions) -> History:
     prices[cell], units[cell], times[cell[0]] = single.price, single.units, single.time
 
     names = [ledger.items[item] for item in items]
-    gaps = report_gaps(prices, names)
+    gaps = report_gaps(prices, names, RECEIPTS if RECEIPTS in ledger.warnings else "")
     unsold = _unsold(ledger, np.arange(len(ledger.items)) if options.items else _distinct(listed.item), items)
-    doubts = [*ledger.layout.warnings, *_short_rows(ledger, sales), *_pooled_totals(ledger, sales)]
-    warnings = [*doubts, *subtotals, *unsold, *duplicates, *gaps]
+    doubts = [*ledger.warnings, *_short_rows(ledger, sales), *_pooled_totals(ledger, sales)]
+    warnings = [*doubts, *subtotals, *idle, *unsold, *duplicates, *gaps]
     kept = ~np.isnan(prices).any(axis=1)
     stores = None
-    if pooled := _store_columns(ledger):
+    if pooled := store_columns(ledger.layout.periods):
         stores = np.zeros(len(periods), dtype=np.int64)
         stores[cell[0]] = combine([column.labels.take(single.row).codes for column in pooled])
         stores = stores[kept]
     return History(prices[kept], units[kept], names, costs=costs, times=times[kept], stores=stores, warnings=warnings)
-
-
-def _store_columns(ledger: Ledger) -> list[Column]:
-    return [column for column in ledger.layout.periods if column not in time_columns(ledger.layout.periods)]
 
 
 def _distinct(codes: Ints) -> Ints:
@@ -76,7 +74,7 @@ def _pooled_totals(ledger: Ledger, sales: Sales) -> list[str]:
     """A store called 'Total' may be a real one, so it stays."""
     return [
         f"{column.name} {name!r} was pooled with the others. If it adds them up, delete its rows."
-        for column in _store_columns(ledger)
+        for column in store_columns(ledger.layout.periods)
         for name in filter(is_total, column.labels.take(sales.row).names)
     ]
 

@@ -1,48 +1,69 @@
 """Judge the numbers of a group: refuse what is not a price or a quantity, and find each item's cost."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
 from pbexp.common.errors import InputError
+from pbexp.data.tables.limits import Limits
 from pbexp.data.tables.sales import Ledger, Sales
 from pbexp.data.tables.table import Column
+
+
+def without_idle(ledger: Ledger, sales: Sales) -> tuple[Sales, list[str]]:
+    """Where nothing was sold, an average price comes out as 0, blank or an error. Such an entry counts as blank."""
+    idle = (sales.units == 0) & ~(np.abs(sales.price) > 0)
+    if not idle.any():
+        return sales, []
+    first, others = int(np.argmax(idle)), int(idle.sum()) - 1
+    warning = (
+        f"Item {ledger.items[sales.item[first]]!r} has 0 units and no price in row "
+        f"{ledger.table.row_numbers[sales.row[first]]}{_more_like_it(others)}, which was taken as blank. "
+        "If it was on sale, fill in its price."
+    )
+    return replace(sales, blank=sales.blank | idle), [warning]
 
 
 def check_cells(ledger: Ledger, sales: Sales) -> None:
     """Refuse the first entry whose price is not a positive number or whose units are not a number."""
     layout = ledger.layout
-    for what, columns, faulty, needed in (
+    rules = [
         ("price", layout.prices, ~(sales.price > 0), "a positive number"),
         ("units", layout.units, np.isnan(sales.units), "a number (0 if none were sold)"),
-    ):
+    ]
+    if layout.revenues:  # last, since it also fails for a fault of its divisor
+        _, columns, faulty, _ = rules.pop(0 if layout.revenues is layout.prices else 1)
+        rules.append(("revenue", columns, faulty, "a number with the sign of its units"))
+    for what, columns, faulty, needed in rules:
         if faulty.any():
             first, others = int(np.argmax(faulty)), int(faulty.sum()) - 1
             raise InputError(
                 _describe(ledger, what, columns, sales.item[first], sales.row[first])
-                + f", where {needed} is needed"
-                + (f" ({others:,} more like it)" if others else "")
-                + ". Correct it, or blank both the price and the units to leave that period out."
+                + f", where {needed} is needed{_more_like_it(others)}. "
+                + f"Correct it, or blank both the {rules[0][0]} and the {rules[1][0]} to leave that period out."
             )
         _check_measures(ledger, sales, columns)
 
 
-def latest_costs(ledger: Ledger, sales: Sales, items: Ints) -> Floats:
-    """Each item's cost at the last time that has one; the mean, where pooled stores give several."""
+def latest_costs(ledger: Ledger, sales: Sales, items: Ints, limits: Limits) -> Floats:
+    """Each item's cost in `limits`, or else at the last time that has one: the mean, if pooled stores give several."""
     order = np.argsort(sales.item, kind="stable")
     groups = np.split(order, np.searchsorted(sales.item[order], items[1:]))
-    return np.array([_latest_cost(ledger, sales.take(group)) for group in groups])
+    return np.array([_latest_cost(ledger, sales.take(group), limits) for group in groups])
 
 
-def _latest_cost(ledger: Ledger, sales: Sales) -> float:
+def _latest_cost(ledger: Ledger, sales: Sales, limits: Limits) -> float:
     item = sales.item[0]
+    if (cost := limits.of(ledger.items[item]).cost) is not None:
+        return cost
     column = ledger.column(ledger.layout.costs, item)
     given = sales.take(~ledger.readings[column].blank[sales.row])
     if not given.row.size:
         raise InputError(
             f"Item {ledger.items[item]!r} has no cost in column {column.name!r}. "
-            "Fill in at least its latest cost, or pick other items with --items."
+            "Fill in at least its latest cost, give it in --limits, or pick other items with --items."
         )
     rows = given.row[given.time == given.time.max()]
     costs = ledger.values[column][rows]
@@ -67,6 +88,10 @@ def _check_measures(ledger: Ledger, sales: Sales, columns: list[Column]) -> None
                 f"{ledger.table.row_numbers[first]} but {column.text(row)!r} in "
                 f"{ledger.table.place(row, column)}. Convert them to one currency or unit."
             )
+
+
+def _more_like_it(others: int) -> str:
+    return f" ({others:,} more like it)" if others else ""
 
 
 def _describe(ledger: Ledger, what: str, columns: list[Column], item: int, row: int) -> str:

@@ -71,6 +71,11 @@ def parse_dates(texts: list[str]) -> dict[str, WrittenDate]:
     return {text: written for text in texts if (written := _parse(text, short_years))}
 
 
+def without_clock(text: str) -> str:
+    """A date without its time of day, and '' for a time alone."""
+    return re.sub(r"(?<=\d)T$|(?<=^\d{5})[.,]\d+$", "", _CLOCK.sub("", text).strip(" ,"))
+
+
 def _are_short_years(texts: list[str]) -> bool:
     """Whether 'Jan 24' is a month or a day. A year recurs with many months, and there are few of them."""
     pairs = [found for text in texts if (found := _MONTH_AND_NUMBER.fullmatch(_WEEK_OF.sub("", text)))]

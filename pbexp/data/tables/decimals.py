@@ -47,14 +47,15 @@ def _column_mark(reading: Readings) -> str | None:
 def _likely_mark(reading: Readings, example: str, others: list[Column], separator: str | None) -> str | None:
     """The mark that weaker evidence suggests, where no price or quantity shows one."""
     written, other = (".", ",") if "." in example else (",", ".")
+    certain = np.abs(reading.point[reading.point == reading.comma])
+    beside_hundreds = ((certain >= 100) & (certain < 1000)).any() and (certain < 1000).all()  # 1.234 beside 980
     if separator == "," and written == ".":
-        return "."
+        return None if beside_hundreds else "."
     samples = [Column(column.name, column.cells[:1000], column.typed is not False) for column in others]
     if mark := _only({mark for sample in samples for mark in read_cells(sample).votes()}):
         return mark
-    certain = np.abs(reading.point[reading.point == reading.comma])
-    if ((certain >= 100) & (certain < 1000)).any() and (certain < 1000).all():
-        return other  # 1.234 beside 980
+    if beside_hundreds:
+        return other
     if separator == ",":
         return "."
     return "," if separator == ";" and written == "," else None

@@ -12,7 +12,7 @@ _MOST_SUGGESTED = 20
 _PERIODS_PER_TERM = 3  # a suggestion should allow a useful fit, not merely a possible one
 
 
-def report_gaps(prices: Floats, items: list[str]) -> list[str]:
+def report_gaps(prices: Floats, items: list[str], remedy: str = "") -> list[str]:
     """A warning about incomplete periods, if there are any. `prices` is NaN where an item is absent."""
     present = ~np.isnan(prices)
     periods, complete, needed = len(present), int(present.all(axis=1).sum()), len(items) + 2
@@ -28,7 +28,7 @@ def report_gaps(prices: Floats, items: list[str]) -> list[str]:
     raise InputError(
         f"{complete:,} of {counted(periods, 'period')} have every item, and a model "
         f"of {counted(len(items), 'item')} needs at least {needed:,}; most often missing: {culprits}. "
-        + _remedy(prices, items)
+        + (remedy or _remedy(prices, items))
     )
 
 

@@ -62,7 +62,7 @@ def _stacked(upper: Sequence[str], lower: Sequence[str], roles_above: bool, role
         top = span if below else above
         pairs.append((top, below) if roles_above else (below, top))
     repeated = {role for role, count in Counter(role for role, _ in pairs).items() if count > 1}
-    measures = {role for role in repeated if role_of(role) in ("price", "units", "cost")}
+    measures = {role for role in repeated if role_of(role) in ("price", "units", "revenue", "cost")}
     items = [{item for role, item in pairs if role == measure and item} for measure in measures]
     if len(items) < 2 or len(set.intersection(*items)) < 2:
         return []

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError, listing, suggestion
 from pbexp.common.progress import log
-from pbexp.data.tables.labels import count_distinct, tidy
+from pbexp.data.tables.labels import count_distinct, matching, tidy
 from pbexp.data.tables.names import TIME_UNITS, time_unit, usual_names, words
 from pbexp.data.tables.table import Column, Table
 
@@ -56,8 +56,7 @@ def pick_items(wanted: Sequence[str], known: Sequence[str]) -> set[str]:
     """The known items that --items names, in their letter case or else in any."""
     picked = set()
     for name in map(tidy, wanted):
-        found = [name] if name in known else [item for item in known if item.casefold() == name.casefold()]
-        if not found:
+        if not (found := matching(name, known)):
             raise InputError(f"--items names {name!r}, which is not in the file. {suggestion(name, known)}")
         picked.update(found)
     return picked

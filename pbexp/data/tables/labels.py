@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,11 @@ _INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\u200b\u200e\u200f\ufeff"))
 def tidy(text: str) -> str:
     """The text without the differences that nobody can see: spacing, and how accents are stored."""
     return " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
+
+
+def matching(name: str, known: Collection[str]) -> list[str]:
+    """The known names that a user's name stands for: in its letter case, or else in any."""
+    return [name] if name in known else [other for other in known if other.casefold() == name.casefold()]
 
 
 def natural_key(name: str) -> tuple[list[str | tuple[int, str]], str]:

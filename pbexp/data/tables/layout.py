@@ -1,5 +1,6 @@
 """Decide which column is which, from the options and from the usual names."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from pbexp.data.tables import keys, wide
 from pbexp.data.tables.names import hinted_names, usual_names
 from pbexp.data.tables.numbers import read_cells
 from pbexp.data.tables.options import ReadOptions
+from pbexp.data.tables.periods import store_columns, time_columns
 from pbexp.data.tables.table import Column, Table
 from pbexp.demand.history import check_size
 
@@ -18,12 +20,14 @@ from pbexp.demand.history import check_size
 class Layout:
     """A long file has one column each of `prices`, `units` and `costs`, and an `item` column unless it is
     about a single item. A wide file has one of each for every one of `items`. `costs` may be empty.
+    `revenues` repeats `prices` or `units` if those columns hold money, to be divided by the other.
     """
 
     prices: list[Column]
     units: list[Column]
     costs: list[Column]
     description: str
+    revenues: Sequence[Column] = ()
     items: list[str] | None = None
     item: Column | None = None
     periods: tuple[Column, ...] = ()
@@ -43,19 +47,39 @@ class Layout:
 
 def find_layout(table: Table, options: ReadOptions) -> Layout:
     """The role of each column that matters. Says what it took."""
-    layout = _wide_layout(table, options) or _long_layout(table, options)
+    layout = _revenue_layout(table, options.revenue, options) if options.revenue else _plain_layout(table, options)
     layout = _with_keys(table, layout, options)
-    taken = layout.amounts + [column for column in layout.keys if column is not layout.by or column is layout.item]
+    taken = layout.amounts + [column for column in (layout.item, *layout.periods) if column]
     if len(set(taken)) < len(taken):
         twice = next(column for column in taken if taken.count(column) > 1)
         raise InputError(f"Column {twice.name!r} is taken for two things. Give each option its own column.")
     parts = [layout.description]
     if layout.item:
         parts.append(f"item {layout.item.name!r}")
-    if layout.periods:
-        parts.append("period " + " and ".join(repr(column.name) for column in layout.periods))
+    for role, columns in (("period", time_columns(layout.periods)), ("stores", store_columns(layout.periods))):
+        if columns:
+            parts.append(f"{role} " + " and ".join(repr(column.name) for column in columns))
     log.info(f"Columns: {', '.join(parts)}.")
     return layout
+
+
+def _plain_layout(table: Table, options: ReadOptions) -> Layout:
+    return _wide_layout(table, options) or _long_layout(table, options)
+
+
+def _revenue_layout(table: Table, revenue: str, options: ReadOptions) -> Layout:
+    """Revenue stands in for the price where the file has units, and else for the units."""
+    if "*" in revenue and not table.has(revenue):
+        wide.family_of(revenue, table.names, "--revenue")
+        has_units = bool(wide.usual_families("units", table.names))
+    else:
+        table.column(revenue, "--revenue")
+        has_units = bool(usual_names("units", table.names) or not usual_names("price", table.names))
+    if options.units or (has_units and not options.price):
+        layout = _plain_layout(table, replace(options, revenue=None, price=revenue))
+        return replace(layout, revenues=layout.prices, description=layout.description.replace("price", "revenue", 1))
+    layout = _plain_layout(table, replace(options, revenue=None, units=revenue))
+    return replace(layout, revenues=layout.units, description=layout.description.replace(", units", ", revenue", 1))
 
 
 def _wide_layout(table: Table, options: ReadOptions) -> Layout | None:
@@ -123,11 +147,12 @@ def _usual_name(role: str, table: Table) -> str:
     if len(found) == 1:
         return found[0]
     what = "the price of one unit" if role == "price" else "the number of units sold"
-    likely = found or hinted_names(role, table.names)
+    likely, money = found or hinted_names(role, table.names), [] if found else usual_names("revenue", table.names)
     raise InputError(
         f"It is not clear which column holds {what}: "
         + (f"perhaps {listing(likely)}" if likely else f"the columns are {listing(table.names, 15)}")
         + f". Name it with --{role}, or give a pattern such as '{role}_*' if each item has its own column."
+        + (f" If {money[0]!r} is the money taken, add --revenue {money[0]!r} instead." if money else "")
     )
 
 
@@ -139,7 +164,7 @@ def _with_keys(table: Table, layout: Layout, options: ReadOptions) -> Layout:
     free = [column.name for column in table.columns if column.name and column not in taken]
     rows = np.flatnonzero(read_cells(layout.prices[0]).numeric)
     if layout.items is None:
-        item = item or keys.item_column(table, free, rows)
+        item = item or keys.item_column(table, free, rows) or (by if by and usual_names("item", [by.name]) else None)
     periods = periods or keys.period_columns(table, free, rows)
     if item and not periods:
         raise InputError(

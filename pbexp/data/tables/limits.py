@@ -1,12 +1,16 @@
 """Read the table of each item's feasible prices: item,min,max[,cost]."""
 
-from dataclasses import astuple, dataclass
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import astuple, dataclass, field
 
 import numpy as np
 
+from pbexp.common.arrays import Floats
 from pbexp.common.errors import InputError, listing
 from pbexp.common.progress import log
 from pbexp.data.tables.decimals import settle_numbers
+from pbexp.data.tables.labels import matching
 from pbexp.data.tables.margins import data_rows
 from pbexp.data.tables.names import is_total, limits_role, usual_names
 from pbexp.data.tables.numbers import read_cells
@@ -25,11 +29,27 @@ class ItemLimits:
     cost: float | None = None
 
 
-def read_limits(source: Source, options: ReadOptions) -> dict[str, ItemLimits]:
-    """Each item's limits, in the table's order. An item whose cells are all blank is left out.
+@dataclass(frozen=True)
+class Limits:
+    """The rows that hold for all groups, by item, and those of single groups, by group and item."""
 
-    Of `options`, which describe the sales file, only `encoding` and `decimal` apply, and `item` where this
-    table has such a column.
+    shared: Mapping[str, ItemLimits] = field(default_factory=dict)
+    groups: Mapping[str, Mapping[str, ItemLimits]] = field(default_factory=dict)
+
+    def for_group(self, group: str) -> "Limits":
+        """A group's own row for an item takes the place of the shared one."""
+        own = next((self.groups[name] for name in matching(group, self.groups)), {})
+        return Limits({**{item: row for item, row in self.shared.items() if not matching(item, own)}, **own})
+
+    def of(self, item: str) -> ItemLimits:
+        return next((self.shared[name] for name in matching(item, self.shared)), ItemLimits())
+
+
+def read_limits(source: Source, options: ReadOptions) -> Limits:
+    """Each item's limits. An item whose cells are all blank is left out.
+
+    Of `options`, which describe the sales file, only `encoding` and `decimal` apply, and `item` and `by` where
+    this table has such columns.
     """
     try:
         table = load_table(source, ReadOptions(encoding=options.encoding), limits_role)
@@ -38,39 +58,46 @@ def read_limits(source: Source, options: ReadOptions) -> dict[str, ItemLimits]:
         raise InputError(f"--limits: {error}") from None
 
 
-def _limits_in(table: Table, options: ReadOptions) -> dict[str, ItemLimits]:
-    if options.item and table.has(options.item):
-        item: Column | None = table.column(options.item, "--item")
-    else:
-        item = _column(table, "item")
+def _limits_in(table: Table, options: ReadOptions) -> Limits:
+    item = table.column(options.item, "--item") if options.item and table.has(options.item) else _column(table, "item")
     columns = {role: column for role in ("min", "max", "cost") if (column := _column(table, role))}
     if item is None or not columns:
         raise InputError(f"The columns are {listing(table.names, 15)}. Name them item, min, max and, if wanted, cost.")
-    if not {"min", "max"} <= set(columns):
-        _refuse_misnamed(table, item)
+    by = table.column(options.by, "--by") if options.by and table.has(options.by) else None
+    _mind_other_columns(table, [item, by, *columns.values()], complete={"min", "max"} <= set(columns))
     readings = {column: read_cells(column) for column in columns.values()}
     rows = data_rows(table, readings, [item], times=[], summed=[])
     refuse_blank_labels(table, item, rows)
     values = settle_numbers(table, readings, [item], rows, options.decimal)
-    limits: dict[str, ItemLimits] = {}
-    first_rows: dict[str, int] = {}
+
+    groups: dict[str, dict[str, ItemLimits]] = defaultdict(dict)
+    first_rows: dict[tuple[str, str], int] = {}
     for row in rows:
-        name, number = item.labels[row], table.row_numbers[row]
-        if (first := first_rows.setdefault(name, number)) != number:
+        group, name, number = by.labels[row] if by else "", item.labels[row], table.row_numbers[row]
+        if (first := first_rows.setdefault((group, name), number)) != number:
             raise InputError(f"Item {name!r} is in rows {first} and {number}. Keep one of them.")
         given = {role: column for role, column in columns.items() if not readings[column].blank[row]}
-        for role, column in given.items():
-            if not (values[column][row] > 0 or (values[column][row] == 0 and role == "cost")):
-                raise InputError(
-                    f"Item {name!r} has {role} {column.text(row)!r} in {table.place(row, column)}, where a "
-                    "positive number is needed. Correct it or blank it."
-                )
-        found = limits[name] = ItemLimits(**{role: float(values[column][row]) for role, column in given.items()})
-        if found.min is not None and found.max is not None and found.min > found.max:
+        if given:
+            groups[group][name] = _checked(table, row, name, given, values)
+    return Limits(_without_totals(groups.pop("", {})), dict(groups))
+
+
+def _checked(
+    table: Table, row: int, name: str, given: Mapping[str, Column], values: Mapping[Column, Floats]
+) -> ItemLimits:
+    for role, column in given.items():
+        if not (values[column][row] > 0 or (values[column][row] == 0 and role == "cost")):
             raise InputError(
-                f"Item {name!r} has min {found.min:g} above max {found.max:g} in row {number}. Correct or swap them."
+                f"Item {name!r} has {role} {column.text(row)!r} in {table.place(row, column)}, where a "
+                "positive number is needed. Correct it or blank it."
             )
-    return _without_totals({name: found for name, found in limits.items() if found != ItemLimits()})
+    found = ItemLimits(**{role: float(values[column][row]) for role, column in given.items()})
+    if found.min is not None and found.max is not None and found.min > found.max:
+        raise InputError(
+            f"Item {name!r} has min {found.min:g} above max {found.max:g} in row {table.row_numbers[row]}. "
+            "Correct or swap them."
+        )
+    return found
 
 
 def _column(table: Table, role: str) -> Column | None:
@@ -82,11 +109,14 @@ def _column(table: Table, role: str) -> Column | None:
     return table.column(found[0], "--limits") if found else None
 
 
-def _refuse_misnamed(table: Table, item: Column) -> None:
-    """Where min or max is absent, an unknown column of numbers may well be it."""
-    for column in table.columns:
-        if column.name and column is not item and not limits_role(column.name) and read_cells(column).numeric.any():
+def _mind_other_columns(table: Table, used: list[Column | None], complete: bool) -> None:
+    """Name the columns that go unused. Where min or max is absent, an unknown one of numbers may well be it."""
+    others = [column for column in table.columns if column.name and column not in used]
+    for column in others:
+        if not complete and not limits_role(column.name) and read_cells(column).numeric.any():
             raise InputError(f"Column {column.name!r} is not understood. Name it min or max, or delete it.")
+    if others:
+        log.warning("--limits: did not use %s.", listing(column.name for column in others))
 
 
 def _without_totals(limits: dict[str, ItemLimits]) -> dict[str, ItemLimits]:

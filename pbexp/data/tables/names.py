@@ -35,7 +35,11 @@ USUAL = {
     ),
     "min": ("(?:(?:p|price) ?)?(?:min|minimum|lower|lowest|low|floor)(?: ?(?:price|bound|limit))?",),
     "max": ("(?:(?:p|price) ?)?(?:max|maximum|upper|highest|high|ceiling|cap)(?: ?(?:price|bound|limit))?",),
-    "cost": ("(?:unit ?)?costs?(?: ?(?:price|per unit))?",),
+    "cost": ("(?:unit ?)?(?:costs?|cogs)(?: ?(?:price|per unit))?",),
+    "revenue": (
+        "(?:(?:net|gross|total|dollar|line) ?)?(?:revenues?|sales(?: ?(?:amount|value))?|turnover|takings|amount)"
+        "|(?:line )?total|total price|umsatz",
+    ),
 }
 # Names that suggest a role without settling it: "sales" may be money, and "total price" is not a price.
 HINTS = {
@@ -46,22 +50,23 @@ HINTS = {
 # From coarse to fine, except that a date comes first: it needs no other column to place it in time.
 _TIME_UNITS = {
     "date": "date|datetime|timestamp|datum|fecha|data|ds|month ?year|year ?month|year ?week",
-    "year": "year|yr|jahr|annee",
+    "year": "year|yr|fy|(?:geschafts|kalender)?jahr|annee|exercice|ano|anno|jaar",
     "quarter": "quarter|qtr",
     "period": "period|periode|periodo|t",
-    "month": "month|monat|mois|mes",
-    "week": "week|wk|woche|kw|semaine|semana",
-    "day": "day|jour|dia",
+    "month": "month|monat|mois|mes|mese|maand",
+    "week": "week|wk|(?:kalender)?woche|kw|semaine|semana|settimana",
+    "day": "day|jour|dia|giorno",
     "hour": "hour|time",
 }
 TIME_UNITS = list(_TIME_UNITS)
 _TIME_NAME = (
-    "(?:(?:calendar|fiscal|iso|sales?|order|invoice|transaction|business|week|period|start|end) ?)*(?:{})"
+    "(?:(?:cal|calendar|fin|financial|fiscal|iso|sales?|order|invoice|transaction|business"
+    "|week|period|start|end) ?)*(?:{})"
     "(?: ?(?:id|no|nr|num|number|index|key|of|start|starting|beginning|commencing|end|ending))?"
 )
 _TOTAL = re.compile(
     "(?:grand |sub ?|overall )?(?:totals?|sum|average|avg|mean|summe|gesamt|gesamtergebnis|totale|totaal"
-    "|total general|итого|合計|合计|总计)(?: result)?"
+    "|all|total general|итого|合計|合计|总计)(?: result)?"
 )
 
 
@@ -99,6 +104,11 @@ def time_unit(name: str) -> str | None:
     return None
 
 
+def hinted_time_unit(name: str) -> str | None:
+    """'week' for 'Week of year' too: the unit of the name, or else of the first of its words that has one."""
+    return next(filter(None, map(time_unit, (name, *words(name).split()))), None)
+
+
 def is_total(label: str) -> bool:
     """Whether a label is one that spreadsheets give to a summary of other rows."""
     return bool(_TOTAL.fullmatch(label.casefold().strip(" :*=")))
@@ -113,7 +123,7 @@ def item_in(name: str, pattern: str) -> str | None:
 
 def sales_role(name: str, options: ReadOptions) -> str | None:
     """The role that a column with this name may have in a sales file."""
-    for role in ("price", "units", "cost", "item", "period", "by"):
+    for role in ("price", "units", "revenue", "cost", "item", "period", "by"):
         if (given := getattr(options, role)) is None:
             continue
         parts = [tidy(part).casefold() for part in (given, *given.split(","))]

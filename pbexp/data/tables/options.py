@@ -15,12 +15,14 @@ class ReadOptions:
 
     price: str | None = None
     units: str | None = None
+    revenue: str | None = None
     cost: str | None = None
     item: str | None = None
     by: str | None = None
     period: str | None = None
     items: Sequence[str] | None = None
     duplicates: str = "error"
+    daily: bool = False
     sheet: str | None = None
     encoding: str | None = None
     separator: str | None = None
@@ -30,8 +32,14 @@ class ReadOptions:
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
-            if field.name != "items" and value is not field.default:
+            if field.name not in ("items", "daily") and value is not field.default:
                 _check_text(field.name, value)
+        if self.revenue and self.price and self.units:
+            raise InputError("--revenue stands in for the price or for the units. Leave out one of the three.")
+        if self.daily:
+            if self.duplicates == "drop":
+                raise InputError("--daily adds up a day's rows. Leave out --duplicates drop.")
+            vars(self).update(duplicates="sum")
         if self.items is not None:
             vars(self).update(items=_item_names(self.items))
         if self.separator is not None:
@@ -45,14 +53,14 @@ def _check_text(name: str, value: object) -> None:
     if name in _CHOICES and value not in _CHOICES[name]:
         raise InputError(f"{flag} cannot be {value!r}. Choose from {listing(_CHOICES[name])}.")
     if not isinstance(value, str) or not value:
-        raise InputError(f"{flag} cannot be {value!r}. Give it some text, or leave it out.")
-    if name in ("price", "units", "cost") and value.count("*") > 1:
+        raise InputError(f"{flag} cannot be {value!r}. Give it one text, or leave it out.")
+    if name in ("price", "units", "revenue", "cost") and value.count("*") > 1:
         raise InputError(f"{flag} {value!r} has more than one *. Use one, where the item's name stands.")
 
 
 def _item_names(items: Sequence[str]) -> tuple[str, ...]:
     if isinstance(items, str) or not hasattr(items, "__iter__"):
-        raise InputError(f"items must be a list of names, such as [{items!r}].")
+        raise InputError(f"items must be a list of names, such as {str(items).split(',')}.")
     if not (names := tuple(str(name) for name in items if str(name).strip())):
         raise InputError("--items names no item. Name at least one, or leave it out.")
     return names

@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike
 from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError
 from pbexp.common.progress import log
-from pbexp.data.tables.dates import WrittenDate, parse_dates
+from pbexp.data.tables.dates import WrittenDate, parse_dates, without_clock
 from pbexp.data.tables.labels import combine
-from pbexp.data.tables.names import TIME_UNITS, time_unit
+from pbexp.data.tables.names import TIME_UNITS, hinted_time_unit, time_unit
+from pbexp.data.tables.options import ReadOptions
 from pbexp.data.tables.table import Column, Table
 
 
@@ -29,25 +30,36 @@ class Periods:
 
 def time_columns(columns: Sequence[Column]) -> list[Column]:
     """Those of the period's columns that give the time, the weightiest first: of 'store,week', the week."""
-    units = {column: TIME_UNITS.index(unit) for column in columns if (unit := time_unit(column.name))}
+    units = {column: TIME_UNITS.index(unit) for column in columns if (unit := hinted_time_unit(column.name))}
     if units:
         return sorted(units, key=units.__getitem__)
     dated = [column for column in columns if not column.text(0).isdigit() and parse_dates([column.text(0)])]
     return dated or list(columns[-1:])
 
 
-def order_periods(table: Table, columns: Sequence[Column], rows: Ints, date_order: str | None) -> Periods:
+def store_columns(columns: Sequence[Column]) -> list[Column]:
+    """The rest of the period's columns, whose values are pooled."""
+    timed = time_columns(columns)
+    return [column for column in columns if column not in timed]
+
+
+def order_periods(table: Table, columns: Sequence[Column], rows: Ints, options: ReadOptions) -> Periods:
     """The period of each of `rows`. Without columns, each row is a period of its own."""
     if not columns:
+        if options.daily:
+            raise InputError("--daily needs a column of dates. Name it with --period.")
         return Periods(np.arange(len(rows)), np.arange(len(rows)))
-    timed = time_columns(columns)
-    times = combine([_time_ranks(table, column, rows, date_order) for column in timed])
-    pooled = [column.labels.take(rows).sorted().codes for column in columns if column not in timed]
+    first, *finer = time_columns(columns)
+    timed = [first, *(column for column in finer if not (options.daily and time_unit(column.name) == "hour"))]
+    times = combine([_time_ranks(table, column, rows, options) for column in timed])
+    pooled = [column.labels.take(rows).sorted().codes for column in store_columns(columns)]
     return Periods(combine([times, *pooled]) if pooled else times, times)
 
 
-def _time_ranks(table: Table, column: Column, rows: Ints, date_order: str | None) -> Ints:
-    labels = column.labels.take(rows)
+def _time_ranks(table: Table, column: Column, rows: Ints, options: ReadOptions) -> Ints:
+    labels, date_order = column.labels.take(rows), options.date_order
+    if options.daily:
+        labels = labels.renamed(without_clock)
 
     def cell(name: str) -> str:
         return f"{name!r} in {table.place(rows[labels.first_row(name)], column)}"

@@ -8,6 +8,7 @@ from pbexp.common.errors import InputError
 from pbexp.common.progress import Progress
 from pbexp.data.tables.assemble import assemble
 from pbexp.data.tables.layout import find_layout
+from pbexp.data.tables.limits import Limits
 from pbexp.data.tables.names import sales_role
 from pbexp.data.tables.options import ReadOptions
 from pbexp.data.tables.sales import Ledger, read_ledger
@@ -20,11 +21,13 @@ def read_history(
     *,
     price: str | None = None,
     units: str | None = None,
+    revenue: str | None = None,
     cost: str | None = None,
     item: str | None = None,
     period: str | None = None,
     items: Sequence[str] | None = None,
     duplicates: str = "error",
+    daily: bool = False,
     sheet: str | None = None,
     encoding: str | None = None,
     separator: str | None = None,
@@ -37,11 +40,13 @@ def read_history(
         source: A CSV, TSV, Excel or Parquet file, "-" for standard input, or a DataFrame.
         price, units: In a long table, a column. In a wide one, a pattern whose * is the item's name, such as
             "PRICE*". Found by their usual names when left out.
-        cost: Likewise, but read only when given. Each item's latest cost then makes the objective profit.
+        revenue: Likewise, but read only when given: the money taken, for a table that lacks the price or the units.
+        cost: Likewise read only when given. Each item's latest cost then makes the objective profit.
         item, period: Columns of a long table; a wide one may have a period too. "store,week" pools stores.
         items: Keep only these items.
         duplicates: For a period that has an item twice: "error", "drop" the period, or "sum" the units at
             their volume-weighted price.
+        daily: Ignore times of day, and add up each day's rows in that way.
         sheet, encoding, separator: Where the file does not make them clear.
         decimal: "." or ",", for numbers such as 1.234 that the file does not settle.
         date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/2024 that the column does not settle.
@@ -51,47 +56,44 @@ def read_history(
 
     Raises:
         InputError: Naming the cause and the remedy, with each argument spelled as its command-line flag.
+            In place of --by, pass each part of a DataFrame's `groupby`.
     """
     options = ReadOptions(
         price=price,
         units=units,
+        revenue=revenue,
         cost=cost,
         item=item,
         period=period,
         items=items,
         duplicates=duplicates,
+        daily=daily,
         sheet=sheet,
         encoding=encoding,
         separator=separator,
         decimal=decimal,
         date_order=date_order,
     )
-    return read_one(source, options)
-
-
-def read_one(source: Source, options: ReadOptions) -> History:
-    """The whole table as one history."""
-    if options.by is not None:
-        raise InputError("--by gives one history a group. Use read_groups, or leave it out.")
     ledger = _read(source, options)
-    return assemble(ledger, np.arange(len(ledger.rows)), options)
+    return assemble(ledger, np.arange(len(ledger.rows)), options, Limits())
 
 
-def read_groups(source: Source, options: ReadOptions) -> dict[str, History | InputError]:
+def read_groups(source: Source, options: ReadOptions, limits: Limits) -> dict[str, History | InputError]:
     """One history for each value of `options.by`, in natural order; without it, one under the name ''.
 
     A group with a fault of its own has the error in place of its history. Faults of the whole file raise.
+    An item that has a cost in `limits` needs none in the sales.
     """
-    if options.by is None:
-        return {"": read_one(source, options)}
     ledger = _read(source, options)
-    groups = ledger.table.column(options.by, "--by").labels.take(ledger.rows).sorted()
+    if ledger.layout.by is None:
+        return {"": assemble(ledger, np.arange(len(ledger.rows)), options, limits)}
+    groups = ledger.layout.by.labels.take(ledger.rows).sorted()
     members = np.split(np.argsort(groups.codes, kind="stable"), np.bincount(groups.codes).cumsum()[:-1])
     histories: dict[str, History | InputError] = {}
     with Progress("Reading groups", len(members), "group") as bar:
         for name, positions in zip(groups.names, members, strict=True):
             try:
-                histories[name] = assemble(ledger, positions, options)
+                histories[name] = assemble(ledger, positions, options, limits.for_group(name))
             except InputError as error:
                 histories[name] = InputError(str(error))  # without the traceback, which holds the table
             bar.update()

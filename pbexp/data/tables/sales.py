@@ -1,7 +1,7 @@
 """Read the cells of a table, wide or long, into one list of sales."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -9,12 +9,14 @@ from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.errors import InputError
 from pbexp.common.progress import Progress, log
 from pbexp.data.tables.decimals import settle_numbers
+from pbexp.data.tables.doubts import about_columns
 from pbexp.data.tables.keys import pick_items
 from pbexp.data.tables.labels import Labels, count_distinct
 from pbexp.data.tables.layout import Layout
 from pbexp.data.tables.margins import data_rows
 from pbexp.data.tables.numbers import Readings, read_cells
 from pbexp.data.tables.options import ReadOptions
+from pbexp.data.tables.outline import filled_down
 from pbexp.data.tables.periods import order_periods, time_columns
 from pbexp.data.tables.table import Column, Table
 from pbexp.demand.history import check_size
@@ -56,6 +58,7 @@ class Ledger:
     times: Ints
     readings: dict[Column, Readings]
     values: dict[Column, Floats]
+    warnings: tuple[str, ...]
 
     def sales(self, positions: Ints) -> Sales:
         """The entries of the rows at these positions."""
@@ -91,12 +94,13 @@ def read_ledger(table: Table, layout: Layout, options: ReadOptions) -> Ledger:
             readings[column] = read_cells(column)
             bar.update()
     rows = data_rows(table, readings, layout.keys, time_columns(layout.periods), layout.units)
-    items = None
+    layout, items = _with_labels_filled_down(layout, rows), None
     if layout.item:
         rows, items = _item_rows(layout, layout.item, rows, options.items)
     for column in layout.keys:
         refuse_blank_labels(table, column, rows)
-    periods = order_periods(table, layout.periods, rows, options.date_order)
+    periods = order_periods(table, layout.periods, rows, options)
+    values = settle_numbers(table, readings, layout.keys, rows, options.decimal)
     return Ledger(
         table,
         layout,
@@ -106,7 +110,8 @@ def read_ledger(table: Table, layout: Layout, options: ReadOptions) -> Ledger:
         periods.ranks,
         periods.times,
         readings,
-        settle_numbers(table, readings, layout.keys, rows, options.decimal),
+        values | _from_revenues(layout, values),
+        (*layout.warnings, *about_columns(table, layout, values, rows, options)),
     )
 
 
@@ -118,6 +123,21 @@ def refuse_blank_labels(table: Table, column: Column, rows: Ints) -> None:
             + (f", as are {blank.size - 1:,} more in that column" if blank.size > 1 else "")
             + ". Fill it in, or delete the row."
         )
+
+
+def _with_labels_filled_down(layout: Layout, rows: Ints) -> Layout:
+    filled = filled_down(layout.keys, rows)
+    item, by = (column and filled.get(column, column) for column in (layout.item, layout.by))
+    return replace(layout, item=item, by=by, periods=tuple(filled.get(column, column) for column in layout.periods))
+
+
+def _from_revenues(layout: Layout, values: dict[Column, Floats]) -> dict[Column, Floats]:
+    """The prices or the units that columns of revenue stand in for."""
+    divisors = layout.units if layout.revenues is layout.prices else layout.prices
+    return {
+        revenue: values[revenue] / np.where(values[divisor], values[divisor], np.nan)
+        for revenue, divisor in zip(layout.revenues, divisors, strict=False)
+    }
 
 
 def _item_rows(layout: Layout, column: Column, rows: Ints, wanted: Sequence[str] | None) -> tuple[Ints, Labels]:

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from pbexp.common.arrays import Bools, Ints
 from pbexp.common.errors import InputError, suggestion
-from pbexp.data.tables.labels import Labels, tidy
+from pbexp.data.tables.labels import Labels, matching, tidy
 
 MAX_ROWS = 10_000_000
 MAX_TABLE_CELLS = 200_000_000
@@ -98,14 +98,13 @@ class Table:
 
     def has(self, name: str) -> bool:
         """Whether a column has this name, in any letter case."""
-        return tidy(name).casefold() in map(str.casefold, self.names)
+        return bool(matching(tidy(name), self.names))
 
     def column(self, name: str, flag: str) -> Column:
         """The one column with this name, in this letter case or else in any."""
         name = tidy(name)
-        found = [column for column in self.columns if column.name == name] or [
-            column for column in self.columns if column.name.casefold() == name.casefold()
-        ]
+        names = matching(name, self.names)
+        found = [column for column in self.columns if column.name in names]
         if not found:
             raise InputError(f"There is no column {name!r} for {flag}. {suggestion(name, self.names)}")
         if len(found) > 1:

@@ -83,6 +83,6 @@ def _best_sheet(tried: list[tuple[CalamineSheet, Header]], name: str) -> tuple[C
         titles = listing(sheet.name for sheet, _ in best)
         raise InputError(
             f"The table could be on any of the sheets {titles} of {name}. "
-            "Pick one with --sheet, or save it as a file of its own."
+            "Pick one with --sheet or, if the sales are spread over several, copy them onto one."
         )
     return best[0]

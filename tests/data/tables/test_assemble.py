@@ -22,3 +22,9 @@ def test_an_item_without_any_sales_is_left_out(read, wide):
 def test_pooling_a_store_called_total_is_reported(read):
     history = read("store,week,price,units\nNorth,1,2,3\nTotal,1,2,3\n", period="store,week")
     assert "store 'Total' was pooled" in history.warnings[0]
+
+
+def test_the_margins_of_a_pandas_pivot_table(read, long):
+    sums = {"price": "mean", "units": "sum"}
+    history = read(long.pivot_table(list(sums), "date", "item", sums, margins=True).to_csv())
+    assert (history.m, history.n) == (3, 20)

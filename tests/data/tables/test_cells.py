@@ -43,3 +43,12 @@ def test_pooled_stores_average_their_latest_costs(read):
 @pytest.mark.parametrize(("cost", "cause"), [("", "no cost"), ("-1", "cost '-1' in row 2"), ("x", "cost 'x'")])
 def test_a_bad_cost(refusal, cost, cause):
     assert cause in refusal(f"week,price,units,cost\n1,5,1,{cost}\n", cost="cost")
+
+
+@pytest.mark.parametrize("price", ["0", "", "#DIV/0!"])
+def test_no_price_where_nothing_was_sold_leaves_the_period_out(read, long, price):
+    long = long.astype(str)
+    long.loc[4, ["price", "units"]] = price, "0"
+    history = read(long)
+    assert history.n == 19
+    assert "'Latte' has 0 units and no price in row 6" in history.warnings[0]

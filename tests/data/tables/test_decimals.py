@@ -26,7 +26,12 @@ def test_evidence_settles_a_doubtful_number(read, separator, rows, price):
 
 @pytest.mark.parametrize(
     ("separator", "rows"),
-    [(";", [("1.234", "5", "")]), ("\t", [("1.234", "5", "")]), (";", [("1.234", "2,5", ""), ("1.5", "5", "")])],
+    [
+        (",", [("1.234", "5", ""), ("990", "5", "")]),
+        (";", [("1.234", "5", "")]),
+        ("\t", [("1.234", "5", "")]),
+        (";", [("1.234", "2,5", ""), ("1.5", "5", "")]),
+    ],
 )
 def test_without_clear_evidence_the_option_settles_it(read, refusal, separator, rows):
     text = table(separator, *rows)

@@ -19,18 +19,18 @@ EXPECTED = {"007": ItemLimits(2.5, 1200, 1), "Thé": ItemLimits(None, 4, None)}
     ids=["plain", "continental", "unicode text"],
 )
 def test_spellings(save, content):
-    assert read_limits(save(content), ReadOptions(sheet="Sales", separator="|")) == EXPECTED
+    assert read_limits(save(content), ReadOptions(sheet="Sales", separator="|")).shared == EXPECTED
 
 
 def test_a_sheet_beside_the_sales(save, long):
     with pd.ExcelWriter(content := BytesIO(), engine="openpyxl") as book:
         long.drop(columns="cost").to_excel(book, sheet_name="Sales", index=False)
         pd.DataFrame({"item": ["a"], "min": [1], "max": [2]}).to_excel(book, sheet_name="Limits", index=False)
-    assert read_limits(save(content.getvalue()), ReadOptions()) == {"a": ItemLimits(1, 2)}
+    assert read_limits(save(content.getvalue()), ReadOptions()).shared == {"a": ItemLimits(1, 2)}
 
 
 def test_costs_alone_under_the_sales_files_name_for_items(save):
-    assert read_limits(save("drink,cost\nTotal,2\n"), ReadOptions(item="drink")) == {"Total": ItemLimits(cost=2)}
+    assert read_limits(save("drink,cost\nTotal,2\n"), ReadOptions(item="drink")).shared == {"Total": ItemLimits(cost=2)}
 
 
 @pytest.mark.parametrize(
@@ -51,3 +51,15 @@ def test_costs_alone_under_the_sales_files_name_for_items(save):
 def test_refusals(save, text, cause):
     with pytest.raises(InputError, match=f"^--limits: .*{cause}"):
         read_limits(save(text), ReadOptions())
+
+
+def test_a_groups_own_row_replaces_the_shared_one(save):
+    text = "store,item,min,max\n,tea,1,2\n,cake,3,4\nNorth,TEA,5,6\n"
+    limits = read_limits(save(text), ReadOptions(by="store"))
+    found = [limits.for_group(store).of(item).min for store in ("north", "South") for item in ("tea", "cake")]
+    assert found == [5, 3, 1, 3]
+
+
+def test_an_unused_column_is_named(save, notes):
+    read_limits(save("store,item,min,max\nNorth,tea,1,2\n"), ReadOptions())
+    assert "did not use 'store'" in notes.text

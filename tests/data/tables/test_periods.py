@@ -87,3 +87,21 @@ def test_a_stray_among_dates(refusal, stray):
 def test_pooled_stores_share_a_time(read, period):
     history = read("store,week,price,units\nS10,2,4,1\nS9,2,3,1\nS10,1,2,1\nS9,1,1,1\n", period=period)
     assert (history.prices.ravel().tolist(), history.times.tolist()) == ([1, 2, 3, 4], [0, 0, 1, 1])
+
+
+@pytest.mark.parametrize(
+    ("year", "week"), [("FY", "week"), ("Financial Year", "wk"), ("Geschäftsjahr", "KW"), ("Tax year", "WeekOfYear")]
+)
+def test_a_year_by_another_name_is_no_store(read, year, week):
+    history = read(f"{year},{week},price,units,cost\n24,1,2,1,9\n23,2,1,1,5\n", period=f"{week},{year}", cost="cost")
+    assert (history.prices.ravel().tolist(), history.costs.tolist(), history.stores) == ([1, 2], [9], None)
+
+
+@pytest.mark.parametrize("stamp", ["{} {}", "{}T{}:07+02:00", None], ids=["plain", "zoned", "two columns"])
+def test_receipts_are_added_up_by_day(read, refusal, long, stamp):
+    till = pd.concat([long.assign(units=1), long.assign(units=long.units - 1)])
+    times = [f"{line % 24:02}:{line // 2:02}" for line in range(len(till))]
+    till = till.assign(date=list(map(stamp.format, till.date, times))) if stamp else till.assign(time=times)
+    assert "Add --daily" in refusal(till)
+    history, clean = read(till, daily=True), read(long)
+    assert (history.prices.tolist(), history.units.tolist()) == (clean.prices.tolist(), clean.units.tolist())

@@ -4,14 +4,14 @@ import pandas as pd
 import pytest
 
 from pbexp.common.errors import InputError
-from pbexp.data.tables import ReadOptions, read_groups, read_history, read_one
+from pbexp.data.tables import Limits, ReadOptions, read_groups, read_history
 
 
 @pytest.mark.parametrize("layout", ["long", "wide"])
 def test_a_bad_group_does_not_lose_the_others(save, is_clean, request, layout):
     frame = request.getfixturevalue(layout)
     stores = [frame.assign(store="10"), frame.assign(store="007"), frame.iloc[[0, 0]].assign(store="9")]
-    groups = read_groups(save(pd.concat(stores)), ReadOptions(by="Store"))
+    groups = read_groups(save(pd.concat(stores)), ReadOptions(by="Store"), Limits())
     assert list(groups) == ["007", "9", "10"]
     assert is_clean(groups["007"])
     assert is_clean(groups["10"])
@@ -19,19 +19,18 @@ def test_a_bad_group_does_not_lose_the_others(save, is_clean, request, layout):
 
 
 def test_each_group_has_its_own_items(long):
-    groups = read_groups(long.assign(kind=["coffee", "coffee", "tea"] * 20), ReadOptions(by="kind"))
+    groups = read_groups(long.assign(kind=["coffee", "coffee", "tea"] * 20), ReadOptions(by="kind"), Limits())
     assert [(history.m, history.warnings) for history in groups.values()] == [(2, ()), (1, ())]
 
 
 def test_a_fault_of_the_whole_file_raises(long):
     with pytest.raises(InputError, match="no column 'store' for --by"):
-        read_groups(long, ReadOptions(by="store"))
+        read_groups(long, ReadOptions(by="store"), Limits())
 
 
-def test_one_history_or_groups(long, is_clean):
-    assert is_clean(read_groups(long, ReadOptions())[""])
-    with pytest.raises(InputError, match="read_groups"):
-        read_one(long, ReadOptions(by="item"))
+def test_grouped_by_item_each_keeps_its_name(long):
+    groups = read_groups(long, ReadOptions(by="item"), Limits())
+    assert [(history.items, history.warnings) for history in groups.values()] == [((name,), ()) for name in groups]
 
 
 def test_tuna(shared):
@@ -47,7 +46,7 @@ def test_orange_juice(shared):
     path = shared / "data/orange_juice.csv"
     with pytest.raises(InputError, match=r"--by store .* --period store,week"):
         read_history(path)
-    stores, pooled = read_groups(path, ReadOptions(by="store")), read_history(path, period="store,week")
+    stores, pooled = read_groups(path, ReadOptions(by="store"), Limits()), read_history(path, period="store,week")
     assert (len(stores), pooled.m) == (12, 11)
     assert pooled.n == sum(history.n for history in stores.values())
 

@@ -1,0 +1,27 @@
+import pytest
+
+
+def doubted(history, phrase):
+    return any(phrase in warning for warning in history.warnings)
+
+
+@pytest.mark.parametrize(("name", "doubt"), [("Promo Price", True), ("actual_price", True), ("list price", False)])
+def test_another_price_that_customers_may_have_paid(read, long, name, doubt):
+    frame = long.assign(**{name: long.price.where(long.index % 4 == 0)})
+    assert doubted(read(frame), f"{name!r} was not used") == doubt
+    assert read(frame, price="price").warnings == ()
+
+
+def test_revenue_named_as_the_price(read, long):
+    assert doubted(read(long.rename(columns={"price": "Net Sales ($)"}), price="Net Sales ($)"), "use --revenue")
+
+
+def test_revenue_named_as_the_units(read, long):
+    assert doubted(read(long.assign(units=(long.price * long.units).round(2))), "If it is money")
+    assert read(long.assign(units=long.units / 1e5)).warnings == ()
+
+
+def test_years_pooled_as_stores(read):
+    text = "season,week,price,units\n{},1,2,3\n{},1,4,5\n"
+    assert doubted(read(text.format("2023/24", "2024/25"), period="season,week"), "If they are years")
+    assert read(text.format(101, 102), period="season,week").warnings == ()
