@@ -15,6 +15,7 @@ from pbexp.common.checks import MAX_SEED, require_number, require_whole
 from pbexp.common.errors import InputError
 from pbexp.common.threads import one_thread
 from pbexp.demand.history import History
+from pbexp.demand.model import Demand
 
 DEFAULT_SHARE = 1 / 3  # of the feasible range: the paper compares its methods at a width of 0.2 in 0.6
 
@@ -66,11 +67,15 @@ def estimate_bounds(
     default to the observed range. The bootstrap reads `resamples`, and `kappa` in place of a level. "cv" reads
     `folds`, the total width `gamma` in place of a level, and `penalty`, which makes that budget soft.
     """
-    require_whole("seed", seed, 0, MAX_SEED)
-    tuning = Tuning(np.random.RandomState(seed), resamples, kappa, folds, penalty)
+    tuning = Tuning(seeded(seed), resamples, kappa, folds, penalty)
     with one_thread():
         problem = Problem.of(history, p_min, p_max)
-        return _answer(problem, method, _level(problem, method, level, kappa, gamma), tuning)
+        return answer_to(problem, method, level, tuning, gamma)[0]
+
+
+def seeded(seed: int) -> np.random.RandomState:
+    require_whole("seed", seed, 0, MAX_SEED)
+    return np.random.RandomState(seed)
 
 
 def _level(problem: Problem, method: str, level: float | None, kappa: float | None, gamma: float | None) -> float:
@@ -90,8 +95,11 @@ def _level(problem: Problem, method: str, level: float | None, kappa: float | No
     return float(level)
 
 
-def _answer(problem: Problem, name: str, level: float, tuning: Tuning) -> Answer:
-    method, fit = find_method(name), problem.fit
+def answer_to(
+    problem: Problem, name: str, level: float | None, tuning: Tuning, gamma: float | None = None
+) -> tuple[Answer, Demand]:
+    """The answer, and the model that it rests on."""
+    method, level, fit = find_method(name), _level(problem, name, level, tuning.kappa, gamma), problem.fit
     if (problem.history.units <= 0).all():
         raise InputError("No period has positive sales. If sales are written as negative numbers, reverse their sign.")
 
@@ -121,4 +129,5 @@ def _answer(problem: Problem, name: str, level: float, tuning: Tuning) -> Answer
         r2=fit.r2,
         warnings=(),
     )
-    return replace(answer, warnings=(*about_data(problem), *bounds.warnings, *about_answer(problem, demand, best)))
+    warnings = *about_data(problem), *bounds.warnings, *about_answer(problem, demand, best)
+    return replace(answer, warnings=warnings), demand

@@ -3,11 +3,17 @@
 import math
 from dataclasses import dataclass, replace
 
-from pbexp.advice.answer import Answer, estimate_bounds
+import numpy as np
+
+from pbexp.advice.answer import Answer, answer_to, seeded
 from pbexp.advice.uplift import CLEARLY, Uplift, judge_uplift
+from pbexp.bounds.interface import Tuning
 from pbexp.bounds.problem import Limit, Problem
 from pbexp.common.threads import one_thread
 from pbexp.demand.history import History
+from pbexp.demand.model import Demand
+
+RECENT = 8  # periods, whose median prices stand for today's
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +33,11 @@ class Recommendation:
             f"The model promises {uplift.in_sample:+.1%} {objective}; on held-out periods the gain is "
             f"{uplift.held_out:+.1%} (standard error {uplift.held_out_se:.1%})"
         )
+        if _is_backwards(self.answer):
+            return (
+                f"The data do not support a price change. {evidence}, but most items sold more when they were "
+                "dearer, so something other than price moved their sales."
+            )
         if not uplift.supported:
             reading = "a clear loss" if uplift.held_out < -CLEARLY * uplift.held_out_se else "not clearly above zero"
             return f"The data do not support a price change. {evidence}, which is {reading}."
@@ -42,7 +53,31 @@ def recommend(
 
     `confidence` is 0.9 by default. The other options are those of `estimate_bounds`.
     """
-    answer = estimate_bounds(history, "shrinkage", confidence, p_min=p_min, p_max=p_max, seed=seed)
+    tuning = Tuning(seeded(seed))
     with one_thread():
-        uplift, warnings = judge_uplift(Problem.of(history, p_min, p_max), answer.value)
+        problem = Problem.of(history, p_min, p_max)
+        answer, demand = answer_to(problem, "shrinkage", confidence, tuning)
+        uplift, warnings = judge_uplift(problem, answer.value)
+        if _is_backwards(answer):
+            uplift = replace(uplift, supported=False)
+        if uplift.supported:
+            warnings += _already_gained(problem, demand, answer.value)
     return Recommendation(replace(answer, warnings=answer.warnings + warnings), uplift)
+
+
+def _is_backwards(answer: Answer) -> bool:
+    """Most items sell more when dearer. Held-out periods share whatever causes that, so they confirm nothing."""
+    return bool(np.nansum(np.sign(answer.elasticities)) > 0)
+
+
+def _already_gained(problem: Problem, demand: Demand, promised: float) -> tuple[str, ...]:
+    """Gains are over the average prices, which the user may have left behind already."""
+    history = problem.history
+    recent = np.median(history.prices[history.timeline > history.timeline.max() - RECENT], axis=0)
+    usual, now = (demand.earnings(prices, problem.costs) for prices in (problem.status_quo, recent))
+    if not 0 < (promised - usual) / 2 < now - usual:
+        return ()
+    return (
+        f"The gain is over the average past prices. By the model, those of the last {RECENT} periods already earn "
+        f"{(now - usual) / (promised - usual):.0%} of it, so expect less from changing them now.",
+    )

@@ -4,16 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pbexp.advice.slips import about_slips
 from pbexp.bounds.problem import Problem
 from pbexp.common.errors import counted
-from pbexp.demand.fit import CONSTANT
-from pbexp.demand.history import History
 from pbexp.demand.model import Demand, Optimum
 
 ENTANGLED = 50  # the variance inflation of a slope from which its price is said to move with others
-STRAY = 5  # times the median price, or that fraction of it
-FAINT = 0.005  # a range of prices, as a share of their level
-ALIKE = 0.95  # the share of variance that lies within stores, if they are alike
 FAMILIAR = 0.99  # the share of past periods that a set of prices should resemble
 PERIODS_PER_PRICE = 5  # with fewer, slopes are mostly noise
 
@@ -21,7 +17,7 @@ PERIODS_PER_PRICE = 5  # with fewer, slopes are mostly noise
 def about_data(problem: Problem) -> Iterator[str]:
     fit, history = problem.fit, problem.history
     yield from history.warnings
-    yield from _oddities(history)
+    yield from about_slips(fit)
     if not fit.varying.all():
         yield (
             f"The price never changes for {history.named(~fit.varying)}, so no slope is estimated and it is held "
@@ -38,34 +34,6 @@ def about_data(problem: Problem) -> Iterator[str]:
             f"{history.n} periods are few for {counted(changing, 'changing price')}, so the slopes are mostly noise. "
             "Add periods, or pick fewer items with --items."
         )
-
-
-def _oddities(history: History) -> Iterator[str]:
-    """What is more likely a fault of the export than a fact."""
-    medians, (lowest, highest) = np.median(history.prices, axis=0), history.price_range
-    if (stray := (highest > STRAY * medians) | (lowest < medians / STRAY)).any():
-        j = np.argmax(stray)
-        value = highest[j] if highest[j] > STRAY * medians[j] else lowest[j]
-        yield (
-            f"A price is far from the usual one for {history.named(stray)} ({history.items[j]!r}: {value:g} against "
-            f"{medians[j]:g}). One such price can decide the whole answer, so correct it if it is a slip."
-        )
-    spread = (highest - lowest) / medians
-    if (faint := (spread > CONSTANT) & (spread < FAINT)).any():
-        yield (
-            f"The price changes by under {FAINT:.1%} for {history.named(faint)}. If that is only rounding, its slope "
-            "is noise: round the prices, so that it is held fixed."
-        )
-    if history.costs is not None and (free := history.costs <= 0).any():
-        yield f"The cost is zero or negative for {history.named(free)}. If that is a slip, set it in --limits."
-    if history.stores is not None:
-        within = history.within_stores()
-        prices_differ = within.prices.var(axis=0) < ALIKE * history.prices.var(axis=0)
-        if (unlike := prices_differ & (within.units.var(axis=0) < ALIKE * history.units.var(axis=0))).any():
-            yield (
-                f"The pooled stores differ in both price and sales for {history.named(unlike)}, and the fit takes that "
-                "for the effect of price. Analyse them separately with --by."
-            )
 
 
 def about_answer(problem: Problem, demand: Demand, best: Optimum) -> Iterator[str]:

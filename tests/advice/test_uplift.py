@@ -85,3 +85,17 @@ def test_a_constant_price_moved_by_a_limit_is_no_gain():
     history = exact_history([10, 10], [[-2, 0], [0, -2]], [1, 2], [6, 2])
     plain, moved = recommend(history).uplift, recommend(history, p_min={"2": 4}, p_max={"2": 5}).uplift
     assert (moved.in_sample, moved.held_out) == pytest.approx((plain.in_sample, plain.held_out))
+
+
+def test_prices_that_followed_demand_support_nothing():
+    advice = recommend(exact_history([1, 1], [[2, 0], [0, 3]], 1, 6))
+    assert (advice.uplift.held_out > 1, advice.uplift.supported) == (True, False)
+    assert "sold more when they were dearer" in advice.verdict
+
+
+@pytest.mark.parametrize(("latest", "warned"), [(3.5, True), (2.5, False)])
+def test_a_gain_that_recent_prices_already_earn_is_flagged(latest, warned):
+    prices = np.append(np.random.RandomState(0).uniform(2, 3.6, 60), [latest] * 8)[:, None]
+    advice = recommend(History(prices[::-1], 7 - prices[::-1], times=-np.arange(68)))
+    assert advice.uplift.supported
+    assert any("already earn 100% of it" in warning for warning in advice.answer.warnings) == warned
