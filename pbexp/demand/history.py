@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from pbexp.common.arrays import Bools, Floats, Ints, as_floats
 from pbexp.common.errors import InputError, listing
-from pbexp.demand.labelled import PerItem, aligned, per_item
+from pbexp.demand.labelled import PerItem, aligned, in_order_of, per_item
 
 MAX_ITEMS = 300
 MAX_CELLS = 50_000_000  # periods × items
@@ -59,6 +59,7 @@ class History:
         warnings: Sequence[str] = (),
     ) -> None:
         prices, units, items = aligned(prices, units, items)
+        times, stores = (in_order_of(prices, labels) for labels in (times, stores))
         # Column by column in memory, which makes sums over periods several times faster.
         prices, units = as_floats(prices, "prices", order="F"), as_floats(units, "units", order="F")
         if prices.ndim != 2 or prices.shape != units.shape or not prices.size:

@@ -1,13 +1,15 @@
 """Input that carries labels (a DataFrame, a Series, a dict) is matched by them, never by position."""
 
+import re
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pbexp.common.arrays import Floats, as_floats
-from pbexp.common.errors import InputError, suggestion
+from pbexp.common.errors import InputError, listing, suggestion
 
 PerItem: TypeAlias = ArrayLike | Mapping[str, float]
 
@@ -19,6 +21,8 @@ def per_item(given: Any, name: str, items: Sequence[str], defaults: Floats) -> F
         if unknown := [item for item in named if item not in items]:
             raise InputError(f"{name} names {unknown[0]!r}, which is no item. {suggestion(unknown[0], items)}")
         given = [named.get(item, default) for item, default in zip(items, defaults, strict=True)]
+        if lacking := [item for j, item in enumerate(items) if item not in named and np.isnan(defaults[j])]:
+            raise InputError(f"{name} has nothing for {listing(lacking)}. Give one number for each item.")
     values = as_floats(given, name)
     if values.shape not in ((), (len(items),)) or not np.isfinite(values).all():
         raise InputError(f"{name} must be one finite number, or one for each of the {len(items)} items.")
@@ -33,14 +37,47 @@ def aligned(prices: Any, units: Any, items: Sequence[str] | None) -> tuple[Any, 
                 raise InputError("prices and units have different rows. Give both the same index.")
             units = units.loc[prices.index]
         if set(prices.columns).isdisjoint(units.columns):  # such as price_1 and demand_1
-            return prices, units, items
+            if any(len(frame.columns) == 1 or _only_counts(list(frame.columns), ()) for frame in (prices, units)):
+                return prices, units, items
+            prices, units = (frame.set_axis(_distinctive(frame.columns), axis=1) for frame in (prices, units))
         if not _same_labels(prices.columns, units.columns):
-            raise InputError("prices and units have different columns. Give both one column for each item.")
+            raise InputError("prices and units have different columns. Name each by its item, or pass arrays.")
         order = prices.columns if items is None or not _same_labels(items, prices.columns) else list(items)
         prices, units = prices[order], units[order]
     if items is None and hasattr(prices, "columns") and not _only_counts(list(prices.columns), ()):
         items = list(prices.columns)
     return prices, units, items
+
+
+def in_order_of(frame: Any, values: Any) -> Any:
+    """A Series that has a DataFrame's rows in another order, put in that of the frame."""
+    if labels_of(frame) and labels_of(values) and _same_labels(frame.index, values.index):
+        return values.loc[frame.index]
+    return values
+
+
+def require_one_order(what: str, *axes: Any) -> None:
+    """For input that is read by position: refuse labels that contradict each other."""
+    named = [list(each) for each in axes if not _only_counts(list(each), ())]
+    if any(each != named[0] for each in named):
+        raise InputError(f"The labels of {what} differ. Give them the same ones in the same order, as with .reindex.")
+
+
+def labels_of(given: Any) -> list[Any]:
+    """The axes of a DataFrame or a Series."""
+    return list(getattr(given, "axes", ()))
+
+
+def _distinctive(columns: Sequence[Any]) -> list[str]:
+    """The names without the words that all of them start or end with."""
+    names = [re.findall(r"\d+|[^\W\d_]+|[\W_]", str(name)) for name in columns]
+
+    def shared(step: int) -> int:
+        places = zip(*(name[::step] for name in names), strict=False)
+        return len(list(takewhile(lambda words: len(set(words)) == 1, places)))
+
+    start, end = shared(1), shared(-1)
+    return ["".join(name[start : len(name) - end]) for name in names]
 
 
 def _same_labels(first: Sequence[Any], second: Sequence[Any]) -> bool:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from pbexp.common.arrays import Bools, Floats, Ints, as_floats
 from pbexp.common.errors import InputError
+from pbexp.demand.labelled import labels_of, require_one_order
 from pbexp.solver.box import THOROUGH, maximise, maximise_each
 
 
@@ -65,6 +66,8 @@ def maximise_revenue(intercepts: ArrayLike, slopes: ArrayLike, lower: ArrayLike,
     Each bound is one number or one for each item. The maximum is always proved global for up to 12 items, and
     nearly always for 25.
     """
+    if axes := [axis for given in (intercepts, slopes, lower, upper) for axis in labels_of(given)]:
+        require_one_order("the intercepts, slopes and bounds", *axes)
     demand = Demand(as_floats(intercepts, "intercepts"), as_floats(slopes, "slopes"))
     m = demand.intercepts.size
     box = as_floats(lower, "lower"), as_floats(upper, "upper")

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pbexp import History, InputError, estimate_bounds
+from pbexp import History, InputError, estimate_bounds, maximise_revenue
 
 ONES = np.ones((3, 2))
 
@@ -46,3 +46,28 @@ def test_labelled_input_is_matched_by_its_labels():
             History(prices, units)
     with pytest.raises(InputError, match="read_history"):
         estimate_bounds(prices)
+
+
+def test_columns_are_matched_by_what_tells_them_apart():
+    prices = pd.DataFrame(np.random.RandomState(0).uniform(1, 2, (9, 2)), columns=["latte", "lassi"])
+    history = History(prices.add_prefix("price_"), (10 - prices).iloc[:, ::-1].add_suffix(" sold"))
+    assert history.items == ("latte", "lassi")
+    assert (history.units == 10 - history.prices).all()
+    with pytest.raises(InputError, match="different columns"):
+        History(prices, prices.set_axis(["a", "b"], axis=1))
+    with pytest.raises(InputError, match="nothing for 'lassi'"):
+        History(prices, prices, costs={"latte": 1})
+
+
+def test_times_follow_their_index():
+    prices = pd.DataFrame(ONES, index=list("abc"))
+    assert History(prices, prices, times=pd.Series({"c": 30, "a": 10, "b": 20})).times.tolist() == [0, 1, 2]
+
+
+def test_the_solver_refuses_labels_in_another_order():
+    intercepts = pd.Series({"a": 10, "b": 10})
+    slopes = pd.DataFrame(-np.eye(2), intercepts.index, intercepts.index)
+    assert maximise_revenue(intercepts, slopes, 1, pd.Series({"a": 2, "b": 6})).prices.tolist() == [2, 5]
+    for model, upper in ((slopes, pd.Series({"b": 6, "a": 2})), (slopes[["b", "a"]], 6)):
+        with pytest.raises(InputError, match="same order"):
+            maximise_revenue(intercepts, model, 1, upper)
