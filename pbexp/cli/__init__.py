@@ -3,6 +3,7 @@
 import gc
 import logging
 import os
+import re
 import sys
 from typing import Annotated
 
@@ -59,7 +60,9 @@ def run(arguments: list[str]) -> int:
             log.info("Interrupted.")
         return status
     except typer.TyperException as error:
-        log.error("%s. See --help.", " ".join(error.format_message().split()).rstrip("."))
+        has_list = "sweep" in arguments and any(re.search(r"\d,\d", argument) for argument in arguments)
+        remedy = "For several values, repeat the option" if has_list else "See --help"
+        log.error("%s. %s.", " ".join(error.format_message().split()).rstrip("."), remedy)
         return 2
     except PbexpError as error:
         log.error("%s", error)

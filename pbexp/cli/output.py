@@ -10,6 +10,11 @@ from pbexp.common.errors import InputError
 from pbexp.common.files import write_lines
 from pbexp.common.progress import log
 
+_UNWRITTEN = {
+    **dict.fromkeys((".xlsx", ".xls", ".ods", ".parquet", ".tsv"), "Use .csv, which Excel opens."),
+    **dict.fromkeys((".pdf", ".docx", ".pptx"), "Use `recommend --report report.html`, and print it from a browser."),
+}
+
 
 def check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path | str | None] = ()) -> None:
     """Refuse, before any work is done, a file that cannot be written or that would replace something needed."""
@@ -20,8 +25,8 @@ def check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path | str | 
             raise InputError(f"Cannot write {path}: {cause}. Name a file in a folder that exists.")
         if not os.access(path if path.exists() else path.parent, os.W_OK):
             raise InputError(f"Cannot write {path}: no permission. Choose another place.")
-        if path.suffix.lower() in (".xlsx", ".xls", ".parquet", ".tsv"):
-            raise InputError(f"Cannot write {path}: pbexp does not write that format. Use .csv, which Excel opens.")
+        if remedy := _UNWRITTEN.get(path.suffix.lower()):
+            raise InputError(f"Cannot write {path}: pbexp does not write that format. {remedy}")
         if any(_is_same_file(path, source) for source in inputs if source):
             raise InputError(f"{path} is an input, and would be overwritten. Choose another name.")
     if len({path.resolve() for path in paths}) < len(paths):
@@ -37,6 +42,8 @@ def _is_same_file(path: Path, source: Path | str) -> bool:
 
 def format_for(chosen: str | None, path: Path | None) -> str:
     suffix = path.suffix.lower().lstrip(".") if path else ""
+    if suffix in ("html", "htm"):
+        raise InputError(f"-o writes a table, CSV or JSON. For a page, use `recommend --report {path}`.")
     return chosen or (suffix if suffix in ("csv", "json") else "table")
 
 

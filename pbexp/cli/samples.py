@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 from typer import Option
 
+from pbexp.common.errors import InputError
+
 app = typer.Typer()
 
 Output = Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="[default: standard output]")]
@@ -21,7 +23,14 @@ def example(output: Output = None) -> None:
     from pbexp.data.example import example_lines
 
     check_outputs([output])
-    emit(example_lines(), output)
+    text = "".join(example_lines())
+    if output and output.is_file() and output.stat().st_size and not _holds(output, text):
+        raise InputError(f"{output} already holds something else, which would be lost. Choose another name.")
+    emit([text], output)
+
+
+def _holds(path: Path, text: str) -> bool:
+    return path.stat().st_size == len(text.encode()) and path.read_bytes() == text.encode()
 
 
 @app.command()

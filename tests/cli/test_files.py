@@ -59,11 +59,8 @@ def test_limits_override_the_flags_and_costs(pbexp):
     Path("limits.csv").write_text("item,min,max,cost\nLatte,3.7,3.7,3.7\nEspresso,,2.1,\n")
     options = ["--limits", "limits.csv", "--cost", "cost", "--p-min", 2.05, "--q", 1, "--format", "json"]
     answer = pbexp("quantile", "sales.csv", *options).json
-    assert (answer["objective"], column(answer, "lower")[1:3], column(answer, "upper")[2::2]) == (
-        "profit",
-        [2.05] * 2,
-        [2.1, 3.7],
-    )
+    assert answer["objective"] == "profit"
+    assert (column(answer, "lower")[1:3], column(answer, "upper")[2::2]) == ([2.05] * 2, [2.1, 3.7])
     assert column(answer, "cost") == [0.95, 0.85, 0.55, 0.5, 3.7]
     margins = np.subtract(column(answer, "price"), column(answer, "cost"))
     assert answer["value"] == pytest.approx(margins @ column(answer, "units"))
@@ -78,6 +75,29 @@ def test_a_misspelled_limit_is_refused(pbexp):
 def test_limits_match_items_in_any_letter_case(pbexp):
     Path("limits.csv").write_text("item,min,max\nlatte,3.5,3.6\n")
     assert column(pbexp("quantile", "sales.csv", "--limits", "limits.csv", "--format", "json").json, "upper")[-1] == 3.6
+
+
+def test_limits_for_single_stores(pbexp, sales):
+    pd.concat([sales.assign(store=name) for name in "AB"]).to_csv("stores.csv", index=False)
+    command = ["quantile", "stores.csv", "--by", "store", "--limits", "limits.csv", "--jobs", 1, "--format", "json"]
+    Path("limits.csv").write_text("store,item,min,max\n,Latte,3,3.6\nB,Latte,3,3.4\n")
+    assert [column(group, "upper")[-1] for group in pbexp(*command).json["groups"]] == [3.6, 3.4]
+    Path("limits.csv").write_text("store,item,min,max\nC,Latte,3,3.4\n")
+    assert "names 'C', which is not in the sales" in pbexp(*command).refusal
+
+
+def test_limits_supply_a_cost_that_the_sales_lack(pbexp, sales):
+    sales.assign(cost=sales["cost"].mask(sales["product"] == "Latte")).to_csv("sales.csv", index=False)
+    Path("limits.csv").write_text("item,COGS\nLatte,2\n")
+    answer = pbexp("quantile", "sales.csv", "--cost", "cost", "--limits", "limits.csv", "--format", "json").json
+    assert column(answer, "cost") == [0.95, 0.85, 0.55, 0.5, 2]
+
+
+def test_the_example_replaces_only_itself(pbexp):
+    assert pbexp("example", "-o", "sales.csv").status == 0
+    Path("sales.csv").write_text("my own sales")
+    assert "would be lost" in pbexp("example", "-o", "sales.csv").refusal
+    assert Path("sales.csv").read_text() == "my own sales"
 
 
 def test_the_truth_follows_the_items_names(pbexp):
@@ -103,10 +123,8 @@ def test_pooling_unlike_stores_fakes_no_gain(pbexp, sales):
 def test_items_can_be_picked_even_with_a_comma(pbexp, sales):
     sales.replace("Latte", "Latte, large").to_csv("sales.csv", index=False)
     for words in (["--items", 'Espresso,"Latte, large"'], ["--items", "Espresso", "--items", '"Latte, large"']):
-        assert column(pbexp("quantile", "sales.csv", *words, "--format", "json").json, "item") == [
-            "Espresso",
-            "Latte, large",
-        ]
+        answer = pbexp("quantile", "sales.csv", *words, "--format", "json").json
+        assert column(answer, "item") == ["Espresso", "Latte, large"]
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -152,6 +170,9 @@ def test_names_stay_text(pbexp, sales):
         (["-o", "missing/out.csv"], "no folder missing"),
         (["-o", "."], "it is a folder"),
         (["-o", "out.xlsx"], "does not write that format"),
+        (["--report", "out.pdf"], "print it from a browser"),
+        (["-o", "out.html"], "--report out.html"),
+        (["--daily", "--duplicates", "drop"], "--daily adds up"),
         (["--confidence", 95], "not 95"),
         (["--confidence", "high"], "--confidence"),
         (["--p-min", "nan"], "--p-min must be"),

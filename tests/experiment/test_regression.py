@@ -32,11 +32,8 @@ def test_make_figures_draws_all_four_in_each_format(paper):
 
 def test_the_two_baselines_match_the_authors_means(pbexp, others):
     report = pbexp("verify", others)
-    assert (report.status, count(report, "ok", "authors' fixed"), count(report, "ok", "authors' elasticity")) == (
-        0,
-        12,
-        12,
-    )
+    assert report.status == 0
+    assert (count(report, "ok", "authors' fixed"), count(report, "ok", "authors' elasticity")) == (12, 12)
 
 
 def test_the_published_zero_noise_means_hold(pbexp, tmp_path):
@@ -97,8 +94,5 @@ def test_what_a_folder_lacks_is_not_checked(pbexp, copy_of_paper):
     for name in ("runs.csv", "items.csv"):
         (copy_of_paper / name).unlink()
     report = pbexp("verify", copy_of_paper)
-    assert (report.status, count(report, "not checked", "authors' cv, m="), count(report, "not checked", "widths")) == (
-        0,
-        4,
-        2,
-    )
+    assert report.status == 0
+    assert (count(report, "not checked", "authors' cv, m="), count(report, "not checked", "widths")) == (4, 2)
