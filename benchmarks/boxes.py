@@ -47,7 +47,7 @@ def _value(curvature: Floats, linear: Floats, x: Floats) -> float:
 
 def concave() -> Rows:
     maximise_revenue([1], [[-1]], 0, 1)  # compile
-    yield ["m", "solver", "DAQP", "ratio", "`maximise_revenue`, with its input checks"]
+    yield ["m", "solver", "DAQP", "ratio", "`maximise_revenue`, with its input checks", "its ratio"]
     for m in (5, 10, 25, 50, 100, 200):
         box, seconds = (np.full(m, P_MIN), np.full(m, P_MAX)), []
         for curvature, linear in _first(_random(m, lift=3.5), concave=True):
@@ -57,7 +57,7 @@ def concave() -> Rows:
             require(proved and np.allclose(x, y, atol=1e-6), f"DAQP disagrees at m={m}")
             seconds.append((ours, theirs, checked))
         ours, theirs, checked = np.mean(seconds, axis=0)
-        yield [str(m), duration(ours), duration(theirs), ratio(theirs, ours), duration(checked)]
+        yield [str(m), duration(ours), duration(theirs), ratio(theirs, ours), duration(checked), ratio(theirs, checked)]
 
 
 def nonconcave() -> Rows:

@@ -51,20 +51,20 @@ def aligned(prices: Any, units: Any, items: Sequence[str] | None) -> tuple[Any, 
 
 def in_order_of(frame: Any, values: Any) -> Any:
     """A Series that has a DataFrame's rows in another order, put in that of the frame."""
-    if labels_of(frame) and labels_of(values) and _same_labels(frame.index, values.index):
+    if _axes(frame) and _axes(values) and _same_labels(frame.index, values.index):
         return values.loc[frame.index]
     return values
 
 
-def require_one_order(what: str, *axes: Any) -> None:
+def require_one_order(what: str, *given: Any) -> None:
     """For input that is read by position: refuse labels that contradict each other."""
-    named = [list(each) for each in axes if not _only_counts(list(each), ())]
+    named = [list(axis) for each in given for axis in _axes(each) if not _only_counts(list(axis), ())]
     if any(each != named[0] for each in named):
         raise InputError(f"The labels of {what} differ. Give them the same ones in the same order, as with .reindex.")
 
 
-def labels_of(given: Any) -> list[Any]:
-    """The axes of a DataFrame or a Series."""
+def _axes(given: Any) -> list[Any]:
+    """The labels of a DataFrame or a Series."""
     return list(getattr(given, "axes", ()))
 
 

@@ -1,5 +1,6 @@
 """Linear demand, and the prices that earn most under it."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, Self
 
@@ -8,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from pbexp.common.arrays import Bools, Floats, Ints, as_floats
 from pbexp.common.errors import InputError
-from pbexp.demand.labelled import labels_of, require_one_order
-from pbexp.solver.box import THOROUGH, maximise, maximise_each
+from pbexp.demand.labelled import require_one_order
+from pbexp.solver.box import THOROUGH, maximise_each
+from pbexp.solver.earnings import maximise_earnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +53,7 @@ class Demand:
 
     def optimum(self, lower: Floats, upper: Floats, costs: Floats) -> Optimum:
         """The best prices in the box (Eq. 3-4)."""
-        prices = np.empty(len(lower))
-        proved = maximise(*self.objective(costs), lower, upper, THOROUGH, prices)
-        return Optimum(prices, self.earnings(prices, costs), "global" if proved else "local")
+        return _optimum(np.ascontiguousarray(self.intercepts), np.ascontiguousarray(self.slopes), costs, lower, upper)
 
     def optima(self, lower: Floats, upper: Floats, costs: Floats) -> tuple[Floats, Bools]:
         """The best prices of each model in a stack, and which of them are proved global."""
@@ -66,16 +66,22 @@ def maximise_revenue(intercepts: ArrayLike, slopes: ArrayLike, lower: ArrayLike,
     Each bound is one number or one for each item. The maximum is always proved global for up to 12 items, and
     nearly always for 25.
     """
-    if axes := [axis for given in (intercepts, slopes, lower, upper) for axis in labels_of(given)]:
-        require_one_order("the intercepts, slopes and bounds", *axes)
-    demand = Demand(as_floats(intercepts, "intercepts"), as_floats(slopes, "slopes"))
-    m = demand.intercepts.size
-    box = as_floats(lower, "lower"), as_floats(upper, "upper")
-    if demand.intercepts.ndim != 1 or demand.slopes.shape != (m, m) or any(end.shape not in ((), (m,)) for end in box):
+    given = intercepts, slopes, lower, upper
+    if any(map(hasattr, given, ["axes"] * 4)):
+        require_one_order("the intercepts, slopes and bounds", *given)
+    intercepts, slopes, lower, upper = map(as_floats, given, ("intercepts", "slopes", "lower", "upper"))
+    m = intercepts.size
+    lower, upper = (lower if lower.ndim else np.full(m, lower)), (upper if upper.ndim else np.full(m, upper))
+    if not intercepts.shape == lower.shape == upper.shape == (m,) or slopes.shape != (m, m):
         raise InputError("Give m intercepts, m × m slopes, and one or m numbers for each of lower and upper.")
-    if not all(np.isfinite(array).all() for array in (demand.intercepts, demand.slopes, *box)):
-        raise InputError("The intercepts, slopes and bounds must all be finite numbers.")
-    low, high = np.full(m, box[0]), np.full(m, box[1])
-    if (low > high).any():
-        raise InputError(f"Item {np.argmax(low > high) + 1} has its lower bound above its upper bound. Swap them.")
-    return demand.optimum(low, high, np.zeros(m))
+    return _optimum(intercepts, slopes, np.zeros(m), lower, upper)
+
+
+def _optimum(intercepts: Floats, slopes: Floats, costs: Floats, lower: Floats, upper: Floats) -> Optimum:
+    prices = np.empty(len(lower))
+    value, proved = maximise_earnings(intercepts, slopes, costs, lower, upper, THOROUGH, prices)
+    if not math.isnan(value):
+        return Optimum(prices, value, "global" if proved else "local")
+    if (lower > upper).any():
+        raise InputError(f"Item {np.argmax(lower > upper) + 1} has its lower bound above its upper bound. Swap them.")
+    raise InputError("The intercepts, slopes and bounds must all be finite numbers.")

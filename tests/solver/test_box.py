@@ -135,6 +135,9 @@ def test_a_saddle_point_is_no_maximum():
     [
         (([1, 2], [[1]], 0, 1), "m × m slopes"),
         (([1], [[np.nan]], 0, 1), "finite"),
+        (([1, 1], [[-1, 0], [np.inf, -1]], 0, 1), "finite"),
+        (([np.inf], [[1]], 0, 1), "finite"),
+        (([1], [[1]], np.nan, 1), "finite"),
         (([1], [[1]], 0, np.inf), "finite"),
         (([1], [[1]], 2, 1), "lower bound above"),
         ((["a"], [[1]], 0, 1), "must be numbers"),
