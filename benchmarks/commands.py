@@ -12,7 +12,8 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.measure import Rows, command, command_memory, duration, ratio, require, timed
 
-TUNA = Path(__file__).parents[2] / "shared" / "data" / "tuna.csv"
+ROOT = Path(__file__).parents[1]
+TUNA = ROOT.parent / "shared" / "data" / "tuna.csv"
 
 
 def start_up() -> Rows:
@@ -33,28 +34,26 @@ def start_up() -> Rows:
 
 
 def figures() -> Rows:
-    """The three commands of `make figures`."""
-    yield ["jobs", "sweep", "plot and verify", "in all", "speed-up of the sweep", "of all"]
-    with TemporaryDirectory() as scratch:
-        command("sweep", "--config", "quick", "--no-plot", "--out", Path(scratch, "compile"))
-        first = None
-        for jobs in (1, 2):
-            out = Path(scratch, str(jobs))
-            sweep = command("sweep", "--config", "paper", "--no-plot", "--jobs", jobs, "--out", out)
-            rest = command("plot", out, "--format", "png", "--format", "pdf", "--format", "svg") + command(
-                "verify", out
-            )
-            first = first or (sweep, sweep + rest)
-            yield [
-                str(jobs),
-                duration(sweep),
-                duration(rest),
-                duration(sweep + rest),
-                ratio(first[0], sweep),
-                ratio(first[1], sweep + rest),
-            ]
-        same = Path(scratch, "1", "runs.csv").read_bytes() == Path(scratch, "2", "runs.csv").read_bytes()
-        require(same, "runs.csv depends on --jobs")
+    """`make figures` once set up. Drift falls alike on both counts of cores, since their order is 1, 2, 2, 1."""
+    yield ["cores", "`make figures`, twice", "speed-up"]
+    if not hasattr(os, "sched_setaffinity"):
+        yield ["", "not measured: this system cannot confine a process to one core", ""]
+        return
+    make = ["make", "figures", "VENV=given", "--assume-old=given/.runtime", f"PBEXP={sys.executable} -m pbexp"]
+    seconds: dict[int, list[float]] = {1: [], 2: []}
+    tables = set()
+    for cores in (1, 2, 2, 1):
+        with TemporaryDirectory() as clone:
+            command("sweep", "--config", "quick", "--no-plot", "--out", Path(clone, "compile"))
+            for name in ("Makefile", "configs", "pbexp"):
+                Path(clone, name).symlink_to(ROOT / name)
+            confine = partial(os.sched_setaffinity, 0, sorted(os.sched_getaffinity(0))[:cores])
+            run = partial(subprocess.run, make, cwd=clone, check=True, capture_output=True, preexec_fn=confine)
+            seconds[cores].append(timed(run, 0)[0])
+            tables.add(Path(clone, "results", "paper", "runs.csv").read_bytes())
+    require(len(tables) == 1, "runs.csv depends on the number of cores")
+    for cores, times in seconds.items():
+        yield [str(cores), ", ".join(map(duration, times)), ratio(sum(seconds[1]), sum(times))]
 
 
 def interruption() -> Rows:

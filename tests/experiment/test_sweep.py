@@ -106,6 +106,10 @@ def test_without_out_the_folder_is_named_after_the_settings(pbexp):
     assert len(list(Path("results/m5_delta0.5").glob("figure[1-4].png"))) == 4
 
 
+def test_a_list_in_one_option_gets_the_remedy(pbexp):
+    assert "repeat the option" in pbexp("sweep", "--m", "5,10").refusal
+
+
 def test_verify_never_passes_on_nothing(pbexp, small):
     small()
     report = pbexp("verify", "out")

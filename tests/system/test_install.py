@@ -45,6 +45,7 @@ def install(tmp_path):
         run("chmod", "-R", "a-w", venv, home)
         assert subprocess.run([*AS_USER, "touch", home / "probe"], capture_output=True).returncode
         environment = {"HOME": str(home), "TMPDIR": str(temporary), "PATH": os.environ["PATH"]}
+        environment["PYTHONPYCACHEPREFIX"] = str(temporary)  # or every process compiles every library anew
         return lambda *arguments: run(*AS_USER, venv / "bin" / "pbexp", *arguments, cwd=work, env=environment)
 
     yield from_source
