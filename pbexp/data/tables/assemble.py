@@ -17,6 +17,8 @@ from pbexp.data.tables.periods import store_columns
 from pbexp.data.tables.sales import Ledger, Sales
 from pbexp.demand.history import History, check_size
 
+_ROUNDED = 0.005  # by how much a total may differ from the sum of its rounded parts
+
 
 def assemble(ledger: Ledger, positions: Ints, options: ReadOptions, limits: Limits) -> History:
     """The history in the ledger's rows at these positions: its complete periods, in order of time."""
@@ -27,11 +29,14 @@ def assemble(ledger: Ledger, positions: Ints, options: ReadOptions, limits: Limi
         raise InputError("No row has a price or units. Fill them in, or name other columns with --price and --units.")
     items, periods = _distinct(sales.item), _distinct(listed.period)
     check_size(len(periods), len(items))
-    check_cells(ledger, sales)
+    free = (sales.price == 0) & np.isfinite(sales.units) & (options.duplicates == "sum")  # lowers its period's price
+    check_cells(ledger, sales.take(~free) if free.any() else sales)
     costs = latest_costs(ledger, sales, items, limits) if ledger.layout.costs else None
 
     slots = np.searchsorted(periods, sales.period) * len(items) + np.searchsorted(items, sales.item)
     single, duplicates = resolve_duplicates(ledger, sales, slots, options.duplicates)
+    if free.any():
+        check_cells(ledger, single)
     if duplicates:
         periods = np.setdiff1d(periods, np.setdiff1d(sales.period, single.period))
     cell = np.searchsorted(periods, single.period), np.searchsorted(items, single.item)
@@ -58,16 +63,18 @@ def _distinct(codes: Ints) -> Ints:
 
 
 def _without_subtotals(ledger: Ledger, sales: Sales) -> tuple[Sales, list[str]]:
-    """An item called 'Total' is a real one unless its units are the sum of the others' in every period."""
-    items, warnings = _distinct(sales.item), []
-    for item in items if len(items) > 2 else []:
-        if is_total(ledger.items[item]):
-            own, period, units = sales.item == item, pd.factorize(sales.period)[0], np.nan_to_num(sales.units)
-            stated, others = np.bincount(period, units * own), np.bincount(period, units * ~own)
-            if np.allclose(stated, others, rtol=1e-6, atol=0):
-                sales = sales.take(~own)
-                warnings.append(f"Left out {ledger.items[item]!r}, whose units add up the other items'.")
-    return sales, warnings
+    """An item whose units are the sum of the others' in every period is no item, whatever its name."""
+    units = np.nan_to_num(sales.units)
+    totals = np.bincount(sales.item, units)
+    item = int(np.argmax(totals))
+    if np.count_nonzero(totals) < 3 or not np.isclose(2 * totals[item], totals.sum(), rtol=_ROUNDED, atol=0):
+        return sales, []
+    own, period = sales.item == item, pd.factorize(sales.period)[0]
+    stated, others = np.bincount(period, units * own), np.bincount(period, units * ~own)
+    no_chance = is_total(ledger.items[item]) or len(np.unique(stated)) >= 10
+    if no_chance and np.allclose(stated, others, rtol=_ROUNDED, atol=0):
+        return sales.take(~own), [f"Left out {ledger.items[item]!r}, whose units add up the other items'."]
+    return sales, []
 
 
 def _pooled_totals(ledger: Ledger, sales: Sales) -> list[str]:

@@ -33,6 +33,8 @@ _WEEK_OF = re.compile(r"^(week (of|ending|commencing|starting|beginning)|w/[ce])
 _CLOCK = re.compile(
     r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?", re.IGNORECASE
 )
+# After a date: ISO's T, a spreadsheet's fraction of a day, a packed 061137, or a dotted 06.11.
+_CLOCK_REMNANT = re.compile(r"((?<=\d)T|(?<=^\d{5})[.,]\d+|(?<=^\d{8})[T ]?(\d\d){2,3}Z?|(?<=\d) \d\d?(\.\d\d){1,2})$")
 _MONTH_AND_NUMBER = re.compile(
     r"(?:(?P<before>[0-9]{1,2})\W*)?(?P<month>[^\W\d]+)(?(before)|\W*(?P<after>[0-9]{1,2}))\.?"
 )
@@ -73,7 +75,7 @@ def parse_dates(texts: list[str]) -> dict[str, WrittenDate]:
 
 def without_clock(text: str) -> str:
     """A date without its time of day, and '' for a time alone."""
-    return re.sub(r"(?<=\d)T$|(?<=^\d{5})[.,]\d+$", "", _CLOCK.sub("", text).strip(" ,"))
+    return _CLOCK_REMNANT.sub("", _CLOCK.sub("", text).strip(" ,"))
 
 
 def _are_short_years(texts: list[str]) -> bool:

@@ -4,46 +4,61 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+import pyarrow.compute as pc
 
 from pbexp.common.arrays import Floats, Ints
 from pbexp.data.tables.dates import without_clock
 from pbexp.data.tables.layout import Layout
-from pbexp.data.tables.names import hinted_names, usual_names, words
+from pbexp.data.tables.names import TOTAL, hinted_names, hinted_time_unit, usual_names, words
 from pbexp.data.tables.numbers import read_cells
 from pbexp.data.tables.options import ReadOptions
 from pbexp.data.tables.periods import store_columns, time_columns
 from pbexp.data.tables.table import Column, Table
 
 RECEIPTS = "The periods are times of day, as on receipts. Add --daily to add up each day's sales."
-_PAID = re.compile(r"promo|discounted|actual|effective|final|offer|special|deal|aktion")
+_PAID = re.compile(r"\b(promo(tion(al)?)?|discounted|actual|effective|final|offer|special|deal)\b|aktions")
+_NO_AMOUNT = re.compile(r"\b(flag|indicator|date|from|until|code|id)\b")
+_YEAR = re.compile(r"(fy ?)?(19|20)\d\d([-/]\d\d(\d\d)?)?", re.IGNORECASE)
 _ENOUGH = 20  # numbers, for a pattern among them not to be chance
 
 
 def about_columns(
     table: Table, layout: Layout, values: Mapping[Column, Floats], rows: Ints, options: ReadOptions
 ) -> Iterator[str]:
-    price = layout.prices[0]
-    if not options.price and not layout.revenues:
-        for column in table.columns:
-            rival = column not in layout.prices and hinted_names("price", [column.name])
-            if rival and _PAID.search(words(column.name)) and read_cells(column).numeric[rows].any():
-                yield (
-                    f"Prices were read from {price.name!r}, and {column.name!r} was not used. If that is what "
-                    "customers paid, fill in any blanks in it and name it with --price."
-                )
-                break
-    if not layout.revenues and usual_names("revenue", [price.name]):
-        yield f"{price.name!r} was read as the price of one unit. If it is the money for all, use --revenue instead."
-    if not layout.revenues and _is_money(values[layout.units[0]][rows], values[price][rows]):
-        yield (
-            f"{layout.units[0].name!r} was read as units sold, but is always a whole multiple of the price. "
-            "If it is money, name it with --revenue instead."
-        )
+    unused = [column for column in table.columns if column.name and column not in (*layout.amounts, *layout.keys)]
+    if not layout.revenues:
+        yield from _about_money(layout.prices[0], layout.units[0], values, rows)
+        yield from _about_other_prices(layout.prices[0], [] if options.price else unused, rows)
     if not options.daily and _are_receipts(layout.periods):
         yield RECEIPTS
-    for column in store_columns(layout.periods):
-        if all(re.fullmatch(r"(?i)(fy ?)?(19|20)\d\d([-/]\d+)?", name) for name in column.labels.take(rows).names):
-            yield f"The values of {column.name!r} were pooled as stores. If they are years, name that column 'year'."
+    yield from _about_years(layout.periods, unused, rows)
+    if options.duplicates == "sum":
+        yield from _about_summed_totals(unused, rows)
+
+
+def _about_money(price: Column, units: Column, values: Mapping[Column, Floats], rows: Ints) -> Iterator[str]:
+    if usual_names("revenue", [price.name]):
+        yield f"{price.name!r} was read as the price of one unit. If it is the money for all, use --revenue instead."
+    prices, amounts = values[price][rows], values[units][rows]
+    telling = (prices > 0) & (amounts > 0) & (amounts != np.rint(amounts))
+    multiples = amounts[telling] / prices[telling]
+    if len(multiples) >= _ENOUGH and np.mean(np.abs(multiples - np.rint(multiples).clip(1)) < 0.01) > 0.95:
+        yield (
+            f"{units.name!r} was read as units sold, but is always a whole multiple of the price. "
+            "If it is money, name it with --revenue instead."
+        )
+
+
+def _about_other_prices(price: Column, unused: Sequence[Column], rows: Ints) -> Iterator[str]:
+    for column in unused:
+        name = words(column.name)
+        named = hinted_names("price", [column.name]) and _PAID.search(name) and not _NO_AMOUNT.search(name)
+        if named and read_cells(column).numeric[rows].any():
+            yield (
+                f"Prices were read from {price.name!r}, and {column.name!r} was not used. If that is what "
+                "customers paid, fill in any blanks in it and name it with --price."
+            )
+            return
 
 
 def _are_receipts(columns: Sequence[Column]) -> bool:
@@ -56,9 +71,23 @@ def _are_receipts(columns: Sequence[Column]) -> bool:
     return False
 
 
-def _is_money(units: Floats, prices: Floats) -> bool:
-    """Whether fractional units are whole multiples of their prices, too often for chance."""
-    telling = (prices > 0) & (units > 0) & (units != np.rint(units))
-    multiples = units[telling] / prices[telling]
-    whole = np.abs(multiples - np.rint(multiples).clip(1)) < 0.01
-    return len(whole) >= _ENOUGH and whole.mean() > 0.95
+def _about_years(periods: Sequence[Column], unused: Sequence[Column], rows: Ints) -> Iterator[str]:
+    """Weeks or months that do not say their year, beside a column that may."""
+    timed = time_columns(periods)
+    dated = any(re.search(r"\d{4}|\d\D+\d", column.text(rows[0])) for column in timed)
+    if not timed or dated or hinted_time_unit(timed[0].name) == "year":
+        return
+    for column in (*store_columns(periods), *unused):
+        if _YEAR.fullmatch(column.text(rows[0])) and not usual_names("store", [column.name]):
+            names = column.labels.take(rows).names
+            if len(names) > 1 and all(map(_YEAR.fullmatch, names)):
+                yield f"{column.name!r} was not taken for the periods' year. If it is, name that column 'year'."
+
+
+def _about_summed_totals(unused: Sequence[Column], rows: Ints) -> Iterator[str]:
+    for column in unused:
+        codes, texts = column.distinct
+        totals = pc.match_substring_regex(texts, f"^({TOTAL.pattern})$", ignore_case=True)
+        if 0 < (found := rows[totals.to_numpy(zero_copy_only=False)[codes[rows]]]).size < rows.size:
+            label = column.text(found[0])
+            yield f"Rows with {label!r} in {column.name!r} were added to the others. If they are totals, delete them."

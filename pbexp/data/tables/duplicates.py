@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pbexp.common.arrays import Bools, Ints
+from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.errors import InputError, counted
 from pbexp.data.tables.labels import combine, count_distinct
 from pbexp.data.tables.sales import Ledger, Sales
@@ -34,20 +34,30 @@ def resolve_duplicates(ledger: Ledger, sales: Sales, slots: Ints, how: str) -> t
 
 
 def _summed(sales: Sales, slots: Ints, repeated: Bools) -> Sales:
-    """Prices are weighted by volume, returns included, so that the mean lies among the prices charged."""
+    """Each slot's units, at their volume-weighted price."""
     order = np.flatnonzero(repeated)
     order = order[np.lexsort((sales.units[order], sales.price[order], slots[order]))]  # rounds alike in any order
     _, starts, slot = np.unique(slots[order], return_index=True, return_inverse=True)
     price, units = sales.price[order], sales.units[order]
-    weights = np.where(np.bincount(slot, np.abs(units))[slot] > 0, np.abs(units), 1.0)
-    shares = weights / np.bincount(slot, weights)[slot]
     merged = replace(sales, price=sales.price.copy(), units=sales.units.copy())
     # Measured from the lowest price, so that a price that never changes stays exactly constant.
-    merged.price[order[starts]] += np.bincount(slot, shares * (price - price[starts][slot]))
+    merged.price[order[starts]] += _weighted_means(slot, price - price[starts][slot], units, starts)
     merged.units[order[starts]] = np.bincount(slot, units)
     kept = ~repeated
     kept[order[starts]] = True
     return merged.take(kept)
+
+
+def _weighted_means(slot: Ints, excess: Floats, units: Floats, starts: Ints) -> Floats:
+    """A return cancels its sale. Where that would give a price never charged, it counts like a sale instead."""
+
+    def mean(weights: Floats) -> Floats:
+        total = np.bincount(slot, weights)
+        return np.bincount(slot, weights * excess) / np.where(total > 0, total, np.nan)
+
+    net, gross, highest = mean(units), mean(np.abs(units)), np.maximum.reduceat(excess, starts)
+    charged = np.abs(net - net.clip(0, highest)) <= 1e-9 * highest
+    return np.where(charged, net.clip(0, highest), np.where(np.isnan(gross), mean(np.ones(len(slot))), gross))
 
 
 def _refusal(ledger: Ledger, sales: Sales, slots: Ints, repeated: Bools, can_drop: bool) -> InputError:

@@ -73,8 +73,8 @@ def _revenue_layout(table: Table, revenue: str, options: ReadOptions) -> Layout:
         wide.family_of(revenue, table.names, "--revenue")
         has_units = bool(wide.usual_families("units", table.names))
     else:
-        table.column(revenue, "--revenue")
-        has_units = bool(usual_names("units", table.names) or not usual_names("price", table.names))
+        others = [name for name in table.names if name != table.column(revenue, "--revenue").name]
+        has_units = bool(usual_names("units", others) or not usual_names("price", others))
     if options.units or (has_units and not options.price):
         layout = _plain_layout(table, replace(options, revenue=None, price=revenue))
         return replace(layout, revenues=layout.prices, description=layout.description.replace("price", "revenue", 1))

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 
 import numpy as np
 
@@ -37,9 +37,12 @@ class Limits:
     groups: Mapping[str, Mapping[str, ItemLimits]] = field(default_factory=dict)
 
     def for_group(self, group: str) -> "Limits":
-        """A group's own row for an item takes the place of the shared one."""
+        """A group's own numbers take the place of the shared ones."""
         own = next((self.groups[name] for name in matching(group, self.groups)), {})
-        return Limits({**{item: row for item, row in self.shared.items() if not matching(item, own)}, **own})
+        rows = {item: row for item, row in self.shared.items() if not matching(item, own)}
+        for item, row in own.items():
+            rows[item] = replace(self.of(item), **{key: value for key, value in vars(row).items() if value is not None})
+        return Limits(rows)
 
     def of(self, item: str) -> ItemLimits:
         return next((self.shared[name] for name in matching(item, self.shared)), ItemLimits())
@@ -63,7 +66,7 @@ def _limits_in(table: Table, options: ReadOptions) -> Limits:
     columns = {role: column for role in ("min", "max", "cost") if (column := _column(table, role))}
     if item is None or not columns:
         raise InputError(f"The columns are {listing(table.names, 15)}. Name them item, min, max and, if wanted, cost.")
-    by = table.column(options.by, "--by") if options.by and table.has(options.by) else None
+    by = _group_column(table, options.by) if options.by else None
     _mind_other_columns(table, [item, by, *columns.values()], complete={"min", "max"} <= set(columns))
     readings = {column: read_cells(column) for column in columns.values()}
     rows = data_rows(table, readings, [item], times=[], summed=[])
@@ -74,12 +77,22 @@ def _limits_in(table: Table, options: ReadOptions) -> Limits:
     first_rows: dict[tuple[str, str], int] = {}
     for row in rows:
         group, name, number = by.labels[row] if by else "", item.labels[row], table.row_numbers[row]
+        if not group and any(groups):  # as merged cells would be
+            raise InputError(f"Row {number} names no group. Name one, or if it is for all, move it above the rest.")
         if (first := first_rows.setdefault((group, name), number)) != number:
             raise InputError(f"Item {name!r} is in rows {first} and {number}. Keep one of them.")
         given = {role: column for role, column in columns.items() if not readings[column].blank[row]}
         if given:
             groups[group][name] = _checked(table, row, name, given, values)
     return Limits(_without_totals(groups.pop("", {})), dict(groups))
+
+
+def _group_column(table: Table, by: str) -> Column | None:
+    if table.has(by):
+        return table.column(by, "--by")
+    if likely := usual_names("store", table.names):
+        raise InputError(f"Column {likely[0]!r} is not that of --by. Name it {by!r}, or delete it.")
+    return None
 
 
 def _checked(

@@ -33,6 +33,7 @@ USUAL = {
         "|sell ?id|stock ?code|barcode",
         f"brand{_KEY}|name|description",
     ),
+    "store": (f"(?:store|shop|branch|outlet|location|site|region|group|filiale){_KEY}",),
     "min": ("(?:(?:p|price) ?)?(?:min|minimum|lower|lowest|low|floor)(?: ?(?:price|bound|limit))?",),
     "max": ("(?:(?:p|price) ?)?(?:max|maximum|upper|highest|high|ceiling|cap)(?: ?(?:price|bound|limit))?",),
     "cost": ("(?:unit ?)?(?:costs?|cogs)(?: ?(?:price|per unit))?",),
@@ -50,13 +51,13 @@ HINTS = {
 # From coarse to fine, except that a date comes first: it needs no other column to place it in time.
 _TIME_UNITS = {
     "date": "date|datetime|timestamp|datum|fecha|data|ds|month ?year|year ?month|year ?week",
-    "year": "year|yr|fy|(?:geschafts|kalender)?jahr|annee|exercice|ano|anno|jaar",
+    "year": "year|yr|fy|yyyy|(?:geschafts|kalender)?jahr|annee|exercice|ano|anno|jaar",
     "quarter": "quarter|qtr",
     "period": "period|periode|periodo|t",
     "month": "month|monat|mois|mes|mese|maand",
     "week": "week|wk|(?:kalender)?woche|kw|semaine|semana|settimana",
     "day": "day|jour|dia|giorno",
-    "hour": "hour|time",
+    "hour": "hour|time|(?:uhr)?zeit|heure|hora",
 }
 TIME_UNITS = list(_TIME_UNITS)
 _TIME_NAME = (
@@ -64,9 +65,10 @@ _TIME_NAME = (
     "|week|period|start|end) ?)*(?:{})"
     "(?: ?(?:id|no|nr|num|number|index|key|of|start|starting|beginning|commencing|end|ending))?"
 )
-_TOTAL = re.compile(
+TOTAL = re.compile(
     "(?:grand |sub ?|overall )?(?:totals?|sum|average|avg|mean|summe|gesamt|gesamtergebnis|totale|totaal"
-    "|all|total general|итого|合計|合计|总计)(?: result)?"
+    "|total general|итого|合計|合计|总计)(?: result)?"
+    "|all(?: (?:items|products|skus|brands|stores|shops|locations|branches|regions))?"
 )
 
 
@@ -111,7 +113,7 @@ def hinted_time_unit(name: str) -> str | None:
 
 def is_total(label: str) -> bool:
     """Whether a label is one that spreadsheets give to a summary of other rows."""
-    return bool(_TOTAL.fullmatch(label.casefold().strip(" :*=")))
+    return bool(TOTAL.fullmatch(label.casefold().strip(" :*=")))
 
 
 def item_in(name: str, pattern: str) -> str | None:
@@ -126,7 +128,7 @@ def sales_role(name: str, options: ReadOptions) -> str | None:
     for role in ("price", "units", "revenue", "cost", "item", "period", "by"):
         if (given := getattr(options, role)) is None:
             continue
-        parts = [tidy(part).casefold() for part in (given, *given.split(","))]
+        parts = [tidy(part).casefold() for part in (given, *given.split(","), given.strip("* "))]
         if name.casefold() in parts or (given.count("*") == 1 and item_in(name, given)):
             return role
     if not any(map(str.isalpha, name)):

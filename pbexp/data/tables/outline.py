@@ -6,28 +6,28 @@ import numpy as np
 
 from pbexp.common.arrays import Ints
 from pbexp.common.progress import log
-from pbexp.data.tables.labels import count_distinct
 from pbexp.data.tables.table import Column
 
 
-def filled_down(keys: Sequence[Column], rows: Ints) -> dict[Column, Column]:
-    """Those of the key columns that show each label once, with their blanks filled in.
+def filled_down(columns: Sequence[Column], keys: Sequence[Column], rows: Ints) -> dict[Column, Column]:
+    """The columns that show each label once, with their blanks filled in: keys, and any that enclose a key.
 
-    Empty unless that gives every row a place of its own: otherwise the blanks are faults.
+    Empty unless some key has a label in every row. Otherwise the blanks are faults, or mark subtotals.
     """
-    filled = {column: _filled(column, rows) for column in keys if _is_shown_once(column, rows)}
-    if not filled or count_distinct(*(filled.get(column, column).labels.codes[rows] for column in keys)) < len(rows):
+    gapped = [key for key in keys if "" in key.labels.names and not key.labels.where(bool)[rows].all()]
+    if not gapped or len(gapped) == len(keys) or not all(_is_shown_once(key, rows) for key in gapped):
         return {}
+    enclosing = [column for column in columns[: min(map(columns.index, gapped))] if _is_shown_once(column, rows)]
+    filled = {column: _filled(column, rows) for column in (*enclosing, *gapped)}
     for column in filled:
         log.info(f"Blank cells in column {column.name!r} were taken to repeat the one above.")
     return filled
 
 
 def _is_shown_once(column: Column, rows: Ints) -> bool:
-    if "" not in column.labels.names:
-        return False
     shown = column.labels.where(bool)[rows]
-    return bool(shown[0] and shown.mean() < 0.7 and np.diff(column.labels.codes[rows[shown]]).all())
+    often_blank = (~shown).sum() >= max(3, 0.3 * len(shown))
+    return bool(shown[0] and often_blank and np.diff(column.labels.codes[rows[shown]]).all())
 
 
 def _filled(column: Column, rows: Ints) -> Column:

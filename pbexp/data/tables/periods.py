@@ -51,9 +51,19 @@ def order_periods(table: Table, columns: Sequence[Column], rows: Ints, options: 
         return Periods(np.arange(len(rows)), np.arange(len(rows)))
     first, *finer = time_columns(columns)
     timed = [first, *(column for column in finer if not (options.daily and time_unit(column.name) == "hour"))]
+    if options.daily and len(timed) == 1 and time_unit(first.name) != "day":
+        _require_date(table, first, rows[0])
     times = combine([_time_ranks(table, column, rows, options) for column in timed])
     pooled = [column.labels.take(rows).sorted().codes for column in store_columns(columns)]
     return Periods(combine([times, *pooled]) if pooled else times, times)
+
+
+def _require_date(table: Table, column: Column, row: int) -> None:
+    if not parse_dates([without_clock(column.text(row))]):
+        raise InputError(
+            f"--daily needs dates, but {table.place(row, column)} has {column.text(row)!r}. "
+            "Write them as in 2024-01-31 14:05, or name another column with --period."
+        )
 
 
 def _time_ranks(table: Table, column: Column, rows: Ints, options: ReadOptions) -> Ints:

@@ -94,7 +94,8 @@ def read_ledger(table: Table, layout: Layout, options: ReadOptions) -> Ledger:
             readings[column] = read_cells(column)
             bar.update()
     rows = data_rows(table, readings, layout.keys, time_columns(layout.periods), layout.units)
-    layout, items = _with_labels_filled_down(layout, rows), None
+    table, layout = _with_labels_filled_down(table, layout, rows)
+    items = None
     if layout.item:
         rows, items = _item_rows(layout, layout.item, rows, options.items)
     for column in layout.keys:
@@ -125,10 +126,11 @@ def refuse_blank_labels(table: Table, column: Column, rows: Ints) -> None:
         )
 
 
-def _with_labels_filled_down(layout: Layout, rows: Ints) -> Layout:
-    filled = filled_down(layout.keys, rows)
+def _with_labels_filled_down(table: Table, layout: Layout, rows: Ints) -> tuple[Table, Layout]:
+    filled = filled_down(table.columns, layout.keys, rows)
+    columns, periods = ([filled.get(column, column) for column in each] for each in (table.columns, layout.periods))
     item, by = (column and filled.get(column, column) for column in (layout.item, layout.by))
-    return replace(layout, item=item, by=by, periods=tuple(filled.get(column, column) for column in layout.periods))
+    return replace(table, columns=columns), replace(layout, item=item, by=by, periods=tuple(periods))
 
 
 def _from_revenues(layout: Layout, values: dict[Column, Floats]) -> dict[Column, Floats]:

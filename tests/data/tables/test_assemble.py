@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 
 
 def test_a_real_item_called_total_is_kept(read, long):
@@ -6,11 +7,12 @@ def test_a_real_item_called_total_is_kept(read, long):
     assert (history.items[-1], history.n, history.warnings) == ("Total", 20, ())
 
 
-def test_a_total_of_each_period_is_not_an_item(read, long):
-    totals = long.groupby("date", as_index=False).units.sum().assign(item="Total")
+@pytest.mark.parametrize("name", ["Total", "Hot drinks"])
+def test_a_total_of_each_period_is_not_an_item(read, long, name):
+    totals = (long.groupby("date").units.sum() + 1).reset_index().assign(item=name)
     history = read(pd.concat([long, totals]))
     assert (history.m, history.n) == (3, 20)
-    assert "Left out 'Total'" in history.warnings[0]
+    assert f"Left out {name!r}" in history.warnings[0]
 
 
 def test_an_item_without_any_sales_is_left_out(read, wide):

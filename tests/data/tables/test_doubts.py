@@ -5,7 +5,10 @@ def doubted(history, phrase):
     return any(phrase in warning for warning in history.warnings)
 
 
-@pytest.mark.parametrize(("name", "doubt"), [("Promo Price", True), ("actual_price", True), ("list price", False)])
+@pytest.mark.parametrize(
+    ("name", "doubt"),
+    [("Promo Price", True), ("actual_price", True), ("Ideal price", False), ("promo_price_flag", False)],
+)
 def test_another_price_that_customers_may_have_paid(read, long, name, doubt):
     frame = long.assign(**{name: long.price.where(long.index % 4 == 0)})
     assert doubted(read(frame), f"{name!r} was not used") == doubt
@@ -21,7 +24,15 @@ def test_revenue_named_as_the_units(read, long):
     assert read(long.assign(units=long.units / 1e5)).warnings == ()
 
 
-def test_years_pooled_as_stores(read):
-    text = "season,week,price,units\n{},1,2,3\n{},1,4,5\n"
-    assert doubted(read(text.format("2023/24", "2024/25"), period="season,week"), "If they are years")
-    assert read(text.format(101, 102), period="season,week").warnings == ()
+@pytest.mark.parametrize("period", ["season,week", "week"])
+def test_years_that_were_not_taken_for_such(read, period):
+    text = "season,week,price,units\n{},52,2,3\n{},1,4,5\n"
+    assert doubted(read(text.format("2023/24", "2024/25"), period=period), "name that column 'year'")
+    assert read(text.format(101, 102), period=period).warnings == ()
+    assert read(text.format(2001, 2002).replace("season", "store"), period="store,week").warnings == ()
+
+
+def test_totals_that_were_added_to_their_parts(read):
+    text = "store,week,price,units\nNorth,1,2,3\n{},1,2,3\n"
+    assert doubted(read(text.format("All stores"), duplicates="sum"), "If they are totals")
+    assert not doubted(read(text.format("South"), duplicates="sum"), "If they are totals")

@@ -25,11 +25,22 @@ def test_sum_weights_prices_by_volume(read):
 
 @pytest.mark.parametrize(
     ("rows", "price", "units"),
-    [("1,0.1,3\n1,0.1,7\n1,0.1,1", 0.1, 11), ("1,2,0\n1,4,0", 3, 0), ("1,2,5\n1,4,-5", 3, 0)],
+    [
+        ("1,0.1,3\n1,0.1,7\n1,0.1,1", 0.1, 11),
+        ("1,2,0\n1,4,0", 3, 0),
+        ("1,2,5\n1,4,-5", 3, 0),
+        ("1,3.1,10\n1,9,5\n1,9,-5", 3.1, 10),
+        ("1,2,6\n1,4,-2", 2.5, 4),
+        ("1,4,3\n1,0,1", 3, 4),
+    ],
 )
 def test_sum_stays_among_the_prices_charged(read, rows, price, units):
     history = read(f"week,price,units\n{rows}", duplicates="sum")
     assert (history.prices.item(), history.units.item()) == (price, units)
+
+
+def test_a_period_that_is_wholly_free_is_refused(refusal):
+    assert "price '0' in row 2" in refusal("week,price,units\n1,0,1\n1,0,3\n2,4,1\n", duplicates="sum")
 
 
 @pytest.mark.parametrize("layout", ["long", "wide"])

@@ -54,10 +54,16 @@ def test_refusals(save, text, cause):
 
 
 def test_a_groups_own_row_replaces_the_shared_one(save):
-    text = "store,item,min,max\n,tea,1,2\n,cake,3,4\nNorth,TEA,5,6\n"
+    text = "store,item,min,max\n,tea,1,2\n,cake,3,4\nNorth,TEA,1.5,\n"
     limits = read_limits(save(text), ReadOptions(by="store"))
-    found = [limits.for_group(store).of(item).min for store in ("north", "South") for item in ("tea", "cake")]
-    assert found == [5, 3, 1, 3]
+    found = [limits.for_group(store).of(item) for store in ("north", "South") for item in ("tea", "cake")]
+    assert found == [ItemLimits(1.5, 2), ItemLimits(3, 4), ItemLimits(1, 2), ItemLimits(3, 4)]
+
+
+@pytest.mark.parametrize(("by", "cause"), [("store", "Row 3 names no group"), ("Store ID", "Name it 'Store ID'")])
+def test_one_stores_limits_never_reach_the_others(save, by, cause):
+    with pytest.raises(InputError, match=cause):
+        read_limits(save("store,item,min,max\nNorth,tea,1,2\n,cake,3,4\n"), ReadOptions(by=by))
 
 
 def test_an_unused_column_is_named(save, notes):

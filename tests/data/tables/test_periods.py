@@ -105,3 +105,13 @@ def test_receipts_are_added_up_by_day(read, refusal, long, stamp):
     assert "Add --daily" in refusal(till)
     history, clean = read(till, daily=True), read(long)
     assert (history.prices.tolist(), history.units.tolist()) == (clean.prices.tolist(), clean.units.tolist())
+
+
+@pytest.mark.parametrize("stamp", ["20240131{}1137", "20240131 {}11", "31.01.2024 {}.11", "45322.{}"])
+def test_other_spellings_of_the_time_of_day(read, stamp):
+    text = f"date,price,units\n{stamp.format('06')},2,3\n{stamp.format(17)},2,4\n"
+    assert read(text, daily=True).units.tolist() == [[7]]
+
+
+def test_daily_refuses_what_is_no_date(refusal):
+    assert "--daily needs dates" in refusal("date,price,units\n1704089497,2,3\n", daily=True)

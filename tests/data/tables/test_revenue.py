@@ -32,3 +32,12 @@ def test_the_cell_at_fault_is_named(refusal, row, fault):
 def test_bad_options(refusal, money):
     assert "no column 'taking' for --revenue" in refusal(money, revenue="taking")
     assert "one of the three" in refusal(money, revenue="takings", price="price", units="units")
+
+
+def test_a_pivot_table(read, long, money):
+    history = read(money.pivot_table(["takings", "units"], "date", "item").to_csv(), revenue="takings*")
+    np.testing.assert_allclose(history.prices, read(long).prices)
+
+
+def test_revenue_under_a_name_for_units(read):
+    assert read("week,price,volume\n1,2,6\n", revenue="volume").units.item() == 3
