@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from pbexp.common.arrays import Bools, Floats, Ints, as_floats
 from pbexp.common.errors import InputError, listing
-from pbexp.demand.labelled import PerItem, aligned, in_order_of, per_item
+from pbexp.demand.labelled import PerItem, aligned, dates_of, in_order_of, per_item
 
 MAX_ITEMS = 300
 MAX_CELLS = 50_000_000  # periods × items
@@ -36,7 +36,7 @@ class History:
 
     `items` names the columns, by default as a DataFrame does, or "1", "2", ... `costs` holds one unit cost an
     item, in order or by name; with it, the objective is profit. `times` gives each row's place in time, if not
-    its position, and `stores` each row's store, where several are pooled. `warnings` go into every answer.
+    its date or position, and `stores` each row's store, where several are pooled. `warnings` go into every answer.
     """
 
     prices: Floats
@@ -58,8 +58,9 @@ class History:
         stores: ArrayLike | None = None,
         warnings: Sequence[str] = (),
     ) -> None:
+        times = dates_of(prices) if times is None else in_order_of(prices, times)
+        stores = in_order_of(prices, stores)
         prices, units, items = aligned(prices, units, items)
-        times, stores = (in_order_of(prices, labels) for labels in (times, stores))
         # Column by column in memory, which makes sums over periods several times faster.
         prices, units = as_floats(prices, "prices", order="F"), as_floats(units, "units", order="F")
         if prices.ndim != 2 or prices.shape != units.shape or not prices.size:

@@ -23,35 +23,50 @@ def per_item(given: Any, name: str, items: Sequence[str], defaults: Floats) -> F
         given = [named.get(item, default) for item, default in zip(items, defaults, strict=True)]
         if lacking := [item for j, item in enumerate(items) if item not in named and np.isnan(defaults[j])]:
             raise InputError(f"{name} has nothing for {listing(lacking)}. Give one number for each item.")
-    values = as_floats(given, name)
+    values = as_floats(list(given.values()) if isinstance(given, Mapping) else given, name)
     if values.shape not in ((), (len(items),)) or not np.isfinite(values).all():
         raise InputError(f"{name} must be one finite number, or one for each of the {len(items)} items.")
     return np.full(len(items), values)
 
 
 def aligned(prices: Any, units: Any, items: Sequence[str] | None) -> tuple[Any, Any, Sequence[str] | None]:
-    """Where prices and units are DataFrames: both in one order of rows and columns, and the items' names."""
-    if hasattr(prices, "columns") and hasattr(units, "columns"):
-        if not prices.index.equals(units.index):
-            if not _same_labels(prices.index, units.index):
-                raise InputError("prices and units have different rows. Give both the same index.")
-            units = units.loc[prices.index]
-        if set(prices.columns).isdisjoint(units.columns):  # such as price_1 and demand_1
-            if any(len(frame.columns) == 1 or _only_counts(list(frame.columns), ()) for frame in (prices, units)):
-                return prices, units, items
-            prices, units = (frame.set_axis(_distinctive(frame.columns), axis=1) for frame in (prices, units))
-        if not _same_labels(prices.columns, units.columns):
-            raise InputError("prices and units have different columns. Name each by its item, or pass arrays.")
-        order = prices.columns if items is None or not _same_labels(items, prices.columns) else list(items)
-        prices, units = prices[order], units[order]
-    if items is None and hasattr(prices, "columns") and not _only_counts(list(prices.columns), ()):
-        items = list(prices.columns)
+    """Prices and units in one order of rows and columns, and the items' names."""
+    if _is_frame(prices) and _is_frame(units):
+        prices, units = _paired(prices, units)
+    names = next(filter(None, map(_names, (prices, units))), None)
+    if items is None or names is None:
+        return prices, units, names if items is None else items
+    wanted, known = ([str(name).casefold() for name in each] for each in (items, names))
+    if wanted != known and _same_labels(wanted, known) and np.shape(prices) == np.shape(units):
+        order = list(map(known.index, wanted))
+        return np.asarray(prices)[:, order], np.asarray(units)[:, order], items
+    if any(name in known and name != other for name, other in zip(wanted, known, strict=False)):
+        raise InputError(f"items would rename the columns {listing(names)} as each other. List exactly those names.")
     return prices, units, items
+
+
+def _paired(prices: Any, units: Any) -> tuple[Any, Any]:
+    if not prices.index.equals(units.index):
+        if not _same_labels(prices.index, units.index):
+            raise InputError("prices and units have different rows. Give both the same index.")
+        units = units.loc[prices.index]
+    if set(prices.columns).isdisjoint(units.columns):  # such as price_1 and demand_1
+        if not all(len(_names(frame)) > 1 for frame in (prices, units)):
+            return prices, units
+        prices, units = (frame.set_axis(_distinctive(frame.columns), axis=1) for frame in (prices, units))
+    if not _same_labels(prices.columns, units.columns):
+        raise InputError("prices and units have different columns. Name each by its item, or pass arrays.")
+    return prices, units[prices.columns]
+
+
+def dates_of(frame: Any) -> Any:
+    """A DataFrame's index if it holds dates, or else None."""
+    return frame.index if _is_frame(frame) and hasattr(frame.index, "year") else None
 
 
 def in_order_of(frame: Any, values: Any) -> Any:
     """A Series that has a DataFrame's rows in another order, put in that of the frame."""
-    if _axes(frame) and _axes(values) and _same_labels(frame.index, values.index):
+    if _is_frame(frame) and _axes(values) and _same_labels(frame.index, values.index):
         return values.loc[frame.index]
     return values
 
@@ -61,6 +76,16 @@ def require_one_order(what: str, *given: Any) -> None:
     named = [list(axis) for each in given for axis in _axes(each) if not _only_counts(list(axis), ())]
     if any(each != named[0] for each in named):
         raise InputError(f"The labels of {what} differ. Give them the same ones in the same order, as with .reindex.")
+
+
+def _is_frame(given: Any) -> bool:
+    return len(_axes(given)) == 2
+
+
+def _names(given: Any) -> list[Any]:
+    """A DataFrame's names for its columns, if it has any."""
+    columns = list(getattr(given, "columns", ()))
+    return [] if _only_counts(columns, ()) else columns
 
 
 def _axes(given: Any) -> list[Any]:

@@ -71,3 +71,18 @@ def test_the_solver_refuses_labels_in_another_order():
     for model, upper in ((slopes, pd.Series({"b": 6, "a": 2})), (slopes[["b", "a"]], 6)):
         with pytest.raises(InputError, match="same order"):
             maximise_revenue(intercepts, model, 1, upper)
+
+
+def test_items_reorder_named_columns_and_never_swap_their_names():
+    prices = pd.DataFrame([[1, 2, 3]], columns=["Tea", "Cake", 7])
+    history = History(prices, 10 * prices.to_numpy(), ["7", "tea", "cake"])
+    assert (history.prices.tolist(), history.units.tolist()) == ([[3, 1, 2]], [[30, 10, 20]])
+    assert History(prices, prices, ["Tea", "Pie", "Bun"]).items == ("Tea", "Pie", "Bun")
+    with pytest.raises(InputError, match="as each other"):
+        History(prices, prices, ["Cake", "Tea", "Bun"])
+
+
+def test_an_index_of_dates_gives_the_times():
+    prices = pd.DataFrame(ONES, index=pd.to_datetime(["2024-03-01", "2024-01-01", "2024-02-01"]))
+    history = History(prices, prices, costs={0: 0.1, 1: 0.2})
+    assert (history.times.tolist(), history.costs.tolist()) == ([2, 0, 1], [0.1, 0.2])
