@@ -50,7 +50,7 @@ class Truth:
     def relative_revenue(self, prices: Floats, p_min: Floats, p_max: Floats) -> float:
         """The true revenue of `prices`, over the most that can be earned within the limits (Eq. 21)."""
         costs = np.zeros(len(prices))
-        return self.demand.earnings(prices, costs) / self.demand.optimum(p_min, p_max, costs).value
+        return share_of(self.demand.optimum(p_min, p_max, costs).value, self.demand.earnings(prices, costs))
 
     def to_json(self) -> str:
         return json.dumps({"format": FORMAT} | {name: array.tolist() for name, array in vars(self).items()}) + "\n"
@@ -69,3 +69,8 @@ class Truth:
         if intercepts.ndim != 1 or slopes.shape != (m, m) or not np.isfinite(slopes + intercepts).all():
             raise InputError(f"{path} needs m finite intercepts and m × m finite slopes. {remedy}")
         return cls(intercepts, slopes, *ends)
+
+
+def share_of(best: float, earned: float) -> float:
+    """Eq. 21. With one or two items even the best revenue can be negative, and a shortfall still counts down from 1."""
+    return earned / best if best > 0 else 2 - earned / best

@@ -9,6 +9,7 @@ from pbexp.bounds.interface import Bounds, Tuning
 from pbexp.bounds.problem import Problem
 from pbexp.bounds.table import METHODS
 from pbexp.data.synthetic import Scenario
+from pbexp.data.truth import share_of
 from pbexp.experiment.settings import FOLDS, Settings
 
 RUN_COLUMNS = "m,n,delta,run,method,level,width,relative_revenue,coverage"
@@ -51,7 +52,7 @@ def compute_run(scenario: Scenario, settings: Settings) -> RunRows:
         for k, (level, width, coverage) in enumerate(scores):
             key = (scenario.m, scenario.n, scenario.delta, scenario.run, method, level)
             prices = bounds.demand.optimum(bounds.lower[k], bounds.upper[k], costs).prices
-            relative_revenue = truth.demand.earnings(prices, costs) / ideal.value  # Eq. 21
+            relative_revenue = share_of(ideal.value, truth.demand.earnings(prices, costs))
             runs.append(csv_line(*key, width, relative_revenue, coverage))
             if ITEM_LEVELS.get(method) == level:
                 items += [csv_line(*key, j + 1, r2, widths[k, j]) for j, r2 in enumerate(problem.fit.r2)]

@@ -83,3 +83,9 @@ def test_bad_truth_files_are_refused(tmp_path, text, message):
     (tmp_path / "truth.json").write_text(text)
     with pytest.raises(InputError, match=message):
         Truth.read(tmp_path / "truth.json")
+
+
+def test_no_price_beats_the_best_even_where_that_is_a_loss():
+    truths = [generate(1, 5, 0, run=run)[1] for run in range(50)]
+    assert any(truth.optimum.value < 0 for truth in truths)
+    assert all(truth.relative_revenue(np.array([1.1]), truth.p_min, truth.p_max) <= 1 for truth in truths)
