@@ -63,9 +63,11 @@ def _about_units(fit: Fit) -> Iterator[str]:
 
 
 def _stops_dead(units: Floats) -> bool:
-    if units.all() or len(sold := units[units > 0]) < 10 or not np.ptp(sold):
+    """Whether periods of no sales stand apart, rather than being the low end of ordinary ones."""
+    if (idle := np.count_nonzero(units == 0)) < 3 or len(sold := units[units > 0]) < 10 or not np.ptp(sold):
         return False
-    return bool(np.quantile(sold, 0.05) >= BRISK * np.diff(np.unique(sold)).min())
+    slow, step = np.count_nonzero(sold < np.median(sold) / 4), np.diff(np.unique(sold)).min()
+    return bool(idle > slow and np.quantile(sold, 0.05) >= BRISK * step)
 
 
 def _about_costs(history: History) -> Iterator[str]:

@@ -92,7 +92,8 @@ def _heed_lost_interrupt(unraisable: "sys.UnraisableHookArgs") -> None:
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # all work uses one; starting more only takes time
     sys.unraisablehook = _heed_lost_interrupt
-    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    encoding = None if sys.stdout.isatty() else "utf-8"  # a file or a pipe gets every name as it is
+    sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")  # type: ignore[union-attr]
     collect_seldom()
     status = run(sys.argv[1:])
     gc.freeze()  # or the interpreter searches every loaded module for garbage before it exits

@@ -38,7 +38,7 @@ class Progress:
         self.done += count
         if self._bar is not None:
             self._bar.update(count)
-        elif time.monotonic() - self._started >= self.delay and log.isEnabledFor(logging.INFO):
+        elif self._is_due():
             self._bar = tqdm(
                 desc=self.label,
                 total=self.total,
@@ -47,3 +47,7 @@ class Progress:
                 leave=not self.delay,
                 mininterval=0.2 if sys.stderr.isatty() else 10,  # a log file keeps every update
             )
+
+    def _is_due(self) -> bool:
+        overdue = self.done < self.total and time.monotonic() - self._started >= self.delay
+        return overdue and log.isEnabledFor(logging.INFO)

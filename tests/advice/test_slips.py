@@ -35,3 +35,9 @@ def test_odd_sales_are_named(rows, units, phrase):
 def test_a_cost_that_is_not_for_one_unit():
     (warning,) = slips(costs=[1, 80])
     assert "exceeds every past price for item '2'" in warning
+
+
+def test_overdispersed_sales_seldom_look_like_a_stock_out():
+    rng = np.random.RandomState(0)
+    histories = [History(rng.uniform(1, 2, (104, 5)), rng.negative_binomial(3, 3 / 23, (104, 5))) for _ in range(100)]
+    assert sum(bool(list(about_slips(Fit.of(history)))) for history in histories) <= 2

@@ -207,6 +207,13 @@ def test_standard_input(pbexp):
     assert piped.stdout == pbexp("quantile", "sales.csv").out
 
 
+def test_a_pipe_gets_utf8_in_any_locale(sales):
+    sales.replace("Latte", "拿铁").to_csv("sales.csv", index=False)
+    command = [sys.executable, "-m", "pbexp", "quantile", "sales.csv", "--format", "csv"]
+    piped = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert "拿铁" in piped.stdout.decode()
+
+
 def test_help_loads_nothing_heavy():
     imports = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "pbexp", "cv", "--help"], capture_output=True, text=True
