@@ -7,8 +7,15 @@ from pathlib import Path
 import pytest
 
 from pbexp import cli
+from pbexp.bounds.table import METHODS
+from pbexp.experiment.run import warm_up
 
 SHARED = Path(__file__).parents[2] / "shared"
+
+
+def pytest_xdist_setupnodes():
+    """Compile the solver once, before the workers would each do so."""
+    warm_up(METHODS)
 
 
 @pytest.fixture(scope="session")

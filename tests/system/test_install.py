@@ -5,10 +5,12 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.xdist_group("installs")  # a group starts early, so these do not run on alone at the end
 ROOT = Path(__file__).parents[2]
 # Root ignores file permissions unless it gives up this capability.
 AS_USER = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] if os.geteuid() == 0 else []
@@ -37,15 +39,19 @@ def newest_python():
 def install(tmp_path):
     venv, home, work, temporary = folders = [tmp_path / name for name in ("venv", "home", "work", "tmp")]
 
-    def from_source(python, source):
+    def from_source(python, source, borrow_libraries=False):
         for folder in folders:
             folder.mkdir()
         run(python, "-m", "venv", venv)
-        run(venv / "bin" / "pip", "install", "--no-compile", source)
+        run(venv / "bin" / "pip", "install", "--no-compile", *["--no-deps"] * borrow_libraries, source)
+        if borrow_libraries:  # from the tests' environment, whose editable pbexp stays out of sight
+            (packages,) = venv.glob("lib/*/site-packages")
+            (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
         run("chmod", "-R", "a-w", venv, home)
         assert subprocess.run([*AS_USER, "touch", home / "probe"], capture_output=True).returncode
         environment = {"HOME": str(home), "TMPDIR": str(temporary), "PATH": os.environ["PATH"]}
-        environment["PYTHONPYCACHEPREFIX"] = str(temporary)  # or every process compiles every library anew
+        if not borrow_libraries:
+            environment["PYTHONPYCACHEPREFIX"] = str(temporary)  # or every process compiles every library anew
         return lambda *arguments: run(*AS_USER, venv / "bin" / "pbexp", *arguments, cwd=work, env=environment)
 
     yield from_source
@@ -55,7 +61,7 @@ def install(tmp_path):
 
 def test_from_a_wheel(install, tmp_path):
     run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT)
-    pbexp = install(sys.executable, *tmp_path.glob("*.whl"))
+    pbexp = install(sys.executable, *tmp_path.glob("*.whl"), borrow_libraries=True)
     first = pbexp("sweep", "--config", "configs/paper.toml", "--m", 5, "--n", 300, "--delta", 0.5, "--out", "out")
     assert first.stderr.count("Compiling the solver") == 1
     assert (tmp_path / "work" / "out" / "figure1.png").exists()
@@ -65,9 +71,11 @@ def test_from_a_wheel(install, tmp_path):
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a git checkout")
-def test_from_a_git_url_on_the_newest_python(install):
+def test_from_a_git_url_on_the_newest_python_with_only_the_declared_libraries(install, tmp_path):
     pbexp = install(newest_python(), f"git+{ROOT.as_uri()}")
     pbexp("example", "-o", "sales.csv")
-    finished = pbexp("cv", "sales.csv", "--format", "json")
+    finished = pbexp("recommend", "sales.csv", "--report", "report.html", "--format", "json")
     assert "Compiling the solver" in finished.stderr
     assert json.loads(finished.stdout)["optimality"] == "global"
+    pbexp("sweep", "--config", "quick", "--jobs", 1, "--no-timing", "--out", "out")
+    assert (tmp_path / "work" / "out" / "figure1.png").exists()
