@@ -39,7 +39,8 @@ def figures() -> Rows:
     if not hasattr(os, "sched_setaffinity"):
         yield ["", "not measured: this system cannot confine a process to one core", ""]
         return
-    make = ["make", "figures", "VENV=given", "--assume-old=given/.runtime", f"PBEXP={sys.executable} -m pbexp"]
+    # Without -P the package would be imported through the link below, and compiled anew for that path.
+    make = ["make", "figures", "VENV=given", "--assume-old=given/.runtime", f"PBEXP={sys.executable} -P -m pbexp"]
     seconds: dict[int, list[float]] = {1: [], 2: []}
     tables = set()
     for cores in (1, 2, 2, 1):
@@ -49,7 +50,9 @@ def figures() -> Rows:
                 Path(clone, name).symlink_to(ROOT / name)
             confine = partial(os.sched_setaffinity, 0, sorted(os.sched_getaffinity(0))[:cores])
             run = partial(subprocess.run, make, cwd=clone, check=True, capture_output=True, preexec_fn=confine)
-            seconds[cores].append(timed(run, 0)[0])
+            elapsed, made = timed(run, 0)
+            require("Compiling" not in str(made.stderr), "compilation was timed")
+            seconds[cores].append(elapsed)
             tables.add(Path(clone, "results", "paper", "runs.csv").read_bytes())
     require(len(tables) == 1, "runs.csv depends on the number of cores")
     for cores, times in seconds.items():

@@ -14,7 +14,8 @@ def paper(tmp_path_factory):
     clone = tmp_path_factory.mktemp("clone")
     for name in ("Makefile", "configs", "pbexp"):
         (clone / name).symlink_to(ROOT / name)
-    make = ["make", "figures", "VENV=given", "--assume-old=given/.runtime", f"PBEXP={sys.executable} -m pbexp"]
+    # Without -P the package would be imported through its link, and compiled anew for that path.
+    make = ["make", "figures", "VENV=given", "--assume-old=given/.runtime", f"PBEXP={sys.executable} -P -m pbexp"]
     made = subprocess.run(make, cwd=clone, capture_output=True, text=True)
     assert made.returncode == 0, made.stdout + made.stderr
     return clone / "results" / "paper"
