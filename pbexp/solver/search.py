@@ -17,6 +17,7 @@ from pbexp.solver.nelder_mead import Simplex, advance
 from pbexp.solver.tableau import AT_UPPER, follow, is_global, rebuild
 
 WORK_BETWEEN_PAUSES = 3e7  # evaluations × items²
+CARRIED_UP_TO = 12  # items; with more, pivots are so frequent that a wider tableau costs more than it saves
 
 
 class Folds(NamedTuple):
@@ -37,7 +38,7 @@ class Budget(NamedTuple):
 
 
 class _State(NamedTuple):
-    """Each fold's tableau carries the judge's earnings for each unit of each price as further outputs."""
+    """With few items, each fold's tableau carries the judge's earnings for each unit of each price as outputs too."""
 
     folds: Folds
     budget: Budget
@@ -76,6 +77,21 @@ def _decode(point: Floats, budget: Budget, lower: Floats, upper: Floats) -> floa
 
 
 @kernel
+def _objective_at(curvature: Floats, linear: Floats, prices: Floats, room: Floats) -> float:
+    """The objective at `prices`, a row at a time, which the compiler can vectorise."""
+    for j in range(len(prices)):
+        room[j] = linear[j]
+    for i in range(len(prices)):
+        half = prices[i] / 2
+        for j in range(len(prices)):
+            room[j] -= half * curvature[i, j]
+    earned = 0.0
+    for i in range(len(prices)):
+        earned += prices[i] * room[i]
+    return earned
+
+
+@kernel
 def _loss(point: Floats, state: _State) -> float:
     """Eq. 16, negated."""
     folds, budget, needs_proof, originals, tableaus, sides, lower, upper, prices, outputs, room, indices = state
@@ -86,8 +102,11 @@ def _loss(point: Floats, state: _State) -> float:
         if not found or (needs_proof[k] and not is_global(tableaus, sides, k, lower, upper, outputs, room, indices)):
             maximise(folds.train_curvatures[k], folds.train_linears[k], lower, upper, 0.0, prices)
             rebuild(tableaus, originals, sides, k, lower, upper, prices, outputs)
-        for i in range(m):
-            earned += prices[i] * outputs[m + i]
+        if len(outputs) > m:
+            for i in range(m):
+                earned += prices[i] * outputs[m + i]
+        else:
+            earned += _objective_at(folds.judge_curvatures[k], folds.judge_linears[k], prices, outputs)
     return penalty - earned / len(tableaus)
 
 
@@ -101,11 +120,13 @@ def _start_state(folds: Folds, budget: Budget) -> _State:
     room, no_shifts = np.empty((m, m)), np.zeros(m)
     # With many items a fold's local maximum stands, since a search would need thousands of costly proofs.
     needs_proof = [m <= ALWAYS_PROVED and not is_definite(each, no_shifts, room) for each in folds.train_curvatures]
-    originals = np.empty((count, m + 1, 2 * m))
+    width = 2 * m if m <= CARRIED_UP_TO else m
+    originals = np.empty((count, m + 1, width))
     originals[:, :m, :m], originals[:, m, :m] = -folds.train_curvatures, folds.train_linears
-    originals[:, :m, m:], originals[:, m, m:] = folds.judge_curvatures / -2, folds.judge_linears
+    if width > m:
+        originals[:, :m, m:], originals[:, m, m:] = folds.judge_curvatures / -2, folds.judge_linears
     sides = np.full((count, m), AT_UPPER, np.int64)
-    scratch = np.empty(m), np.empty(m), np.empty(m), np.empty(2 * m), room, np.empty(m, np.int64)
+    scratch = np.empty(m), np.empty(m), np.empty(m), np.empty(width), room, np.empty(m, np.int64)
     return _State(folds, budget, np.array(needs_proof), originals, originals.copy(), sides, *scratch)
 
 

@@ -1,12 +1,15 @@
 import numpy as np
 import pytest
 
+from pbexp.solver import search
 from pbexp.solver.search import Budget, Folds, losses
 from tests.oracles import best_by_faces
 
 
+@pytest.mark.parametrize("carried_up_to", [4, 3], ids=["judge carried", "judge apart"])
 @pytest.mark.parametrize("lift", [4.0, 1.5, 0.0], ids=["concave", "mixed", "indefinite"])
-def test_the_loss_is_equation_16_along_a_random_walk(lift):
+def test_the_loss_is_equation_16_along_a_random_walk(lift, carried_up_to, monkeypatch):
+    monkeypatch.setattr(search, "CARRIED_UP_TO", carried_up_to)
     rng, m, count = np.random.RandomState(0), 4, 3
     slopes = rng.randn(2, count, m, m) - lift * np.eye(m)
     curvatures = -(slopes + slopes.swapaxes(2, 3))
