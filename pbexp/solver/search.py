@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.solver.ascent import evaluate
 from pbexp.solver.box import maximise
 from pbexp.solver.cholesky import is_definite
 from pbexp.solver.faces import ALWAYS_PROVED
@@ -77,21 +78,6 @@ def _decode(point: Floats, budget: Budget, lower: Floats, upper: Floats) -> floa
 
 
 @kernel
-def _objective_at(curvature: Floats, linear: Floats, prices: Floats, room: Floats) -> float:
-    """The objective at `prices`, a row at a time, which the compiler can vectorise."""
-    for j in range(len(prices)):
-        room[j] = linear[j]
-    for i in range(len(prices)):
-        half = prices[i] / 2
-        for j in range(len(prices)):
-            room[j] -= half * curvature[i, j]
-    earned = 0.0
-    for i in range(len(prices)):
-        earned += prices[i] * room[i]
-    return earned
-
-
-@kernel
 def _loss(point: Floats, state: _State) -> float:
     """Eq. 16, negated."""
     folds, budget, needs_proof, originals, tableaus, sides, lower, upper, prices, outputs, room, indices = state
@@ -106,7 +92,7 @@ def _loss(point: Floats, state: _State) -> float:
             for i in range(m):
                 earned += prices[i] * outputs[m + i]
         else:
-            earned += _objective_at(folds.judge_curvatures[k], folds.judge_linears[k], prices, outputs)
+            earned += evaluate(folds.judge_curvatures[k], folds.judge_linears[k], prices, outputs)
     return penalty - earned / len(tableaus)
 
 
