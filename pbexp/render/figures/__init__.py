@@ -1,6 +1,7 @@
 """The figures of a result folder, drawn from its CSV files alone."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import matplotlib.style
@@ -21,9 +22,7 @@ def draw_figures(results: Results, formats: Sequence[str], numbers: Sequence[int
     """Write every figure that the folder has data for, or those with these numbers, and return the paths."""
     paths = []
     with matplotlib.style.context(STYLE, after_reset=True):
-        for name, figure in figures(results):
-            if numbers and name.partition("-")[0] not in [f"figure{number}" for number in numbers]:
-                continue
+        for name, figure in figures(results, numbers):
             figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
             figure.set_layout_engine("none")  # once serves every format
             for kind in dict.fromkeys(formats):
@@ -37,20 +36,27 @@ def draw_figures(results: Results, formats: Sequence[str], numbers: Sequence[int
     return paths
 
 
-def figures(results: Results) -> Iterator[tuple[str, Figure]]:
+def figures(results: Results, numbers: Sequence[int] = ()) -> Iterator[tuple[str, Figure]]:
+    """Only the figures that are wanted are built."""
+    for name, draw in _drawable(results):
+        if not numbers or name.partition("-")[0] in [f"figure{number}" for number in numbers]:
+            yield name, draw()
+
+
+def _drawable(results: Results) -> Iterator[tuple[str, Callable[[], Figure]]]:
     summary = results.summary
     of_paper = summary["method"].isin(PAPER_METHODS)
     for n, name in _names(sorted(set(summary.loc[of_paper, "n"]))).items():
-        yield name, curves.draw(summary[of_paper & (summary["n"] == n)])
+        yield name, partial(curves.draw, summary[of_paper & (summary["n"] == n)])
     if not (items := results.items()).empty:
-        yield "figure3", widths.draw(items)
+        yield "figure3", partial(widths.draw, items)
     if not (times := results.timing()).empty:
-        yield "figure4", timing.draw(times)
+        yield "figure4", partial(timing.draw, times)
     if not of_paper.all():
-        yield "figure5", curves.draw(summary)
+        yield "figure5", partial(curves.draw, summary)
     others = {name: each.summary for name, each in results.markets().items()}
     if others := {name: table for name, table in others.items() if markets.can_draw(table)}:
-        yield "figure6", markets.draw(others)
+        yield "figure6", partial(markets.draw, others)
 
 
 def _names(sizes: list[int]) -> dict[int, str]:
