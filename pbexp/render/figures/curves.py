@@ -14,14 +14,7 @@ def draw(summary: pd.DataFrame) -> Figure:
     figure, grid = panels(len(deltas), len(sizes), sharex=True)
     for place, (axes, (delta, (n, m))) in enumerate(zip(grid.flat, product(deltas, sizes), strict=True)):
         panel = summary[(summary["delta"] == delta) & (summary["m"] == m) & (summary["n"] == n)]
-        for method, curve in panel.groupby("method", sort=False):
-            axes.errorbar(
-                curve["width"],
-                curve["relative_revenue"],
-                curve["relative_revenue_se"].fillna(0),
-                curve["width_se"].fillna(0),
-                **error_bars(str(method)),
-            )
+        error_bars(axes, panel, "width", "relative_revenue")
         title(axes, place, f"δ = {delta:g}, m = {m}, n = {n}")
     grid[0, 0].set_xlim(left=0)
     figure.supxlabel("Average width of the price range")

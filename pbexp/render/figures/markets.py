@@ -38,10 +38,7 @@ def draw(markets: Mapping[str, pd.DataFrame]) -> Figure:
 def _revenue(axes: Axes, panel: pd.DataFrame) -> None:
     """Each method at its best level in hindsight; shrinkage's revenue is the same at all."""
     best = panel.loc[panel.groupby([*SETTING, "method"], sort=False)["relative_revenue"].idxmax()]
-    for method, curve in best.groupby("method", sort=False):
-        axes.errorbar(
-            curve["delta"], curve["relative_revenue"], curve["relative_revenue_se"].fillna(0), **error_bars(str(method))
-        )
+    error_bars(axes, best, "delta", "relative_revenue")
     axes.set_xticks(np.unique(panel["delta"]))
 
 

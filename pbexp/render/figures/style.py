@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from string import ascii_lowercase
 from typing import Any
 
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -41,8 +42,12 @@ def look(method: str) -> dict[str, Any]:
     return {"color": COLOURS[place % len(COLOURS)], "marker": MARKERS[place % len(MARKERS)], "label": label}
 
 
-def error_bars(method: str) -> dict[str, Any]:
-    return look(method) | {"elinewidth": 0.6, "capsize": 1.3, "markeredgewidth": 0.6}
+def error_bars(axes: Axes, panel: pd.DataFrame, x: str, y: str) -> None:
+    """A curve for each method, with bars along whichever of the columns `x` and `y` has a standard error."""
+    for method, curve in panel.groupby("method", sort=False):
+        xerr, yerr = (curve[error].fillna(0) if error in curve else None for error in (f"{x}_se", f"{y}_se"))
+        style = look(str(method)) | {"elinewidth": 0.6, "capsize": 1.3, "markeredgewidth": 0.6}
+        axes.errorbar(curve[x], curve[y], yerr, xerr, **style)
 
 
 def panels(rows: int, columns: int, height: float = 2.3, width: float = 3.4, **options: Any) -> tuple[Figure, Any]:

@@ -9,10 +9,7 @@ from pbexp.render.figures.style import error_bars, legend_above, panels, title
 def draw(timing: pd.DataFrame) -> Figure:
     figure, grid = panels(1, timing["n"].nunique(), sharey=True)
     for place, (axes, (n, panel)) in enumerate(zip(grid.flat, timing.groupby("n"), strict=True)):
-        for method, curve in panel.groupby("method"):
-            axes.errorbar(
-                curve["m"], 1000 * curve["seconds"], 1000 * curve["seconds_se"].fillna(0), **error_bars(str(method))
-            )
+        error_bars(axes, panel.assign(ms=1000 * panel["seconds"], ms_se=1000 * panel["seconds_se"]), "m", "ms")
         axes.set_xticks(panel["m"].unique())
         title(axes, place, f"n = {n}")
     grid[0, 0].set_ylim(bottom=0)
