@@ -1,6 +1,6 @@
 """The answer of one method at one level: bounds, the best prices within them, and what to be wary of."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -127,7 +127,6 @@ def answer_to(
         units=demand.units(best.prices),
         elasticities=np.diag(demand.slopes) * fit.mean_prices / np.where(defined, fit.mean_units, np.nan),
         r2=fit.r2,
-        warnings=(),
+        warnings=(*about_data(problem), *bounds.warnings, *about_answer(problem, demand, best)),
     )
-    warnings = *about_data(problem), *bounds.warnings, *about_answer(problem, demand, best)
-    return replace(answer, warnings=warnings), demand
+    return answer, demand

@@ -9,6 +9,8 @@ from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
+from pbexp.common.checks import MAX_SEED
+
 
 def _text(help: str, metavar: str = "COLUMN") -> Any:
     return Option(metavar=metavar, help=help)
@@ -49,7 +51,7 @@ class FileOptions:
     date_order: Annotated[
         Literal["dmy", "mdy", "ymd"] | None, Option(help="How dates are written, if that is ambiguous.")
     ] = None
-    seed: Annotated[int, Option(min=0, max=2**32 - 1, help="For resamples, folds and draws.")] = 0
+    seed: Annotated[int, Option(min=0, max=MAX_SEED, help="For resamples, folds and draws.")] = 0
     jobs: Annotated[int | None, Option(min=1, help="Processes for --by. [default: all cores]")] = None
     format: Annotated[
         Literal["table", "csv", "json"] | None, Option("--format", help="[default: as the suffix of -o, or else table]")

@@ -41,15 +41,13 @@ def amount(value: float) -> str:
     return number(value, ",.0f" if abs(value) >= 100 else f",.{decimals_for([value])}f")
 
 
-def columns(rows: Sequence[Sequence[str]], left: int = 1) -> str:
-    """The rows as aligned lines, with the first `left` columns flush left and the others flush right."""
+def columns(rows: Sequence[Sequence[str]]) -> str:
+    """The rows as aligned lines, with the first column flush left and the others flush right."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(wcswidth(cell) for cell in column) for column in zip(*cells, strict=True)]
     lines = []
     for row in cells:
         gaps = [" " * (width - wcswidth(cell)) for cell, width in zip(row, widths, strict=True)]
-        padded = (
-            cell + gap if place < left else gap + cell for place, (cell, gap) in enumerate(zip(row, gaps, strict=True))
-        )
+        padded = (gap + cell if place else cell + gap for place, (cell, gap) in enumerate(zip(row, gaps, strict=True)))
         lines.append("  ".join(padded).rstrip() + "\n")
     return "".join(lines)

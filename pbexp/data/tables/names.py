@@ -46,7 +46,6 @@ USUAL = {
 HINTS = {
     "price": "price|preis|prix|precio",
     "units": "unit(?:s| sales)|qty|quantit|demand|sold|sales|volume|\\bcount\\b|move|menge",
-    "item": "item|product|sku|brand|name",
 }
 # From coarse to fine, except that a date comes first: it needs no other column to place it in time.
 _TIME_UNITS = {
