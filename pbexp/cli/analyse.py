@@ -92,7 +92,7 @@ def _analyse(group: tuple[str, History | InputError], feasibility: Feasibility, 
 def _analyse_groups(
     histories: Mapping[str, History | InputError], feasibility: Feasibility, job: Job, jobs: int | None
 ) -> Groups:
-    from pbexp.experiment.fanout import Failure, fan_out
+    from pbexp.common.fanout import Failure, fan_out
     from pbexp.experiment.run import warm_up
 
     warm_up([job.method, *(PAPER_METHODS if job.report else ())])

@@ -1,1 +1,1 @@
-"""Simulation studies: settings, one run, the fan-out, the result files, and checks against the paper."""
+"""Simulation studies: settings, one run, the result files, and checks against the paper."""

@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 
 from pbexp.common.errors import PbexpError, counted
+from pbexp.common.fanout import Failure, fan_out
 from pbexp.common.files import write_lines
 from pbexp.common.progress import Progress, log
 from pbexp.common.threads import one_thread
 from pbexp.experiment.config import Plan
-from pbexp.experiment.fanout import Failure, fan_out
 from pbexp.experiment.folder import claim
 from pbexp.experiment.journal import Journal, open_journal
 from pbexp.experiment.manifest import Manifest, current_versions

@@ -13,10 +13,10 @@ from typing import TypeVar
 
 import joblib
 
+from pbexp.common.cluster import on_cluster
 from pbexp.common.errors import PbexpError
 from pbexp.common.garbage import collect_seldom
 from pbexp.common.threads import one_thread
-from pbexp.experiment.cluster import on_cluster
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
