@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from pbexp.advice.recommendation import Recommendation, recommend
     from pbexp.common.errors import InputError, PbexpError
     from pbexp.data.synthetic import generate
-    from pbexp.data.tables import read_history
     from pbexp.demand.history import History
     from pbexp.demand.model import maximise_revenue
+    from pbexp.reading import read_history
 
 __version__ = "0.1.0"
 __all__ = [
@@ -38,7 +38,7 @@ _HOMES = {
     "estimate_bounds": "advice.answer",
     "generate": "data.synthetic",
     "maximise_revenue": "demand.model",
-    "read_history": "data.tables",
+    "read_history": "reading",
     "recommend": "advice.recommendation",
 }
 

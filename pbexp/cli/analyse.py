@@ -17,9 +17,9 @@ from pbexp.cli.output import check_outputs, emit_text, format_for
 from pbexp.common.errors import InputError, PbexpError, listing
 from pbexp.common.progress import Progress, log
 from pbexp.data.feasible import Feasibility
-from pbexp.data.tables import Limits, ReadOptions, read_groups, read_limits
 from pbexp.data.truth import Truth
 from pbexp.demand.history import History
+from pbexp.reading import Limits, ReadOptions, read_groups, read_limits
 from pbexp.render.answers import FORMATS, Groups
 
 

@@ -1,0 +1,93 @@
+"""Signs that a column is not what it was taken for. Each is a warning, since the reading may well be right."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+import pyarrow.compute as pc
+
+from pbexp.common.arrays import Floats, Ints
+from pbexp.reading.cells.dates import without_clock
+from pbexp.reading.cells.numbers import read_cells
+from pbexp.reading.cells.periods import store_columns, time_columns
+from pbexp.reading.columns.layout import Layout
+from pbexp.reading.names import TOTAL, hinted_names, hinted_time_unit, usual_names, words
+from pbexp.reading.options import ReadOptions
+from pbexp.reading.table import Column, Table
+
+RECEIPTS = "The periods are times of day, as on receipts. Add --daily to add up each day's sales."
+_PAID = re.compile(r"\b(promo(tion(al)?)?|discounted|actual|effective|final|offer|special|deal)\b|aktions")
+_NO_AMOUNT = re.compile(r"\b(flag|indicator|date|from|until|code|id)\b")
+_YEAR = re.compile(r"(fy ?)?(19|20)\d\d([-/]\d\d(\d\d)?)?", re.IGNORECASE)
+_ENOUGH = 20  # numbers, for a pattern among them not to be chance
+
+
+def about_columns(
+    table: Table, layout: Layout, values: Mapping[Column, Floats], rows: Ints, options: ReadOptions
+) -> Iterator[str]:
+    unused = [column for column in table.columns if column.name and column not in (*layout.amounts, *layout.keys)]
+    if not layout.revenues:
+        yield from _about_money(layout.prices[0], layout.units[0], values, rows)
+        yield from _about_other_prices(layout.prices[0], [] if options.price else unused, rows)
+    if not options.daily and _are_receipts(layout.periods):
+        yield RECEIPTS
+    yield from _about_years(layout.periods, unused, rows)
+    if options.duplicates == "sum":
+        yield from _about_summed_totals(unused, rows)
+
+
+def _about_money(price: Column, units: Column, values: Mapping[Column, Floats], rows: Ints) -> Iterator[str]:
+    if usual_names("revenue", [price.name]):
+        yield f"{price.name!r} was read as the price of one unit. If it is the money for all, use --revenue instead."
+    prices, amounts = values[price][rows], values[units][rows]
+    telling = (prices > 0) & (amounts > 0) & (amounts != np.rint(amounts))
+    multiples = amounts[telling] / prices[telling]
+    if len(multiples) >= _ENOUGH and np.mean(np.abs(multiples - np.rint(multiples).clip(1)) < 0.01) > 0.95:
+        yield (
+            f"{units.name!r} was read as units sold, but is always a whole multiple of the price. "
+            "If it is money, name it with --revenue instead."
+        )
+
+
+def _about_other_prices(price: Column, unused: Sequence[Column], rows: Ints) -> Iterator[str]:
+    for column in unused:
+        name = words(column.name)
+        named = hinted_names("price", [column.name]) and _PAID.search(name) and not _NO_AMOUNT.search(name)
+        if named and read_cells(column).numeric[rows].any():
+            yield (
+                f"Prices were read from {price.name!r}, and {column.name!r} was not used. If that is what "
+                "customers paid, fill in any blanks in it and name it with --price."
+            )
+            return
+
+
+def _are_receipts(columns: Sequence[Column]) -> bool:
+    """Whether periods are a till's times: several a day, and at many different minutes past the hour."""
+    for column in time_columns(columns):
+        stamps = column.labels.names[:1000]
+        minutes = {found[0] for stamp in stamps if (found := re.search(r":\d\d", stamp))}
+        if len(minutes) > 12 and len(stamps) > 3 * len(set(map(without_clock, stamps))):
+            return True
+    return False
+
+
+def _about_years(periods: Sequence[Column], unused: Sequence[Column], rows: Ints) -> Iterator[str]:
+    """Weeks or months that do not say their year, beside a column that may."""
+    timed = time_columns(periods)
+    dated = any(re.search(r"\d{4}|\d\D+\d", column.text(rows[0])) for column in timed)
+    if not timed or dated or hinted_time_unit(timed[0].name) == "year":
+        return
+    for column in (*store_columns(periods), *unused):
+        if _YEAR.fullmatch(column.text(rows[0])) and not usual_names("store", [column.name]):
+            names = column.labels.take(rows).names
+            if len(names) > 1 and all(map(_YEAR.fullmatch, names)):
+                yield f"{column.name!r} was not taken for the periods' year. If it is, name that column 'year'."
+
+
+def _about_summed_totals(unused: Sequence[Column], rows: Ints) -> Iterator[str]:
+    for column in unused:
+        codes, texts = column.distinct
+        totals = pc.match_substring_regex(texts, f"^({TOTAL.pattern})$", ignore_case=True)
+        if 0 < (found := rows[totals.to_numpy(zero_copy_only=False)[codes[rows]]]).size < rows.size:
+            label = column.text(found[0])
+            yield f"Rows with {label!r} in {column.name!r} were added to the others. If they are totals, delete them."

@@ -1,0 +1,71 @@
+"""Choose the columns that say which item and which period a row is about."""
+
+import re
+from collections.abc import Sequence
+
+from pbexp.common.arrays import Ints
+from pbexp.common.errors import InputError, listing, suggestion
+from pbexp.common.progress import log
+from pbexp.reading.labels import count_distinct, matching, tidy
+from pbexp.reading.names import TIME_UNITS, time_unit, usual_names, words
+from pbexp.reading.table import Column, Table
+
+
+def item_column(table: Table, names: list[str], rows: Ints) -> Column | None:
+    """The column of items among `names`. Of a code and a name for the same items, the name."""
+    found = [table.column(name, "--item") for name in usual_names("item", names)]
+    if len(found) < 2:
+        return found[0] if found else None
+    for column in found:
+        rows = rows[column.labels.where(bool)[rows]]  # a totals row fills only one of them
+    codes = [column.labels.codes[rows] for column in found]
+    if min(map(count_distinct, codes)) < count_distinct(*codes):
+        raise _unsure("item", found)
+    best = min(found, key=lambda column: (not re.search("name|desc|title", words(column.name)), column.name))
+    log.info(f"Columns {listing(column.name for column in found)} name the same items; took {best.name!r}.")
+    return best
+
+
+def period_columns(table: Table, names: list[str], rows: Ints) -> list[Column]:
+    """The fewest columns among `names` that tell periods apart: a date alone, but a week with its year."""
+    usual = [name for name in names if time_unit(name)]
+    likely = usual or [name for name in names if "date" in words(name).split()]
+    found = [table.column(name, "--period") for name in likely]
+    if len(found) < 2:
+        return found
+    codes = {column: column.labels.codes[rows] for column in found}
+    found.sort(key=lambda column: (_unit(column) != "date", -count_distinct(codes[column]), column.name))
+    kept = found[:1]
+    for column in found[1:]:
+        known = [codes[other] for other in kept]
+        needs_year = _unit(column) == "year" and not {"date", "year"} & set(map(_unit, kept))
+        if needs_year or count_distinct(*known, codes[column]) > count_distinct(*known):
+            kept.append(column)
+    if len(set(map(_unit, kept))) < len(kept):
+        raise _unsure("period", kept)
+    return sorted(kept, key=lambda column: TIME_UNITS.index(_unit(column)))
+
+
+def named_period_columns(table: Table, given: str) -> list[Column]:
+    """The columns that --period lists."""
+    names = [given] if table.has(given) else given.split(",")
+    return list(dict.fromkeys(table.column(name, "--period") for name in names))
+
+
+def pick_items(wanted: Sequence[str], known: Sequence[str]) -> set[str]:
+    """The known items that --items names, in their letter case or else in any."""
+    picked = set()
+    for name in map(tidy, wanted):
+        if not (found := matching(name, known)):
+            raise InputError(f"--items names {name!r}, which is not in the file. {suggestion(name, known)}")
+        picked.update(found)
+    return picked
+
+
+def _unit(column: Column) -> str:
+    return time_unit(column.name) or "date"
+
+
+def _unsure(role: str, found: list[Column]) -> InputError:
+    names = [column.name for column in found]
+    return InputError(f"The {role} could be in any of {listing(names)}. Say which, as in --{role} {names[0]!r}.")

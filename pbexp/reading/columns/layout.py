@@ -1,0 +1,186 @@
+"""Decide which column is which, from the options and from the usual names."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pbexp.common.errors import InputError, listing
+from pbexp.common.progress import log
+from pbexp.demand.history import check_size
+from pbexp.reading.cells.numbers import read_cells
+from pbexp.reading.cells.periods import store_columns, time_columns
+from pbexp.reading.columns import keys, wide
+from pbexp.reading.names import hinted_names, usual_names
+from pbexp.reading.options import ReadOptions
+from pbexp.reading.table import Column, Table
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A long file has one column each of `prices`, `units` and `costs`, and an `item` column unless it is
+    about a single item. A wide file has one of each for every one of `items`. `costs` may be empty.
+    `revenues` repeats `prices` or `units` if those columns hold money, to be divided by the other.
+    """
+
+    prices: list[Column]
+    units: list[Column]
+    costs: list[Column]
+    description: str
+    revenues: Sequence[Column] = ()
+    items: list[str] | None = None
+    item: Column | None = None
+    periods: tuple[Column, ...] = ()
+    by: Column | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def amounts(self) -> list[Column]:
+        """The columns of numbers."""
+        return [*self.prices, *self.units, *self.costs]
+
+    @property
+    def keys(self) -> list[Column]:
+        """The columns of labels."""
+        return [column for column in (self.item, *self.periods, self.by) if column is not None]
+
+
+def find_layout(table: Table, options: ReadOptions) -> Layout:
+    """The role of each column that matters. Says what it took."""
+    layout = _revenue_layout(table, options.revenue, options) if options.revenue else _plain_layout(table, options)
+    layout = _with_keys(table, layout, options)
+    taken = layout.amounts + [column for column in (layout.item, *layout.periods) if column]
+    if len(set(taken)) < len(taken):
+        twice = next(column for column in taken if taken.count(column) > 1)
+        raise InputError(f"Column {twice.name!r} is taken for two things. Give each option its own column.")
+    parts = [layout.description]
+    if layout.item:
+        parts.append(f"item {layout.item.name!r}")
+    for role, columns in (("period", time_columns(layout.periods)), ("stores", store_columns(layout.periods))):
+        if columns:
+            parts.append(f"{role} " + " and ".join(repr(column.name) for column in columns))
+    log.info(f"Columns: {', '.join(parts)}.")
+    return layout
+
+
+def _plain_layout(table: Table, options: ReadOptions) -> Layout:
+    return _wide_layout(table, options) or _long_layout(table, options)
+
+
+def _revenue_layout(table: Table, revenue: str, options: ReadOptions) -> Layout:
+    """Revenue stands in for the price where the file has units, and else for the units."""
+    if "*" in revenue and not table.has(revenue):
+        wide.family_of(revenue, table.names, "--revenue")
+        has_units = bool(wide.usual_families("units", table.names))
+    else:
+        others = [name for name in table.names if name != table.column(revenue, "--revenue").name]
+        has_units = bool(usual_names("units", others) or not usual_names("price", others))
+    if options.units or (has_units and not options.price):
+        layout = _plain_layout(table, replace(options, revenue=None, price=revenue))
+        return replace(layout, revenues=layout.prices, description=layout.description.replace("price", "revenue", 1))
+    layout = _plain_layout(table, replace(options, revenue=None, units=revenue))
+    return replace(layout, revenues=layout.units, description=layout.description.replace(", units", ", revenue", 1))
+
+
+def _wide_layout(table: Table, options: ReadOptions) -> Layout | None:
+    """None where the file is long."""
+    names, given = table.names, {"price": options.price, "units": options.units, "cost": options.cost}
+    patterns = [text for text in given.values() if text and "*" in text and not table.has(text)]
+    if patterns and options.item:
+        raise InputError(f"{patterns[0]!r} is for a wide file and --item for a long one. Leave one out.")
+    plain, has_items = usual_names("price", names) and usual_names("units", names), usual_names("item", names)
+    if not patterns and (options.price or options.units or options.item or (plain and has_items)):
+        return None
+    prices, units = (
+        [wide.family_of(text, names, f"--{role}")] if (text := given[role]) else wide.usual_families(role, names)
+        for role in ("price", "units")
+    )
+    pair = wide.best_pair(prices, units)
+    if pair is None and patterns:
+        raise InputError(
+            f"No item has both a price column and a units column among {listing(names, 15)}. "
+            "Give patterns whose * stands for the same names, as in --price 'price_*' --units 'sales_*'."
+        )
+    if pair is None or ((plain or has_items) and not patterns and len(wide.shared_items(*pair)) < 2):
+        return None
+    return _paired_layout(table, *pair, options)
+
+
+def _paired_layout(table: Table, prices: wide.Family, units: wide.Family, options: ReadOptions) -> Layout:
+    items = {key: prices.members[key][0] for key in wide.shared_items(prices, units)}
+    warnings = []
+    if options.items:
+        picked = keys.pick_items(options.items, list(items.values()))
+        items = {key: item for key, item in items.items() if item in picked}
+    elif unpaired := wide.unpaired_columns(prices, units):
+        warnings.append(f"Left out {listing(unpaired)}: an item needs both a price and a units column.")
+    if not options.by:
+        check_size(0, len(items))
+
+    def columns(family: wide.Family, flag: str) -> list[Column]:
+        if lacking := [item for key, item in items.items() if key not in family.members]:
+            raise InputError(
+                f"{flag} {family.pattern!r} matches no column for {listing(lacking)}. "
+                "Add one, or pick other items with --items."
+            )
+        return [table.column(family.members[key][1], flag) for key in items]
+
+    return Layout(
+        columns(prices, "--price"),
+        columns(units, "--units"),
+        columns(wide.family_of(options.cost, table.names, "--cost"), "--cost") if options.cost else [],
+        _describe(prices.pattern, units.pattern, options.cost) + f" for {listing(items.values())}",
+        items=list(items.values()),
+        warnings=tuple(warnings),
+    )
+
+
+def _long_layout(table: Table, options: ReadOptions) -> Layout:
+    costs = [table.column(options.cost, "--cost")] if options.cost else []
+    price = table.column(options.price or _usual_name("price", table), "--price")
+    units = table.column(options.units or _usual_name("units", table), "--units")
+    return Layout([price], [units], costs, _describe(price.name, units.name, costs[0].name if costs else None))
+
+
+def _usual_name(role: str, table: Table) -> str:
+    found = list(dict.fromkeys(usual_names(role, table.names)))
+    if len(found) == 1:
+        return found[0]
+    what = "the price of one unit" if role == "price" else "the number of units sold"
+    likely, money = found or hinted_names(role, table.names), [] if found else usual_names("revenue", table.names)
+    raise InputError(
+        f"It is not clear which column holds {what}: "
+        + (f"perhaps {listing(likely)}" if likely else f"the columns are {listing(table.names, 15)}")
+        + f". Name it with --{role}, or give a pattern such as '{role}_*' if each item has its own column."
+        + (f" If {money[0]!r} is the money taken, add --revenue {money[0]!r} instead." if money else "")
+    )
+
+
+def _with_keys(table: Table, layout: Layout, options: ReadOptions) -> Layout:
+    by = table.column(options.by, "--by") if options.by else None
+    item = table.column(options.item, "--item") if options.item else None
+    periods = keys.named_period_columns(table, options.period) if options.period else []
+    taken = {by, item, *periods, *layout.amounts}
+    free = [column.name for column in table.columns if column.name and column not in taken]
+    rows = np.flatnonzero(read_cells(layout.prices[0]).numeric)
+    if layout.items is None:
+        item = item or keys.item_column(table, free, rows) or (by if by and usual_names("item", [by.name]) else None)
+    periods = periods or keys.period_columns(table, free, rows)
+    if item and not periods:
+        raise InputError(
+            "It is not clear which column holds the date or period: the columns are "
+            f"{listing(table.names, 15)}. Name it with --period."
+        )
+    if layout.items is None and not item and (options.items or (free and not periods)):
+        raise InputError(
+            "It is not clear which columns hold the item and the period: the columns are "
+            f"{listing(table.names, 15)}. Name them with --item and --period."
+        )
+    if layout.items is None and not item and len(free) > len(periods):
+        note = "No column of items was found, so every row was read as one item. If there is one, add --item."
+        layout = replace(layout, warnings=(note,))
+    return replace(layout, item=item, periods=tuple(periods), by=by)
+
+
+def _describe(price: str, units: str, cost: str | None) -> str:
+    return f"price {price!r}, units {units!r}" + (f", cost {cost!r}" if cost else "")

@@ -1,0 +1,143 @@
+"""What columns are usually called."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from pbexp.reading.labels import tidy
+from pbexp.reading.options import ReadOptions
+
+CURRENCY_CODES = (
+    "usd|eur|gbp|jpy|cny|rmb|chf|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|ron|rub|uah|try|inr|idr|krw|vnd|thb|myr"
+    "|php|sgd|hkd|twd|brl|mxn|ars|clp|cop|zar|ngn|aed|sar|ils"
+)
+_NOTE = rf"(?:{CURRENCY_CODES}|[$€£¥₹]|pcs|kg)"
+_TRAILING_NOTE = re.compile(rf"(?:\s*[(\[](?:in )?{_NOTE}[)\]]|[ _,]+(?:in )?{_NOTE})$", re.IGNORECASE)
+_KEY = "(?: ?(?:id|no|nr|num|number|code|key|name|desc|description|title))?"
+
+# A pattern matches a whole name, as `words` spells it. Earlier patterns of a role win over later ones.
+USUAL = {
+    "price": (
+        "(?:(?:avg|average) )?(?:(?:unit|selling|sell|sales?|shelf|retail|item|net) ?)?prices?"
+        "(?: ?(?:per unit|each|paid))?"
+        "|(?:einzel|verkaufs)?preis|prix(?: unitaire)?|precio|prezzo|preco|prijs",
+    ),
+    "units": (
+        "(?:(?:sales?|sold|order|total) ?)?(?:units|qty|quantity|quantities)(?: ?(?:sold|ordered))?"
+        "|unit sales|demand|move|movement"
+        "|menge|absatz|quantite|cantidad|unidades|quantita|quantidade|aantal",
+        "(?:sales ?)?volume|(?:(?:items|number) )?sold",
+    ),
+    "item": (
+        f"(?:item|product|sku|upc|ean|gtin|plu|asin|article|artikel|produkt|produit|producto|prodotto){_KEY}"
+        "|sell ?id|stock ?code|barcode",
+        f"brand{_KEY}|name|description",
+    ),
+    "store": (f"(?:store|shop|branch|outlet|location|site|region|group|filiale){_KEY}",),
+    "min": ("(?:(?:p|price) ?)?(?:min|minimum|lower|lowest|low|floor)(?: ?(?:price|bound|limit))?",),
+    "max": ("(?:(?:p|price) ?)?(?:max|maximum|upper|highest|high|ceiling|cap)(?: ?(?:price|bound|limit))?",),
+    "cost": ("(?:unit ?)?(?:costs?|cogs)(?: ?(?:price|per unit))?",),
+    "revenue": (
+        "(?:(?:net|gross|total|dollar|line) ?)?(?:revenues?|sales(?: ?(?:amount|value))?|turnover|takings|amount)"
+        "|(?:line )?total|total price|umsatz",
+    ),
+}
+# Names that suggest a role without settling it: "sales" may be money, and "total price" is not a price.
+HINTS = {
+    "price": "price|preis|prix|precio",
+    "units": "unit(?:s| sales)|qty|quantit|demand|sold|sales|volume|\\bcount\\b|move|menge",
+}
+# From coarse to fine, except that a date comes first: it needs no other column to place it in time.
+_TIME_UNITS = {
+    "date": "date|datetime|timestamp|datum|fecha|data|ds|month ?year|year ?month|year ?week",
+    "year": "year|yr|fy|yyyy|(?:geschafts|kalender)?jahr|annee|exercice|ano|anno|jaar",
+    "quarter": "quarter|qtr",
+    "period": "period|periode|periodo|t",
+    "month": "month|monat|mois|mes|mese|maand",
+    "week": "week|wk|(?:kalender)?woche|kw|semaine|semana|settimana",
+    "day": "day|jour|dia|giorno",
+    "hour": "hour|time|(?:uhr)?zeit|heure|hora",
+}
+TIME_UNITS = list(_TIME_UNITS)
+_TIME_NAME = (
+    "(?:(?:cal|calendar|fin|financial|fiscal|iso|sales?|order|invoice|transaction|business"
+    "|week|period|start|end) ?)*(?:{})"
+    "(?: ?(?:id|no|nr|num|number|index|key|of|start|starting|beginning|commencing|end|ending))?"
+)
+TOTAL = re.compile(
+    "(?:grand |sub ?|overall )?(?:totals?|sum|average|avg|mean|summe|gesamt|gesamtergebnis|totale|totaal"
+    "|total general|итого|合計|合计|总计)(?: result)?"
+    "|all(?: (?:items|products|skus|brands|stores|shops|locations|branches|regions))?"
+)
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> str:
+    """A name in plain lower-case words: 'Unit_Price ($)' is 'unit price'."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_note(name))
+    letters = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", letters.casefold()))
+
+
+def without_note(name: str) -> str:
+    """A name without the currency or measure at its end."""
+    return _TRAILING_NOTE.sub("", name)
+
+
+def usual_names(role: str, names: list[str]) -> list[str]:
+    """The names that are most usual for the role."""
+    for pattern in USUAL[role]:
+        if found := [name for name in names if re.fullmatch(pattern, words(name))]:
+            return found
+    return []
+
+
+def hinted_names(role: str, names: list[str]) -> list[str]:
+    """The names that might have the role."""
+    return [name for name in names if re.search(HINTS[role], words(name))]
+
+
+def time_unit(name: str) -> str | None:
+    """'week' for 'Week ending'; None for a name that is not a usual one for periods."""
+    for unit, pattern in _TIME_UNITS.items():
+        if re.fullmatch(_TIME_NAME.format(pattern), words(name)):
+            return unit
+    return None
+
+
+def hinted_time_unit(name: str) -> str | None:
+    """'week' for 'Week of year' too: the unit of the name, or else of the first of its words that has one."""
+    return next(filter(None, map(time_unit, (name, *words(name).split()))), None)
+
+
+def is_total(label: str) -> bool:
+    """Whether a label is one that spreadsheets give to a summary of other rows."""
+    return bool(TOTAL.fullmatch(label.casefold().strip(" :*=")))
+
+
+def item_in(name: str, pattern: str) -> str | None:
+    """What the * of a pattern stands for in a column's name, if the name fits."""
+    before, after = map(re.escape, tidy(pattern).split("*"))
+    found = re.fullmatch(f"{before}(.+){after}", name, re.IGNORECASE)
+    return found[1].strip() if found else None
+
+
+def sales_role(name: str, options: ReadOptions) -> str | None:
+    """The role that a column with this name may have in a sales file."""
+    for role in ("price", "units", "revenue", "cost", "item", "period", "by"):
+        if (given := getattr(options, role)) is None:
+            continue
+        parts = [tidy(part).casefold() for part in (given, *given.split(","), given.strip("* "))]
+        if name.casefold() in parts or (given.count("*") == 1 and item_in(name, given)):
+            return role
+    if not any(map(str.isalpha, name)):
+        return None
+    for role in ("price", "units", "item", "cost"):
+        if usual_names(role, [name]) or (role in ("price", "units") and hinted_names(role, [name])):
+            return role
+    return "period" if time_unit(name) else None
+
+
+def limits_role(name: str) -> str | None:
+    """The role of a column with this name in a table of limits."""
+    return next((role for role in ("item", "min", "max", "cost") if usual_names(role, [name])), None)

@@ -1,0 +1,52 @@
+from decimal import Decimal
+
+import pandas as pd
+import pytest
+
+from pbexp.common.errors import InputError
+from pbexp.reading import read_history
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda frame: frame.set_index(["date", "item"]),
+        lambda frame: frame.set_index("date", drop=False),
+        lambda frame: frame.drop(columns="date").set_axis(pd.to_datetime(frame.date.to_list())),
+        lambda frame: frame.assign(date=pd.to_datetime(frame.date).dt.tz_localize("Europe/Paris")),
+        lambda frame: frame.assign(date=pd.to_datetime(frame.date).dt.date),
+        lambda frame: frame.assign(date=pd.to_datetime(frame.date).dt.to_period("W")),
+        lambda frame: frame.astype({"item": "category", "price": "float32", "units": "Int16"}),
+        lambda frame: frame.astype(str),
+        lambda frame: frame.astype(object),
+        lambda frame: frame.convert_dtypes(dtype_backend="pyarrow"),
+        lambda frame: frame.assign(price=[Decimal(str(price)) for price in frame.price], tags=[["a"]] * 60),
+        lambda frame: frame.pivot(index="date", columns="item"),
+    ],
+)
+def test_frames_and_their_parquet_files(read, long, is_clean, change):
+    frame = change(long).iloc[::-1]
+    before = frame.copy()
+    assert is_clean(read_history(frame))
+    assert is_clean(read(frame.to_parquet()))
+    pd.testing.assert_frame_equal(frame, before)
+
+
+def test_a_missing_value_is_named_by_position(long):
+    long.loc[4, "price"] = None
+    with pytest.raises(InputError, match="'Latte' has no price in row 5,"):
+        read_history(long)
+
+
+def test_barcodes_held_as_floats(long):
+    history = read_history(long.assign(item=[7.0, 12.0, 4006381333931.0] * 20))
+    assert history.items == ("7", "12", "4006381333931")
+
+
+def test_an_empty_frame(long):
+    with pytest.raises(InputError, match="no rows"):
+        read_history(long.head(0))
+
+
+def test_broken_text_in_parquet(refusal, long):
+    assert "damaged" in refusal(long.to_parquet(compression=None).replace(b"Latte", b"La\xffte"))
