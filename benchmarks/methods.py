@@ -10,8 +10,8 @@ from pbexp import History, generate
 from pbexp.bounds.folds import shuffled_folds, split_fits
 from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Floats
-from pbexp.data.markets import P_MAX, P_MIN
 from pbexp.experiment.run import published_bounds, warm_up
+from pbexp.markets.linear import P_MAX, P_MIN
 from pbexp.solver.search import Budget, Folds, losses
 
 DELTA, WIDTH = 0.5, 0.2

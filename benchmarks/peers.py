@@ -10,7 +10,7 @@ from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import KFold
 
 from pbexp.common.arrays import Floats
-from pbexp.data.markets import P_MAX, P_MIN
+from pbexp.markets.linear import P_MAX, P_MIN
 
 
 def _fit(prices: Floats, units: Floats) -> tuple[Floats, Floats]:

@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     from pbexp.advice.answer import Answer, estimate_bounds
     from pbexp.advice.recommendation import Recommendation, recommend
     from pbexp.common.errors import InputError, PbexpError
-    from pbexp.data.synthetic import generate
     from pbexp.demand.history import History
     from pbexp.demand.model import maximise_revenue
+    from pbexp.markets.synthetic import generate
     from pbexp.reading import read_history
 
 __version__ = "0.1.0"
@@ -36,7 +36,7 @@ _HOMES = {
     "PbexpError": "common.errors",
     "Recommendation": "advice.recommendation",
     "estimate_bounds": "advice.answer",
-    "generate": "data.synthetic",
+    "generate": "markets.synthetic",
     "maximise_revenue": "demand.model",
     "read_history": "reading",
     "recommend": "advice.recommendation",

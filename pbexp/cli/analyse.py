@@ -8,17 +8,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from pbexp.advice.analysis import Analysis, rival_answers
 from pbexp.advice.answer import estimate_bounds
 from pbexp.advice.recommendation import recommend
+from pbexp.analysis.feasible import Feasibility
+from pbexp.analysis.outcome import Analysis, rival_answers
 from pbexp.bounds.table import METHODS, PAPER_METHODS
 from pbexp.cli.options import FileOptions
 from pbexp.cli.output import check_outputs, emit_text, format_for
 from pbexp.common.errors import InputError, PbexpError, listing
 from pbexp.common.progress import Progress, log
-from pbexp.data.feasible import Feasibility
-from pbexp.data.truth import Truth
 from pbexp.demand.history import History
+from pbexp.markets.truth import Truth
 from pbexp.reading import Limits, ReadOptions, read_groups, read_limits
 from pbexp.render.answers import FORMATS, Groups
 

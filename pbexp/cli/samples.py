@@ -20,7 +20,7 @@ MARKET_HELP = "paper, sparse, uneven, heavy-tails, common-shocks, discounts, und
 def example(output: Output = None) -> None:
     """Write an invented café's sales, to try the tool on."""
     from pbexp.cli.output import check_outputs, emit
-    from pbexp.data.example import example_lines
+    from pbexp.markets.example import example_lines
 
     check_outputs([output])
     text = "".join(example_lines())
@@ -47,7 +47,7 @@ def generate(
 ) -> None:
     """Write a synthetic history, as the paper makes them."""
     from pbexp.cli.output import check_outputs, emit
-    from pbexp.data import synthetic
+    from pbexp.markets import synthetic
 
     check_outputs([output, truth])
     history, true_demand = synthetic.generate(m, n, delta, run=run, seed=seed, noise=noise, market=market)

@@ -8,9 +8,9 @@ import numpy as np
 from pbexp.bounds.interface import Bounds, Tuning
 from pbexp.bounds.problem import Problem
 from pbexp.bounds.table import METHODS
-from pbexp.data.synthetic import Scenario
-from pbexp.data.truth import share_of
 from pbexp.experiment.settings import FOLDS, Settings
+from pbexp.markets.synthetic import Scenario
+from pbexp.markets.truth import share_of
 
 RUN_COLUMNS = "m,n,delta,run,method,level,width,relative_revenue,coverage"
 ITEM_COLUMNS = "m,n,delta,run,method,level,item,r2,width"

@@ -10,7 +10,7 @@ from typing import Any
 from pbexp.bounds.table import METHODS, PAPER_METHODS, find_method
 from pbexp.common.checks import require_number, require_whole
 from pbexp.common.errors import InputError
-from pbexp.data.synthetic import Scenario
+from pbexp.markets.synthetic import Scenario
 
 FOLDS = 5
 

@@ -7,8 +7,8 @@ from itertools import product
 from time import perf_counter
 
 from pbexp.bounds.problem import Problem
-from pbexp.data.synthetic import Scenario
 from pbexp.experiment.run import csv_line, published_bounds, warm_up
+from pbexp.markets.synthetic import Scenario
 
 COLUMNS = "m,n,delta,method,level,runs,seconds,seconds_se"
 TIMED_METHODS = ("bootstrap", "cv")

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
-from pbexp.advice.analysis import Analysis
+from pbexp.analysis.outcome import Analysis
 from pbexp.bounds.table import METHODS
 from pbexp.render.text import amount, columns, decimals_for, number, printable, spreadsheet_text
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from pbexp import History, generate, recommend
-from pbexp.advice.analysis import Analysis, rival_answers
 from pbexp.advice.uplift import Uplift
+from pbexp.analysis.outcome import Analysis, rival_answers
 from pbexp.render.report import as_html
 from pbexp.render.report.charts import gain_chart, price_chart
 from pbexp.render.text import columns, decimals_for

@@ -3,8 +3,8 @@
 import jinja2
 
 from pbexp import __version__
-from pbexp.advice.analysis import Analysis
 from pbexp.advice.uplift import CLEARLY
+from pbexp.analysis.outcome import Analysis
 from pbexp.bounds.table import METHODS
 from pbexp.render.answers import Groups
 from pbexp.render.report.charts import gain_chart, price_chart

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pbexp.advice.analysis import Analysis
 from pbexp.advice.uplift import CLEARLY, Uplift
+from pbexp.analysis.outcome import Analysis
 
 MOST_POINTS = 400
 

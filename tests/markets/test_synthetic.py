@@ -4,8 +4,8 @@ from scipy.stats import kurtosis
 
 from pbexp import InputError, generate
 from pbexp.cli.samples import MARKET_HELP
-from pbexp.data.markets import MARKETS
-from pbexp.data.truth import Truth
+from pbexp.markets.linear import MARKETS
+from pbexp.markets.truth import Truth
 
 
 def noise(n=20_000, **options):

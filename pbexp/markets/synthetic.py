@@ -7,9 +7,9 @@ import numpy as np
 from numpy.random import RandomState
 
 from pbexp.common.checks import MAX_SEED, require_choice, require_number, require_whole
-from pbexp.data.markets import MARKETS
-from pbexp.data.truth import Truth
 from pbexp.demand.history import MAX_ITEMS, History, check_size
+from pbexp.markets.linear import MARKETS
+from pbexp.markets.truth import Truth
 
 NOISES = ("per-item", "shared")
 

@@ -9,8 +9,8 @@ from pbexp.common.arrays import Floats
 from pbexp.common.checks import require_number
 from pbexp.common.errors import InputError, listing, suggestion
 from pbexp.common.progress import log
-from pbexp.data.truth import Truth
 from pbexp.demand.history import History
+from pbexp.markets.truth import Truth
 from pbexp.reading import Limits
 from pbexp.reading.labels import matching
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import RandomState
 
 from pbexp.common.arrays import Floats
-from pbexp.data.truth import Truth
+from pbexp.markets.truth import Truth
 
 USUAL_PRICE, PRICE_SPREAD, P_MIN, P_MAX = 0.8, 0.1, 0.5, 1.1
 

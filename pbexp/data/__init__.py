@@ -1,1 +1,0 @@
-"""Where histories come from: synthetic markets and users' tables."""

@@ -1,0 +1,1 @@
+"""Synthetic markets, their truth files, and the example."""
