@@ -10,7 +10,7 @@ from benchmarks import peers
 from benchmarks.measure import Rows, duration, ratio, require, timed
 from pbexp import generate, maximise_revenue
 from pbexp.common.arrays import Floats
-from pbexp.demand.fit import Fit
+from pbexp.demand.linear.fit import Fit
 from pbexp.markets.linear import P_MAX, P_MIN, USUAL_PRICE
 from pbexp.solver.box import THOROUGH, maximise
 

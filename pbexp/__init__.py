@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from pbexp.advice.recommendation import Recommendation, recommend
     from pbexp.common.errors import InputError, PbexpError
     from pbexp.demand.history import History
-    from pbexp.demand.model import maximise_revenue
+    from pbexp.demand.linear.model import maximise_revenue
     from pbexp.markets.synthetic import generate
     from pbexp.reading import read_history
 
@@ -37,7 +37,7 @@ _HOMES = {
     "Recommendation": "advice.recommendation",
     "estimate_bounds": "advice.answer",
     "generate": "markets.synthetic",
-    "maximise_revenue": "demand.model",
+    "maximise_revenue": "demand.linear.model",
     "read_history": "reading",
     "recommend": "advice.recommendation",
 }

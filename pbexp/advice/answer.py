@@ -15,7 +15,7 @@ from pbexp.common.checks import MAX_SEED, require_number, require_whole
 from pbexp.common.errors import InputError
 from pbexp.common.threads import one_thread
 from pbexp.demand.history import History
-from pbexp.demand.model import Demand
+from pbexp.demand.linear.model import Demand
 
 DEFAULT_SHARE = 1 / 3  # of the feasible range: the paper compares its methods at a width of 0.2 in 0.6
 

@@ -11,7 +11,7 @@ from pbexp.bounds.interface import Tuning
 from pbexp.bounds.problem import Limit, Problem
 from pbexp.common.threads import one_thread
 from pbexp.demand.history import History
-from pbexp.demand.model import Demand
+from pbexp.demand.linear.model import Demand
 
 RECENT = 8  # periods, whose median prices stand for today's
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from pbexp.common.arrays import Floats
-from pbexp.demand.fit import CONSTANT, Fit
 from pbexp.demand.history import History
+from pbexp.demand.linear.fit import CONSTANT, Fit
 
 STRAY = 5  # times the median price, or that fraction of it
 FAINT = 0.005  # a range of prices, as a share of their level

@@ -14,10 +14,10 @@ from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.errors import InputError
 from pbexp.common.progress import Progress
-from pbexp.demand.fit import Fit
 from pbexp.demand.history import History
-from pbexp.demand.model import Demand
-from pbexp.demand.shrunken import ShrunkenFit
+from pbexp.demand.linear.fit import Fit
+from pbexp.demand.linear.model import Demand
+from pbexp.demand.linear.shrunken import ShrunkenFit
 
 MOST_FOLDS = 5
 TOLERABLE = 3.0  # inflation of a judge's variance

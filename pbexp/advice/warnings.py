@@ -7,7 +7,7 @@ import numpy as np
 from pbexp.advice.slips import about_slips
 from pbexp.bounds.problem import Problem
 from pbexp.common.errors import counted
-from pbexp.demand.model import Demand, Optimum
+from pbexp.demand.linear.model import Demand, Optimum
 
 ENTANGLED = 50  # the variance inflation of a slope from which its price is said to move with others
 FAMILIAR = 0.99  # the share of past periods that a set of prices should resemble

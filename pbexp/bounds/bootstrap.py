@@ -9,7 +9,7 @@ from pbexp.bounds.problem import Problem
 from pbexp.bounds.sampling import sample_optima
 from pbexp.common.arrays import Floats
 from pbexp.common.errors import InputError
-from pbexp.demand.model import Demand
+from pbexp.demand.linear.model import Demand
 
 
 def kappa_for(confidence: float) -> float:

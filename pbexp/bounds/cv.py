@@ -12,7 +12,7 @@ from pbexp.bounds.interface import Bounds, Tuning
 from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.progress import Progress
-from pbexp.demand.model import Demand
+from pbexp.demand.linear.model import Demand
 from pbexp.solver.nelder_mead import EVALUATIONS, Simplex, start_simplex
 from pbexp.solver.search import Budget, Folds, search
 

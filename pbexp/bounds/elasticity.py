@@ -5,7 +5,7 @@ import numpy as np
 from pbexp.bounds.interface import Bounds, Tuning
 from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Floats
-from pbexp.demand.model import Demand
+from pbexp.demand.linear.model import Demand
 
 
 def estimate(problem: Problem, levels: Floats, tuning: Tuning) -> Bounds:

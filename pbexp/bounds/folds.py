@@ -7,9 +7,9 @@ import numpy as np
 from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.errors import InputError
-from pbexp.demand.fit import Fit
 from pbexp.demand.history import History
-from pbexp.demand.model import Demand
+from pbexp.demand.linear.fit import Fit
+from pbexp.demand.linear.model import Demand
 
 
 def _blocks(count: int, folds: int) -> Ints:

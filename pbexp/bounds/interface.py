@@ -9,7 +9,7 @@ import numpy as np
 from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Floats
 from pbexp.common.checks import require_number, require_whole
-from pbexp.demand.model import Demand
+from pbexp.demand.linear.model import Demand
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
 from pbexp.common.errors import InputError
-from pbexp.demand.fit import Fit
 from pbexp.demand.history import History
 from pbexp.demand.labelled import PerItem, per_item
+from pbexp.demand.linear.fit import Fit
 
 Limit: TypeAlias = PerItem | None
 

@@ -7,7 +7,7 @@ import numpy as np
 from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Floats
 from pbexp.common.progress import Progress
-from pbexp.demand.model import Demand
+from pbexp.demand.linear.model import Demand
 from pbexp.solver.faces import ALWAYS_PROVED
 
 BATCH_CELLS = 2**21  # numbers held for one batch of models

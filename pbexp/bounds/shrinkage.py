@@ -8,7 +8,7 @@ from pbexp.bounds.interface import Bounds, Tuning
 from pbexp.bounds.problem import Problem
 from pbexp.bounds.sampling import sample_optima
 from pbexp.common.arrays import Floats
-from pbexp.demand.shrunken import ShrunkenFit
+from pbexp.demand.linear.shrunken import ShrunkenFit
 
 
 def estimate(problem: Problem, levels: Floats, tuning: Tuning) -> Bounds:

@@ -11,7 +11,7 @@ import numpy as np
 from pbexp.common.arrays import Floats
 from pbexp.common.errors import InputError
 from pbexp.common.files import read_stored_json
-from pbexp.demand.model import Demand, Optimum
+from pbexp.demand.linear.model import Demand, Optimum
 
 FORMAT = 1
 

@@ -3,7 +3,7 @@ import pytest
 
 from pbexp import History, InputError, estimate_bounds, generate
 from pbexp.bounds.table import METHODS
-from pbexp.demand import model
+from pbexp.demand.linear import model
 from tests.oracles import exact_history
 
 SLOPES = [[-2, 1.5], [0, -2]]

@@ -3,7 +3,7 @@ import pytest
 
 from pbexp import History
 from pbexp.advice.slips import about_slips
-from pbexp.demand.fit import Fit
+from pbexp.demand.linear.fit import Fit
 
 
 def slips(spoil=lambda units: None, mean=100, **options):

@@ -13,9 +13,9 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Floats
-from pbexp.demand.fit import Fit
-from pbexp.demand.model import Demand
-from pbexp.demand.posterior import SlopePosterior
+from pbexp.demand.linear.fit import Fit
+from pbexp.demand.linear.model import Demand
+from pbexp.demand.linear.posterior import SlopePosterior
 
 Z = np.linspace(-8, 8, 1601)  # standard scores over which the tilt is integrated
 

@@ -3,9 +3,9 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from pbexp import History, generate
-from pbexp.demand.fit import Fit
-from pbexp.demand.posterior import OWN_SCATTERS, SCATTERS, SlopePosterior
-from pbexp.demand.shrunken import ShrunkenFit
+from pbexp.demand.linear.fit import Fit
+from pbexp.demand.linear.posterior import OWN_SCATTERS, SCATTERS, SlopePosterior
+from pbexp.demand.linear.shrunken import ShrunkenFit
 
 
 @pytest.fixture(scope="module")

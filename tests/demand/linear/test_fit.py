@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pbexp import History, InputError, generate
-from pbexp.demand.fit import Fit
+from pbexp.demand.linear.fit import Fit
 from tests.oracles import least_squares, one_discount
 
 

@@ -17,7 +17,7 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Floats
-from pbexp.demand.fit import Fit
+from pbexp.demand.linear.fit import Fit
 
 # Grids of the two scatters, in units of the scale of their half-Cauchy priors.
 SCATTERS = np.geomspace(0.03, 60, 15)

@@ -1,0 +1,1 @@
+"""The paper's model: each item's units as a straight line in all prices."""
