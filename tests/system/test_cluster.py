@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from distributed import Client
 
-from pbexp.experiment import cluster as cluster_module
+from pbexp.common import cluster as cluster_module
 
 pytestmark = pytest.mark.xdist_group("processes")
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

@@ -6,7 +6,8 @@ import threading
 import pytest
 
 from pbexp.common.errors import InputError
-from pbexp.reading import read_history, source, table
+from pbexp.reading import read_history, table
+from pbexp.reading.formats import source
 
 
 def test_standard_input(long, is_clean, monkeypatch):
