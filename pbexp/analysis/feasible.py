@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -10,9 +11,22 @@ from pbexp.common.checks import require_number
 from pbexp.common.errors import InputError, listing, suggestion
 from pbexp.common.progress import log
 from pbexp.demand.history import History
-from pbexp.markets.truth import Truth
 from pbexp.reading import Limits
 from pbexp.reading.labels import matching
+
+
+class KnownMarket(Protocol):
+    """What an analysis needs of a truth file, which belongs to the other wing."""
+
+    @property
+    def p_min(self) -> Floats: ...
+
+    @property
+    def p_max(self) -> Floats: ...
+
+    def for_items(self, items: Sequence[str]) -> Self: ...
+
+    def relative_revenue(self, prices: Floats, p_min: Floats, p_max: Floats) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -23,7 +37,7 @@ class Feasibility:
     p_min: float | None = None
     p_max: float | None = None
     limits: Limits = field(default_factory=Limits)
-    truth: Truth | None = None
+    truth: KnownMarket | None = None
 
     def __post_init__(self) -> None:
         for name, value in (("--p-min", self.p_min), ("--p-max", self.p_max)):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from pbexp.advice.answer import Answer, estimate_bounds
 from pbexp.advice.recommendation import Recommendation
@@ -20,6 +21,9 @@ class Analysis:
     recommendation: Recommendation | None = None
     rivals: Mapping[str, Answer | str] = field(default_factory=dict)
     relative_revenue: float | None = None
+
+
+Groups: TypeAlias = Mapping[str, Analysis | str]  # each group's analysis, or why it has none
 
 
 def rival_answers(history: History, *, p_min: Limit, p_max: Limit, seed: int) -> dict[str, Answer | str]:

@@ -16,10 +16,11 @@ Confidence = Annotated[
 ]
 
 
-def _analyse(shared: FileOptions, method: str, level: float | None, **choices: Any) -> None:
-    from pbexp.cli.analyse import Job, analyse_file
+def _analyse(shared: FileOptions, method: str, level: float | None, report: Path | None = None, **choices: Any) -> None:
+    from pbexp.analysis.workflow import Job
+    from pbexp.cli.analyse import analyse_file
 
-    analyse_file(shared, Job(method, level, shared.seed, **choices))
+    analyse_file(shared, Job(method, level, shared.seed, rivals=bool(report), **choices), report)
 
 
 @app.command()

@@ -4,15 +4,13 @@ import csv
 import io
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import asdict
-from typing import Any, TypeAlias
+from typing import Any
 
-from pbexp.analysis.outcome import Analysis
+from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.bounds.table import METHODS
 from pbexp.render.text import amount, columns, decimals_for, number, printable, spreadsheet_text
-
-Groups: TypeAlias = Mapping[str, Analysis | str]  # each group's analysis, or why it has none
 
 
 def _nullable(value: Any) -> Any:

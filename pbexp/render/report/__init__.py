@@ -4,9 +4,8 @@ import jinja2
 
 from pbexp import __version__
 from pbexp.advice.uplift import CLEARLY
-from pbexp.analysis.outcome import Analysis
+from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.bounds.table import METHODS
-from pbexp.render.answers import Groups
 from pbexp.render.report.charts import gain_chart, price_chart
 from pbexp.render.text import amount, decimals_for, number, printable
 
