@@ -1,0 +1,87 @@
+"""When each period was: its date or number, and the spacing between periods."""
+
+from dataclasses import dataclass
+from typing import Literal, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pbexp.common.arrays import Floats, Ints
+
+Dates: TypeAlias = NDArray[np.datetime64]
+Unit: TypeAlias = Literal["hour", "day", "week", "month", "quarter", "year", "period"]
+
+DAYS_IN: dict[Unit, float] = {
+    "hour": 1 / 24,
+    "day": 1,
+    "week": 7,
+    "month": 365.25 / 12,
+    "quarter": 365.25 / 4,
+    "year": 365.25,
+}
+_MONTHS_IN: dict[Unit, int] = {"month": 1, "quarter": 3, "year": 12}
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """The periods that a file has, in order of time.
+
+    `steps` counts `unit`s, so that a period that the file skips leaves a jump. Without dates they are the file's own
+    numbers, such as weeks 40 to 160. The unit is "period" where nothing says how long one is.
+    """
+
+    steps: Ints
+    unit: Unit = "period"
+    dates: Dates | None = None
+
+    @classmethod
+    def of_dates(cls, dates: Dates) -> Self:
+        """From distinct dates in ascending order. The unit is the one nearest to their usual spacing."""
+        dates = dates.astype("datetime64[s]")
+        gaps = np.diff(dates) / np.timedelta64(1, "D")
+        usual = float(np.quantile(gaps, 0.25)) if gaps.size else 1.0
+        unit = next((unit for unit in reversed(DAYS_IN) if usual >= 0.8 * DAYS_IN[unit]), None)
+        strides = np.rint(gaps / (DAYS_IN[unit] if unit else usual)).clip(1)
+        return cls(np.concatenate([[1], 1 + strides.cumsum()]).astype(np.int64), unit or "period", dates)
+
+    def __len__(self) -> int:
+        return len(self.steps)
+
+    @property
+    def days(self) -> Floats | None:
+        """Each period's time in days, from 1970 if it has a date. None where the unit is unknown."""
+        if self.dates is not None:
+            return (self.dates - np.datetime64(0, "s")) / np.timedelta64(1, "D")
+        return self.steps * float(DAYS_IN[self.unit]) if self.unit in DAYS_IN else None
+
+    @property
+    def labels(self) -> list[str]:
+        """Each period as it would be written in a file."""
+        if self.dates is None:
+            return list(map(str, self.steps.tolist()))
+        whole_days = (self.dates == self.dates.astype("datetime64[D]")).all()
+        return [text.replace("T", " ") for text in np.datetime_as_string(self.dates, "D" if whole_days else "s")]
+
+    def take(self, periods: Ints) -> Self:
+        return type(self)(self.steps[periods], self.unit, None if self.dates is None else self.dates[periods])
+
+    def following(self, count: int) -> Self:
+        """The next periods after the last, at the usual spacing."""
+        stride = int(np.quantile(np.diff(self.steps), 0.25, method="lower")) if len(self) > 1 else 1
+        ahead = stride * np.arange(1, count + 1)
+        dates = None if self.dates is None else _later(self.dates, self.unit, ahead)
+        return type(self)(self.steps[-1] + ahead, self.unit, dates)
+
+
+def _later(dates: Dates, unit: Unit, ahead: Ints) -> Dates:
+    """The dates so many units after the last. Months keep their day, or their end."""
+    last, day = dates[-1], np.timedelta64(1, "D")
+    if unit not in _MONTHS_IN:
+        length = np.timedelta64(round(DAYS_IN[unit] * 86400), "s") if unit in DAYS_IN else np.diff(dates).min()
+        return last + ahead * length
+    month = last.astype("datetime64[M]")
+    months = month + ahead * np.timedelta64(_MONTHS_IN[unit], "M")
+    ends = (months + np.timedelta64(1, "M")).astype("datetime64[s]") - day
+    if (last + day).astype("datetime64[M]") != month:
+        return ends
+    return np.minimum(months.astype("datetime64[s]") + (last - month.astype("datetime64[s]")), ends)
