@@ -51,7 +51,7 @@ class Calendar:
     def days(self) -> Floats | None:
         """Each period's time in days, from 1970 if it has a date. None where the unit is unknown."""
         if self.dates is not None:
-            return (self.dates - np.datetime64(0, "s")) / np.timedelta64(1, "D")
+            return self.dates.astype("datetime64[s]").astype(np.float64) / 86400
         return self.steps * float(DAYS_IN[self.unit]) if self.unit in DAYS_IN else None
 
     @property
