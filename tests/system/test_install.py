@@ -10,7 +10,8 @@ from pathlib import Path
 
 import pytest
 
-pytestmark = pytest.mark.xdist_group("installs")  # a group starts early, so these do not run on alone at the end
+# A group starts early, so these do not run on alone at the end.
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("installs")]
 ROOT = Path(__file__).parents[2]
 # Root ignores file permissions unless it gives up this capability.
 AS_USER = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] if os.geteuid() == 0 else []
