@@ -60,4 +60,5 @@ def test_outputs_have_the_keys_and_columns_that_they_had():
 def test_a_method_gives_the_numbers_that_it_gave(command):
     now = survey.answer(command)
     for key, old in PROMISED["answers"][command].items():
-        assert now[key] == (old if isinstance(old, str) else pytest.approx(old, rel=1e-9)), key
+        is_text = key in ("method", "objective", "optimality", "item")
+        assert now[key] == (old if is_text else pytest.approx(old, rel=1e-9)), key
