@@ -1,7 +1,5 @@
 """Analyses as a table for people, and as CSV and JSON for programs."""
 
-import csv
-import io
 import json
 import math
 from collections.abc import Callable
@@ -10,7 +8,7 @@ from typing import Any
 
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.bounds.table import METHODS
-from pbexp.render.text import amount, columns, decimals_for, number, printable, spreadsheet_text
+from pbexp.render.text import amount, columns, csv_text, decimals_for, number, printable
 
 
 def _nullable(value: Any) -> Any:
@@ -61,13 +59,9 @@ def as_csv(groups: Groups, by: str | None) -> str:
         if isinstance(analysis, Analysis):
             record = _record(analysis)
             whole = {key: record[key] for key in ("relative_revenue",) if key in record} | record.get("uplift", {})
-            group = {"group": spreadsheet_text(name)} if by else {}
-            rows += [group | item | {"item": spreadsheet_text(item["item"])} | whole for item in record["items"]]
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
+            rows += [({"group": name} if by else {}) | item | whole for item in record["items"]]
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    return csv_text([names, *([row.get(name) for name in names] for row in rows)])
 
 
 def as_table(groups: Groups, by: str | None) -> str:

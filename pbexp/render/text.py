@@ -1,6 +1,7 @@
 """Users' text made inert, numbers made readable, and both set in columns."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -23,6 +24,23 @@ def printable(text: str) -> str:
 def spreadsheet_text(text: str) -> str:
     """The text as a cell that no spreadsheet runs as a formula."""
     return ("'" if text.lstrip().startswith(("=", "+", "-", "@")) else "") + printable(text)
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """The rows as CSV in which no spreadsheet finds a formula, whether it splits at commas or at semicolons.
+
+    Strings are taken for users' text, so pass numbers as numbers. None and NaN are blank.
+    """
+    return "".join(",".join(_csv_cell(cell, place == 0) for place, cell in enumerate(row)) + "\n" for row in rows)
+
+
+def _csv_cell(cell: object, starts_line: bool) -> str:
+    if not isinstance(cell, str):
+        return "" if cell is None or cell != cell else str(cell)
+    text = spreadsheet_text(cell)
+    if not starts_line:  # split at semicolons, these quotation marks stand inside a cell and protect nothing
+        text = re.sub(r';(?=\s*([-+=@"]|$))', ";'", text)
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
 
 
 def decimals_for(values: Iterable[float]) -> int:
