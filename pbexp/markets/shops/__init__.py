@@ -1,0 +1,10 @@
+"""Simulated shops, with the seasons, promotions and gaps of real ones, and a known truth.
+
+Seeds, and the order of the draws, are part of the stored results: change neither.
+"""
+
+from pbexp.markets.shops.kinds import HIDDEN_KINDS, KINDS, simulate
+from pbexp.markets.shops.shop import Shop
+from pbexp.markets.shops.truth import ShopTruth
+
+__all__ = ["HIDDEN_KINDS", "KINDS", "Shop", "ShopTruth", "simulate"]

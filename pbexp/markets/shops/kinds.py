@@ -1,0 +1,79 @@
+"""The kinds of shop, and how one is drawn."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.random import RandomState
+
+from pbexp.common.arrays import Floats
+from pbexp.common.checks import MAX_SEED, require_choice
+from pbexp.markets.shops import parts
+from pbexp.markets.shops.customers import Response, line, logit, power
+from pbexp.markets.shops.shop import Shop
+from pbexp.markets.shops.truth import ShopTruth, slopes
+from pbexp.markets.shops.world import World
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`volume` is a typical item's units in a store and period, `error` how far its price is from the best, in logs."""
+
+    parts: tuple[Callable[[World, RandomState], World], ...] = (parts.displays,)
+    customers: Callable[[Floats, RandomState], Response] = logit
+    stores: int = 1
+    volume: float = 300
+    error: float = 0.12
+
+
+KINDS = {
+    "plain": Kind(()),
+    "promoted": Kind(),
+    "seasonal": Kind((parts.displays, parts.seasons)),
+    "weekdays": Kind((parts.displays, parts.weekdays), volume=40),
+    "inflation": Kind((parts.displays, parts.inflation)),
+    "stockpiling": Kind((parts.displays, parts.stockpiling)),
+    "sell-outs": Kind((parts.displays, parts.sell_outs)),
+    "rival": Kind((parts.displays, parts.rival)),
+    "slow": Kind(volume=3),
+    "chain": Kind((parts.displays, parts.gaps), stores=12, volume=60),
+    "launches": Kind((parts.displays, parts.launches)),
+    "settled": Kind(error=0.01),
+    "power": Kind(customers=power),
+    "line": Kind(customers=line),
+}
+HIDDEN_KINDS = {  # no fit of history alone can be right in these
+    "hidden": Kind((parts.no_discounts, parts.hidden_demand)),
+    "hidden-chain": Kind((parts.no_discounts, parts.hidden_demand, parts.gaps), stores=12, volume=60),
+}
+
+
+def simulate(kind: str, m: int, n: int, delta: float, rng: RandomState) -> Shop:
+    """A shop with `m` items after `n` weeks, with noise of `delta` in log units besides that of counting."""
+    require_choice("kind of shop", kind, KINDS | HIDDEN_KINDS)
+    recipe = (KINDS | HIDDEN_KINDS)[kind]
+    world = World.plain(n, recipe.stores, m, rng)
+    for part in recipe.parts:
+        world = part(world, rng)
+    sizes = rng.lognormal(0, 0.4, (recipe.stores, 1)) * rng.lognormal(0, 0.2, (recipe.stores, m))
+    volumes = sizes * rng.lognormal(0, 0.5, m)
+    volumes *= recipe.volume / volumes.mean()
+    usual = rng.uniform(3, 6) * rng.lognormal(0, 0.2, m)
+    shop = Shop(
+        world.noisy(delta, rng),
+        recipe.customers(volumes, rng),
+        usual,
+        volumes,
+        lift=rng.uniform(1.3, 1.9, m),
+        costs=np.zeros(m),
+        seed=int(rng.uniform(0, MAX_SEED)),
+        plan=np.full((world.past, recipe.stores, m), np.nan),
+    )
+    errors = recipe.error * (0.5 * rng.normal() + np.sqrt(0.75) * rng.normal(size=m))  # a quarter is common to all
+    return replace(shop, costs=_costs_that_favour(shop.truth.current * np.exp(errors), shop.truth))
+
+
+def _costs_that_favour(prices: Floats, truth: ShopTruth) -> Floats:
+    """The costs at which profit is level at these prices, as far as that leaves margins of 15-90% today."""
+    margins = np.linalg.lstsq(slopes(truth.units, prices), -truth.units(prices), rcond=None)[0]
+    return np.clip(prices - margins, 0.1 * truth.current, 0.85 * truth.current)
