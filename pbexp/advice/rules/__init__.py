@@ -1,0 +1,13 @@
+"""Prices that can go on a shelf: the user's rules, and the best prices that obey them all.
+
+`Rules.on(shelf)` spells the options out as `clauses`, and adds the defaults to give `Constraints`, whose `Space` holds
+every allowed set of prices. `choose` searches it, and knows demand only as a function from prices to units.
+"""
+
+from pbexp.advice.rules.choice import Choice, choose
+from pbexp.advice.rules.constraints import Constraints
+from pbexp.advice.rules.given import Rules
+from pbexp.advice.rules.grid import decimals_of
+from pbexp.advice.rules.shelf import Shelf
+
+__all__ = ["Choice", "Constraints", "Rules", "Shelf", "choose", "decimals_of"]

@@ -1,0 +1,81 @@
+"""The best prices that obey all the rules."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from pbexp.advice.rules.clauses import Bound, Clause, OnGrid, ends, those
+from pbexp.advice.rules.conflict import refusal
+from pbexp.advice.rules.constraints import Constraints
+from pbexp.advice.rules.defaults import REACH, usual_range
+from pbexp.advice.rules.goal import Goal, Units
+from pbexp.advice.rules.search import search
+from pbexp.common.arrays import Floats
+
+STRETCHES = (0.05, 0.15, 0.4, 1.0)  # by which the default range gives way to --keep
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """`optimality` is "global" if every allowed set of prices was tried. `notes` say where a default gave way.
+
+    `constraints` are those given, unless --keep needed a wider range.
+    """
+
+    prices: Floats
+    optimality: Literal["global", "local"]
+    notes: tuple[str, ...]
+    constraints: Constraints
+
+
+def choose(constraints: Constraints, units: Units, start: Floats) -> Choice:
+    """`start` is the best within `lower`, `upper` and the ties. Raises InputError if --keep cannot hold."""
+    goal, shelf = Goal.of(constraints, units), constraints.shelf
+    if shelf.decimals is None and not constraints.entangled and not those(OnGrid, constraints.clauses):
+        prices = np.clip(start, constraints.lower, constraints.upper)
+        proved = bool((constraints.lower == constraints.upper).all())
+    else:
+        prices, proved = search(goal, start)
+    if not goal.is_met(prices):
+        goal, prices, proved = _further_afield(goal, start)
+    return Choice(prices, "global" if proved else "local", tuple(_notes(goal.constraints, prices)), goal.constraints)
+
+
+def _further_afield(goal: Goal, start: Floats) -> tuple[Goal, Floats, bool]:
+    constraints = goal.constraints
+
+    def can_hold(some: list[Clause]) -> bool:
+        fewer = replace(goal, constraints=constraints.under(some, STRETCHES[-1]))
+        return fewer.is_met(fewer.constraints.nearest(constraints.shelf.current)) or fewer.is_met(
+            search(fewer, start)[0]
+        )
+
+    if not can_hold(list(constraints.clauses)):
+        raise refusal(constraints.clauses, can_hold, tries=20)
+    for stretch in STRETCHES:
+        wider = replace(goal, constraints=constraints.under(constraints.clauses, stretch))
+        prices, proved = search(wider, start)
+        if wider.is_met(prices):
+            return wider, prices, proved
+    return wider, wider.constraints.nearest(constraints.shelf.current), False
+
+
+def _notes(constraints: Constraints, prices: Floats) -> Iterator[str]:
+    shelf, (low, high) = constraints.shelf, usual_range(constraints.shelf)
+    given_low, given_high = ends((it for it in those(Bound, constraints.clauses) if it.replaces_default), len(prices))
+    beyond = (np.isnan(given_low) & (prices < low * (1 - 1e-6))) | (np.isnan(given_high) & (prices > high * (1 + 1e-6)))
+    if (moved := shelf.fixed & constraints.space.changed(prices)).any():
+        yield f"The rules move the price of {shelf.named(moved)}, though the data do not show what that does to sales."
+    if (beyond := beyond & ~shelf.fixed).any():
+        yield (
+            f"The rules take the price of {shelf.named(beyond)} beyond the range seen, or more than {REACH:.0%} from "
+            "the current one, where its effect is less certain."
+        )
+    together = shelf.groups[:, None] == shelf.groups
+    if (parted := (together & (constraints.groups[:, None] != constraints.groups)).any(axis=0)).any():
+        yield (
+            f"The rules part the prices of {shelf.named(parted)}, which always moved together, so the data do not "
+            "show what that does to sales."
+        )

@@ -1,0 +1,120 @@
+"""The rules and the defaults together, on one shelf."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pbexp.advice.rules import program
+from pbexp.advice.rules.clauses import Bound, Clause, Keep, Link, MostChanges, OnGrid, ends, space_of, those
+from pbexp.advice.rules.conflict import refusal
+from pbexp.advice.rules.defaults import narrowed, usual_range, with_ties
+from pbexp.advice.rules.grid import Grid, decimals_in
+from pbexp.advice.rules.shelf import Shelf
+from pbexp.advice.rules.space import Space
+from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.common.errors import PbexpError
+
+DIGITS = 7  # the significant digits of a price that is not rounded
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    """`lower` and `upper` are each item's range, before rounding and the rules between items narrow it to `space`.
+
+    Items with the same number in `groups` keep their ratio; the number is that of the cheapest.
+    """
+
+    shelf: Shelf
+    clauses: tuple[Clause, ...]
+    tax: Floats
+    lower: Floats
+    upper: Floats
+    groups: Ints
+    space: Space
+
+    @property
+    def keep(self) -> str | None:
+        return next((clause.what for clause in those(Keep, self.clauses)), None)
+
+    @property
+    def entangled(self) -> bool:
+        """Whether a rule of the user's involves several items."""
+        return bool(those(Link, self.clauses) or self.keep or self.space.most_changes is not None)
+
+    def margins(self, prices: Floats) -> Floats:
+        """What a unit earns: its price without tax, less any cost."""
+        return prices / (1 + self.tax) - (0.0 if self.shelf.costs is None else self.shelf.costs)
+
+    def nearest(self, prices: Floats) -> Floats:
+        """The nearest prices that obey all rules but --keep, for one set of prices or each of a stack."""
+        space, stack = self.space, np.atleast_2d(prices)
+        if len(space.floors):
+            together = self.groups[:, None] == self.groups
+            leading = space.rounded((stack / space.current) @ together / together.sum(axis=0) * space.current)
+            stack = np.where(together.sum(axis=0) > 1, (leading / space.current)[:, self.groups] * space.current, stack)
+        found = space.rounded(stack)
+        if not those(Link, self.clauses):
+            found = space.raised(found)
+        for row in np.flatnonzero(~space.allows(found)):
+            if (mended := program.nearest(space, stack[row])) is None:
+                raise PbexpError("The solver found no prices that obey the rules. Leave out --max-changes or a --rule.")
+            found[row] = mended
+        return found.reshape(np.shape(prices))
+
+    def under(self, clauses: Sequence[Clause], stretch: float = 0.0) -> "Constraints":
+        """With only some of the clauses, and a default range that holds this one and `stretch` of the price more."""
+        low, high = usual_range(self.shelf)
+        usual = np.minimum(low, self.lower) / (1 + stretch), np.maximum(high, self.upper) * (1 + stretch)
+        return _constrain(self.shelf, tuple(clauses), self.tax, self.space.may_stay, usual)
+
+
+def constrain(shelf: Shelf, clauses: tuple[Clause, ...], tax: Floats) -> Constraints:
+    """Raises InputError if the clauses cannot all hold."""
+    may_stay = np.full(len(shelf.items), bool(those(MostChanges, clauses)))
+    may_stay[[bound.item for bound in those(Bound, clauses) if bound.holds]] = True
+    if not those(OnGrid, clauses):
+        may_stay |= shelf.fixed | (shelf.decimals is None)
+    decimals = _decimals(shelf, clauses)
+    clauses = tuple(_with_slack(clause, decimals) for clause in clauses)
+    return _constrain(shelf, clauses, tax, may_stay, usual_range(shelf))
+
+
+def _constrain(
+    shelf: Shelf, clauses: tuple[Clause, ...], tax: Floats, may_stay: Bools, usual: tuple[Floats, Floats]
+) -> Constraints:
+    grids = [Grid.of_decimals(decimals) for decimals in _decimals(shelf, clauses)]
+
+    def can_hold(some: Sequence[Clause], grid: Grid = grids[-1]) -> bool:
+        return program.is_possible(space_of(some, shelf.current, may_stay, grid))
+
+    grid = next((grid for grid in grids if can_hold(clauses, grid)), None)  # the file's decimals are a default too
+    if grid is None or (loose := space_of(clauses, shelf.current, may_stay, grid)) is None:
+        raise refusal(clauses, can_hold)
+    tied, leaders = with_ties(shelf, loose, lambda ties: space_of([*clauses, *ties], shelf.current, may_stay, grid))
+
+    bounds, m = those(Bound, clauses), len(shelf.items)
+    given_low, given_high = ends((bound for bound in bounds if bound.replaces_default), m)
+    low, high = np.where(np.isnan(given_low), usual[0], given_low), np.where(np.isnan(given_high), usual[1], given_high)
+    least, most = ends(bounds, m)
+    low, high = (np.fmin(np.fmax(end, least), most) for end in (low, high))
+    space = narrowed(tied, shelf.fixed, low, high)
+    lower = np.where(shelf.fixed, space.low, np.clip(low, loose.low / 2, space.low))
+    upper = np.where(shelf.fixed, space.high, np.maximum(high, space.high))
+    return Constraints(shelf, clauses, tax, lower, upper, leaders, space)
+
+
+def _decimals(shelf: Shelf, clauses: Sequence[Clause]) -> range:
+    """From the decimals that the file and the rules have to the most that a price is given."""
+    most = DIGITS - 1 - int(np.floor(np.log10(shelf.current.min())))
+    amounts = [link.relation.amount for link in those(Link, clauses) if link.relation.sign == "="]
+    asked = [min(decimals_in(amount), most) for amount in amounts] + [it.grid.decimals for it in those(OnGrid, clauses)]
+    least = max([most if shelf.decimals is None else shelf.decimals, *asked])
+    return range(least, max(least, most) + 1)
+
+
+def _with_slack(clause: Clause, decimals: range) -> Clause:
+    """An equality with a factor holds to the last decimal printed, and one without holds exactly."""
+    if not isinstance(clause, Link) or clause.relation.sign != "=":
+        return clause
+    return replace(clause, slack=10.0 ** -decimals[-1 if clause.relation.factor == 1 else 0] / 2)

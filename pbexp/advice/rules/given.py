@@ -1,0 +1,142 @@
+"""The rules as the user gives them, before the items are known."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from pbexp.advice.rules.clauses import Bound, Clause, Keep, Link, MostChanges, OnGrid
+from pbexp.advice.rules.constraints import Constraints, constrain
+from pbexp.advice.rules.grid import Grid
+from pbexp.advice.rules.relation import parse, require_comparison
+from pbexp.advice.rules.shelf import Shelf, require_item
+from pbexp.advice.rules.values import ItemLimits, as_endings, as_price, as_share, as_texts, by_item, grid_of, percent
+from pbexp.common.arrays import Floats
+from pbexp.common.checks import require_choice, require_whole
+from pbexp.common.errors import InputError, listing
+from pbexp.demand.labelled import per_item
+
+_BLANK = -1.0  # marks the items that a mapping leaves out
+_BY_ITEM = {"p_min": as_price, "p_max": as_price, "max_change": as_share, "min_margin": as_share, "tax": as_share}
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The options of the same names. Those from `p_min` to `tax` take one value, one for each item or some by name,
+    and an item's row in `limits` wins over them. Shares are written '10%' or 0.1.
+    """
+
+    p_min: Any = None
+    p_max: Any = None
+    max_change: Any = None
+    min_margin: Any = None
+    tax: Any = None
+    endings: Any = ()
+    step: Any = None
+    rules: Any = ()
+    hold: Any = ()
+    max_changes: int | None = None
+    keep: str | None = None
+    limits: Mapping[str, ItemLimits] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        read: dict[str, Any] = {name: by_item(getattr(self, name), _flag(name), how) for name, how in _BY_ITEM.items()}
+        read |= {"endings": as_endings(self.endings), "rules": as_texts(self.rules), "hold": as_texts(self.hold)}
+        read["step"] = None if self.step is None else as_price(self.step, "--step")
+        for name, value in read.items():
+            object.__setattr__(self, name, value)
+        for text in self.rules:
+            require_comparison(text)
+        if self.step is not None and self.step < 1e-6:
+            raise InputError(f"--step must be a positive amount such as 0.05, not {self.step:g}.")
+        if self.endings and self.step:
+            raise InputError("--endings and --step both say which prices may be printed. Give one of them.")
+        if self.max_changes is not None:
+            require_whole("--max-changes", self.max_changes, 0)
+        if self.keep is not None:
+            require_choice("--keep", self.keep, ("revenue", "units"))
+
+    def on(self, shelf: Shelf) -> Constraints:
+        """What these rules and the defaults allow on a shelf. Raises InputError if the rules cannot all hold."""
+        shelf = replace(shelf, costs=self.costs(shelf.items, shelf.costs))
+        tax = np.nan_to_num(self._values("tax", shelf.items))
+        return constrain(shelf, (*self._limits(shelf), *self._bounds(shelf, tax), *self._others(shelf)), tax)
+
+    def costs(self, items: Sequence[str], known: Floats | None) -> Floats | None:
+        """Each item's cost in `limits`, or else its `known` one."""
+        own = self._column("cost", items)
+        if np.isnan(own).all():
+            return known
+        costs = own if known is None else np.where(np.isnan(own), known, own)
+        if lacking := [item for item, cost in zip(items, costs, strict=True) if np.isnan(cost)]:
+            raise InputError(
+                f"--limits gives costs, but none for {listing(lacking)}. "
+                "Give every item one, or name the sales file's costs with --cost."
+            )
+        return costs
+
+    def _column(self, name: str, items: Sequence[str]) -> Floats:
+        values = np.full(len(items), np.nan)
+        for item, row in self.limits.items():
+            if (value := getattr(row, name)) is not None:
+                values[require_item(item, items, "--limits")] = value
+        return values
+
+    def _option(self, name: str, items: Sequence[str]) -> Floats:
+        blanks, given = np.full(len(items), _BLANK), getattr(self, name)
+        values = blanks if given is None else per_item(given, _flag(name), items, blanks)
+        return np.where(values == _BLANK, np.nan, values)
+
+    def _values(self, name: str, items: Sequence[str]) -> Floats:
+        own = self._column(name, items)
+        return np.where(np.isnan(own), self._option(name, items), own)
+
+    def _limits(self, shelf: Shelf) -> Iterator[Bound]:
+        for side, end in (("min", "low"), ("max", "high")):
+            shares = self._column(f"{side}_share", shelf.items)
+            own = np.where(np.isnan(shares), self._column(side, shelf.items), shelf.current * (1 + shares))
+            prices = np.where(np.isnan(own), self._option(f"p_{side}", shelf.items), own)
+            for j in np.flatnonzero(~np.isnan(prices)).tolist():
+                option = f"--p-{side}" if np.isnan(own[j]) else f"the {side} in --limits"
+                text = f"{option} for {shelf.items[j]!r} ({prices[j]:.6g})"
+                yield Bound(None, text, j, **{end: prices[j]}, replaces_default=True)
+
+    def _bounds(self, shelf: Shelf, tax: Floats) -> Iterator[Bound]:
+        changes, margins = (self._values(name, shelf.items) for name in ("max_change", "min_margin"))
+        for j in np.flatnonzero(~np.isnan(changes)).tolist():
+            low, high = max(shelf.current[j] * (1 - changes[j]), 0), shelf.current[j] * (1 + changes[j])
+            text = f"--max-change {percent(changes[j])} for {shelf.items[j]!r} ({low:.6g} to {high:.6g})"
+            yield Bound("--max-change", text, j, low, high, replaces_default=True)
+        for j in np.flatnonzero(~np.isnan(margins)).tolist():
+            if shelf.costs is None:
+                raise InputError("--min-margin needs costs. Name their column with --cost, or give them in --limits.")
+            if margins[j] >= 1:
+                raise InputError("--min-margin is a share of the price, so it must be below 100%.")
+            low = shelf.costs[j] * (1 + tax[j]) / (1 - margins[j])
+            text = f"--min-margin {percent(margins[j])} for {shelf.items[j]!r} (at least {low:.6g})"
+            yield Bound("--min-margin", text, j, low)
+        for j in dict.fromkeys(require_item(name, shelf.items, "--hold") for name in self.hold):
+            rule, price = f"--hold {shelf.items[j]!r}", shelf.current[j]
+            yield Bound(rule, f"{rule} (at {price:.6g})", j, price, price, holds=True)
+
+    def _others(self, shelf: Shelf) -> Iterator[Clause]:
+        if self.endings or self.step:
+            rule = f"--endings {','.join(self.endings)}" if self.endings else f"--step {self.step:g}"
+            grid = grid_of(self.endings) if self.endings else Grid(self.step)
+            if (least := grid.endings[0] or grid.period) > max(1, 2 * shelf.current.min()):
+                raise InputError(
+                    f"{rule} allows no price below {least:g}, and {shelf.items[shelf.current.argmin()]!r} costs "
+                    f"{shelf.current.min():g}. Write cents with a decimal point, as in .99 or 0.05."
+                )
+            yield OnGrid(rule, rule, grid)
+        for text in self.rules:
+            yield Link(f"--rule {text!r}", f"--rule {text!r}", parse(text, shelf.items))
+        if self.max_changes is not None:
+            yield MostChanges(rule := f"--max-changes {self.max_changes}", rule, self.max_changes)
+        if self.keep:
+            yield Keep(rule := f"--keep {self.keep}", rule, self.keep)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,0 +1,100 @@
+"""The best prices in a space for an objective that is a sum of curves, one for each item, by HiGHS.
+
+Each price is a weighted mean of that item's `points`, and the objective is the same mean of its `values`. The price is
+also either the current one, or a whole number of the grid's periods plus one of its endings.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pbexp.advice.rules.space import Space
+from pbexp.common.arrays import Floats
+
+NODES = 200  # a limit on work rather than time, so that every run gives the same prices
+FINE = 2e-5  # a grid whose period is a smaller share of the price is rounded to afterwards
+SHORTFALL = 1e3  # the weight of falling short of what is to be kept, against the objective
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Arrays of points × items. The first point is the current price, or the nearest in range.
+
+    The sum over the items of `spare` should not be negative.
+    """
+
+    points: Floats
+    values: Floats
+    spare: Floats | None = None
+
+
+def solve(space: Space, curves: Curves, on_grid: bool = True, nodes: int | None = NODES) -> tuple[Floats, float] | None:
+    """The best prices found and their objective, or None. If not `on_grid`, they are only rounded to it."""
+    from scipy import sparse
+    from scipy.optimize import milp
+
+    (k, m), grid, floors = curves.points.shape, space.grid, space.floors
+    e, unit, eye = len(grid.endings), sparse.diags(1 / space.current), sparse.identity(m, format="csr")
+    price = sparse.hstack([sparse.diags(row) for row in curves.points], format="csr")
+    most_periods = np.floor(space.high / grid.period) + 1
+    gap = sparse.diags(1 / space.current[floors.over]) @ (
+        price[floors.over] - sparse.diags(floors.factor) @ price[floors.under]
+    )
+    endings = sparse.hstack([ending * unit for ending in grid.endings])
+    spare = np.zeros((1, k * m)) if curves.spare is None else curves.spare.reshape(1, -1)
+    least_stays = 0 if space.most_changes is None else m - space.most_changes
+    rows: list[tuple[list[Any], Any, Any]] = [  # over the weights, periods, endings, stays and the shortfall
+        ([sparse.hstack([eye] * k), None, None, None, None], np.ones(m), 1),
+        ([-unit @ price, grid.period * unit, endings, eye, None], np.zeros(m), 0),
+        ([None, None, sparse.hstack([eye] * e), eye, None], np.ones(m), 1),
+        ([None, eye, None, sparse.diags(most_periods), None], np.zeros(m), most_periods),
+        ([sparse.eye(m, k * m), None, None, -eye, None], np.zeros(m), np.inf),
+        ([None, None, None, np.ones((1, m)), None], np.full(1, least_stays), np.inf),
+        ([spare, None, None, None, np.ones((1, 1))], np.zeros(1), np.inf),
+        ([gap, None, None, None, None], floors.amount / space.current[floors.over], np.inf),
+    ]
+    whole = on_grid & (grid.period > FINE * space.current)
+    can_stay = space.may_stay & (space.low <= space.current) & (space.current <= space.high)
+    columns: list[tuple[int, Any, Any, Any]] = [  # their number, gain, upper bound and whether they are whole
+        (k * m, curves.values.ravel(), 1, False),
+        (m, 0, most_periods, whole),
+        (e * m, 0, 1, np.tile(whole, e)),
+        (m, 0, can_stay, on_grid or space.most_changes is not None),
+        (1, -SHORTFALL, np.inf, False),
+    ]
+    gain, upper, integral = (np.concatenate([np.full(it[0], it[n], float) for it in columns]) for n in (1, 2, 3))
+    lower = np.zeros_like(upper)
+    lower[k * m : k * m + m] = np.where(whole, 0, -1)
+    matrix = sparse.bmat([[None if it is None else sparse.coo_matrix(it) for it in blocks] for blocks, _, _ in rows])
+    least = np.concatenate([low for _, low, _ in rows])
+    most = np.concatenate([np.full(len(low), high, float) for _, low, high in rows])
+    options = {"mip_rel_gap": 1e-6} | ({"node_limit": nodes} if nodes else {})
+    found = milp(-gain, integrality=integral, bounds=(lower, upper), constraints=(matrix, least, most), options=options)
+    if found.x is None:
+        return None
+    stays = (found.x[-m - 1 : -1] > 0.5) & (space.most_changes is not None)
+    part = space.within(np.where(stays, space.current, 0), np.where(stays, space.current, np.inf))
+    return None if part is None else (part.raised(part.rounded(price @ found.x[: k * m])), -found.fun)
+
+
+def nearest(space: Space, prices: Floats) -> Floats | None:
+    """The allowed prices with the least sum of distances from these, each as a share of the current price."""
+    rounded = space.rounded(prices)
+    if space.allows(rounded):
+        return rounded
+    if not len(space.floors):  # then there are too many changes: undo those that matter least
+        loss = (np.abs(space.current - prices) - np.abs(rounded - prices)) / space.current
+        loss[(space.current < space.low) | (space.current > space.high)] = np.inf
+        undone = np.argsort(-loss, kind="stable")[space.most_changes :]
+        rounded[undone] = space.current[undone]
+        return rounded if space.allows(rounded) else None
+    points = np.clip([space.current, space.low, prices, space.high], space.low, space.high)
+    curves = Curves(points, -1e3 * np.abs(points - prices) / space.current)
+    found = solve(space, curves) or solve(space, curves, nodes=None)
+    return found[0] if found else None
+
+
+def is_possible(space: Space | None) -> bool:
+    """Whether any prices obey the limit on the number of changes as well."""
+    return space is not None and (space.most_changes is None or nearest(space, space.current) is not None)
