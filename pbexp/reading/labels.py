@@ -17,6 +17,8 @@ _INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\u200b\u200e\u200f\ufeff"))
 
 def tidy(text: str) -> str:
     """The text without the differences that nobody can see: spacing, and how accents are stored."""
+    if text.isascii() and text.isprintable():
+        return " ".join(text.split())
     return " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
 
 

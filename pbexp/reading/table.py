@@ -1,8 +1,8 @@
 """Named columns of cells: the one form that every file format takes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from pbexp.common.arrays import Bools, Ints
 from pbexp.common.errors import InputError, suggestion
-from pbexp.reading.labels import Labels, matching, tidy
+from pbexp.reading.labels import Labels, tidy
 
 MAX_ROWS = 10_000_000
 MAX_TABLE_CELLS = 200_000_000
@@ -38,15 +38,23 @@ def cell_text(cell: object) -> str:
     return "" if cell is None else str(cell).encode(errors="backslashreplace").decode()
 
 
-@dataclass(frozen=True, eq=False)
 class Column:
-    """`cells` is an Arrow array. `typed` marks the cells that the source holds as numbers rather than as
-    text: their point is a decimal point, whatever the user's locale.
-    """
+    """A named column of cells. Columns are equal only to themselves."""
 
-    name: str
-    cells: pa.Array
-    typed: Bools | bool = False
+    def __init__(self, name: str, cells: pa.Array, typed: Bools | bool = False) -> None:
+        self.name, self._cells, self._typed = name, cells, typed
+
+    @property
+    def cells(self) -> pa.Array:
+        """Text, integers, floats or timestamps."""
+        return self._cells
+
+    @property
+    def typed(self) -> Bools | bool:
+        """Marks the cells that the source holds as numbers rather than as text: their point is a decimal point,
+        whatever the user's locale.
+        """
+        return self._typed
 
     @classmethod
     def of_values(cls, name: str, values: Sequence[object]) -> "Column":
@@ -73,10 +81,41 @@ class Column:
         """The cells as names."""
         return Labels.of(*self.distinct)
 
+    def part(self, start: int, stop: int) -> "Column":
+        """Only these rows. It is the cheap way to look into a column that may not be needed."""
+        typed = self.typed if isinstance(self.typed, bool) else self.typed[start:stop]
+        return Column(self.name, self.cells[start:stop], typed)
+
     def text(self, row: int) -> str:
         """One cell, for a message."""
-        text: str = (self.cells[int(row) : int(row) + 1].cast(pa.large_string())[0].as_py() or "").strip()
+        text: str = (self.part(int(row), int(row) + 1).cells.cast(pa.large_string())[0].as_py() or "").strip()
         return text if len(text) <= 60 else text[:57] + "..."
+
+
+class LazyColumn(Column):
+    """A column that calls `load` when its cells are first used. Until then, `peek` gives a slice of its rows."""
+
+    def __init__(self, name: str, load: Callable[[], Column], peek: Callable[[slice], Column]) -> None:
+        self.name, self._load = name, load
+        self._peek = lru_cache(maxsize=4)(lambda start, stop: peek(slice(start, stop)))
+
+    @cached_property
+    def _loaded(self) -> Column:
+        return self._load()
+
+    @property
+    def cells(self) -> pa.Array:
+        return self._loaded.cells
+
+    @property
+    def typed(self) -> Bools | bool:
+        return self._loaded.typed
+
+    def part(self, start: int, stop: int) -> Column:
+        if "_loaded" in vars(self):
+            return super().part(start, stop)
+        found = self._peek(start, stop)
+        return Column(self.name, found.cells, found.typed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,15 +135,23 @@ class Table:
         """The names of the columns that have one."""
         return [column.name for column in self.columns if column.name]
 
+    @cached_property
+    def _by_folded_name(self) -> dict[str, list[Column]]:
+        found: dict[str, list[Column]] = {}
+        for column in self.columns:
+            if column.name:
+                found.setdefault(column.name.casefold(), []).append(column)
+        return found
+
     def has(self, name: str) -> bool:
         """Whether a column has this name, in any letter case."""
-        return bool(matching(tidy(name), self.names))
+        return tidy(name).casefold() in self._by_folded_name
 
     def column(self, name: str, flag: str) -> Column:
         """The one column with this name, in this letter case or else in any."""
         name = tidy(name)
-        names = matching(name, self.names)
-        found = [column for column in self.columns if column.name in names]
+        alike = self._by_folded_name.get(name.casefold(), [])
+        found = [column for column in alike if column.name == name] or alike
         if not found:
             raise InputError(f"There is no column {name!r} for {flag}. {suggestion(name, self.names)}")
         if len(found) > 1:

@@ -51,7 +51,8 @@ def _likely_mark(reading: Readings, example: str, others: list[Column], separato
     beside_hundreds = ((certain >= 100) & (certain < 1000)).any() and (certain < 1000).all()  # 1.234 beside 980
     if separator == "," and written == ".":
         return None if beside_hundreds else "."
-    samples = [Column(column.name, column.cells[:1000], column.typed is not False) for column in others]
+    samples = [column.part(0, 1000) for column in others]
+    samples = [Column(sample.name, sample.cells, sample.typed is not False) for sample in samples]
     if mark := _only({mark for sample in samples for mark in read_cells(sample).votes()}):
         return mark
     if beside_hundreds:

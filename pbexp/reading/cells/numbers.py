@@ -60,19 +60,20 @@ class Readings:
         return {mark: count for mark, count in counts.items() if count}
 
     def values(self, mark: str) -> Floats:
-        """The numbers, with the doubtful ones read by this decimal mark."""
+        """The numbers, with the doubtful ones read by this decimal mark. Copy them before changing any."""
         first, second = (self.point, self.comma) if mark == "." else (self.comma, self.point)
-        return np.where(np.isnan(first), second, first)
+        lacking = np.isnan(first)
+        return np.where(lacking, second, first) if lacking.any() else first
 
 
 def read_cells(column: Column) -> Readings:
     """Both readings of a column. 'NA' and its kin are blank, and infinity is not a number."""
     if column.cells.type in (pa.float64(), pa.int64()):
-        stored = column.cells.to_numpy(zero_copy_only=False).astype(np.float64)
+        stored = column.cells.to_numpy(zero_copy_only=False).astype(np.float64, copy=False)
         values = _finite(stored)
         return Readings(values, values, np.isnan(stored))
     try:
-        return _read_plain(column.cells.cast(pa.large_string()), column.typed)
+        return _read_plain(column.cells, column.typed)
     except pa.ArrowInvalid:
         return _read_dressed(*column.distinct, column.typed)
 
@@ -83,15 +84,21 @@ def is_measure(text: str) -> bool:
     return bool(_matches(bare, f"^({_MEASURE}|-|#)?$")[0])
 
 
-def _read_plain(texts: pa.Array, typed: Bools | bool) -> Readings:
+def _read_plain(cells: pa.Array, typed: Bools | bool) -> Readings:
     """The fast path, for a column that Arrow can read as it is. Raises ArrowInvalid for any other."""
-    texts[:100].cast(pa.float64())  # Arrow is slow to fail on a long column
-    stored = texts.cast(pa.float64()).to_numpy(zero_copy_only=False)
+    texts = cells if cells.type == pa.string() else cells.cast(pa.large_string())
+    lengths = pc.binary_length(texts).fill_null(0).to_numpy()
+    filled = texts if lengths.all() else pc.if_else(lengths > 0, texts, None)
+    filled[:100].cast(pa.float64())  # Arrow is slow to fail on a long column
+    stored = filled.cast(pa.float64()).to_numpy(zero_copy_only=False)
     point = _finite(stored)
-    texts = texts.fill_null("")
-    dotted = (pc.find_substring(texts, ".").to_numpy() >= 0) & ~np.asarray(typed)
-    comma = point.copy()
-    comma[dotted] = _read(texts.filter(pa.array(dotted)), ",", ".")
+    if typed is True:
+        return Readings(point, point, np.isnan(stored))
+    dots = pc.find_substring(texts, ".").fill_null(-1).to_numpy()
+    dotted = (dots >= 0) & ~np.asarray(typed)
+    comma = np.where(dotted, np.nan, point) if dotted.any() else point
+    if (grouped := dotted & (lengths - dots == len(".000"))).any():
+        comma[grouped] = _read(texts.filter(grouped), ",", ".")
     return Readings(point, comma, np.isnan(stored))
 
 
@@ -144,7 +151,8 @@ def _read(digits: pa.Array, decimal: str, thousands: str) -> Floats:
 
 
 def _finite(values: Floats) -> Floats:
-    return np.where(np.isfinite(values), values, np.nan)
+    infinite = np.isinf(values)
+    return np.where(infinite, np.nan, values) if infinite.any() else values
 
 
 def _matches(texts: pa.Array, pattern: str) -> Bools:
