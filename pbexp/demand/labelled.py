@@ -31,6 +31,7 @@ def per_item(given: Any, name: str, items: Sequence[str], defaults: Floats) -> F
 
 def aligned(prices: Any, units: Any, items: Sequence[str] | None) -> tuple[Any, Any, Sequence[str] | None]:
     """Prices and units in one order of rows and columns, and the items' names."""
+    prices, units = _with_axes(prices), _with_axes(units)
     if _is_frame(prices) and _is_frame(units):
         prices, units = _paired(prices, units)
     names = next(filter(None, map(_names, (prices, units))), None)
@@ -61,6 +62,7 @@ def _paired(prices: Any, units: Any) -> tuple[Any, Any]:
 
 def dates_of(frame: Any) -> Any:
     """A DataFrame's index if it holds dates, or else None."""
+    frame = _with_axes(frame)
     return frame.index if _is_frame(frame) and hasattr(frame.index, "year") else None
 
 
@@ -73,9 +75,35 @@ def in_order_of(frame: Any, values: Any) -> Any:
 
 def require_one_order(what: str, *given: Any) -> None:
     """For input that is read by position: refuse labels that contradict each other."""
-    named = [list(axis) for each in given for axis in _axes(each) if not _only_counts(list(axis), ())]
+    named = [list(axis) for each in given for axis in _axes(_with_axes(each)) if not _only_counts(list(axis), ())]
     if any(each != named[0] for each in named):
         raise InputError(f"The labels of {what} differ. Give them the same ones in the same order, as with .reindex.")
+
+
+def foreign_frame(given: Any) -> Any:
+    """A table of polars, Arrow or another library as a narwhals DataFrame. None for all else, pandas included."""
+    if isinstance(given, np.ndarray | Sequence | Mapping | float | int | None) or hasattr(given, "axes"):
+        return None
+    import narwhals  # slow to import, and seldom needed
+
+    frame = narwhals.from_native(given, pass_through=True, allow_series=True)
+    if frame is given and hasattr(given, "__arrow_c_stream__") and hasattr(given, "schema"):
+        frame = narwhals.from_arrow(given, backend="pyarrow")
+    if isinstance(frame, narwhals.LazyFrame):
+        return frame.collect()
+    return frame if isinstance(frame, narwhals.DataFrame) else None
+
+
+def _with_axes(given: Any) -> Any:
+    """Another library's table as a pandas DataFrame. Having no index, it may label its rows in one column of dates."""
+    if (frame := foreign_frame(given)) is None:
+        return given
+    dated = [name for name, kind in frame.schema.items() if kind.is_temporal()]
+    if len(dated) != 1:
+        return frame.to_pandas()
+    import pandas as pd  # slow to import, and only tables need it
+
+    return frame.drop(dated).to_pandas().set_axis(pd.DatetimeIndex(frame[dated[0]].to_numpy()))
 
 
 def _is_frame(given: Any) -> bool:
