@@ -9,16 +9,14 @@ from itertools import islice
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv as arrow_csv
 
-from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError
+from pbexp.reading.formats import quotes
 from pbexp.reading.formats.header import HEAD_ROWS, Header, RoleOf, find_header
+from pbexp.reading.formats.split import LONGEST_ROW, split, too_many_cells
 from pbexp.reading.table import Column, Table, check_shape
 
 _SEPARATORS = ",;\t|"
-_HEAD_BYTES = 1 << 22
-_QUOTE_REMEDY = 'Close or remove the quotation mark (").'
 
 
 @dataclass(frozen=True)
@@ -34,22 +32,31 @@ class _Dialect:
 
 def read_delimited(data: bytes, name: str, separator: str | None, role_of: RoleOf) -> Table:
     """The table in UTF-8 text, split at the separator that gives the best header."""
-    lines = data[:_HEAD_BYTES].splitlines(keepends=True)[: 4 * HEAD_ROWS]
     declared = re.match(rb'"?sep=([!-~\t])"?\s', data, re.IGNORECASE)
-    separators = separator or (declared[1].decode() if declared else _SEPARATORS)
+    dialect = _best_dialect(data, separator or (declared[1].decode() if declared else _SEPARATORS), role_of)
+    if b'"' in data:
+        if len(tight := quotes.without_space_before_quotes(data, dialect.separator)) < len(data):
+            data, dialect = tight, _best_dialect(tight, dialect.separator, role_of)
+        quotes.refuse_open_quotes(data, dialect.separator)
+    if len(dialect.header.names) < 2:
+        raise InputError(f"{name} has only one column. Give the character between its columns with --separator.")
+    lines = data.count(b"\n", dialect.offset)
+    if b"\r" in data:
+        lines = max(lines, data.count(b"\r", dialect.offset))
+    check_shape(lines, dialect.width)
+    dialect.header.announce()
     try:
-        dialect = max(
-            (_try_separator(lines, candidate, role_of) for candidate in separators),
-            key=lambda tried: (tried.header.fit, tried.width > 1, tried.regular_rows, tried.width),
-        )
-        if len(dialect.header.names) < 2:
-            raise InputError(f"{name} has only one column. Give the character between its columns with --separator.")
-        line_count = max(data.count(end, dialect.offset) for end in (b"\n", b"\r"))
-        check_shape(line_count, dialect.width)
-        dialect.header.announce()
         return _read_body(data, dialect)
-    except (csv.Error, pa.ArrowException):
-        raise InputError(f"{name} has a cell that never ends. {_QUOTE_REMEDY}") from None
+    except pa.ArrowInvalid:
+        raise InputError(f"{name} has a row of more than {LONGEST_ROW >> 20} MB. Shorten or delete it.") from None
+
+
+def _best_dialect(data: bytes, separators: str, role_of: RoleOf) -> _Dialect:
+    lines = data[:LONGEST_ROW].splitlines(keepends=True)[: 4 * HEAD_ROWS]
+    return max(
+        (_try_separator(lines, separator, role_of) for separator in separators),
+        key=lambda tried: (tried.header.fit, tried.width > 1, tried.regular_rows, tried.width),
+    )
 
 
 def _try_separator(lines: list[bytes], separator: str, role_of: RoleOf) -> _Dialect:
@@ -69,75 +76,15 @@ def _try_separator(lines: list[bytes], separator: str, role_of: RoleOf) -> _Dial
 
 
 def _read_body(data: bytes, dialect: _Dialect) -> Table:
-    separator, names = dialect.separator, dialect.header.names
-    body = _without_space_before_quotes(data[dialect.offset :], separator)
-    cells, ragged = _split(body or b"\n", separator, dialect.width)
-    numbers = np.arange(len(cells[0]) + len(ragged)) + dialect.header.end + 1
-    short = np.zeros(len(numbers), dtype=bool)
-    if ragged:
-        cells = _with_ragged_rows(cells, ragged, numbers)
-        short[[index for index, row in ragged.items() if len(row) < len(names)]] = True
-    _refuse_open_quotes(cells, separator, numbers)
+    separator, names, first_row = dialect.separator, dialect.header.names, dialect.header.end + 1
+    body = pa.py_buffer(memoryview(data)[dialect.offset :] or b"\n")
+    quoted = data.find(b'"', dialect.offset) >= 0
+    cells, counts = split(body, separator, dialect.width, quoted, first_row)
+    numbers = np.arange(len(counts)) + first_row
+    if quoted:
+        quotes.refuse_swallowed_rows(cells, separator, numbers)
     for extra in cells[len(names) :]:
         if (row := pc.index(pc.not_equal(pc.utf8_trim_whitespace(extra), ""), True).as_py()) >= 0:
-            raise _too_many_cells(numbers[row])
-    return Table([Column(*named) for named in zip(names, cells, strict=False)], numbers, separator, short)
-
-
-def _without_space_before_quotes(body: bytes, separator: str) -> bytes:
-    """In 'a, "b"', Arrow would take the quotation marks for part of the cell."""
-    if separator == " " or f'{separator} "'.encode() not in body:
-        return body
-    mark = re.escape(separator).encode()
-    return re.sub(rb'(%b) +(?="[^"]|""(?:%b|\s|$))' % (mark, mark), rb"\1", body)
-
-
-def _split(body: bytes, separator: str, width: int) -> tuple[list[pa.Array], dict[int, list[str]]]:
-    """The columns of the rows that have `width` cells, and the other rows by position."""
-    set_aside: dict[int, str] = {}
-
-    def keep_for_later(row: arrow_csv.InvalidRow) -> str:
-        set_aside[row.number - 1] = row.text
-        return "skip"
-
-    names = [str(index) for index in range(width)]
-    table = arrow_csv.read_csv(
-        pa.BufferReader(body),
-        arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=_HEAD_BYTES),
-        arrow_csv.ParseOptions(
-            delimiter=separator, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=keep_for_later
-        ),
-        arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
-    )
-    ragged = {index: next(csv.reader([text], delimiter=separator)) for index, text in set_aside.items()}
-    return [column.combine_chunks() for column in table.columns], ragged
-
-
-def _with_ragged_rows(cells: list[pa.Array], ragged: dict[int, list[str]], numbers: Ints) -> list[pa.Array]:
-    """Put short rows back, padded with blanks. A long row's cells may have shifted, so it is refused."""
-    for index, row in ragged.items():
-        if len(row) > len(cells) and any(cell.strip() for cell in row):
-            raise _too_many_cells(numbers[index])
-    is_ragged = np.zeros(len(numbers), dtype=bool)
-    is_ragged[list(ragged)] = True
-    order = np.argsort(np.argsort(is_ragged, kind="stable"))
-    padded = zip(*(row + [""] * (len(cells) - len(row)) for row in ragged.values()), strict=False)
-    return [
-        pa.concat_arrays([column, pa.array(more, pa.string())]).take(order)
-        for column, more in zip(cells, padded, strict=False)
-    ]
-
-
-def _refuse_open_quotes(cells: list[pa.Array], separator: str, numbers: Ints) -> None:
-    """A quote that is not closed swallows the rows below it, which Arrow lets pass."""
-    swallowed = rf"[\r\n]([^\r\n]*\x{ord(separator):02x}){{{min(len(cells) - 1, 20)}}}"
-    for column in cells:
-        if (row := pc.index(pc.match_substring_regex(column, swallowed), True).as_py()) >= 0:
-            raise InputError(f"A cell in row {numbers[row]} runs on into the rows below. {_QUOTE_REMEDY}")
-
-
-def _too_many_cells(number: int) -> InputError:
-    return InputError(
-        f"Row {number} has more cells than the header. Put names and numbers that contain the separator in "
-        "quotation marks, or delete the extra cells."
-    )
+            raise too_many_cells(numbers[row])
+    columns = [Column(*named) for named in zip(names, cells, strict=False)]
+    return Table(columns, numbers, separator, short=counts < len(names))

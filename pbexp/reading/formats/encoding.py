@@ -29,6 +29,8 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
     """
     if wide := _wide_encoding(data):
         return _recode(data, name, wide)
+    if encoding is not None and b"\0" in data[:4096] and codecs.lookup(encoding).name.startswith(("utf-16", "utf-32")):
+        return _recode(data, name, encoding)
     data = data.removeprefix(codecs.BOM_UTF8)
     _refuse_binary(data[:4096], name)
     if _is_utf8(data):
@@ -45,6 +47,9 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
 def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
+            return encoding
+    for encoding in ("utf-32-le", "utf-32-be"):  # four bytes of any other text are no character
+        if not re.search("[\0\ufffd]|^$", data[:400].decode(encoding, "replace")):
             return encoding
     even, odd = data[:400:2], data[1:400:2]
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):

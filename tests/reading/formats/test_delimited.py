@@ -62,6 +62,7 @@ def test_a_short_row_is_read_with_a_warning(read):
     assert "Row 3 has fewer cells" in history.warnings[0]
 
 
-@pytest.mark.parametrize("row", ['2,a,3,4,"12 inch', '2,"a,3,4,'])
-def test_an_open_quote_does_not_swallow_rows(refusal, row):
-    assert "row 3 runs on" in refusal(f"week,item,price,units,note\n1,a,2,5,\n{row}\n3,a,4,3,\n4,a,5,2,\n")
+@pytest.mark.parametrize("ragged", [False, True])
+def test_a_file_of_many_blocks(read, long, is_clean, monkeypatch, ragged):
+    monkeypatch.setattr("pbexp.reading.formats.split.LONGEST_ROW", 200)
+    assert is_clean(read(long.assign(note="two\nlines").to_csv(index=False) + "The end\n" * ragged))

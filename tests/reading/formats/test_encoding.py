@@ -7,9 +7,15 @@ def renamed(long, names):
     return long.assign(item=names * 20).to_csv(index=False)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be", "cp1252"]
+)
 def test_usual_encodings(read, long, is_clean, encoding):
     assert is_clean(read(long.to_csv().encode(encoding)))
+
+
+def test_utf16_that_starts_without_latin_letters_is_read_when_named(read, long, is_clean):
+    assert is_clean(read(("売上" * 150 + "\n" + long.to_csv()).encode("utf-16-le"), encoding="utf-16-le"))
 
 
 def test_one_legacy_byte_in_utf8(read, long, is_clean):
