@@ -1,76 +1,115 @@
-"""Open a file, a pipe or a DataFrame, and tell its format from its content."""
+"""Open a file, a folder, a pipe or a DataFrame, and tell its format from its content.
+
+Each reader but that of text is imported when it is needed, since most are slow to import.
+"""
 
 import os
 import sys
 from io import BytesIO
 from pathlib import Path
-from typing import BinaryIO, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import pandas as pd
 
 from pbexp.common.errors import InputError
 from pbexp.reading.formats.delimited import read_delimited
 from pbexp.reading.formats.encoding import to_utf8
-from pbexp.reading.formats.frames import read_frame, read_parquet
 from pbexp.reading.formats.header import RoleOf
-from pbexp.reading.formats.workbook import read_workbook
+from pbexp.reading.formats.packed import ZIP, Readable, blocks, unpacked
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import MAX_BYTES, SHRINK, Table
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_ARCHIVES = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf")
-_BLOCK = 1 << 24
+class Frame(Protocol):
+    """A table of another library, such as polars or Arrow."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+Source: TypeAlias = str | os.PathLike[str] | Readable | pd.DataFrame | Frame
+
+_WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0")
+_PARQUET = b"PAR1"
 
 
 def load_table(source: Source, options: ReadOptions, role_of: RoleOf) -> Table:
     """The table in `source`. `role_of` recognises column names, and so the header among other rows."""
-    if isinstance(source, pd.DataFrame):
+    if not isinstance(source, str | os.PathLike) and not callable(getattr(source, "read", None)):
+        from pbexp.reading.formats.frames import read_frame
+
         return read_frame(source)
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(
-            f"A {type(source).__name__} cannot be read as a table. Give a path or a pandas DataFrame; "
-            "for arrays, use History(prices, units)."
-        )
-    name = "Standard input" if source == "-" else repr(os.fspath(source))
-    data = _read_standard_input(name) if source == "-" else _read_file(Path(source), name)
-    if not data or data.isspace():
-        raise InputError(f"{name} is empty. Export it again.")
-    if data.startswith(_WORKBOOKS):
-        return read_workbook(data, name, options.sheet, role_of)
+    name = _name(source)
+    try:
+        return _table_in(_content(source, name), name, options, role_of)
+    except OSError as error:
+        raise InputError(f"{name} cannot be read: {error.strerror or error}. Check its name and permissions.") from None
+    except MemoryError:
+        raise InputError(f"{name} does not fit in the memory that is free. {SHRINK}") from None
+
+
+def _table_in(content: bytes | Path, name: str, options: ReadOptions, role_of: RoleOf) -> Table:
+    if isinstance(content, bytes) and content.startswith(_WORKBOOKS):
+        from pbexp.reading.formats.workbook import read_workbook
+
+        return read_workbook(content, name, options.sheet, role_of)
     if options.sheet is not None:
         raise InputError(f"{name} is not a workbook, so it has no sheets. Leave out --sheet.")
-    if data.startswith(b"PAR1"):
-        return read_parquet(data, name)
-    if data.startswith(_ARCHIVES):
-        raise InputError(f"{name} is compressed. Unpack it first.")
-    return read_delimited(to_utf8(data, name, options.encoding), name, options.separator, role_of)
+    if isinstance(content, Path) or content.startswith(_PARQUET):
+        from pbexp.reading.formats.parquet import read_parquet
+
+        return read_parquet(content, name)
+    content = to_utf8(content, name, options.encoding)
+    return read_delimited(content, name, options.separator, role_of)
 
 
-def _read_file(path: Path, name: str) -> bytes:
-    try:
-        if not path.exists():
-            raise InputError(f"There is no file {name}. Check its name and folder.")
-        if path.is_dir():
-            raise InputError(f"{name} is a folder. Name a file in it.")
-        _check_bytes(path.stat().st_size, name)
+def _name(source: object) -> str:
+    if isinstance(source, str | os.PathLike):
+        return "Standard input" if source == "-" else repr(os.fspath(source))
+    return repr(name) if isinstance(name := getattr(source, "name", None), str) else "The file"
+
+
+def _content(source: Any, name: str) -> bytes | Path:
+    """The unpacked bytes, or the path of Parquet data, which is read a column at a time."""
+    if not isinstance(source, str | os.PathLike):
+        data = _read_file_object(source, name)
+    elif source == "-":
+        if not hasattr(sys.stdin, "buffer") or sys.stdin.isatty():
+            raise InputError("Nothing is piped to standard input. Pipe a table in, or name a file.")
+        data = _read_stream(sys.stdin.buffer, name)
+    elif not (path := Path(source)).exists():
+        raise InputError(f"There is no file {name}. Check its name and folder.")
+    elif path.is_dir():
+        return path
+    else:
         with path.open("rb") as stream:
-            return _read_stream(stream, name)
-    except OSError as error:
-        raise InputError(f"{name} cannot be read: {error.strerror}. Check its name and permissions.") from None
+            if path.is_file() and stream.peek().startswith(_PARQUET):
+                return path
+            _check_bytes(path.stat().st_size, name)
+            data = _read_stream(stream, name)
+    data = unpacked(data, name)
+    if not data or data.isspace():
+        raise InputError(f"{name} is empty. Export it again.")
+    return data
 
 
-def _read_standard_input(name: str) -> bytes:
-    if not hasattr(sys.stdin, "buffer") or sys.stdin.isatty():
-        raise InputError("Nothing is piped to standard input. Pipe a table in, or name a file.")
-    return _read_stream(sys.stdin.buffer, name)
+def _read_file_object(stream: Readable, name: str) -> bytes:
+    try:
+        data = _read_stream(stream, name)
+    except InputError:
+        raise
+    except UnicodeError:
+        raise InputError(f"{name} is not text in the encoding that it was opened with. Open it as 'rb'.") from None
+    except ValueError:
+        raise InputError(f"{name} is closed, or not open for reading. Open it as 'rb', or give its path.") from None
+    if not data:
+        raise InputError(f"{name} is empty, or has been read to its end. Rewind it with seek(0).")
+    return data
 
 
-def _read_stream(stream: BinaryIO, name: str) -> bytes:
-    """Read once and in order, since a pipe allows no more."""
+def _read_stream(stream: Readable, name: str) -> bytes:
     data = BytesIO()
-    while block := stream.read(_BLOCK):
+    for block in blocks(stream):
         data.write(block)
         _check_bytes(data.tell(), name)
     return data.getvalue()

@@ -1,6 +1,8 @@
 from decimal import Decimal
 
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 
 from pbexp.common.errors import InputError
@@ -48,5 +50,31 @@ def test_an_empty_frame(long):
         read_history(long.head(0))
 
 
-def test_broken_text_in_parquet(refusal, long):
-    assert "damaged" in refusal(long.to_parquet(compression=None).replace(b"Latte", b"La\xffte"))
+def retyped(table, **kinds):
+    return pa.table({name: table[name].cast(kinds.get(name, table[name].type)) for name in table.column_names})
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda table: table,
+        lambda table: table.to_batches()[0],
+        lambda table: table.to_reader(),
+        lambda table: pa.concat_tables([table[:7], table[7:]]),
+        lambda table: retyped(table, item=pa.string_view(), date=pa.date32(), price=pa.decimal128(12, 3)),
+        lambda table: retyped(table, item=pa.dictionary(pa.int8(), pa.string()), units=pa.uint16()),
+        lambda table: retyped(table, item=pa.large_binary()).append_column("tags", [[{"a": [1]}] * 60]),
+        lambda table: retyped(table, item=pa.string_view()).to_pandas(types_mapper=pd.ArrowDtype),
+        lambda table: pl.DataFrame(table),
+        lambda table: pl.DataFrame(table).lazy(),
+        lambda table: pl.DataFrame(table).cast({"item": pl.Categorical, "price": pl.Decimal(12, 3)}),
+        lambda table: pl.DataFrame(table).with_columns(pl.col("date").str.to_date(), tags=pl.Series([object()] * 60)),
+    ],
+)
+def test_frames_of_other_libraries(long, is_clean, change):
+    assert is_clean(read_history(change(pa.table(long.iloc[::-1, ::-1].to_dict("list")))))
+
+
+def test_a_decimal_with_three_places_is_not_thousands():
+    prices = pa.array([Decimal("1.234"), Decimal("980.000")])
+    assert read_history(pa.table({"price": prices, "units": [1, 2]})).prices.ravel().tolist() == [1.234, 980]

@@ -1,6 +1,7 @@
-import gzip
 import io
 import os
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -40,7 +41,7 @@ def test_what_is_not_a_file(path, cause):
         (b"\xef\xbb\xbf", "only one column"),
         (bytes(range(256)) * 4, "not a CSV"),
         (b"<html><table>", "not a CSV"),
-        (gzip.compress(b"price,units"), "compressed"),
+        (b"7z\xbc\xaf and so on", "Unpack it"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0 cut short", "damaged"),
         (b"PAR1 cut short", "damaged"),
@@ -66,3 +67,23 @@ def test_too_many_rows_or_cells(refusal, long, monkeypatch, limit):
     monkeypatch.setattr(table, limit, 50)
     assert "60 rows" in refusal(long)
     assert "60 rows" in refusal(long.to_parquet())
+
+
+def test_file_objects(long, is_clean, save):
+    assert is_clean(read_history(io.StringIO("\ufeff" + long.to_csv())))
+    assert is_clean(read_history(io.BytesIO(long.to_parquet())))
+    with save(long.to_csv().encode("cp1252")).open(encoding="cp1252") as stream:
+        assert is_clean(read_history(stream))
+        with pytest.raises(InputError, match="seek"):
+            read_history(stream)
+    with pytest.raises(InputError, match="closed"):
+        read_history(stream)
+    with save(b"caf\xe9,price").open(encoding="utf-8") as stream, pytest.raises(InputError, match="'rb'"):
+        read_history(stream)
+
+
+def test_a_text_file_imports_no_other_reader(long, save):
+    script = "import sys, pbexp; pbexp.read_history(sys.argv[1]); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", script, save(long)], text=True).split()
+    assert "pbexp.reading.formats.delimited" in modules
+    assert not {"python_calamine", "pyarrow.parquet", "narwhals", "olefile", "charset_normalizer"} & set(modules)
