@@ -50,7 +50,7 @@ def load_table(source: Source, options: ReadOptions, role_of: RoleOf) -> Table:
 
 def _table_in(content: bytes | Path, name: str, options: ReadOptions, role_of: RoleOf) -> Table:
     if isinstance(content, bytes) and content.startswith(_WORKBOOKS):
-        from pbexp.reading.formats.workbook import read_workbook
+        from pbexp.reading.formats.workbooks.sheets import read_workbook
 
         return read_workbook(content, name, options.sheet, role_of)
     if options.sheet is not None:

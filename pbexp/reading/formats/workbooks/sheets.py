@@ -11,7 +11,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 from pbexp.common.errors import InputError, listing, suggestion
 from pbexp.common.progress import Progress, log
 from pbexp.reading.formats.header import HEAD_ROWS, Header, RoleOf, find_header
-from pbexp.reading.formats.xlsx import check_archive, error_cells
+from pbexp.reading.formats.workbooks.xlsx import check_archive, error_cells
 from pbexp.reading.table import Column, Table, cell_text
 
 
