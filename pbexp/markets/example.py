@@ -4,16 +4,21 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 
 import numpy as np
+from numpy.random import RandomState
+
+from pbexp.common.arrays import Floats
+from pbexp.markets.shops.paths import WEEKS_A_YEAR, persistent, shocks, stepping
 
 WEEKS = 156
 FIRST_MONDAY = date(2023, 1, 2)
-MENU = {  # usual price, unit cost, units a week, own-price elasticity
-    "Espresso": (2.40, 0.55, 900, -0.9),
-    "Cappuccino": (3.60, 0.95, 1400, -2.9),
-    "Latte": (3.90, 1.05, 1200, -3.1),
-    "Iced tea": (3.00, 0.50, 500, -1.3),
-    "Croissant": (2.20, 0.85, 800, -1.3),
+MENU = {  # today's price, unit cost, units a week, own-price elasticity, how much more sells in July, in logs
+    "Espresso": (2.40, 0.55, 900, -0.9, -0.05),
+    "Cappuccino": (3.60, 0.95, 1400, -2.25, -0.15),
+    "Latte": (3.90, 1.05, 1200, -2.8, -0.12),
+    "Iced tea": (3.00, 0.50, 500, -1.6, 0.55),
+    "Croissant": (2.20, 0.85, 800, -0.75, -0.05),
 }
+PRICES, COSTS, VOLUMES, OWN_ELASTICITIES, SUMMER = np.array(list(MENU.values())).T
 CROSS_ELASTICITIES = np.array(  # the drinks are substitutes, and a croissant goes with coffee
     [
         [0.0, 0.25, 0.15, 0.0, -0.1],
@@ -25,16 +30,34 @@ CROSS_ELASTICITIES = np.array(  # the drinks are substitutes, and a croissant go
 )
 
 
+def usual_units(prices: Floats) -> Floats:
+    """In an ordinary week. Each cent loses the same share of the customers who are left."""
+    return VOLUMES * np.exp((prices / PRICES - 1) @ (CROSS_ELASTICITIES + np.diag(OWN_ELASTICITIES)).T)
+
+
+def _prices(rng: RandomState) -> Floats:
+    """In tenths. Some are rethought with each month's menu, and one week in ten is 15-25% off, but not the last few."""
+    shape, weeks_left = (WEEKS, len(MENU)), np.arange(WEEKS)[:, None]
+    reviews = (weeks_left % 4 == 0) & (rng.uniform(size=shape) < 0.45) & (weeks_left > 4)
+    regular = np.round(PRICES * np.exp(stepping(reviews, 0.06, rng)), 1)
+    discounts = (rng.uniform(size=shape) < 0.1) * rng.choice([0.15, 0.2, 0.25], shape) * (weeks_left > 2)
+    return np.round(regular * (1 - discounts), 1)[::-1]  # drawn backwards from today's
+
+
+def _seasons() -> Floats:
+    """Cold drinks sell in summer and hot ones in winter, and the town empties at New Year."""
+    angle = 2 * np.pi * np.arange(WEEKS)[:, None] / WEEKS_A_YEAR
+    return np.exp(-SUMMER * np.cos(angle - 0.2) - 0.15 * np.exp(30 * (np.cos(angle) - 1)))
+
+
 def example_lines() -> Iterator[str]:
-    """The lines of a long CSV file: three years of weekly prices, tried at random, and sales."""
-    rng = np.random.RandomState(0)
-    usual, costs, volumes, own = np.array(list(MENU.values())).T
-    prices = np.round(usual * rng.uniform(0.8, 1.2, (WEEKS, len(MENU))), 1)
-    footfall = 0.05 * rng.standard_normal((WEEKS, 1))
-    noise = 0.07 * rng.standard_normal(prices.shape)
-    units = volumes * (1 + (prices / usual - 1) @ (CROSS_ELASTICITIES + np.diag(own)).T + footfall + noise)
+    """The lines of a long CSV file: three years of weekly prices and sales."""
+    rng = RandomState(0)
+    prices = _prices(rng)
+    footfall = np.exp(persistent((WEEKS, 1), 0.03, 0.5, rng))
+    units = rng.poisson(usual_units(prices) * _seasons() * footfall * shocks(prices.shape, 0.04, rng))
     yield "week,product,price,units,cost\n"
     for week in range(WEEKS):
         monday = FIRST_MONDAY + timedelta(weeks=week)
         for j, name in enumerate(MENU):
-            yield f"{monday},{name},{prices[week, j]:.2f},{max(units[week, j], 0):.0f},{costs[j]:.2f}\n"
+            yield f"{monday},{name},{prices[week, j]:.2f},{units[week, j]},{COSTS[j]:.2f}\n"

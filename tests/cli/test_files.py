@@ -12,13 +12,14 @@ import pytest
 
 import pbexp as library
 from pbexp.bounds.table import METHODS
+from tests.release.survey import EXAMPLE
 
 NAMES = ["Cappuccino", "Croissant", "Espresso", "Iced tea", "Latte"]
 
 
 @pytest.fixture(autouse=True)
-def sales(pbexp, in_tmp):
-    pbexp("example", "-o", "sales.csv")
+def sales(in_tmp):
+    Path("sales.csv").write_bytes(EXAMPLE.read_bytes())
     return pd.read_csv("sales.csv")
 
 
@@ -94,7 +95,8 @@ def test_limits_supply_a_cost_that_the_sales_lack(pbexp, sales):
 
 
 def test_the_example_replaces_only_itself(pbexp):
-    assert pbexp("example", "-o", "sales.csv").status == 0
+    Path("sales.csv").unlink()
+    assert [pbexp("example", "-o", "sales.csv").status for _ in range(2)] == [0, 0]
     Path("sales.csv").write_text("my own sales")
     assert "would be lost" in pbexp("example", "-o", "sales.csv").refusal
     assert Path("sales.csv").read_text() == "my own sales"
