@@ -2,34 +2,25 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from io import BytesIO
-from zipfile import ZipFile
 
 import numpy as np
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from pbexp.common.errors import InputError, listing, suggestion
 from pbexp.common.progress import Progress, log
 from pbexp.reading.formats.header import HEAD_ROWS, Header, RoleOf, find_header
-from pbexp.reading.formats.workbooks.xlsx import check_archive, error_cells
+from pbexp.reading.formats.workbooks.book import Book, Sheet
 from pbexp.reading.table import Column, Table, cell_text
 
 
 def read_workbook(data: bytes, name: str, sheet: str | None, role_of: RoleOf) -> Table:
     """The named sheet, or else the visible one with the best header."""
     with _refusing_damage(name):
-        archive = ZipFile(BytesIO(data)) if data.startswith(b"PK") else None
-        if archive:
-            check_archive(archive, name)
-        book = CalamineWorkbook.from_filelike(BytesIO(data))
-        titles = _visible_sheets(book) if sheet is None else [_named_sheet(book, sheet)]
-        tried = [_with_header(book.get_sheet_by_name(title), role_of) for title in titles]
-        found, header = _best_sheet(tried, name)
-        rows = found.to_python(skip_empty_area=False)
-        for row, index, text in error_cells(archive, found.name) if archive else ():
-            rows[row][index] = text
+        book = Book(data, name)
+        titles = book.visible_titles if sheet is None else [_named_sheet(book, sheet)]
+        found, header = _best_sheet([_with_header(each, role_of) for each in book.sheets(titles)], name)
+        rows = found.rows()
     del rows[: header.end]
-    if len(book.sheet_names) > 1:
+    if len(book.titles) > 1:
         log.info(f"Read sheet {found.name!r}.")
     header.announce()
     columns = []
@@ -44,7 +35,7 @@ def read_workbook(data: bytes, name: str, sheet: str | None, role_of: RoleOf) ->
 def _refusing_damage(name: str) -> Iterator[None]:
     try:
         yield
-    except (InputError, KeyboardInterrupt, SystemExit):
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # calamine reports some damage as a Rust panic, which is not an Exception
         raise InputError(
@@ -53,27 +44,18 @@ def _refusing_damage(name: str) -> Iterator[None]:
         ) from None
 
 
-def _visible_sheets(book: CalamineWorkbook) -> list[str]:
-    return [
-        sheet.name
-        for sheet in book.sheets_metadata
-        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
-    ]
-
-
-def _named_sheet(book: CalamineWorkbook, wanted: str) -> str:
-    for title in book.sheet_names:
+def _named_sheet(book: Book, wanted: str) -> str:
+    for title in book.titles:
         if title.strip().casefold() == wanted.strip().casefold():
             return title
-    raise InputError(f"There is no sheet {wanted!r}. {suggestion(wanted, book.sheet_names)}")
+    raise InputError(f"There is no sheet {wanted!r}. {suggestion(wanted, book.titles)}")
 
 
-def _with_header(sheet: CalamineSheet, role_of: RoleOf) -> tuple[CalamineSheet, Header]:
-    head = sheet.to_python(skip_empty_area=False, nrows=HEAD_ROWS) if sheet.height else []
-    return sheet, find_header([[cell_text(cell) for cell in row] for row in head], role_of)
+def _with_header(sheet: Sheet, role_of: RoleOf) -> tuple[Sheet, Header]:
+    return sheet, find_header([[cell_text(cell) for cell in row] for row in sheet.rows(HEAD_ROWS)], role_of)
 
 
-def _best_sheet(tried: list[tuple[CalamineSheet, Header]], name: str) -> tuple[CalamineSheet, Header]:
+def _best_sheet(tried: list[tuple[Sheet, Header]], name: str) -> tuple[Sheet, Header]:
     filled = [(sheet, header) for sheet, header in tried if any(header.names)]
     if not filled:
         raise InputError(f"{name} has no table to read. Export it again, or name another sheet with --sheet.")

@@ -1,52 +1,111 @@
-"""What calamine does not tell about an .xlsx file: how large it will be, and which cells hold errors."""
+"""Survey the sheets of an .xlsx or .xlsm workbook."""
 
-import re
-from collections.abc import Iterator
+from functools import cache
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from pbexp.common.errors import InputError
-from pbexp.reading.table import MAX_BYTES, SHRINK
-
-MAX_SHEET_CELLS = 30_000_000
-
-_ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^<]*</f>)?<v>([^<]+)')
+from pbexp.reading.formats.workbooks.survey import Survey, Surveyor
+from pbexp.reading.formats.workbooks.walker import Walker
 
 
-def check_archive(archive: ZipFile, name: str) -> None:
-    """Calamine holds every cell up to a sheet's last, so refuse by the size that the file declares."""
-    if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
-        raise InputError(f"{name} unpacks to more than {MAX_BYTES / 1e9:g} GB. {SHRINK}")
-    for part in archive.namelist():
-        with archive.open(part) as stream:
-            corner = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', stream.read(4096))
-        if corner and _column_number(corner[1]) * int(corner[2]) > MAX_SHEET_CELLS:
-            raise InputError(
-                f"A sheet of {name} reaches to cell {(corner[1] + corner[2]).decode()}, and at most "
-                f"{MAX_SHEET_CELLS:,} cells can be read. Save the table as CSV."
-            )
+def xlsx_surveyor(archive: ZipFile) -> Surveyor:
+    book = ElementTree.fromstring(archive.read(part_named(archive, "xl/workbook.xml")))
+    targets = linked_parts(archive, "xl/_rels/workbook.xml.rels")
+    links = [
+        next(link for key, link in sheet.items() if key.endswith("}id"))
+        for sheet in book.iterfind("{*}sheets/{*}sheet")
+    ]
+    is_stale = any(note.get("fullCalcOnLoad") in ("1", "true") for note in book.iterfind("{*}calcPr"))
+    strings = _SharedStrings()
+    if part := part_named(archive, "xl/sharedStrings.xml"):
+        strings.walk(archive.open(part))
+
+    def survey(position: int) -> Survey:
+        sheet = _Sheet(strings.lengths)
+        sheet.walk(archive.open(targets[links[position]]))
+        if is_stale and not sheet.was_calculated:  # libraries that cannot calculate store 0 for every formula
+            sheet.survey.faults |= sheet.zeros
+        return sheet.survey
+
+    return survey
 
 
-def error_cells(archive: ZipFile, title: str) -> Iterator[tuple[int, int, str]]:
-    """The row and column (from 0) and the text of each cell such as #REF!, which calamine reads as blank."""
-    if (part := _sheet_part(archive, title)) and b' t="e"' in (xml := archive.read(part)):
-        for letters, number, text in _ERROR_CELL.findall(xml):
-            yield int(number) - 1, _column_number(letters) - 1, text.decode()
+def linked_parts(archive: ZipFile, links: str) -> dict[str, str]:
+    """The part of the archive that each of the workbook's links leads to."""
+    return {
+        link.attrib["Id"]: part_named(archive, str(PurePosixPath("xl", link.attrib["Target"])).lstrip("/"))
+        or part_named(archive, link.attrib["Target"])
+        for link in ElementTree.fromstring(archive.read(part_named(archive, links)))
+    }
 
 
-def _sheet_part(archive: ZipFile, title: str) -> str | None:
-    parts = archive.namelist()
-    if "xl/workbook.xml" not in parts:
-        return None
-    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-    keys = next((sheet.attrib.values() for sheet in sheets if sheet.get("name") == title), ())
-    for link in ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels")):
-        if link.get("Id") in keys:
-            part = str(PurePosixPath("xl", link.attrib["Target"])).lstrip("/")
-            return part if part in parts else None
-    return None
+def part_named(archive: ZipFile, name: str) -> str:
+    """The archive's spelling of a name, or '' if it has no such part."""
+    return next((part for part in archive.namelist() if part.replace("\\", "/").lower() == name.lower()), "")
 
 
-def _column_number(letters: bytes) -> int:
-    return int(sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))))
+class _SharedStrings(Walker):
+    def __init__(self) -> None:
+        super().__init__()
+        self.lengths: list[int] = []
+
+    def end(self, tag: str) -> None:
+        if tag == "si":
+            self.lengths.append(len(self.taken_text()))
+
+
+class _Sheet(Walker):
+    """A row or a cell that does not give its place follows the one before it."""
+
+    def __init__(self, string_lengths: list[int]) -> None:
+        super().__init__()
+        self.survey, self.string_lengths = Survey(), string_lengths
+        self.zeros: dict[tuple[int, int], str] = {}
+        self.was_calculated = False
+        self.row = self.column = -1
+        self.kind: str | None = None
+        self.value: str | None = None
+        self.formula: str | None = None
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self.text.clear()
+        if tag == "c":
+            self.kind, self.value, self.formula = attributes.get("t"), None, None
+            if place := attributes.get("r"):
+                letters = place.rstrip("0123456789")
+                self.row, self.column = int(place[len(letters) :]) - 1, _column_index(letters)
+            else:
+                self.column += 1
+        elif tag == "row":
+            self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
+
+    def end(self, tag: str) -> None:
+        if tag == "v":
+            self.value = "".join(self.text)
+        elif tag == "is":
+            self.value = "text"
+        elif tag == "f":
+            self.formula = "=" + ("".join(self.text) or "formula")  # a copied formula has no text of its own
+        elif tag == "c" and (self.value is not None or self.formula or self.kind == "e"):
+            self._note_cell()
+
+    def _note_cell(self) -> None:
+        survey, place = self.survey, (self.row, self.column)
+        survey.add(*place)
+        if self.kind == "s" and self.value:
+            survey.text_size += self.string_lengths[int(self.value)]
+        elif self.kind == "e":
+            survey.faults[place] = self.value or "#ERROR"
+        elif self.formula:
+            if self.value is None or (not self.value and self.kind != "str"):
+                survey.faults[place] = self.formula
+            elif self.value == "0":
+                self.zeros[place] = self.formula
+            else:
+                self.was_calculated = True
+
+
+@cache
+def _column_index(letters: str) -> int:
+    return int(sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(letters.upper()[::-1]))) - 1
