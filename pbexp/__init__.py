@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from pbexp.common.errors import InputError, PbexpError
     from pbexp.demand.history import History
     from pbexp.demand.linear.model import maximise_revenue
+    from pbexp.demand.sales import Sales
     from pbexp.markets.synthetic import generate
-    from pbexp.reading import read_history
+    from pbexp.reading import read_history, read_sales
 
 __version__ = "0.1.0"
 __all__ = [
@@ -22,10 +23,12 @@ __all__ = [
     "InputError",
     "PbexpError",
     "Recommendation",
+    "Sales",
     "estimate_bounds",
     "generate",
     "maximise_revenue",
     "read_history",
+    "read_sales",
     "recommend",
 ]
 
@@ -35,10 +38,12 @@ _HOMES = {
     "InputError": "common.errors",
     "PbexpError": "common.errors",
     "Recommendation": "advice.recommendation",
+    "Sales": "demand.sales",
     "estimate_bounds": "advice.answer",
     "generate": "markets.synthetic",
     "maximise_revenue": "demand.linear.model",
     "read_history": "reading",
+    "read_sales": "reading",
     "recommend": "advice.recommendation",
 }
 

@@ -13,6 +13,7 @@ from pbexp.analysis.outcome import Analysis, Groups, rival_answers
 from pbexp.common.errors import InputError
 from pbexp.common.progress import Progress
 from pbexp.demand.history import History
+from pbexp.demand.sales import Sales
 from pbexp.reading import ReadOptions, Source, read_groups
 
 
@@ -30,7 +31,9 @@ class Job:
 
 def analyse(source: Source, options: ReadOptions, feasibility: Feasibility, job: Job, jobs: int | None) -> Groups:
     """Each group's analysis, or why it has none. Raises if none has one."""
-    histories = read_groups(source, options, feasibility.limits)
+    histories = {name: _history(sales) for name, sales in read_groups(source, options, feasibility.limits).items()}
+    if isinstance(whole := histories.get(""), InputError):
+        raise whole
     items = {name: history.items if isinstance(history, History) else None for name, history in histories.items()}
     feasibility.check_names(items, picked=bool(options.items))
     if not options.by:
@@ -40,6 +43,13 @@ def analyse(source: Source, options: ReadOptions, feasibility: Feasibility, job:
         name, reason = next(iter(groups.items()))
         raise InputError(f"No group has an answer. For {options.by} {name!r}: {reason}")
     return groups
+
+
+def _history(sales: Sales | InputError) -> History | InputError:
+    try:
+        return sales if isinstance(sales, InputError) else sales.history()
+    except InputError as error:
+        return InputError(str(error))
 
 
 def _analyse(group: tuple[str, History | InputError], feasibility: Feasibility, job: Job) -> Analysis:

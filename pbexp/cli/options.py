@@ -29,6 +29,18 @@ class FileOptions:
     ] = None
     item: Annotated[str | None, _text("The item column of a long file.")] = None
     period: Annotated[str | None, _text("The period column; 'store,week' pools stores.")] = None
+    store: Annotated[str | None, _text("The stores, which share one model and one price list.")] = None
+    zone: Annotated[str | None, _text("One model for all stores, and one price list for each value.")] = None
+    control: Annotated[
+        list[str] | None, _text("Something else that moves sales: a number, a flag or a category. Repeatable.")
+    ] = None
+    no_controls: Annotated[
+        bool, Option("--no-controls", help="Do not allow for the calendar, promotions and the like unasked.")
+    ] = False
+    stock: Annotated[str | None, _text("The stock left; a period that sold out is only a floor of demand.")] = None
+    instrument: Annotated[
+        list[str] | None, _text("Something that moves the price but not demand, such as a cost. Repeatable.")
+    ] = None
     by: Annotated[str | None, _text("One separate analysis for each value of this column.")] = None
     items: Annotated[
         list[str] | None, _text("Only these items; separate with commas, quote a name that has one.", "A,B")
@@ -37,7 +49,12 @@ class FileOptions:
         Literal["error", "drop", "sum"],
         Option(help="A period with an item twice: refuse, drop the period, or add units at their weighted price."),
     ] = "error"
-    daily: Annotated[bool, Option("--daily", help="Add up a till's rows by day, whatever their time.")] = False
+    every: Annotated[Literal["day", "week", "month"] | None, Option(help="Add up the rows of each such period.")] = None
+    daily: Annotated[bool, Option("--daily", help="The same as --every day.")] = False
+    missing: Annotated[
+        Literal["zero", "gap"] | None,
+        Option(help="An item without a row sold nothing, or was not on sale. [default: as the file suggests]"),
+    ] = None
     p_min: Annotated[float | None, _text("All items' lowest feasible price. [default: as observed]", "PRICE")] = None
     p_max: Annotated[float | None, _text("All items' highest feasible price. [default: as observed]", "PRICE")] = None
     limits: Annotated[Path | None, _text("A table item,min,max[,cost] that overrides those two.", "FILE")] = None

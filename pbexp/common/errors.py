@@ -1,5 +1,6 @@
 """The errors that pbexp raises on purpose, and the phrases their messages share."""
 
+import shlex
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -22,6 +23,12 @@ def listing(names: Iterable[object], most: int = 6) -> str:
 def counted(count: int, noun: str) -> str:
     """'1 period', '2 periods'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def as_argument(names: Iterable[str]) -> str:
+    """Names as the value of an option, ready to paste into a shell."""
+    value = ",".join(names)
+    return shlex.quote(value) if value.isprintable() else repr(value)
 
 
 def suggestion(given: str, choices: Iterable[str]) -> str:

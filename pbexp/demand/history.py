@@ -1,16 +1,22 @@
 """Past prices and sales: the one form that every source of data takes."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pbexp.common.arrays import Bools, Floats, Ints, as_floats
 from pbexp.common.errors import InputError, listing
+from pbexp.demand.calendar import Calendar
 from pbexp.demand.labelled import PerItem, aligned, dates_of, in_order_of, per_item
+
+if TYPE_CHECKING:
+    from pbexp.demand.sales import Sales
 
 MAX_ITEMS = 300
 MAX_CELLS = 50_000_000  # periods × items
@@ -37,6 +43,9 @@ class History:
     `items` names the columns, by default as a DataFrame does, or "1", "2", ... `costs` holds one unit cost an
     item, in order or by name; with it, the objective is profit. `times` gives each row's place in time, if not
     its date or position, and `stores` each row's store, where several are pooled. `warnings` go into every answer.
+
+    `calendar` remembers the dates that `times` ranks, and `origin` the sales that the history was made from.
+    Read both through `Sales.of`, which checks that they still fit.
     """
 
     prices: Floats
@@ -46,6 +55,8 @@ class History:
     times: Ints | None
     stores: Ints | None
     warnings: tuple[str, ...]
+    calendar: Calendar | None = field(repr=False)
+    origin: "Sales | None" = field(repr=False)
 
     def __init__(
         self,
@@ -57,6 +68,8 @@ class History:
         times: ArrayLike | None = None,
         stores: ArrayLike | None = None,
         warnings: Sequence[str] = (),
+        calendar: Calendar | None = None,
+        origin: "Sales | None" = None,
     ) -> None:
         times = dates_of(prices) if times is None else in_order_of(prices, times)
         stores = in_order_of(prices, stores)
@@ -71,14 +84,17 @@ class History:
         check_size(*prices.shape)
         n, m = prices.shape
         names = _checked_names(items, m)
+        ranks = _ranks(times, "times", n)
         vars(self).update(
             prices=prices,
             units=units,
             items=names,
             costs=None if costs is None else per_item(costs, "costs", names, np.full(m, np.nan)),
-            times=_ranks(times, "times", n),
+            times=ranks,
             stores=_ranks(stores, "stores", n),
             warnings=tuple(warnings),
+            calendar=None if ranks is None else _calendar(times, ranks, calendar),
+            origin=origin,
         )
         self._check_cells()
 
@@ -147,3 +163,24 @@ def _ranks(labels: ArrayLike | None, name: str, n: int) -> Ints | None:
     if np.shape(labels) != (n,):
         raise InputError(f"{name} must be {n} values, one a period.")
     return np.unique(np.asarray(labels), return_inverse=True)[1]
+
+
+def _calendar(times: Any, ranks: Ints, known: Calendar | None) -> Calendar | None:
+    """The calendar that `times` index, or else the one that they make if they are dates."""
+    values = np.asarray(times)
+    if values.dtype.kind in "iuf":
+        return known if known and len(known) == ranks.max() + 1 and np.array_equal(values, ranks) else None
+    try:
+        dates = np.array([_date(time) for time in values[np.unique(ranks, return_index=True)[1]]], "datetime64[s]")
+    except ValueError:
+        return None
+    return Calendar.of_dates(dates) if not np.isnat(dates).any() and (dates[1:] > dates[:-1]).all() else None
+
+
+def _date(time: Any) -> Any:
+    """A date in its local time, from any of Python's, NumPy's and pandas' kinds, or from text such as 2024-01-31."""
+    time = getattr(time, "start_time", time)
+    if isinstance(time, datetime):
+        return time.replace(tzinfo=None)
+    is_date = isinstance(time, date | np.datetime64) or re.fullmatch(r"\d{4}-\d\d(-\d\d[ T\d:]*)?", str(time))
+    return time if is_date else "NaT"

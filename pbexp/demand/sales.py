@@ -1,21 +1,27 @@
 """All that a sales file says: store × period × item, with gaps."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Self
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
+from pbexp.common.errors import InputError, counted, listing
 from pbexp.demand.calendar import Calendar
+from pbexp.demand.complete import complete_periods
 from pbexp.demand.history import History
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
 class Control:
     """Something besides price that moves sales, with one value an entry and NaN where the file has none.
 
-    A flag is 0 or 1. A category's values index `levels`. `asked` is false for one found by its usual name.
+    A flag is 0 or 1, or its mean where rows were added up. A category's values index `levels`.
+    `asked` is false for one found by its usual name.
     """
 
     values: Floats
@@ -23,7 +29,7 @@ class Control:
     asked: bool = True
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Sales:
     """One entry for each item that was on sale in a store and period, sorted by period, store and item.
 
@@ -36,6 +42,11 @@ class Sales:
     for a unit than the smaller ones.
 
     `costs` holds each item's latest cost, and makes the objective profit. `zones` names each store's price list.
+    `omitted` names the file's other items, where only some were picked.
+
+    The last three serve `history`. `literal` is the file read without what was assumed about its stores and periods,
+    or why it cannot be read so. `empty` counts the stores' periods that the file lists without any entry, and
+    `remedy` says what to do if too few periods are complete.
     """
 
     items: tuple[str, ...]
@@ -55,19 +66,38 @@ class Sales:
     instruments: Mapping[str, Floats] = field(default_factory=dict)
     zones: tuple[str, ...] | None = None
     warnings: tuple[str, ...] = ()
+    omitted: tuple[str, ...] = ()
+    literal: "Sales | str | None" = None
+    empty: int = 0
+    remedy: str = ""
 
     def __len__(self) -> int:
         return len(self.price)
 
+    def __repr__(self) -> str:
+        first, last = self.calendar.take(np.array([0, -1])).labels
+        parts = [
+            counted(len(self.items), "item"),
+            *([counted(len(self.stores), "store")] if len(self.stores) > 1 else []),
+            f"{counted(len(self.calendar), self.calendar.unit)} from {first} to {last}",
+            counted(len(self), "row"),
+            *([f"controls {listing(self.controls)}"] if self.controls else []),
+        ]
+        return f"<Sales: {', '.join(parts)}>"
+
     @classmethod
-    def of(cls, history: History) -> Self:
-        """The sales that a history holds."""
+    def of(cls, history: History) -> "Sales":
+        """The sales behind a history: all that its file says, unless more than its costs was changed since."""
+        origin = history.origin
+        if origin and origin.items == history.items and _same_numbers(made := origin.history(), history):
+            added = [warning for warning in history.warnings if warning not in made.warnings]
+            return replace(origin, costs=history.costs, warnings=(*origin.warnings, *added))
         stores = np.zeros(history.n, dtype=np.int64) if history.stores is None else history.stores
         rows = np.lexsort((stores, history.timeline))
         return cls(
             history.items,
             ("",) if history.stores is None else tuple(str(store + 1) for store in range(stores.max() + 1)),
-            Calendar(np.arange(history.timeline.max() + 1) + 1),
+            history.calendar or Calendar(np.arange(history.timeline.max() + 1) + 1),
             item=np.tile(np.arange(history.m), history.n),
             store=stores[rows].repeat(history.m),
             period=history.timeline[rows].repeat(history.m),
@@ -76,3 +106,57 @@ class Sales:
             costs=history.costs,
             warnings=history.warnings,
         )
+
+    def history(self, literal: bool = True) -> History:
+        """The paper's complete matrix: the periods that have every item.
+
+        Its model has no place for a store's level, so stores are pooled only if they were named or `literal` is false.
+        """
+        sales = self.literal if literal and self.literal is not None else self
+        if isinstance(sales, str):
+            raise InputError(sales)
+        prices, units, periods, stores, warnings = complete_periods(sales)
+        used, times = np.unique(periods, return_inverse=True)
+        return History(
+            prices,
+            units,
+            sales.items,
+            costs=self.costs if sales.items == self.items else sales.costs,
+            times=times,
+            stores=None if sales.stores == ("",) else stores,
+            warnings=(*sales.warnings, *warnings),
+            calendar=sales.calendar.take(used),
+            origin=self if literal or self.literal is None else replace(self, literal=None),
+        )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row an entry: `period`, `store` if there are any, `item`, `price`, `units`, and the rest."""
+        import pandas as pd
+
+        def named(codes: Ints, names: tuple[str, ...]) -> "pd.Categorical[str]":
+            return pd.Categorical.from_codes(codes, pd.Index(names))
+
+        calendar = self.calendar
+        frame = pd.DataFrame({"period": (calendar.steps if calendar.dates is None else calendar.dates)[self.period]})
+        if self.stores != ("",):
+            frame["store"] = named(self.store, self.stores)
+        if self.zones:
+            frame["zone"] = pd.Categorical(self.zones)[self.store]
+        frame["item"] = named(self.item, self.items)
+        for name in ("price", "units", "cost", "stock", "spread", "bulk"):
+            if (values := getattr(self, name)) is not None:
+                frame[name] = values
+        further = {name: Control(values) for name, values in self.instruments.items()} | dict(self.controls)
+        for name, control in further.items():
+            values, levels = control.values, control.levels
+            column = named(np.nan_to_num(values, nan=-1).astype(np.int64), levels) if levels else values
+            if name not in frame or not frame[name].equals(pd.Series(column)):
+                frame[f"{name} (file)" if name in frame else name] = column
+        return frame
+
+
+def _same_numbers(first: History, second: History) -> bool:
+    fields = ("prices", "units", "times", "stores")
+    calendars = [each.calendar and each.calendar.days for each in (first, second)]
+    pairs = [(getattr(first, name), getattr(second, name)) for name in fields]
+    return all(np.array_equal(*pair) for pair in (*pairs, calendars))

@@ -14,6 +14,7 @@ CURRENCY_CODES = (
 _NOTE = rf"(?:{CURRENCY_CODES}|[$€£¥₹]|pcs|kg)"
 _TRAILING_NOTE = re.compile(rf"(?:\s*[(\[](?:in )?{_NOTE}[)\]]|[ _,]+(?:in )?{_NOTE})$", re.IGNORECASE)
 _KEY = "(?: ?(?:id|no|nr|num|number|code|key|name|desc|description|title))?"
+_LINE = "(?:order ?)?(?:line ?item|line|transaction)"
 
 # A pattern matches a whole name, as `words` spells it. Earlier patterns of a role win over later ones.
 USUAL = {
@@ -21,19 +22,43 @@ USUAL = {
         "(?:(?:avg|average) )?(?:(?:unit|selling|sell|sales?|shelf|retail|item|net) ?)?prices?"
         "(?: ?(?:per unit|each|paid))?"
         "|(?:einzel|verkaufs)?preis|prix(?: unitaire)?|precio|prezzo|preco|prijs",
+        f"{_LINE} (?:unit )?price",
     ),
     "units": (
         "(?:(?:sales?|sold|order|total) ?)?(?:units|qty|quantity|quantities)(?: ?(?:sold|ordered))?"
         "|unit sales|demand|move|movement"
         "|menge|absatz|quantite|cantidad|unidades|quantita|quantidade|aantal",
         "(?:sales ?)?volume|(?:(?:items|number) )?sold",
+        f"(?:{_LINE}|item|product|net) (?:qty|quantity|units)",
     ),
     "item": (
         f"(?:item|product|sku|upc|ean|gtin|plu|asin|article|artikel|produkt|produit|producto|prodotto){_KEY}"
         "|sell ?id|stock ?code|barcode",
+        f"{_LINE} (?:name|title|sku|item)",
         f"brand{_KEY}|name|description",
     ),
     "store": (f"(?:store|shop|branch|outlet|location|site|region|group|filiale){_KEY}",),
+    "shop": (
+        f"(?:store|shop|branch|outlet|retailer|filiale|magasin|tienda|negozio)(?: location)?{_KEY}",
+        f"(?:location|site|region|market){_KEY}",
+    ),
+    "order": (f"(?:order|invoice|receipt|transaction|ticket|basket|bill|bon|beleg){_KEY}",),
+    "stock": (
+        "(?:(?:closing|ending|end|remaining) )?(?:stock|inventory)(?: (?:left|level|remaining|on hand|end|qty))?"
+        "|(?:(?:units|qty|quantity) )?(?:on hand|in stock|left)|(?:lager)?bestand",
+    ),
+    "sold out": ("(?:is )?(?:sold ?out|stock ?out|out of stock|oos)(?: flag)?",),
+    # What moves sales and is not moved by them. A discount is left out: it is the price over again.
+    "control": (
+        "(?:(?:is|on|in|has) ?)?(?:promo(?:tion|ted)?s?|deal|feat(?:ured?)?|disp(?:lay)?|nsale|leaflet|flyer|mailer"
+        "|circular|advert(?:ised|ising)?|campaign|aktion|werbung)(?: (?:flag|type|active|week))?"
+        "|(?:is )?on (?:sale|offer)"
+        "|(?:is ?)?(?:(?:public|bank|school|state) ?)?(?:holidays?|feiertag|event)(?: (?:flag|name|type))?"
+        "|(?:comp|competitors?|competition|rivals?)(?: s)? ?(?:\\d )?price(?: ?\\d)?"
+        "|(?:(?:avg|average|mean|max) )?temp(?:erature)?(?: [cf])?|weather|rain(?:fall)?(?: mm)?"
+        "|(?:ad|advertising|marketing) spend",
+    ),
+    "weekday": ("week ?day(?: name)?|day ?of ?(?:the )?week|dow|day name|wochentag", "(?:is ?)?weekend"),
     "min": ("(?:(?:p|price) ?)?(?:min|minimum|lower|lowest|low|floor)(?: ?(?:price|bound|limit))?",),
     "max": ("(?:(?:p|price) ?)?(?:max|maximum|upper|highest|high|ceiling|cap)(?: ?(?:price|bound|limit))?",),
     "cost": ("(?:unit ?)?(?:costs?|cogs)(?: ?(?:price|per unit))?",),
@@ -64,6 +89,7 @@ _TIME_NAME = (
     "|week|period|start|end) ?)*(?:{})"
     "(?: ?(?:id|no|nr|num|number|index|key|of|start|starting|beginning|commencing|end|ending))?"
 )
+_FURTHER_OPTIONS = ("store", "zone", "control", "stock", "instrument")
 TOTAL = re.compile(
     "(?:grand |sub ?|overall )?(?:totals?|sum|average|avg|mean|summe|gesamt|gesamtergebnis|totale|totaal"
     "|total general|итого|合計|合计|总计)(?: result)?"
@@ -90,6 +116,11 @@ def usual_names(role: str, names: list[str]) -> list[str]:
         if found := [name for name in names if re.fullmatch(pattern, words(name))]:
             return found
     return []
+
+
+def is_usual(role: str, name: str) -> bool:
+    """Whether the name is any of the usual ones for the role."""
+    return bool(usual_names(role, [name]))
 
 
 def hinted_names(role: str, names: list[str]) -> list[str]:
@@ -124,12 +155,11 @@ def item_in(name: str, pattern: str) -> str | None:
 
 def sales_role(name: str, options: ReadOptions) -> str | None:
     """The role that a column with this name may have in a sales file."""
-    for role in ("price", "units", "revenue", "cost", "item", "period", "by"):
-        if (given := getattr(options, role)) is None:
-            continue
-        parts = [tidy(part).casefold() for part in (given, *given.split(","), given.strip("* "))]
-        if name.casefold() in parts or (given.count("*") == 1 and item_in(name, given)):
-            return role
+    for role in ("price", "units", "revenue", "cost", "item", "period", "by", *_FURTHER_OPTIONS):
+        for given in options.names(role):
+            parts = [tidy(part).casefold() for part in (given, *given.split(","), given.strip("* "))]
+            if name.casefold() in parts or (given.count("*") == 1 and item_in(name, given)):
+                return role
     if not any(map(str.isalpha, name)):
         return None
     for role in ("price", "units", "item", "cost"):

@@ -2,16 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from typing import TypeAlias
 
 from pbexp.common.errors import InputError, listing
 
-_CHOICES = {"duplicates": ("error", "drop", "sum"), "decimal": (".", ","), "date_order": ("dmy", "mdy", "ymd")}
+_CHOICES = {
+    "duplicates": ("error", "drop", "sum"),
+    "every": ("day", "week", "month"),
+    "missing": ("zero", "gap"),
+    "decimal": (".", ","),
+    "date_order": ("dmy", "mdy", "ymd"),
+}
+_LISTS = ("period", "store", "control", "instrument")
+_PATTERNS = ("price", "units", "revenue", "cost", "stock", "control", "instrument")
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
+
+Names: TypeAlias = str | Sequence[str] | None
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """One field a command-line flag. `read_history` describes them; None means "find out from the file"."""
+    """One field a command-line flag. `read_sales` describes them; None means "find out from the file"."""
 
     price: str | None = None
     units: str | None = None
@@ -19,7 +30,7 @@ class ReadOptions:
     cost: str | None = None
     item: str | None = None
     by: str | None = None
-    period: str | None = None
+    period: Names = None
     items: Sequence[str] | None = None
     duplicates: str = "error"
     daily: bool = False
@@ -28,17 +39,32 @@ class ReadOptions:
     separator: str | None = None
     decimal: str | None = None
     date_order: str | None = None
+    store: Names = None
+    zone: str | None = None
+    control: Names = None
+    no_controls: bool = False
+    stock: str | None = None
+    instrument: Names = None
+    every: str | None = None
+    missing: str | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
-            if field.name not in ("items", "daily") and value is not field.default:
+            if field.name in _LISTS:
+                for text in self.names(field.name):
+                    _check_text(field.name, text)
+            elif field.name not in ("items", "daily", "no_controls") and value is not field.default:
                 _check_text(field.name, value)
         if self.revenue and self.price and self.units:
             raise InputError("--revenue stands in for the price or for the units. Leave out one of the three.")
         if self.daily:
+            if self.every not in (None, "day"):
+                raise InputError(f"--daily is --every day. Leave out either it or --every {self.every}.")
+            vars(self).update(every="day")
+        if self.every:
             if self.duplicates == "drop":
-                raise InputError("--daily adds up a day's rows. Leave out --duplicates drop.")
+                raise InputError(f"{self.every_flag} adds up a {self.every}'s rows. Leave out --duplicates drop.")
             vars(self).update(duplicates="sum")
         if self.items is not None:
             vars(self).update(items=_item_names(self.items))
@@ -47,6 +73,18 @@ class ReadOptions:
         if self.encoding is not None:
             _check_encoding(self.encoding)
 
+    @property
+    def every_flag(self) -> str:
+        """`every` as the user wrote it."""
+        return "--daily" if self.daily else f"--every {self.every}"
+
+    def names(self, option: str) -> tuple[str, ...]:
+        """The columns or patterns that an option gives: none, one or several."""
+        given = getattr(self, option)
+        if given is None:
+            return ()
+        return tuple(given) if hasattr(given, "__iter__") and not isinstance(given, str) else (given,)
+
 
 def _check_text(name: str, value: object) -> None:
     flag = "--" + name.replace("_", "-")
@@ -54,7 +92,7 @@ def _check_text(name: str, value: object) -> None:
         raise InputError(f"{flag} cannot be {value!r}. Choose from {listing(_CHOICES[name])}.")
     if not isinstance(value, str) or not value:
         raise InputError(f"{flag} cannot be {value!r}. Give it one text, or leave it out.")
-    if name in ("price", "units", "revenue", "cost") and value.count("*") > 1:
+    if name in _PATTERNS and value.count("*") > 1:
         raise InputError(f"{flag} {value!r} has more than one *. Use one, where the item's name stands.")
 
 

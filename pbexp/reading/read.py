@@ -1,19 +1,82 @@
-"""From a sales file to a History, or to one for each group."""
+"""From a sales file to Sales, or to one for each group."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from pbexp.common.errors import InputError
 from pbexp.common.progress import Progress
 from pbexp.demand.history import History
+from pbexp.demand.labelled import per_item
+from pbexp.demand.sales import Sales
 from pbexp.reading.columns.layout import find_layout
 from pbexp.reading.formats.source import Source, load_table
 from pbexp.reading.limits import Limits
 from pbexp.reading.names import sales_role
-from pbexp.reading.options import ReadOptions
+from pbexp.reading.options import Names, ReadOptions
 from pbexp.reading.rows.assemble import assemble
 from pbexp.reading.rows.ledger import Ledger, read_ledger
+
+
+def read_sales(
+    source: Source,
+    *,
+    price: str | None = None,
+    units: str | None = None,
+    revenue: str | None = None,
+    cost: str | Mapping[str, float] | None = None,
+    item: str | None = None,
+    period: Names = None,
+    store: Names = None,
+    zone: str | None = None,
+    control: Names = None,
+    no_controls: bool = False,
+    stock: str | None = None,
+    instrument: Names = None,
+    items: Sequence[str] | None = None,
+    duplicates: str = "error",
+    every: str | None = None,
+    daily: bool = False,
+    missing: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+) -> Sales:
+    """Read all that a table of past prices and sales says, wide or long, as it was exported.
+
+    Args:
+        source: A CSV, TSV, Excel or Parquet file, "-" for standard input, or a DataFrame.
+        price, units: In a long table, a column. In a wide one, a pattern whose * is the item's name, such as
+            "PRICE*". Found by their usual names when left out.
+        revenue: Likewise, but read only when given: the money taken, for a table that lacks the price or the units.
+        cost: Likewise read only when given, or a dict by item. Each item's latest cost makes the objective profit.
+        item, period, store: Columns, found by their usual names. A period or a store may take a list of them.
+        zone: The column that gives each store's price list.
+        control: Columns or patterns for whatever else moves sales: numbers, flags or categories.
+        no_controls: Do not take further controls by their usual names, such as "promo".
+        stock: The column or pattern for the stock left. Found by its usual names.
+        instrument: Columns or patterns for what moves the price but not demand.
+        items: Keep only these items.
+        duplicates: For a period that has an item twice: "error" (unless it is rare), "drop" the period, or "sum"
+            the units at their volume-weighted price.
+        every: Add up the rows of each "day", "week" or "month" in that way. `daily` is every="day".
+        missing: An item without a row, between its first and its last, sold "zero" or left a "gap".
+        sheet, encoding, separator: Where the file does not make them clear.
+        decimal: "." or ",", for numbers such as 1.234 that the file does not settle.
+        date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/2024 that the column does not settle.
+
+    Returns:
+        The sales, whose `warnings` say what was assumed or left out.
+
+    Raises:
+        InputError: Naming the cause and the remedy, with each argument spelled as its command-line flag.
+            In place of --by, pass each part of a DataFrame's `groupby`.
+    """
+    return _read_one(**locals())
 
 
 def read_history(
@@ -22,9 +85,9 @@ def read_history(
     price: str | None = None,
     units: str | None = None,
     revenue: str | None = None,
-    cost: str | None = None,
+    cost: str | Mapping[str, float] | None = None,
     item: str | None = None,
-    period: str | None = None,
+    period: Names = None,
     items: Sequence[str] | None = None,
     duplicates: str = "error",
     daily: bool = False,
@@ -33,55 +96,17 @@ def read_history(
     separator: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    **further: Any,
 ) -> History:
-    """Read past prices and sales from a table, wide or long, as it was exported.
-
-    Args:
-        source: A CSV, TSV, Excel or Parquet file, "-" for standard input, or a DataFrame.
-        price, units: In a long table, a column. In a wide one, a pattern whose * is the item's name, such as
-            "PRICE*". Found by their usual names when left out.
-        revenue: Likewise, but read only when given: the money taken, for a table that lacks the price or the units.
-        cost: Likewise read only when given. Each item's latest cost then makes the objective profit.
-        item, period: Columns of a long table; a wide one may have a period too. "store,week" pools stores.
-        items: Keep only these items.
-        duplicates: For a period that has an item twice: "error", "drop" the period, or "sum" the units at
-            their volume-weighted price.
-        daily: Ignore times of day, and add up each day's rows in that way.
-        sheet, encoding, separator: Where the file does not make them clear.
-        decimal: "." or ",", for numbers such as 1.234 that the file does not settle.
-        date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/2024 that the column does not settle.
-
-    Returns:
-        The periods that have every item, in order of time. Its `warnings` say what was left out.
-
-    Raises:
-        InputError: Naming the cause and the remedy, with each argument spelled as its command-line flag.
-            In place of --by, pass each part of a DataFrame's `groupby`.
-    """
-    options = ReadOptions(
-        price=price,
-        units=units,
-        revenue=revenue,
-        cost=cost,
-        item=item,
-        period=period,
-        items=items,
-        duplicates=duplicates,
-        daily=daily,
-        sheet=sheet,
-        encoding=encoding,
-        separator=separator,
-        decimal=decimal,
-        date_order=date_order,
-    )
-    ledger = _read(source, options)
-    return assemble(ledger, np.arange(len(ledger.rows)), options, Limits())
+    """Read the periods that have every item, in order of time. It takes all the arguments of `read_sales`."""
+    arguments = {name: value for name, value in locals().items() if name != "further"}
+    return read_sales(**arguments, **further).history()
 
 
-def read_groups(source: Source, options: ReadOptions, limits: Limits) -> dict[str, History | InputError]:
-    """One history for each value of `options.by`, in natural order; without it, one under the name ''.
+def read_groups(source: Source, options: ReadOptions, limits: Limits) -> dict[str, Sales | InputError]:
+    """The sales of each value of `options.by`, in natural order; without it, all under the name ''.
 
-    A group with a fault of its own has the error in place of its history. Faults of the whole file raise.
+    A group with a fault of its own has the error in place of its sales. Faults of the whole file raise.
     An item that has a cost in `limits` needs none in the sales.
     """
     ledger = _read(source, options)
@@ -89,15 +114,27 @@ def read_groups(source: Source, options: ReadOptions, limits: Limits) -> dict[st
         return {"": assemble(ledger, np.arange(len(ledger.rows)), options, limits)}
     groups = ledger.layout.by.labels.take(ledger.rows).sorted()
     members = np.split(np.argsort(groups.codes, kind="stable"), np.bincount(groups.codes).cumsum()[:-1])
-    histories: dict[str, History | InputError] = {}
+    sales: dict[str, Sales | InputError] = {}
     with Progress("Reading groups", len(members), "group") as bar:
         for name, positions in zip(groups.names, members, strict=True):
             try:
-                histories[name] = assemble(ledger, positions, options, limits.for_group(name))
+                if ledger.picked[positions].any():
+                    sales[name] = assemble(ledger, positions, options, limits.for_group(name))
             except InputError as error:
-                histories[name] = InputError(str(error))  # without the traceback, which holds the table
+                sales[name] = InputError(str(error))  # without the traceback, which holds the table
             bar.update()
-    return histories
+    return sales
+
+
+def _read_one(source: Source, cost: Any, **given: Any) -> Sales:
+    by_item = hasattr(cost, "keys")
+    options = ReadOptions(cost=None if by_item else cost, **given)
+    ledger = _read(source, options)
+    sales = assemble(ledger, np.arange(len(ledger.rows)), options, Limits())
+    if not by_item:
+        return sales
+    wanted = {item: value for item, value in cost.items() if str(item) not in sales.omitted}
+    return replace(sales, costs=per_item(wanted, "cost", sales.items, np.full(len(sales.items), np.nan)))
 
 
 def _read(source: Source, options: ReadOptions) -> Ledger:

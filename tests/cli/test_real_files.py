@@ -28,8 +28,7 @@ def test_each_file_is_answered_or_rightly_refused(on, method):
     assert on(method, "tuna").json["periods"] == 338
     assert "--by store" in on(method, "orange_juice").refusal
     assert len(on(method, "orange_juice", "--period", "store,week", "--cost", "cost").json["items"]) == 11
-    assert "--duplicates" in on(method, "cafe").refusal
-    assert on(method, "cafe", "--duplicates", "drop").json["periods"] == 1347
+    assert on(method, "cafe").json["periods"] == 1347
     assert "--items" in on(method, "retail_price").refusal
 
 

@@ -13,14 +13,14 @@ def test_a_bad_group_does_not_lose_the_others(save, is_clean, request, layout):
     stores = [frame.assign(store="10"), frame.assign(store="007"), frame.iloc[[0, 0]].assign(store="9")]
     groups = read_groups(save(pd.concat(stores)), ReadOptions(by="Store"), Limits())
     assert list(groups) == ["007", "9", "10"]
-    assert is_clean(groups["007"])
-    assert is_clean(groups["10"])
+    assert is_clean(groups["007"].history())
+    assert is_clean(groups["10"].history())
     assert isinstance(groups["9"], InputError)
 
 
 def test_each_group_has_its_own_items(long):
     groups = read_groups(long.assign(kind=["coffee", "coffee", "tea"] * 20), ReadOptions(by="kind"), Limits())
-    assert [(history.m, history.warnings) for history in groups.values()] == [(2, ()), (1, ())]
+    assert [(len(sales.items), sales.warnings) for sales in groups.values()] == [(2, ()), (1, ())]
 
 
 def test_a_fault_of_the_whole_file_raises(long):
@@ -48,14 +48,13 @@ def test_orange_juice(shared):
         read_history(path)
     stores, pooled = read_groups(path, ReadOptions(by="store"), Limits()), read_history(path, period="store,week")
     assert (len(stores), pooled.m) == (12, 11)
-    assert pooled.n == sum(history.n for history in stores.values())
+    assert pooled.n == sum(sales.history().n for sales in stores.values())
 
 
 def test_cafe(shared):
     path = shared / "data/cafe.csv"
-    with pytest.raises(InputError, match=r"1698, 1702.*'03/01/13'.*--duplicates drop"):
-        read_history(path)
-    assert read_history(path, duplicates="drop").prices.shape == (1347, 4)
+    assert "'03/01/13'" in read_history(path).warnings[0]
+    assert read_history(path).prices.shape == (1347, 4)
 
 
 def test_retail_price(shared):

@@ -39,7 +39,8 @@ _MONTH_AND_NUMBER = re.compile(
     r"(?:(?P<before>[0-9]{1,2})\W*)?(?P<month>[^\W\d]+)(?(before)|\W*(?P<after>[0-9]{1,2}))\.?"
 )
 _SPREADSHEET_EPOCH = date(1899, 12, 30).toordinal()
-_LEAP_YEAR = "2000"  # stands in where a date has no year
+NO_YEAR = 1600  # a leap year, which stands in where a date has none
+_LEAP_YEAR = str(NO_YEAR)
 
 _Parts: TypeAlias = tuple[tuple[str, str, str], str | None]  # three numbers, and their order if known
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,19 +14,23 @@ from numpy.typing import ArrayLike
 from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError
 from pbexp.common.progress import log
+from pbexp.demand.calendar import Calendar
+from pbexp.reading.cells.calendars import DAY, Parts, calendar_of, parts_of_dates, parts_of_label, parts_of_numbers
 from pbexp.reading.cells.dates import WrittenDate, parse_dates, without_clock
 from pbexp.reading.labels import combine
 from pbexp.reading.names import TIME_UNITS, hinted_time_unit, time_unit
-from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import Column, Table
+
+_GROUPED = r"\d{1,3}([,. ]\d{3})*"
+_Times: TypeAlias = tuple[Ints, Parts]  # for each label, its rank and what it says of the time
 
 
 @dataclass(frozen=True, eq=False)
 class Periods:
-    """For each row, the rank of its period and of that period's time. Pooled stores share a time."""
+    """For each row, the index of its period in the calendar."""
 
-    ranks: Ints
-    times: Ints
+    codes: Ints
+    calendar: Calendar
 
 
 def time_columns(columns: Sequence[Column]) -> list[Column]:
@@ -43,42 +48,40 @@ def store_columns(columns: Sequence[Column]) -> list[Column]:
     return [column for column in columns if column not in timed]
 
 
-def order_periods(table: Table, columns: Sequence[Column], rows: Ints, options: ReadOptions) -> Periods:
-    """The period of each of `rows`. Without columns, each row is a period of its own."""
-    if not columns:
-        if options.daily:
-            raise InputError("--daily needs a column of dates. Name it with --period.")
-        return Periods(np.arange(len(rows)), np.arange(len(rows)))
-    first, *finer = time_columns(columns)
-    timed = [first, *(column for column in finer if not (options.daily and time_unit(column.name) == "hour"))]
-    if options.daily and len(timed) == 1 and time_unit(first.name) != "day":
-        _require_date(table, first, rows[0])
-    times = combine([_time_ranks(table, column, rows, options) for column in timed])
-    pooled = [column.labels.take(rows).sorted().codes for column in store_columns(columns)]
-    return Periods(combine([times, *pooled]) if pooled else times, times)
+def order_periods(
+    table: Table, columns: Sequence[Column], rows: Ints, date_order: str | None, by_day: bool = False
+) -> Periods:
+    """The period of each of `rows`, from the columns that give its time. `by_day` ignores the time of day."""
+    first, *finer = columns
+    timed = [first, *(column for column in finer if not (by_day and time_unit(column.name) == "hour"))]
+    readings = [_read_times(table, column, rows, date_order, by_day) for column in timed]
+    codes = combine([ranks[labels] for labels, (ranks, _) in readings])
+    examples = np.empty(codes.max() + 1, dtype=np.int64)
+    examples[codes] = np.arange(len(rows))
+    parts = [{unit: values[labels[examples]] for unit, values in said.items()} for labels, (_, said) in readings]
+    return Periods(codes, calendar_of(parts, len(examples)))
 
 
-def _require_date(table: Table, column: Column, row: int) -> None:
-    if not parse_dates([without_clock(column.text(row))]):
-        raise InputError(
-            f"--daily needs dates, but {table.place(row, column)} has {column.text(row)!r}. "
-            "Write them as in 2024-01-31 14:05, or name another column with --period."
-        )
-
-
-def _time_ranks(table: Table, column: Column, rows: Ints, options: ReadOptions) -> Ints:
-    labels, date_order = column.labels.take(rows), options.date_order
-    if options.daily:
+def _read_times(table: Table, column: Column, rows: Ints, date_order: str | None, by_day: bool) -> tuple[Ints, _Times]:
+    labels, unit = column.labels.take(rows), hinted_time_unit(column.name)
+    if by_day:
         labels = labels.renamed(without_clock)
 
     def cell(name: str) -> str:
         return f"{name!r} in {table.place(rows[labels.first_row(name)], column)}"
 
-    for read in (_counts, _iso_dates, lambda names: _dates(names, date_order, cell), _numbered, _fractions):
-        if (ranks := read(labels.names)) is not None:
-            return ranks[labels.codes]
-    log.info(f"The periods in column {column.name!r} have no evident order, so they keep that of the file.")
-    return labels.codes
+    names = labels.names
+    times = (
+        _counts(names, unit)
+        or _iso_dates(names)
+        or _dates(names, date_order, cell)
+        or _numbered(names, unit)
+        or _fractions(names, unit)
+    )
+    if times is None:
+        log.info(f"The periods in column {column.name!r} have no evident order, so they keep that of the file.")
+        times = np.arange(len(names)), {"day": np.arange(1, len(names) + 1, dtype=np.float64)} if unit == "day" else {}
+    return labels.codes, times
 
 
 def _ranks(keys: ArrayLike) -> Ints:
@@ -89,30 +92,38 @@ def _all_match(names: list[str], pattern: str) -> bool:
     return bool(pc.all(pc.match_substring_regex(pa.array(names), f"^({pattern})$")).as_py())
 
 
-def _counts(names: list[str]) -> Ints | None:
+def _counts(names: list[str], unit: str | None) -> _Times | None:
     """Whole numbers, unless they are dates such as 31012024."""
     if _all_match(names, r"[0-3]?\d[0-3]\d(19|20)\d\d"):
         return None
-    if _all_match(names, r"\d{1,3}([,. ]\d{3})*"):
-        return _ranks([float(re.sub("[,. ]", "", name)) for name in names])
-    return _ranks(pa.array(names).cast(pa.float64())) if _all_match(names, r"-?\d+(\.0+)?") else None
+    if _all_match(names, r"-?\d+") or (_all_match(names, r"-?\d+(\.0+)?") and not _all_match(names, _GROUPED)):
+        numbers = pa.array(names).cast(pa.float64()).to_numpy()
+    elif _all_match(names, _GROUPED):
+        numbers = np.array([float(re.sub("[,. ]", "", name)) for name in names])
+    else:
+        return None
+    return _ranks(numbers), parts_of_numbers(numbers, unit)
 
 
-def _fractions(names: list[str]) -> Ints | None:
+def _fractions(names: list[str], unit: str | None) -> _Times | None:
     if not _all_match(names, r"-?\d+([.,]\d+)?([eE][-+]?\d+)?"):
         return None
-    return _ranks([float(name.replace(",", ".")) for name in names])
+    numbers = np.array([float(name.replace(",", ".")) for name in names])
+    return _ranks(numbers), parts_of_numbers(numbers, unit)
 
 
-def _iso_dates(names: list[str]) -> Ints | None:
+def _iso_dates(names: list[str]) -> _Times | None:
     """A fast path for the spelling that databases export."""
     if not _all_match(names, r"\d{4}-\d\d-\d\d([T ][\d:.]+Z?)?"):
         return None
-    moments = pd.to_datetime(names, format="ISO8601", utc=True, errors="coerce")
-    return None if moments.hasnans else _ranks(moments.tz_localize(None))
+    moments = pd.to_datetime(names, format="ISO8601", utc=True, errors="coerce").tz_localize(None).to_numpy()
+    if np.isnat(moments).any():
+        return None
+    days, seconds = np.divmod(moments.astype("datetime64[s]").astype(np.float64), DAY)
+    return _ranks(moments), {"date": days, "hour": seconds / 3600}
 
 
-def _dates(names: list[str], date_order: str | None, cell: Callable[[str], str]) -> Ints | None:
+def _dates(names: list[str], date_order: str | None, cell: Callable[[str], str]) -> _Times | None:
     """Dates in any spelling, by whichever order of day and month suits them all."""
     dates = parse_dates(names)
     if len(dates) <= len(names) / 2 or all(re.fullmatch(r"\d{5}([.,]\d+)?", name) for name in dates):
@@ -132,11 +143,24 @@ def _dates(names: list[str], date_order: str | None, cell: Callable[[str], str])
         )
     fits = _fewest_years(fits, list(dates.values()))
     first, *others = (_ranks(np.array(moments[order])) for order in fits)
+    readings = [parts_of_dates(list(dates.values()), np.array(moments[order])) for order in fits]
+    unclear = next((name for name, written in dates.items() if len(set(map(written.moment, fits))) > 1), None)
+    if unclear is None:
+        return first, readings[0]
+    flags = " or ".join(f"--date-order {order}" for order in fits)
+    doubt = f"{cell(unclear)} can be read as more than one date. Add {flags} to say which"
     if any((ranks != first).any() for ranks in others):
-        unclear = next(name for name, written in dates.items() if len(set(map(written.moment, fits))) > 1)
-        flags = " or ".join(f"--date-order {order}" for order in fits)
-        raise InputError(f"{cell(unclear)} can be read as more than one date. Add {flags} to say which.")
-    return first
+        raise InputError(f"{doubt}.")
+    even = [parts for parts in readings if _is_evenly_spaced(parts)]
+    if len(even) != 1:
+        log.warning(f"{doubt}; until then, only the order of the dates is used.")
+    return first, even[0] if len(even) == 1 else {}
+
+
+def _is_evenly_spaced(parts: Parts) -> bool:
+    """The firsts of 24 months, read the other way round, are 12 days in one January and 12 in the next."""
+    gaps = np.diff(np.unique(parts.get("date", [])))
+    return bool(gaps.size and gaps.max() <= 12 * gaps.min())
 
 
 def _fewest_years(orders: list[str], dates: list[WrittenDate]) -> list[str]:
@@ -145,7 +169,7 @@ def _fewest_years(orders: list[str], dates: list[WrittenDate]) -> list[str]:
     return [order for order in orders if years[order] == min(years.values())]
 
 
-def _numbered(names: list[str]) -> Ints | None:
+def _numbered(names: list[str], unit: str | None) -> _Times | None:
     """Labels that differ only in a number or in a year and a number: 'Week 5', '2024-W05', 'Q1 FY24'."""
     if len({re.sub(r"[\W\d_]", "", name).casefold() for name in names}) > 1:
         return None
@@ -160,4 +184,5 @@ def _numbered(names: list[str]) -> Ints | None:
         keys.append([int(number[2]) for number in sorted(numbers, key=lambda found: found not in years[:1])])
     if len(set(map(len, keys))) > 1:
         return None
-    return combine([_ranks(column) for column in np.array(keys).T])
+    columns = np.array(keys, dtype=np.float64).T
+    return combine(list(map(_ranks, columns))), parts_of_label(names[0], columns, unit)

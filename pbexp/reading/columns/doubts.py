@@ -7,15 +7,13 @@ import numpy as np
 import pyarrow.compute as pc
 
 from pbexp.common.arrays import Floats, Ints
-from pbexp.reading.cells.dates import without_clock
+from pbexp.common.errors import InputError, as_argument, listing
 from pbexp.reading.cells.numbers import read_cells
-from pbexp.reading.cells.periods import store_columns, time_columns
 from pbexp.reading.columns.layout import Layout
 from pbexp.reading.names import TOTAL, hinted_names, hinted_time_unit, usual_names, words
 from pbexp.reading.options import ReadOptions
-from pbexp.reading.table import Column, Table
+from pbexp.reading.table import Column
 
-RECEIPTS = "The periods are times of day, as on receipts. Add --daily to add up each day's sales."
 _PAID = re.compile(r"\b(promo(tion(al)?)?|discounted|actual|effective|final|offer|special|deal)\b|aktions")
 _NO_AMOUNT = re.compile(r"\b(flag|indicator|date|from|until|code|id)\b")
 _YEAR = re.compile(r"(fy ?)?(19|20)\d\d([-/]\d\d(\d\d)?)?", re.IGNORECASE)
@@ -23,17 +21,38 @@ _ENOUGH = 20  # numbers, for a pattern among them not to be chance
 
 
 def about_columns(
-    table: Table, layout: Layout, values: Mapping[Column, Floats], rows: Ints, options: ReadOptions
+    layout: Layout, unused: Sequence[Column], values: Mapping[Column, Floats], rows: Ints, options: ReadOptions
 ) -> Iterator[str]:
-    unused = [column for column in table.columns if column.name and column not in (*layout.amounts, *layout.keys)]
+    """`unused` are the columns that have no role."""
     if not layout.revenues:
         yield from _about_money(layout.prices[0], layout.units[0], values, rows)
         yield from _about_other_prices(layout.prices[0], [] if options.price else unused, rows)
-    if not options.daily and _are_receipts(layout.periods):
-        yield RECEIPTS
-    yield from _about_years(layout.periods, unused, rows)
-    if options.duplicates == "sum":
-        yield from _about_summed_totals(unused, rows)
+    yield from _about_years(layout.periods, [*layout.stores, *unused], rows)
+
+
+def about_missing_keys(layout: Layout, unused: Sequence[Column], rows: Ints) -> Iterator[str]:
+    """Without a column of items, all rows are one item's. Without periods, no repeat would show if that is wrong."""
+    if layout.items is not None or layout.item:
+        return
+    labels = [column for column in unused if _may_be_labels(column, rows)]
+    if labels and not layout.periods:
+        name = as_argument([labels[0].name])
+        raise InputError(
+            f"It is not clear what {listing(column.name for column in labels)} says about a row. Add --item {name} "
+            f"if it names items, --store {name} if shops, --period {name} if periods, or else --control {name}."
+        )
+    if labels:
+        yield "No column of items was found, so every row was read as one item. If there is one, add --item."
+
+
+def _may_be_labels(column: Column, rows: Ints) -> bool:
+    """Texts, or whole numbers that recur as codes do."""
+    sample = Column(column.name, column.cells.take(rows[:1000]), column.typed is not False)
+    reading, distinct = read_cells(sample), len(sample.labels.names)
+    if distinct < 2 or reading.numeric.mean() < reading.blank.mean():
+        return False
+    codes = (reading.point % 1 == 0).all() and distinct <= len(reading.point) / 5
+    return bool(codes or not (reading.numeric | reading.blank).all())
 
 
 def _about_money(price: Column, units: Column, values: Mapping[Column, Floats], rows: Ints) -> Iterator[str]:
@@ -61,30 +80,20 @@ def _about_other_prices(price: Column, unused: Sequence[Column], rows: Ints) -> 
             return
 
 
-def _are_receipts(columns: Sequence[Column]) -> bool:
-    """Whether periods are a till's times: several a day, and at many different minutes past the hour."""
-    for column in time_columns(columns):
-        stamps = column.labels.names[:1000]
-        minutes = {found[0] for stamp in stamps if (found := re.search(r":\d\d", stamp))}
-        if len(minutes) > 12 and len(stamps) > 3 * len(set(map(without_clock, stamps))):
-            return True
-    return False
-
-
-def _about_years(periods: Sequence[Column], unused: Sequence[Column], rows: Ints) -> Iterator[str]:
+def _about_years(timed: Sequence[Column], others: Sequence[Column], rows: Ints) -> Iterator[str]:
     """Weeks or months that do not say their year, beside a column that may."""
-    timed = time_columns(periods)
     dated = any(re.search(r"\d{4}|\d\D+\d", column.text(rows[0])) for column in timed)
     if not timed or dated or hinted_time_unit(timed[0].name) == "year":
         return
-    for column in (*store_columns(periods), *unused):
+    for column in others:
         if _YEAR.fullmatch(column.text(rows[0])) and not usual_names("store", [column.name]):
             names = column.labels.take(rows).names
             if len(names) > 1 and all(map(_YEAR.fullmatch, names)):
                 yield f"{column.name!r} was not taken for the periods' year. If it is, name that column 'year'."
 
 
-def _about_summed_totals(unused: Sequence[Column], rows: Ints) -> Iterator[str]:
+def about_summed_totals(unused: Sequence[Column], rows: Ints) -> Iterator[str]:
+    """Rows called 'Total' in a column that was ignored when rows were added up."""
     for column in unused:
         codes, texts = column.distinct
         totals = pc.match_substring_regex(texts, f"^({TOTAL.pattern})$", ignore_case=True)

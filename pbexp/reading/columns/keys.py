@@ -3,12 +3,17 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError, listing, suggestion
 from pbexp.common.progress import log
+from pbexp.reading.cells.dates import parse_dates, without_clock
 from pbexp.reading.labels import count_distinct, matching, tidy
 from pbexp.reading.names import TIME_UNITS, time_unit, usual_names, words
 from pbexp.reading.table import Column, Table
+
+_DAY_NAME = re.compile("(mon|tue|wed|thu|fri|sat|sun)[a-z]*", re.IGNORECASE)
 
 
 def item_column(table: Table, names: list[str], rows: Ints) -> Column | None:
@@ -31,6 +36,8 @@ def period_columns(table: Table, names: list[str], rows: Ints) -> list[Column]:
     usual = [name for name in names if time_unit(name)]
     likely = usual or [name for name in names if "date" in words(name).split()]
     found = [table.column(name, "--period") for name in likely]
+    if all(is_weekday(column) for column in found):
+        return []
     if len(found) < 2:
         return found
     codes = {column: column.labels.codes[rows] for column in found}
@@ -46,10 +53,33 @@ def period_columns(table: Table, names: list[str], rows: Ints) -> list[Column]:
     return sorted(kept, key=lambda column: TIME_UNITS.index(_unit(column)))
 
 
-def named_period_columns(table: Table, given: str) -> list[Column]:
-    """The columns that --period lists."""
-    names = [given] if table.has(given) else given.split(",")
-    return list(dict.fromkeys(table.column(name, "--period") for name in names))
+def is_weekday(column: Column) -> bool:
+    """Whether the column gives the day of the week, which places a row in time only together with its week."""
+    if usual_names("weekday", [column.name]):
+        return True
+    days = column.labels.names if time_unit(column.name) == "day" else []
+    return 5 <= len(days) <= 8 and sum(bool(_DAY_NAME.fullmatch(day)) for day in days) >= 5
+
+
+def dated_column(table: Table, names: list[str], rows: Ints) -> Column | None:
+    """The column among `names` that holds dates, whatever it is called. Of several, that of the order's creation."""
+    sample = rows[:: max(1, len(rows) // 20)]
+    found = []
+    for column in (column for column in table.columns if column.name in names):
+        texts = [column.text(row) for row in sample[:1]]
+        if texts and _is_date(texts[0]) and np.mean([_is_date(column.text(row)) for row in sample]) > 0.8:
+            found.append(column)
+    found = [column for column in found if len(column.labels.names) > 1]
+    first = [column for column in found if re.search("creat|placed|order|purchase|sold", words(column.name))] or found
+    if len(first) > 1:
+        raise _unsure("period", first)
+    return first[0] if first else None
+
+
+def named_columns(table: Table, given: Sequence[str], flag: str) -> list[Column]:
+    """The columns that an option lists, one by one or with commas."""
+    names = [name for text in given for name in ([text] if table.has(text) else text.split(","))]
+    return list(dict.fromkeys(table.column(name, flag) for name in names))
 
 
 def pick_items(wanted: Sequence[str], known: Sequence[str]) -> set[str]:
@@ -60,6 +90,13 @@ def pick_items(wanted: Sequence[str], known: Sequence[str]) -> set[str]:
             raise InputError(f"--items names {name!r}, which is not in the file. {suggestion(name, known)}")
         picked.update(found)
     return picked
+
+
+def _is_date(text: str) -> bool:
+    """Digits alone are no evidence: they may be anything."""
+    written = parse_dates([text]).get(text)
+    spelled = len(re.findall(r"\d+|[^\W\d]{3,}", without_clock(text))) >= 3
+    return bool(written and spelled and any(map(written.moment, ("dmy", "mdy"))))
 
 
 def _unit(column: Column) -> str:

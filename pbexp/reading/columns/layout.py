@@ -8,9 +8,9 @@ import numpy as np
 from pbexp.common.errors import InputError, listing
 from pbexp.common.progress import log
 from pbexp.demand.history import check_size
-from pbexp.reading.cells.numbers import read_cells
 from pbexp.reading.cells.periods import store_columns, time_columns
 from pbexp.reading.columns import keys, wide
+from pbexp.reading.columns.amounts import readings_of
 from pbexp.reading.names import hinted_names, usual_names
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import Column, Table
@@ -21,6 +21,8 @@ class Layout:
     """A long file has one column each of `prices`, `units` and `costs`, and an `item` column unless it is
     about a single item. A wide file has one of each for every one of `items`. `costs` may be empty.
     `revenues` repeats `prices` or `units` if those columns hold money, to be divided by the other.
+
+    `periods` give the time, and `stores` are those that the user named. `dated` holds dates under an unusual name.
     """
 
     prices: list[Column]
@@ -31,7 +33,11 @@ class Layout:
     items: list[str] | None = None
     item: Column | None = None
     periods: tuple[Column, ...] = ()
+    stores: tuple[Column, ...] = ()
+    dated: Column | None = None
     by: Column | None = None
+    zone: Column | None = None
+    omitted: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
     @property
@@ -42,21 +48,21 @@ class Layout:
     @property
     def keys(self) -> list[Column]:
         """The columns of labels."""
-        return [column for column in (self.item, *self.periods, self.by) if column is not None]
+        return [column for column in (self.item, *self.stores, *self.periods, self.by, self.zone) if column is not None]
 
 
 def find_layout(table: Table, options: ReadOptions) -> Layout:
     """The role of each column that matters. Says what it took."""
     layout = _revenue_layout(table, options.revenue, options) if options.revenue else _plain_layout(table, options)
     layout = _with_keys(table, layout, options)
-    taken = layout.amounts + [column for column in (layout.item, *layout.periods) if column]
+    taken = layout.amounts + [column for column in (layout.item, *layout.periods, *layout.stores) if column]
     if len(set(taken)) < len(taken):
         twice = next(column for column in taken if taken.count(column) > 1)
         raise InputError(f"Column {twice.name!r} is taken for two things. Give each option its own column.")
     parts = [layout.description]
     if layout.item:
         parts.append(f"item {layout.item.name!r}")
-    for role, columns in (("period", time_columns(layout.periods)), ("stores", store_columns(layout.periods))):
+    for role, columns in (("period", layout.periods), ("stores", layout.stores)):
         if columns:
             parts.append(f"{role} " + " and ".join(repr(column.name) for column in columns))
     log.info(f"Columns: {', '.join(parts)}.")
@@ -108,9 +114,10 @@ def _wide_layout(table: Table, options: ReadOptions) -> Layout | None:
 
 def _paired_layout(table: Table, prices: wide.Family, units: wide.Family, options: ReadOptions) -> Layout:
     items = {key: prices.members[key][0] for key in wide.shared_items(prices, units)}
-    warnings = []
+    warnings, omitted = [], []
     if options.items:
         picked = keys.pick_items(options.items, list(items.values()))
+        omitted = [item for item in items.values() if item not in picked]
         items = {key: item for key, item in items.items() if item in picked}
     elif unpaired := wide.unpaired_columns(prices, units):
         warnings.append(f"Left out {listing(unpaired)}: an item needs both a price and a units column.")
@@ -131,6 +138,7 @@ def _paired_layout(table: Table, prices: wide.Family, units: wide.Family, option
         columns(wide.family_of(options.cost, table.names, "--cost"), "--cost") if options.cost else [],
         _describe(prices.pattern, units.pattern, options.cost) + f" for {listing(items.values())}",
         items=list(items.values()),
+        omitted=tuple(omitted),
         warnings=tuple(warnings),
     )
 
@@ -157,29 +165,29 @@ def _usual_name(role: str, table: Table) -> str:
 
 
 def _with_keys(table: Table, layout: Layout, options: ReadOptions) -> Layout:
-    by = table.column(options.by, "--by") if options.by else None
-    item = table.column(options.item, "--item") if options.item else None
-    periods = keys.named_period_columns(table, options.period) if options.period else []
-    taken = {by, item, *periods, *layout.amounts}
-    free = [column.name for column in table.columns if column.name and column not in taken]
-    rows = np.flatnonzero(read_cells(layout.prices[0]).numeric)
+    by, item, zone = (
+        table.column(name, f"--{flag}") if (name := getattr(options, flag)) else None for flag in ("by", "item", "zone")
+    )
+    named = keys.named_columns(table, options.names("period"), "--period")
+    stores = [*keys.named_columns(table, options.names("store"), "--store"), *store_columns(named)]
+    taken = {by, item, zone, *named, *stores, *layout.amounts}
+    controls = {name.casefold() for name in options.names("control")}
+    free = [
+        each.name for each in table.columns if each.name and each not in taken and each.name.casefold() not in controls
+    ]
+    rows = np.flatnonzero(readings_of(layout.prices[0]).numeric) if free else np.arange(0)
     if layout.items is None:
         item = item or keys.item_column(table, free, rows) or (by if by and usual_names("item", [by.name]) else None)
-    periods = periods or keys.period_columns(table, free, rows)
-    if item and not periods:
-        raise InputError(
-            "It is not clear which column holds the date or period: the columns are "
-            f"{listing(table.names, 15)}. Name it with --period."
-        )
-    if layout.items is None and not item and (options.items or (free and not periods)):
-        raise InputError(
-            "It is not clear which columns hold the item and the period: the columns are "
-            f"{listing(table.names, 15)}. Name them with --item and --period."
-        )
-    if layout.items is None and not item and len(free) > len(periods):
-        note = "No column of items was found, so every row was read as one item. If there is one, add --item."
-        layout = replace(layout, warnings=(note,))
-    return replace(layout, item=item, periods=tuple(periods), by=by)
+        if options.items and not item:
+            raise InputError(f"--items needs a column of items, one of {listing(free, 15)}. Name it with --item.")
+    periods = time_columns(named) if named else keys.period_columns(table, free, rows)
+    dated = (
+        None if periods else keys.dated_column(table, [name for name in free if not item or name != item.name], rows)
+    )
+    periods = [dated] if dated else periods
+    return replace(
+        layout, item=item, periods=tuple(periods), stores=tuple(dict.fromkeys(stores)), dated=dated, by=by, zone=zone
+    )
 
 
 def _describe(price: str, units: str, cost: str | None) -> str:

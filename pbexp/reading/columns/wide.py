@@ -46,6 +46,12 @@ def usual_families(role: str, names: list[str]) -> list[Family]:
     return [_family(group[0][0], [(item, name) for _, item, name in group]) for group in found.values()]
 
 
+def family_for(items: list[str], family: Family) -> list[str | None]:
+    """The name of each item's column in the family, if it has one."""
+    members = [family.members.get(item) or family.members.get(item.casefold()) for item in items]
+    return [member and member[1] for member in members]
+
+
 def best_pair(prices: list[Family], units: list[Family]) -> tuple[Family, Family] | None:
     """The patterns for prices and for units that share the most items."""
     pairs = list(product(prices, units))

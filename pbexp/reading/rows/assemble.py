@@ -1,103 +1,123 @@
-"""Turn one group's rows into a History."""
+"""Turn one group's rows into Sales."""
+
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from pbexp.common.arrays import Ints
+from pbexp.common.arrays import Floats, Ints
 from pbexp.common.errors import InputError, listing
-from pbexp.demand.history import History, check_size
-from pbexp.reading.cells.periods import store_columns
-from pbexp.reading.columns.doubts import RECEIPTS
-from pbexp.reading.labels import combine
+from pbexp.demand.history import check_size
+from pbexp.demand.sales import Control, Sales
+from pbexp.reading.columns.doubts import about_summed_totals
 from pbexp.reading.limits import Limits
-from pbexp.reading.names import is_total
 from pbexp.reading.options import ReadOptions
+from pbexp.reading.rows.costs import latest_costs
 from pbexp.reading.rows.duplicates import resolve_duplicates
-from pbexp.reading.rows.faults import check_cells, latest_costs, without_idle
-from pbexp.reading.rows.gaps import report_gaps
-from pbexp.reading.rows.ledger import Ledger, Sales
+from pbexp.reading.rows.entries import Entries, Key, renumbered
+from pbexp.reading.rows.extras import Values
+from pbexp.reading.rows.faults import short_rows, sound_entries
+from pbexp.reading.rows.ledger import Ledger
+from pbexp.reading.rows.receipts import RECEIPTS
+from pbexp.reading.rows.totals import pooled_totals, without_subtotals
+from pbexp.reading.rows.zeros import with_zeros
 
-_ROUNDED = 0.005  # by how much a total may differ from the sum of its rounded parts
+_ROLES = {"weekday": "control", "sold out": "stock"}
 
 
-def assemble(ledger: Ledger, positions: Ints, options: ReadOptions, limits: Limits) -> History:
-    """The history in the ledger's rows at these positions: its complete periods, in order of time."""
-    listed, subtotals = _without_subtotals(ledger, ledger.sales(positions))
-    listed, idle = without_idle(ledger, listed)
-    sales = listed.take(~listed.blank) if listed.blank.any() else listed
-    if not sales.row.size:
-        raise InputError("No row has a price or units. Fill them in, or name other columns with --price and --units.")
-    items, periods = _distinct(sales.item), _distinct(listed.period)
-    check_size(len(periods), len(items))
-    free = (sales.price == 0) & np.isfinite(sales.units) & (options.duplicates == "sum")  # lowers its period's price
-    check_cells(ledger, sales.take(~free) if free.any() else sales)
-    costs = latest_costs(ledger, sales, items, limits) if ledger.layout.costs else None
+def assemble(ledger: Ledger, positions: Ints, options: ReadOptions, limits: Limits) -> Sales:
+    """The sales in the ledger's rows at these positions."""
+    sales = _assemble(ledger, positions, options, limits)
+    if ledger.literal is None:
+        return sales
+    try:
+        literal = replace(ledger, places=ledger.literal, zones=None)
+        return replace(sales, literal=_assemble(literal, positions, options, limits))
+    except InputError as error:
+        return replace(sales, literal=str(error))
 
-    slots = np.searchsorted(periods, sales.period) * len(items) + np.searchsorted(items, sales.item)
-    single, duplicates = resolve_duplicates(ledger, sales, slots, options.duplicates)
-    if free.any():
-        check_cells(ledger, single)
-    if duplicates:
-        periods = np.setdiff1d(periods, np.setdiff1d(sales.period, single.period))
-    cell = np.searchsorted(periods, single.period), np.searchsorted(items, single.item)
-    prices, units = np.full((2, len(periods), len(items)), np.nan)
-    times = np.zeros(len(periods), dtype=np.int64)
-    prices[cell], units[cell], times[cell[0]] = single.price, single.units, single.time
 
-    names = [ledger.items[item] for item in items]
-    gaps = report_gaps(prices, names, RECEIPTS if RECEIPTS in ledger.warnings else "")
-    unsold = _unsold(ledger, np.arange(len(ledger.items)) if options.items else _distinct(listed.item), items)
-    doubts = [*ledger.warnings, *_short_rows(ledger, sales), *_pooled_totals(ledger, sales)]
-    warnings = [*doubts, *subtotals, *idle, *unsold, *duplicates, *gaps]
-    kept = ~np.isnan(prices).any(axis=1)
-    stores = None
-    if pooled := store_columns(ledger.layout.periods):
-        stores = np.zeros(len(periods), dtype=np.int64)
-        stores[cell[0]] = combine([column.labels.take(single.row).codes for column in pooled])
-        stores = stores[kept]
-    return History(prices[kept], units[kept], names, costs=costs, times=times[kept], stores=stores, warnings=warnings)
+def _assemble(ledger: Ledger, positions: Ints, options: ReadOptions, limits: Limits) -> Sales:
+    places = ledger.places
+    positions = positions[places.periods[positions] >= 0]
+    picked, others = positions[ledger.picked[positions]], positions[~ledger.picked[positions]]
+    listed, subtotals = without_subtotals(ledger, ledger.entries(picked))
+    sound, faults = sound_entries(ledger, listed)
+    entries, unknown = listed.take(sound), listed.take(~sound)
+    items = np.flatnonzero(np.bincount(entries.item))
+    check_size(0, len(items))
+    costs = latest_costs(ledger, entries, items, limits) if ledger.layout.costs else None
+    doubts = [*ledger.warnings, *places.warnings, *short_rows(ledger, entries), *pooled_totals(ledger, entries)]
+    if places.duplicates == "sum":
+        doubts += about_summed_totals(ledger.unused, ledger.rows[picked])
+
+    entries = replace(entries, more=_further_values(ledger, entries))
+    single, duplicates = resolve_duplicates(ledger, entries, [_key(each) for each in ledger.extras if each.levels])
+    opened = _distinct(ledger.place(positions))
+    dropped = np.setdiff1d(entries.place, single.place) if duplicates else opened[:0]
+    opened = np.setdiff1d(opened, dropped, assume_unique=True)
+    summed = bool(places.summed) or len(single) < 0.8 * len(entries) * (places.duplicates == "sum")
+    single, zeros = with_zeros(single, opened, unknown, len(places.stores.names), summed, options.missing)
+
+    unsold = [ledger.items[item] for item in np.setdiff1d(unknown.item, single.item)] if len(unknown) else []
+    left_out = [f"Left out {listing(unsold)}, for which no period has a price and units."] if unsold else []
+    omitted = [] if ledger.item_codes is None else [ledger.items[item] for item in np.unique(ledger.item_codes[others])]
+    sales = _as_sales(ledger, single)
+    return replace(
+        sales,
+        costs=None if costs is None else costs[np.isin(items, _distinct(single.item))],
+        warnings=(*doubts, *subtotals, *faults, *left_out, *duplicates, *zeros),
+        omitted=(*ledger.layout.omitted, *omitted),
+        empty=len(np.setdiff1d(unknown.place, np.concatenate([single.place, dropped]))) if len(unknown) else 0,
+        remedy=RECEIPTS if RECEIPTS in places.warnings else "",
+    )
 
 
 def _distinct(codes: Ints) -> Ints:
-    return np.sort(pd.unique(codes))
+    return renumbered(codes)[0]
 
 
-def _without_subtotals(ledger: Ledger, sales: Sales) -> tuple[Sales, list[str]]:
-    """An item whose units are the sum of the others' in every period is no item, whatever its name."""
-    units = np.nan_to_num(sales.units)
-    totals = np.bincount(sales.item, units)
-    item = int(np.argmax(totals))
-    if np.count_nonzero(totals) < 3 or not np.isclose(2 * totals[item], totals.sum(), rtol=_ROUNDED, atol=0):
-        return sales, []
-    own, period = sales.item == item, pd.factorize(sales.period)[0]
-    stated, others = np.bincount(period, units * own), np.bincount(period, units * ~own)
-    no_chance = is_total(ledger.items[item]) or len(np.unique(stated)) >= 10
-    if no_chance and np.allclose(stated, others, rtol=_ROUNDED, atol=0):
-        return sales.take(~own), [f"Left out {ledger.items[item]!r}, whose units add up the other items'."]
-    return sales, []
+def _key(values: Values) -> Key:
+    return _ROLES.get(values.extra.role, values.extra.role), values.extra.name
 
 
-def _pooled_totals(ledger: Ledger, sales: Sales) -> list[str]:
-    """A store called 'Total' may be a real one, so it stays."""
-    return [
-        f"{column.name} {name!r} was pooled with the others. If it adds them up, delete its rows."
-        for column in store_columns(ledger.layout.periods)
-        for name in filter(is_total, column.labels.take(sales.row).names)
-    ]
+def _further_values(ledger: Ledger, entries: Entries) -> dict[Key, Floats]:
+    more = {_key(each): each.at(entries.row, entries.item) for each in ledger.extras}
+    if columns := [ledger.values[column] for column in ledger.layout.costs]:
+        costs = columns[0][entries.row] if len(columns) == 1 else np.array(columns)[entries.item, entries.row]
+        more["cost", ""] = np.where(costs >= 0, costs, np.nan)
+    return more
 
 
-def _unsold(ledger: Ledger, expected: Ints, items: Ints) -> list[str]:
-    names = [ledger.items[item] for item in np.setdiff1d(expected, items)]
-    return [f"Left out {listing(names)}, for which no period has a price or units."] if names else []
+def _as_sales(ledger: Ledger, entries: Entries) -> Sales:
+    """With only the items, stores and periods that the entries have, and the usual controls that vary among them."""
+    names = ledger.places.stores.names
+    items, item = renumbered(entries.item)
+    periods, period = renumbered(entries.place // len(names) if len(names) > 1 else entries.place)
+    stores, store = renumbered(entries.place % len(names) if len(names) > 1 else np.zeros(len(item), dtype=np.int64))
+    by_role = {role: values for (role, _), values in entries.more.items()}
+    controls = {
+        each.extra.name: Control(entries.more[_key(each)], each.levels, each.extra.asked)
+        for each in ledger.extras
+        if _key(each)[0] == "control" and (each.extra.asked or _varies(entries.more[_key(each)]))
+    }
+    return Sales(
+        tuple(ledger.items[index] for index in items),
+        tuple(names[index] for index in stores),
+        ledger.places.calendar.take(periods),
+        item,
+        store,
+        period,
+        entries.price,
+        entries.units,
+        cost=by_role.get("cost"),
+        stock=by_role.get("stock"),
+        spread=by_role.get("spread"),
+        bulk=by_role.get("bulk"),
+        controls=controls,
+        instruments={name: values for (role, name), values in entries.more.items() if role == "instrument"},
+        zones=tuple(ledger.zones[index] for index in stores) if ledger.zones else None,
+    )
 
 
-def _short_rows(ledger: Ledger, sales: Sales) -> list[str]:
-    """Some programs leave out a row's last cells when they are blank, but a lost cell looks the same."""
-    table = ledger.table
-    if table.short is None or not (rows := np.unique(sales.row[table.short[sales.row]])).size:
-        return []
-    more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
-    return [
-        f"Row {table.row_numbers[rows[0]]}{more} has fewer cells than the header. The missing cells were "
-        "taken to be the last ones: check that no other is lost."
-    ]
+def _varies(values: Floats) -> bool:
+    return bool(np.fmax.reduce(values) > np.fmin.reduce(values))

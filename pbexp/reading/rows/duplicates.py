@@ -1,107 +1,88 @@
-"""Periods that have an item more than once."""
+"""Periods that have an item more than once: refuse them, leave them out, or add them up."""
 
-import shlex
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.common.errors import InputError, counted
-from pbexp.reading.labels import combine, count_distinct
-from pbexp.reading.rows.ledger import Ledger, Sales
-from pbexp.reading.table import Column
+from pbexp.common.errors import counted
+from pbexp.reading.rows.entries import Entries, Key
+from pbexp.reading.rows.ledger import Ledger
+from pbexp.reading.rows.repeats import refusal
 
-_SAMPLE = 200_000
+RECEIPTS: Key = ("receipts", "")  # how many rows an entry adds up
+_RARE = 0.01  # the share of periods that may be left out for their repeats, unasked
 
 
-def resolve_duplicates(ledger: Ledger, sales: Sales, slots: Ints, how: str) -> tuple[Sales, list[str]]:
-    """Sales with each item at most once a period, and a warning if that took any change.
-
-    `slots` numbers the pairs of period and item.
-    """
-    repeated = np.bincount(slots)[slots] > 1
-    if not repeated.any():
-        return sales, []
-    periods = np.unique(sales.period[repeated])
-    first = ledger.period_name(sales.row[np.argmax(repeated)])
-    which = f"{counted(len(periods), 'period')} with an item more than once (the first is {first})"
+def resolve_duplicates(ledger: Ledger, entries: Entries, categories: Collection[Key]) -> tuple[Entries, list[str]]:
+    """The entries in order of place and item, with each pair at most once, and a warning if that took any change."""
+    slots = entries.slots(len(ledger.items))
+    if (slots[1:] > slots[:-1]).all():
+        return entries, []
+    how = ledger.places.duplicates
+    # Sums round alike in any order of the rows.
+    order = np.lexsort((entries.units, entries.price, slots)) if how == "sum" else np.argsort(slots, kind="stable")
+    entries, slots = entries.take(order), slots[order]
+    starts = np.concatenate([[True], slots[1:] != slots[:-1]])
+    if starts.all():
+        return entries, []
+    slot = starts.cumsum() - 1
+    repeated = np.bincount(slot)[slot] > 1
+    places = np.unique(entries.place[repeated])
+    first = ledger.period_name(entries.row[repeated].min())
+    which = f"{counted(len(places), 'period')} with an item more than once (the first is {first})"
     if how == "sum":
-        return _summed(sales, slots, repeated), [f"In {which}, units were added at their volume-weighted price."]
-    kept = ~np.isin(sales.period, periods)
+        warning = f"In {which}, units were added at their volume-weighted price."
+        return _summed(entries, slot, np.flatnonzero(starts), categories), [] if ledger.places.summed else [warning]
+    kept = ~np.isin(entries.place, places)
     if how == "drop" and kept.any():
-        return sales.take(kept), [f"Left out {which}."]
-    raise _refusal(ledger, sales, slots, repeated, can_drop=bool(kept.any()))
+        return entries.take(kept), [f"Left out {which}."]
+    if len(places) <= _RARE * len(np.unique(entries.place)):
+        return entries.take(kept), [f"Left out {which}. To add up such rows instead, use --duplicates sum."]
+    raise refusal(ledger, entries.take(repeated), slot[repeated], can_drop=bool(kept.any()))
 
 
-def _summed(sales: Sales, slots: Ints, repeated: Bools) -> Sales:
-    """Each slot's units, at their volume-weighted price."""
-    order = np.flatnonzero(repeated)
-    order = order[np.lexsort((sales.units[order], sales.price[order], slots[order]))]  # rounds alike in any order
-    _, starts, slot = np.unique(slots[order], return_index=True, return_inverse=True)
-    price, units = sales.price[order], sales.units[order]
-    merged = replace(sales, price=sales.price.copy(), units=sales.units.copy())
+def _summed(entries: Entries, slot: Ints, starts: Ints, categories: Collection[Key]) -> Entries:
+    """Each slot's units, at their volume-weighted price. A slot's entries are in order of price."""
+    merged = entries.take(starts)
     # Measured from the lowest price, so that a price that never changes stays exactly constant.
-    merged.price[order[starts]] += _weighted_means(slot, price - price[starts][slot], units, starts)
-    merged.units[order[starts]] = np.bincount(slot, units)
-    kept = ~repeated
-    kept[order[starts]] = True
-    return merged.take(kept)
+    excess = entries.price - merged.price[slot]
+    highest = np.maximum.reduceat(excess, starts)
+    price = merged.price + _weighted_means(slot, excess, entries.units, highest)
+    more = {key: _merged(key, values, slot, starts, key in categories) for key, values in entries.more.items()}
+    more[RECEIPTS] = np.bincount(slot).astype(np.float64)
+    more["spread", ""] = highest / price
+    more["bulk", ""] = _bulk(entries, slot, excess, merged.price)
+    return replace(merged, price=price, units=np.bincount(slot, entries.units).astype(np.float64), more=more)
 
 
-def _weighted_means(slot: Ints, excess: Floats, units: Floats, starts: Ints) -> Floats:
+def _means(slot: Ints, values: Floats, weights: Floats | Bools) -> Floats:
+    """NaN for a slot that has no weight."""
+    total = np.bincount(slot, weights)
+    return np.bincount(slot, weights * values) / np.where(total > 0, total, np.nan)
+
+
+def _weighted_means(slot: Ints, excess: Floats, units: Floats, highest: Floats) -> Floats:
     """A return cancels its sale. Where that would give a price never charged, it counts like a sale instead."""
-
-    def mean(weights: Floats) -> Floats:
-        total = np.bincount(slot, weights)
-        return np.bincount(slot, weights * excess) / np.where(total > 0, total, np.nan)
-
-    net, gross, highest = mean(units), mean(np.abs(units)), np.maximum.reduceat(excess, starts)
+    net, gross, plain = (_means(slot, excess, weights) for weights in (units, np.abs(units), np.ones(len(slot))))
     charged = np.abs(net - net.clip(0, highest)) <= 1e-9 * highest
-    return np.where(charged, net.clip(0, highest), np.where(np.isnan(gross), mean(np.ones(len(slot))), gross))
+    return np.where(charged, net.clip(0, highest), np.where(np.isnan(gross), plain, gross))
 
 
-def _refusal(ledger: Ledger, sales: Sales, slots: Ints, repeated: Bools, can_drop: bool) -> InputError:
-    first, layout = int(np.argmax(repeated)), ledger.layout
-    numbers = ledger.table.row_numbers[sales.row[slots == slots[first]]]
-    rows = ", ".join(map(str, numbers[:4])) + (", ..." if len(numbers) > 4 else "")
-    subject = f"item {ledger.items[sales.item[first]]!r} in " if layout.item else ""
-    cause = f"{len(numbers):,} rows ({rows}) are for {subject}{ledger.period_name(sales.row[first])}"
-    if (periods := count_distinct(sales.period[repeated])) > 1:
-        cause += f" (one of {periods:,} periods with repeats)"
-    remedy = "--duplicates sum to add them up"
-    if can_drop:
-        remedy = f"--duplicates drop to leave out such periods, or {remedy}"
-    if column := _explanation(ledger, sales.row[repeated], slots[repeated]):
-        return InputError(f"{cause}: they differ in {column.name!r}. Add {_flags(ledger, column)}, or {remedy}.")
-    hint = "name the column of items with --item" if not layout.item and not layout.items else "correct them"
-    return InputError(f"{cause}. Either {hint}, or add {remedy}.")
+def _bulk(entries: Entries, slot: Ints, excess: Floats, lowest: Floats) -> Floats:
+    """The share by which orders above their slot's mean size paid less than the rest. NaN if all are one size."""
+    sold = entries.units > 0
+    large = sold & (entries.units > _means(slot, entries.units, sold)[slot] * (1 + 1e-9))
+    return 1 - (lowest + _means(slot, excess, large)) / (lowest + _means(slot, excess, sold & ~large))
 
 
-def _explanation(ledger: Ledger, rows: Ints, slots: Ints) -> Column | None:
-    """The column with the fewest values that tells nearly all the repeats apart, as a store's name does."""
-    sample = np.argsort(slots, kind="stable")[:_SAMPLE]
-    rows, slots = rows[sample], combine([slots[sample]])
-    deepest, taken = np.bincount(slots).max(), {*ledger.layout.amounts, *ledger.layout.keys}
-    found = {}
-    for column in ledger.table.columns:
-        if column.name and column not in taken:
-            codes = Column(column.name, column.cells.take(rows)).distinct[0]
-            values = count_distinct(codes)
-            if values <= 2 * deepest < len(rows) and count_distinct(slots, codes) >= 0.95 * len(rows):
-                found[column] = values
-    return min(found, key=found.__getitem__, default=None)
-
-
-def _flags(ledger: Ledger, column: Column) -> str:
-    layout = ledger.layout
-    name = as_argument([column.name])
-    pooled = as_argument([column.name, *(period.name for period in layout.periods)])
-    flags = [f"--item {name} if those are items"] if not layout.item and not layout.items else []
-    flags += [] if layout.by else [f"--by {name} to analyse each on its own"]
-    return ", ".join([*flags, f"--period {pooled} to pool them"])
-
-
-def as_argument(names: list[str]) -> str:
-    """Names as the value of an option, ready to paste into a shell."""
-    value = ",".join(names)
-    return shlex.quote(value) if value.isprintable() else repr(value)
+def _merged(key: Key, values: Floats, slot: Ints, starts: Ints, is_category: bool) -> Floats:
+    """The least stock, the commonest category, and the mean of anything else."""
+    lowest = np.fmin.reduceat(values, starts)
+    if key[0] == "stock":
+        return lowest
+    if is_category:
+        votes = [np.bincount(slot, values == level) for level in range(int(np.nan_to_num(values).max()) + 1)]
+        return np.argmax(votes, axis=0).astype(np.float64)
+    return lowest + _means(slot, np.nan_to_num(values - lowest[slot]), ~np.isnan(values))

@@ -1,52 +1,37 @@
 """Read the cells of a table, wide or long, into one list of sales."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.common.errors import InputError
+from pbexp.common.errors import InputError, listing
 from pbexp.common.progress import Progress, log
 from pbexp.demand.history import check_size
 from pbexp.reading.cells.decimals import settle_numbers
-from pbexp.reading.cells.numbers import Readings, read_cells
-from pbexp.reading.cells.periods import order_periods, time_columns
-from pbexp.reading.columns.doubts import about_columns
-from pbexp.reading.columns.keys import pick_items
+from pbexp.reading.columns.amounts import readings_of
+from pbexp.reading.columns.doubts import about_columns, about_missing_keys
+from pbexp.reading.columns.extras import find_extras
 from pbexp.reading.columns.layout import Layout
-from pbexp.reading.labels import Labels, count_distinct
 from pbexp.reading.options import ReadOptions
-from pbexp.reading.rows.margins import data_rows
-from pbexp.reading.rows.outline import filled_down
+from pbexp.reading.rows.entries import Entries
+from pbexp.reading.rows.extras import Values, read_extras
+from pbexp.reading.rows.items import item_labels, labelled_rows, picked_items
+from pbexp.reading.rows.margins import data_rows, refuse_blank_labels
+from pbexp.reading.rows.outline import with_labels_filled_down
+from pbexp.reading.rows.places import Places, place_rows, zones_of
 from pbexp.reading.table import Column, Table
 
-
-@dataclass(frozen=True, eq=False)
-class Sales:
-    """One entry an item in a row of the table. A cell that is not a number is NaN; `blank` marks the entries
-    that have neither price nor units.
-    """
-
-    row: Ints
-    item: Ints
-    period: Ints
-    time: Ints
-    price: Floats
-    units: Floats
-    blank: Bools
-
-    def take(self, entries: Ints | Bools) -> "Sales":
-        """Only these entries."""
-        return Sales(*(getattr(self, field.name)[entries] for field in fields(self)))
+__all__ = ["Ledger", "read_ledger", "refuse_blank_labels"]
 
 
 @dataclass(frozen=True, eq=False)
 class Ledger:
     """A table's rows of data, read but not yet judged.
 
-    `item_codes`, `periods` and `times` have one value for each of `rows`. `item_codes` is None where the
-    column, not the row, says which item a number is about.
+    `item_codes`, `picked` and the places have one value for each of `rows`. `item_codes` is None where the column,
+    not the row, says which item a number is about. `literal` are the places without what `places` assumes.
     """
 
     table: Table
@@ -54,22 +39,34 @@ class Ledger:
     rows: Ints
     items: list[str]
     item_codes: Ints | None
-    periods: Ints
-    times: Ints
-    readings: dict[Column, Readings]
+    picked: Bools
+    places: Places
+    literal: Places | None
+    zones: list[str] | None
     values: dict[Column, Floats]
+    extras: Sequence[Values]
     warnings: tuple[str, ...]
 
-    def sales(self, positions: Ints) -> Sales:
+    @property
+    def unused(self) -> list[Column]:
+        """The columns that have no role."""
+        extras = (column for values in self.extras for column in values.extra.columns)
+        taken = {*self.layout.amounts, *self.layout.keys, *self.places.store_columns, *extras}
+        return [column for column in self.table.columns if column.name and column not in taken]
+
+    def place(self, positions: Ints) -> Ints:
+        """The number of the period and store of the rows at these positions."""
+        return self.places.periods[positions] * len(self.places.stores.names) + self.places.stores.codes[positions]
+
+    def entries(self, positions: Ints) -> Entries:
         """The entries of the rows at these positions."""
         rows, width = self.rows[positions], len(self.layout.prices)
         pairs = list(zip(self.layout.prices, self.layout.units, strict=True))
-        blank = [self.readings[price].blank[rows] & self.readings[units].blank[rows] for price, units in pairs]
-        return Sales(
+        blank = [readings_of(price).blank[rows] & readings_of(units).blank[rows] for price, units in pairs]
+        return Entries(
             row=rows.repeat(width),
             item=np.tile(np.arange(width), len(rows)) if self.item_codes is None else self.item_codes[positions],
-            period=self.periods[positions].repeat(width),
-            time=self.times[positions].repeat(width),
+            place=self.place(positions).repeat(width),
             price=np.column_stack([self.values[price][rows] for price, _ in pairs]).ravel(),
             units=np.column_stack([self.values[units][rows] for _, units in pairs]).ravel(),
             blank=np.column_stack(blank).ravel(),
@@ -80,8 +77,9 @@ class Ledger:
         return columns[item if self.item_codes is None else 0]
 
     def period_name(self, row: int) -> str:
-        """A row's period, for a message."""
-        return ", ".join(f"{column.name} {column.labels[row]!r}" for column in self.layout.periods)
+        """A row's store and period, for a message."""
+        columns = (*self.places.store_columns, *self.layout.periods)
+        return ", ".join(f"{column.name} {column.labels[row]!r}" for column in columns)
 
 
 def read_ledger(table: Table, layout: Layout, options: ReadOptions) -> Ledger:
@@ -91,46 +89,62 @@ def read_ledger(table: Table, layout: Layout, options: ReadOptions) -> Ledger:
     readings = {}
     with Progress("Reading numbers", len(layout.amounts), "column") as bar:
         for column in layout.amounts:
-            readings[column] = read_cells(column)
+            readings[column] = readings_of(column)
             bar.update()
-    rows = data_rows(table, readings, layout.keys, time_columns(layout.periods), layout.units)
-    table, layout = _with_labels_filled_down(table, layout, rows)
-    items = None
-    if layout.item:
-        rows, items = _item_rows(layout, layout.item, rows, options.items)
-    for column in layout.keys:
-        refuse_blank_labels(table, column, rows)
-    periods = order_periods(table, layout.periods, rows, options)
-    values = settle_numbers(table, readings, layout.keys, rows, options.decimal)
-    return Ledger(
+    rows = data_rows(table, readings, layout.keys, layout.periods, layout.units)
+    table, layout = with_labels_filled_down(table, layout, rows)
+    try:
+        return _read(table, layout, rows, options)
+    except InputError:
+        if not (layout.item and options.items):
+            raise
+    # The other items' rows show when the shop was open, but their faults are no reason to refuse.
+    return _read(table, layout, rows[picked_items(item_labels(layout, layout.item, rows), options.items)], options)
+
+
+def _read(table: Table, layout: Layout, rows: Ints, options: ReadOptions) -> Ledger:
+    rows, unlabelled = labelled_rows(table, layout.keys, rows)
+    items = item_labels(layout, layout.item, rows) if layout.item else None
+    picked = picked_items(items, options.items) if items and options.items else np.ones(len(rows), dtype=bool)
+    codes = items.codes if items else None
+    places, literal = place_rows(table, layout, rows, codes, options)
+    readings = {column: readings_of(column) for column in layout.amounts}
+    values = settle_numbers(table, readings, layout.keys, rows[picked], options.decimal)
+    extras = find_extras(table, layout, options, dated=places.calendar.dates is not None)
+    ledger = Ledger(
         table,
         layout,
         rows,
         items.names if items else layout.items or ["1"],
-        items.codes if items else None,
-        periods.ranks,
-        periods.times,
-        readings,
+        codes,
+        picked,
+        places,
+        literal,
+        zones_of(places, layout.zone, rows) if layout.zone else None,
         values | _from_revenues(layout, values),
-        (*layout.warnings, *about_columns(table, layout, values, rows, options)),
+        read_extras(table, extras, rows[picked], layout.prices[0], options.decimal),
+        (),
     )
+    unused = ledger.unused
+    doubts = [*about_missing_keys(layout, unused, rows), *about_columns(layout, unused, values, rows[picked], options)]
+    odd_cells = [warning for each in ledger.extras for warning in each.warnings]
+    _say_what_was_taken(ledger)
+    return replace(ledger, warnings=(*layout.warnings, *doubts, *unlabelled, *odd_cells))
 
 
-def refuse_blank_labels(table: Table, column: Column, rows: Ints) -> None:
-    """A row that does not say what it is about cannot be placed."""
-    if (blank := rows[column.labels.where(lambda name: not name)[rows]]).size:
-        raise InputError(
-            f"The cell in {table.place(blank[0], column)} is blank"
-            + (f", as are {blank.size - 1:,} more in that column" if blank.size > 1 else "")
-            + ". Fill it in, or delete the row."
-        )
-
-
-def _with_labels_filled_down(table: Table, layout: Layout, rows: Ints) -> tuple[Table, Layout]:
-    filled = filled_down(table.columns, layout.keys, rows)
-    columns, periods = ([filled.get(column, column) for column in each] for each in (table.columns, layout.periods))
-    item, by = (column and filled.get(column, column) for column in (layout.item, layout.by))
-    return replace(table, columns=columns), replace(layout, item=item, by=by, periods=tuple(periods))
+def _say_what_was_taken(ledger: Ledger) -> None:
+    taken = {"stores": [] if ledger.layout.stores else [column.name for column in ledger.places.store_columns]}
+    for each in ledger.extras:
+        role = {"weekday": "controls", "control": "controls"}.get(each.extra.role, each.extra.role)
+        taken.setdefault(role, []).append(each.extra.name)
+    parts = [f"{role} {listing(names, 15)}" for role, names in taken.items() if names]
+    sentences = [f"Also read: {'; '.join(parts)}."] if parts else []
+    if unused := ledger.unused:
+        sentences.append(f"Not used: {listing((column.name for column in unused), 10)}.")
+    if not ledger.layout.periods and ledger.layout.items is None:
+        sentences.append("There are no dates, so the rows are taken to be in order of time.")
+    if sentences:
+        log.info(" ".join(sentences))
 
 
 def _from_revenues(layout: Layout, values: dict[Column, Floats]) -> dict[Column, Floats]:
@@ -140,27 +154,3 @@ def _from_revenues(layout: Layout, values: dict[Column, Floats]) -> dict[Column,
         revenue: values[revenue] / np.where(values[divisor], values[divisor], np.nan)
         for revenue, divisor in zip(layout.revenues, divisors, strict=False)
     }
-
-
-def _item_rows(layout: Layout, column: Column, rows: Ints, wanted: Sequence[str] | None) -> tuple[Ints, Labels]:
-    """The rows of a long file that are about the wanted items, and each one's item."""
-    slots = [key.labels.codes[rows] for key in layout.keys if key is not column]
-    items = _join_letter_cases(column.labels.take(rows), slots)
-    if wanted:
-        picked = pick_items(wanted, [name for name in items.names if name])
-        positions = np.flatnonzero(items.where(picked.__contains__))
-        rows, items = rows[positions], items.take(positions)
-    return rows, items.sorted()
-
-
-def _join_letter_cases(items: Labels, slots: list[Ints]) -> Labels:
-    """'latte' and 'Latte' are one item, under the commoner spelling, unless they share a period."""
-    folded = items.renamed(str.casefold)
-    if len(folded.names) == len(items.names):
-        return items
-    if count_distinct(*slots, folded.codes) < count_distinct(*slots, items.codes):
-        return items
-    uses = dict(zip(items.names, np.bincount(items.codes).tolist(), strict=True))
-    commonest = {name.casefold(): name for name in sorted(sorted(uses, reverse=True), key=uses.__getitem__)}
-    log.info("Item names that differ only in letter case were taken for one item.")
-    return items.renamed(lambda name: commonest[name.casefold()])

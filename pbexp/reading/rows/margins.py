@@ -62,6 +62,16 @@ def data_rows(
     return np.flatnonzero(keep)
 
 
+def refuse_blank_labels(table: Table, column: Column, rows: Ints) -> None:
+    """A row that does not say what it is about cannot be placed."""
+    if (blank := rows[column.labels.where(lambda name: not name)[rows]]).size:
+        raise InputError(
+            f"The cell in {table.place(blank[0], column)} is blank"
+            + (f", as are {blank.size - 1:,} more in that column" if blank.size > 1 else "")
+            + ". Fill it in, or delete the row."
+        )
+
+
 def _repeated_headers(column: Column, rows: Ints) -> Ints:
     """Exports that were joined end to end repeat their header."""
     if not rows.size:

@@ -1,15 +1,27 @@
 """Labels that stand only in the first of their rows, as in merged cells and pivot tables."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from pbexp.common.arrays import Ints
 from pbexp.common.progress import log
-from pbexp.reading.table import Column
+from pbexp.reading.columns.layout import Layout
+from pbexp.reading.table import Column, Table
 
 
-def filled_down(columns: Sequence[Column], keys: Sequence[Column], rows: Ints) -> dict[Column, Column]:
+def with_labels_filled_down(table: Table, layout: Layout, rows: Ints) -> tuple[Table, Layout]:
+    """The table and its layout, with a label in every one of `rows` if the table shows each only once."""
+    filled = _filled_down(table.columns, layout.keys, rows)
+    columns, periods, stores = (
+        tuple(filled.get(column, column) for column in each) for each in (table.columns, layout.periods, layout.stores)
+    )
+    item, by, zone = (column and filled.get(column, column) for column in (layout.item, layout.by, layout.zone))
+    return replace(table, columns=columns), replace(layout, item=item, periods=periods, stores=stores, by=by, zone=zone)
+
+
+def _filled_down(columns: Sequence[Column], keys: Sequence[Column], rows: Ints) -> dict[Column, Column]:
     """The columns that show each label once, with their blanks filled in: keys, and any that enclose a key.
 
     Empty unless some key has a label in every row. Otherwise the blanks are faults, or mark subtotals.

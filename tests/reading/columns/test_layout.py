@@ -32,8 +32,8 @@ def test_a_column_has_one_role(refusal, long):
     assert "'price' is taken for two things" in refusal(long, cost="price")
 
 
-def test_a_long_file_needs_a_period(refusal, long):
-    assert "--period" in refusal(long.rename(columns={"date": "when"}))
+def test_dates_under_any_name(read, long, is_clean):
+    assert is_clean(read(long.rename(columns={"date": "when"})[::-1]))
 
 
 def test_a_file_about_one_item(read):

@@ -35,7 +35,7 @@ def test_frames_and_their_parquet_files(read, long, is_clean, change):
 
 
 def test_a_missing_value_is_named_by_position(long):
-    long.loc[4, "price"] = None
+    long.loc[4:8, "price"] = None
     with pytest.raises(InputError, match="'Latte' has no price in row 5,"):
         read_history(long)
 

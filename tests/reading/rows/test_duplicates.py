@@ -31,7 +31,7 @@ def test_sum_weights_prices_by_volume(read):
         ("1,2,5\n1,4,-5", 3, 0),
         ("1,3.1,10\n1,9,5\n1,9,-5", 3.1, 10),
         ("1,2,6\n1,4,-2", 2.5, 4),
-        ("1,4,3\n1,0,1", 3, 4),
+        ("1,4,3\n1,0,1", 4, 3),
     ],
 )
 def test_sum_stays_among_the_prices_charged(read, rows, price, units):
@@ -39,8 +39,10 @@ def test_sum_stays_among_the_prices_charged(read, rows, price, units):
     assert (history.prices.item(), history.units.item()) == (price, units)
 
 
-def test_a_period_that_is_wholly_free_is_refused(refusal):
-    assert "price '0' in row 2" in refusal("week,price,units\n1,0,1\n1,0,3\n2,4,1\n", duplicates="sum")
+def test_free_rows_among_receipts_are_left_out_however_many(read):
+    history = read("week,price,units\n1,0,1\n1,0,300\n2,4,1\n2,0,-7\n", duplicates="sum")
+    assert (history.prices.tolist(), history.units.tolist()) == ([[4]], [[1]])
+    assert "price '0' in row 2" in history.warnings[0]
 
 
 @pytest.mark.parametrize("layout", ["long", "wide"])

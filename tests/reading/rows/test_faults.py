@@ -13,11 +13,14 @@ import pytest
         ("units", "inf", "units 'inf'"),
     ],
 )
-def test_a_bad_cell_is_named(refusal, long, wide, column, text, found):
+def test_a_bad_cell_is_left_out_and_many_are_refused(read, refusal, long, wide, column, text, found):
     long, wide = long.astype(str), wide.astype(str)
     long.loc[4, column] = wide.loc[1, f"Latte {column}"] = text
+    assert f"Item 'Latte' has {found} in row 6, column {column!r}" in read(long).warnings[0]
+    assert f"Item 'Latte' has {found} in row 3, column 'Latte {column}'" in read(wide).warnings[0]
+    assert read(long).n == read(wide).n == 19
+    long.loc[4:7, column] = text
     assert f"Item 'Latte' has {found} in row 6, column {column!r}" in refusal(long)
-    assert f"Item 'Latte' has {found} in row 3, column 'Latte {column}'" in refusal(wide)
 
 
 def test_units_may_be_zero_or_negative(read):

@@ -29,8 +29,10 @@ def test_names_that_share_a_period_are_different_items(read):
     assert read(one_week("a", "A"), items=["a"]).items == ("a",)
 
 
-def test_a_blank_label(refusal, long):
+def test_a_few_blank_labels_are_left_out_and_many_are_refused(read, refusal, long):
     long.loc[[4, 5], "item"] = ""
+    assert read(long).warnings[0] == "Left out 2 rows with no 'item' (first: row 6)."
+    long.loc[[7, 8], "item"] = ""
     assert "row 6, column 'item' is blank" in refusal(long)
 
 

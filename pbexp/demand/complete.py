@@ -1,23 +1,41 @@
-"""Periods that lack an item: count them, and say what would work when they leave too few."""
+"""The periods that have every item, and what would work when they are too few."""
 
 from difflib import get_close_matches
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pbexp.common.arrays import Bools, Floats
-from pbexp.common.errors import InputError, counted, listing
-from pbexp.reading.rows.duplicates import as_argument
+from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.common.errors import InputError, as_argument, counted, listing
+from pbexp.demand.history import check_size
+
+if TYPE_CHECKING:
+    from pbexp.demand.sales import Sales
 
 _MOST_SUGGESTED = 20
 _PERIODS_PER_TERM = 3  # a suggestion should allow a useful fit, not merely a possible one
 
 
-def report_gaps(prices: Floats, items: list[str], remedy: str = "") -> list[str]:
-    """A warning about incomplete periods, if there are any. `prices` is NaN where an item is absent."""
+def complete_periods(sales: "Sales") -> tuple[Floats, Floats, Ints, Ints, list[str]]:
+    """Their prices and units, one row each, each row's period and store, and a warning about the others."""
+    starts = np.concatenate([[True], (sales.period[1:] != sales.period[:-1]) | (sales.store[1:] != sales.store[:-1])])
+    periods, stores = sales.period[starts], sales.store[starts]
+    shape = len(periods) + sales.empty, len(sales.items)
+    check_size(*shape)
+    if len(sales) == shape[0] * shape[1]:
+        return sales.price.reshape(shape), sales.units.reshape(shape), periods, stores, []
+    cell = starts.cumsum() - 1, sales.item
+    prices, units = np.full((2, *shape), np.nan)
+    prices[cell], units[cell] = sales.price, sales.units
+    warnings = _report_gaps(prices, list(sales.items), sales.remedy)
+    kept = np.flatnonzero(~np.isnan(prices).any(axis=1))
+    return prices[kept], units[kept], periods[kept], stores[kept], warnings
+
+
+def _report_gaps(prices: Floats, items: list[str], remedy: str) -> list[str]:
+    """A warning about the incomplete periods. `prices` is NaN where an item is absent."""
     present = ~np.isnan(prices)
     periods, complete, needed = len(present), int(present.all(axis=1).sum()), len(items) + 2
-    if complete == periods:
-        return []
     absences = periods - present.sum(axis=0)
     worst = [index for index in np.argsort(-absences, kind="stable")[:3] if absences[index]]
     culprits = ", ".join(f"{items[index]!r} (absent from {absences[index]:,})" for index in worst)

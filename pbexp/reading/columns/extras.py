@@ -1,0 +1,78 @@
+"""The columns beside price and units: controls, stock and instruments."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+from pbexp.common.errors import InputError, listing
+from pbexp.reading.columns import keys, wide
+from pbexp.reading.columns.layout import Layout
+from pbexp.reading.names import usual_names
+from pbexp.reading.options import ReadOptions
+from pbexp.reading.table import Column, Table
+
+
+@dataclass(frozen=True)
+class Extra:
+    """One column for all items or, in a wide file, one for each; None where an item has none.
+
+    `role` is "control", "weekday" (a control that is always a category), "stock", "sold out" or "instrument".
+    """
+
+    role: str
+    name: str
+    columns: Sequence[Column | None]
+    asked: bool
+
+
+def find_extras(table: Table, layout: Layout, options: ReadOptions, dated: bool) -> list[Extra]:
+    """Those that the options name, then those that have a usual name. Dates make a weekday needless."""
+    extras = [
+        named_extra(table, layout, role, text)
+        for role in ("control", "stock", "instrument")
+        for text in dict.fromkeys(options.names(role))
+    ]
+    for extra in extras:
+        _check_role(extra, layout, extras)
+    roles = [] if options.stock else ["stock", "sold out"]
+    if not options.no_controls:
+        roles += ["control"] if dated else ["control", "weekday"]
+    taken = {*layout.amounts, *layout.keys, *(column for extra in extras for column in extra.columns)}
+    free = [column for column in table.columns if column.name and column not in taken]
+    return extras + [extra for role in roles for extra in _usual(role, free, layout)]
+
+
+def named_extra(table: Table, layout: Layout, role: str, text: str) -> Extra:
+    """The column with this name, or those that this pattern matches."""
+    flag = f"--{role}"
+    if layout.items is None or "*" not in text or table.has(text):
+        column = table.column(text, flag)
+        if role == "stock" and usual_names("sold out", [column.name]):
+            role = "sold out"
+        return Extra("weekday" if role == "control" and keys.is_weekday(column) else role, column.name, [column], True)
+    names = wide.family_for(layout.items, wide.family_of(text, table.names, flag))
+    if not any(names):
+        raise InputError(f"{flag} {text!r} matches no column for {listing(layout.items)}. Check the pattern.")
+    return Extra(role, text, [table.column(name, flag) if name else None for name in names], True)
+
+
+def _check_role(extra: Extra, layout: Layout, others: Collection[Extra]) -> None:
+    """A cost may serve as an instrument too, and a column of the period or the group as a control."""
+    taken = {*layout.prices, *layout.units, layout.item}
+    taken |= {column for other in others if other.role != extra.role for column in other.columns}
+    for column in extra.columns:
+        if column and column in taken:
+            raise InputError(f"Column {column.name!r} is taken for two things. Give each option its own column.")
+
+
+def _usual(role: str, free: list[Column], layout: Layout) -> Iterator[Extra]:
+    by_name = {column.name: column for column in free}
+    if role == "weekday":
+        found = [column for column in free if keys.is_weekday(column)]
+        yield from (Extra(role, column.name, [column], False) for column in found)
+        return
+    items = layout.items or []
+    for family in wide.usual_families(role, list(by_name)) if items else []:
+        if any(names := wide.family_for(items, family)):
+            yield Extra(role, family.pattern, [by_name.pop(name, None) if name else None for name in names], False)
+    if role == "control" or len(items) < 2:
+        yield from (Extra(role, name, [by_name[name]], False) for name in usual_names(role, list(by_name)))

@@ -1,0 +1,40 @@
+"""Each item's latest cost."""
+
+import math
+
+import numpy as np
+
+from pbexp.common.arrays import Floats, Ints
+from pbexp.common.errors import InputError
+from pbexp.reading.columns.amounts import readings_of
+from pbexp.reading.limits import Limits
+from pbexp.reading.rows.entries import Entries
+from pbexp.reading.rows.faults import describe
+from pbexp.reading.rows.ledger import Ledger
+
+
+def latest_costs(ledger: Ledger, entries: Entries, items: Ints, limits: Limits) -> Floats:
+    """Each item's cost in `limits`, or else at the last time that has one: the mean, if pooled stores give several."""
+    order = np.argsort(entries.item, kind="stable")
+    groups = np.split(order, np.searchsorted(entries.item[order], items[1:]))
+    return np.array([_latest_cost(ledger, entries.take(group), limits) for group in groups])
+
+
+def _latest_cost(ledger: Ledger, entries: Entries, limits: Limits) -> float:
+    item = entries.item[0]
+    if (cost := limits.of(ledger.items[item]).cost) is not None:
+        return cost
+    column = ledger.column(ledger.layout.costs, item)
+    given = entries.take(~readings_of(column).blank[entries.row])
+    if not len(given):
+        raise InputError(
+            f"Item {ledger.items[item]!r} has no cost in column {column.name!r}. "
+            "Fill in at least its latest cost, give it in --limits, or pick other items with --items."
+        )
+    periods = given.place // len(ledger.places.stores.names)
+    rows = given.row[periods == periods.max()]
+    costs = ledger.values[column][rows]
+    if (faulty := rows[~(costs >= 0)]).size:
+        described = describe(ledger, "cost", ledger.layout.costs, item, faulty[0])
+        raise InputError(f"{described}, where a number of 0 or more is needed. Correct it or blank it.")
+    return float(costs.min() + math.fsum((costs - costs.min()) / len(costs)))

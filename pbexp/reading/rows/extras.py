@@ -1,0 +1,127 @@
+"""Read the cells of controls, stock and instruments: numbers, flags or categories."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pbexp.common.arrays import Floats, Ints
+from pbexp.common.errors import InputError, counted
+from pbexp.reading.cells.decimals import settle_numbers
+from pbexp.reading.columns.amounts import readings_of
+from pbexp.reading.columns.extras import Extra
+from pbexp.reading.labels import natural_key
+from pbexp.reading.table import Column, Table
+
+MAX_LEVELS = 60
+_FEW = 0.05  # the share of cells that may be odd in a column of numbers
+_YES = ("yes", "y", "true", "t", "x", "on", "1", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "verdadero", "vero")
+_NO = ("no", "n", "false", "f", "off", "0", "nein", "falsch", "non", "faux", "falso")
+_NOTHING = ("", "-", "na", "n/a", "#n/a", "<na>", "nan", "null", "none")
+FLAGS = dict.fromkeys(_YES, 1.0) | dict.fromkeys((*_NO, *_NOTHING), 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """For each of an extra's columns, one value a row of the table. A category's values index `levels`."""
+
+    extra: Extra
+    columns: Sequence[Floats]
+    levels: tuple[str, ...] | None = None
+    warnings: tuple[str, ...] = ()
+
+    def at(self, rows: Ints, items: Ints) -> Floats:
+        """The value of each of these entries."""
+        return self.columns[0][rows] if len(self.columns) == 1 else np.array(self.columns)[items, rows]
+
+
+def read_extras(table: Table, extras: Sequence[Extra], rows: Ints, price: Column, decimal: str | None) -> list[Values]:
+    """One that was not asked for is passed over if it cannot be read, or is a second column of stock."""
+    found: list[Values] = []
+    for extra in extras:
+        try:
+            values = read_extra(table, extra, rows, price, decimal)
+        except InputError:
+            if extra.asked:
+                raise
+            continue
+        if not (
+            extra.role in ("stock", "sold out") and any(each.extra.role in ("stock", "sold out") for each in found)
+        ):
+            found.append(values)
+    return found
+
+
+def read_extra(table: Table, extra: Extra, rows: Ints, price: Column, decimal: str | None) -> Values:
+    """`price` is a column whose numbers may show the decimal mark."""
+    columns = [column for column in extra.columns if column]
+    odd = {column: rows[~(readings_of(column).numeric | readings_of(column).blank)[rows]] for column in columns}
+    count = sum(map(len, odd.values()))
+    numeric = sum(int(readings_of(column).numeric[rows].sum()) for column in columns)
+    levels, warnings = None, []
+    if extra.role != "weekday" and count <= _FEW * numeric:
+        values = {column: _numbers(table, column, rows, price, decimal, extra.role) for column in columns}
+        warnings = [
+            f"{counted(count, 'cell')} of {extra.name!r} had no number and counted as blank; the first is "
+            f"{column.text(odd[column][0])!r} in row {table.row_numbers[odd[column][0]]}."
+            for column in columns
+            if odd[column].size
+        ][:1]
+    elif (written := {name.casefold() for each in columns for name in each.labels.take(rows).names}) <= FLAGS.keys():
+        values = {column: coded(column, FLAGS) for column in columns}
+    elif all(name in _NOTHING or name.endswith("%") or name == "0" for name in written):
+        values = {
+            column: _numbers(table, _without_percent(column), rows, price, decimal, "") / 100 for column in columns
+        }
+    elif extra.role in ("control", "weekday"):
+        levels = _levels(extra, columns, rows)
+        values = {column: coded(column, codes_of(levels)) for column in columns}
+    else:
+        column = next(column for column in columns if odd[column].size)
+        raise InputError(
+            f"{extra.name!r} must hold numbers, but {table.place(odd[column][0], column)} has "
+            f"{column.text(odd[column][0])!r}. Correct it, or name another column."
+        )
+    if extra.role == "sold out":
+        values = {column: np.where(flags > 0, 0.0, np.nan) for column, flags in values.items()}
+    absent = np.full(len(table.row_numbers), 0.0 if extra.role == "control" else np.nan)
+    return Values(extra, [values[column] if column else absent for column in extra.columns], levels, tuple(warnings))
+
+
+def codes_of(levels: Sequence[str]) -> dict[str, float]:
+    """Each level's index, under every spelling of it in lower case."""
+    codes = {level.casefold(): float(index) for index, level in enumerate(levels)}
+    return codes | (dict.fromkeys(_NOTHING, codes["none"]) if "none" in codes else {})
+
+
+def coded(column: Column, codes: dict[str, float]) -> Floats:
+    """Each row's code, NaN for a text that has none."""
+    return np.array([codes.get(name.casefold(), np.nan) for name in column.labels.names])[column.labels.codes]
+
+
+def _numbers(table: Table, column: Column, rows: Ints, price: Column, decimal: str | None, role: str) -> Floats:
+    """A control that is 1 or blank is a flag."""
+    readings = {column: readings_of(column)}
+    if readings[column].doubtful[rows].any():
+        readings[price] = readings_of(price)
+    values = settle_numbers(table, readings, (), rows, decimal)[column]
+    is_flag = role == "control" and (np.nan_to_num(values[rows], nan=1) == 1).all()
+    return np.nan_to_num(values) if is_flag else values
+
+
+def _without_percent(column: Column) -> Column:
+    names = [name.rstrip("% ") for name in column.labels.names]
+    return Column(column.name, Column.of_values("", names).cells.take(column.labels.codes))
+
+
+def _levels(extra: Extra, columns: Sequence[Column], rows: Ints) -> tuple[str, ...]:
+    """The categories in natural order, whatever their letter case. A blank is the category 'none'."""
+    names = sorted({name for column in columns for name in column.labels.take(rows).names}, reverse=True)
+    named = {name.casefold(): name for name in names if name.casefold() not in _NOTHING}
+    if len(named) > MAX_LEVELS:
+        raise InputError(
+            f"--control {extra.name!r} has {len(named):,} different texts, and a category may have {MAX_LEVELS}. "
+            "Group them, or give numbers."
+        )
+    blank = any(name.casefold() in _NOTHING for name in names)
+    return ("none",) * blank + tuple(sorted(named.values(), key=natural_key))

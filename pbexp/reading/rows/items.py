@@ -1,0 +1,51 @@
+"""Which item each row of a long table is about, and the rows that do not say what they are about."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pbexp.common.arrays import Bools, Ints
+from pbexp.common.errors import counted
+from pbexp.common.progress import log
+from pbexp.reading.columns.keys import pick_items
+from pbexp.reading.columns.layout import Layout
+from pbexp.reading.labels import Labels, count_distinct
+from pbexp.reading.rows.entries import are_few
+from pbexp.reading.rows.margins import refuse_blank_labels
+from pbexp.reading.table import Column, Table
+
+
+def labelled_rows(table: Table, keys: Sequence[Column], rows: Ints) -> tuple[Ints, list[str]]:
+    """The rows that have every label, and a warning about the few that have not. Many are refused."""
+    warnings = []
+    for column in keys:
+        blank = column.labels.where(lambda name: not name)[rows]
+        if not are_few(int(blank.sum()), len(rows)):
+            refuse_blank_labels(table, column, rows)
+        if blank.any():
+            first = table.row_numbers[rows[np.argmax(blank)]]
+            warnings.append(f"Left out {counted(blank.sum(), 'row')} with no {column.name!r} (first: row {first}).")
+            rows = rows[~blank]
+    return rows, warnings
+
+
+def item_labels(layout: Layout, column: Column, rows: Ints) -> Labels:
+    """Each row's item, in natural order. 'latte' and 'Latte' are one, under the commoner spelling, unless they share
+    a period.
+    """
+    items = column.labels.take(rows)
+    folded = items.renamed(str.casefold)
+    if len(folded.names) == len(items.names):
+        return items.sorted()
+    slots = [key.labels.codes[rows] for key in layout.keys if key is not column]
+    if layout.periods and count_distinct(*slots, folded.codes) < count_distinct(*slots, items.codes):
+        return items.sorted()
+    uses = dict(zip(items.names, np.bincount(items.codes).tolist(), strict=True))
+    commonest = {name.casefold(): name for name in sorted(sorted(uses, reverse=True), key=uses.__getitem__)}
+    log.info("Item names that differ only in letter case were taken for one item.")
+    return items.renamed(lambda name: commonest[name.casefold()]).sorted()
+
+
+def picked_items(items: Labels, wanted: Sequence[str]) -> Bools:
+    """The rows that are about the wanted items."""
+    return items.where(pick_items(wanted, [name for name in items.names if name]).__contains__)

@@ -1,0 +1,119 @@
+"""Place each row in a store and a period."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pbexp.common.arrays import Ints
+from pbexp.common.errors import InputError, listing
+from pbexp.common.progress import log
+from pbexp.demand.calendar import Calendar
+from pbexp.reading.cells.periods import order_periods
+from pbexp.reading.columns.layout import Layout
+from pbexp.reading.labels import Labels, combine, count_distinct
+from pbexp.reading.names import is_usual, words
+from pbexp.reading.options import ReadOptions
+from pbexp.reading.rows.receipts import RECEIPTS, added_up, are_receipts, could_be_periods
+from pbexp.reading.table import Column, Table
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """For each row, its store and the index of its period, which is -1 for a row that is left out.
+
+    `duplicates` is how to treat an item that is twice in a place, and `summed` the period that receipts are added by.
+    """
+
+    stores: Labels
+    store_columns: tuple[Column, ...]
+    periods: Ints
+    calendar: Calendar
+    duplicates: str
+    summed: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def place_rows(
+    table: Table, layout: Layout, rows: Ints, items: Ints | None, options: ReadOptions
+) -> tuple[Places, Places | None]:
+    """The places of the rows, and where that assumes stores, dates or receipts, their places without that."""
+    series = [] if items is None else [items]
+    series += [column.labels.codes[rows] for column in (layout.by, *layout.stores) if column]
+    receipts = not options.every and are_receipts(table, layout, rows, series, options)
+    places = _in_time(table, layout, rows, series, replace(options, every="day") if receipts else options)
+    literal = None
+    if receipts:
+        log.info("The rows are taken for receipts, and added up by day.")
+        if could_be_periods(layout, rows, items, series):
+            literal = replace(_in_time(table, layout, rows, series, options), warnings=(RECEIPTS,))
+    elif layout.dated and not layout.item and not layout.stores and not options.every:
+        literal = _in_time(table, replace(layout, periods=()), rows, series, options)
+    if layout.stores:
+        return places, literal
+    times = [places.periods + 1] if layout.periods else []
+    if (store := _usual_store(table, layout, rows, [*series, *times]) or layout.zone) is None:
+        return places, literal
+    stores = _stores([store], rows)
+    if layout.periods:
+        found = replace(places, stores=stores, store_columns=(store,))
+    else:
+        found = _in_time(table, replace(layout, stores=(store,)), rows, [*series, stores.codes], options)
+    return found, None if layout.zone or (layout.items is None and not layout.periods) else literal or places
+
+
+def _in_time(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints], options: ReadOptions) -> Places:
+    warnings: list[str] = []
+    if options.every:
+        periods, calendar, warnings = added_up(table, layout.periods, rows, options)
+    elif layout.periods:
+        ordered = order_periods(table, layout.periods, rows, options.date_order)
+        periods, calendar = ordered.codes, ordered.calendar
+    else:
+        periods = _in_file_order(series, len(rows))
+        calendar = Calendar(np.arange(periods.max() + 1) + 1)
+    stores = _stores(layout.stores, rows)
+    return Places(stores, layout.stores, periods, calendar, options.duplicates, options.every, tuple(warnings))
+
+
+def _in_file_order(series: Sequence[Ints], count: int) -> Ints:
+    """Without dates, the nth row of an item in a store is its nth period."""
+    if not series:
+        return np.arange(count)
+    codes = combine(series)
+    return np.asarray(pd.Series(codes).groupby(codes).cumcount(), dtype=np.int64)
+
+
+def _stores(columns: Sequence[Column], rows: Ints) -> Labels:
+    """Each row's store, named by one column or several, in natural order."""
+    if not columns:
+        return Labels(np.zeros(len(rows), dtype=np.int64), [""])
+    parts = [column.labels.take(rows).sorted() for column in columns]
+    codes = combine([part.codes for part in parts])
+    examples = np.unique(codes, return_index=True)[1]
+    return Labels(codes, [", ".join(part[row] or "(blank)" for part in parts) for row in examples])
+
+
+def _usual_store(table: Table, layout: Layout, rows: Ints, others: Sequence[Ints]) -> Column | None:
+    """The column with a usual name for stores that best tells apart the rows of one item in one period."""
+    free = [column for column in table.columns if column not in (*layout.amounts, layout.item, *layout.periods)]
+    found = [column for column in free if column is not layout.by and is_usual("shop", column.name)]
+    if not found:
+        return None
+    known = [np.zeros(len(rows), dtype=np.int64), *others]
+    told = {column: count_distinct(*known, column.labels.codes[rows]) for column in found}
+    best = min(found, key=lambda column: (-told[column], "name" not in words(column.name), column.name))
+    return best if told[best] > count_distinct(*known) else None
+
+
+def zones_of(places: Places, zone: Column, rows: Ints) -> list[str]:
+    """Each store's zone."""
+    pairs = np.unique(combine([places.stores.codes, zone.labels.codes[rows]]), return_index=True)[1]
+    stores = places.stores.codes[pairs]
+    for store in stores[1:][np.diff(stores) == 0][:1]:
+        zones = listing(zone.labels[row] for row in rows[pairs[stores == store]])
+        raise InputError(
+            f"Store {places.stores.names[store]!r} is in more than one --zone: {zones}. Give each store one."
+        )
+    return [zone.labels[row] for row in rows[pairs]]

@@ -1,0 +1,109 @@
+"""Recognise a till's or a web shop's rows, and put them in days, weeks or months."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from pbexp.common.arrays import Ints
+from pbexp.common.errors import InputError
+from pbexp.demand.calendar import DAYS_IN, Calendar, Dates
+from pbexp.reading.cells.dates import parse_dates, without_clock
+from pbexp.reading.cells.periods import order_periods
+from pbexp.reading.columns.layout import Layout
+from pbexp.reading.labels import combine, count_distinct
+from pbexp.reading.names import is_usual, time_unit
+from pbexp.reading.options import ReadOptions
+from pbexp.reading.table import Column, Table
+
+RECEIPTS = "The periods are times of day, as on receipts. Add --daily to add up each day's sales."
+_SAMPLE = 1000
+_FULL = 0.75  # of the items, which a regular report has in a period and a customer's basket has not
+_COVERED = 0.9  # of its days, for a first or last week or month to count
+
+
+def are_receipts(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints], options: ReadOptions) -> bool:
+    """Whether each row is one sale: its time of day is irregular, or the number of an order tells it from others.
+
+    `series` are codes that tell apart the rows of one period, such as their items.
+    """
+    if not layout.periods or options.duplicates == "drop" or not _starts_with_date(layout.periods, rows[0]):
+        return False
+    stamps = [name for column in layout.periods for name in column.labels.names[:_SAMPLE]]
+    clocks = {found[0] for stamp in stamps if (found := re.search(r"\d\d?:\d\d", stamp))}
+    orders = [column for column in table.columns if is_usual("order", column.name) and column not in layout.keys]
+    if len(clocks) < 3 and not orders:
+        return False
+    series = [*series, *(column.labels.codes[rows] for column in table.columns if is_usual("shop", column.name))]
+    times = combine([column.labels.codes[rows] for column in layout.periods])
+    places = count_distinct(times, *series)
+    if len(clocks) < 3:
+        return places < min(0.95 * len(rows), count_distinct(times, *series, orders[0].labels.codes[rows]))
+    sparse = bool(series) and places < _FULL * count_distinct(times) * count_distinct(*series)
+    by_minute = len({clock[-2:] for clock in clocks}) > 12
+    days = set(map(without_clock, layout.periods[0].labels.names[:_SAMPLE]))
+    several_a_day = len(layout.periods) > 1 or len(days) < min(len(layout.periods[0].labels.names), _SAMPLE)
+    return several_a_day and (sparse or by_minute or places < 0.95 * len(rows))
+
+
+def could_be_periods(layout: Layout, rows: Ints, items: Ints | None, series: Sequence[Ints]) -> bool:
+    """Whether the receipts' own times would make a history: none has an item twice, and enough have every item."""
+    times = combine([column.labels.codes[rows] for column in layout.periods])
+    width = 1 if items is None else count_distinct(items)
+    return count_distinct(times, *series) == len(rows) and int((np.bincount(times) >= width).sum()) >= width + 2
+
+
+def added_up(
+    table: Table, columns: Sequence[Column], rows: Ints, options: ReadOptions
+) -> tuple[Ints, Calendar, list[str]]:
+    """Each row's day, week or month, or -1 in a first or last one that the file covers only in part."""
+    flag, every = options.every_flag, options.every
+    if not columns:
+        raise InputError(f"{flag} needs a column of dates. Name it with --period.")
+    days = order_periods(table, columns, rows, options.date_order, by_day=True)
+    if every == "day" and (_starts_with_date(columns, rows[0]) or time_unit(columns[-1].name) == "day"):
+        return days.codes, days.calendar, []
+    if every != "day" and days.calendar.unit == every and days.calendar.dates is None:
+        return days.codes, days.calendar, []
+    if every == "day" or days.calendar.dates is None:
+        raise InputError(
+            f"{flag} needs dates, but {table.place(rows[0], columns[0])} has {columns[0].text(rows[0])!r}. "
+            "Write them as in 2024-01-31 14:05, or name another column with --period."
+        )
+    dates, unit = days.calendar.dates.astype("datetime64[D]"), days.calendar.unit
+    if unit not in ("day", every) and DAYS_IN.get(unit, 0) > 1:
+        raise InputError(f"The periods are {unit}s, which do not add up to whole {every}s. Leave out {flag}.")
+    starts = _starts(dates, every)
+    partial = [start for start in np.unique(starts[[0, -1]]) if unit != every and _is_partial(start, dates, every)]
+    kept = ~np.isin(starts, partial)
+    if not kept.any():
+        raise InputError(f"The dates cover no whole {every}. Use --every day, or export a longer history.")
+    whole = np.unique(starts[kept])
+    codes = np.where(kept, np.searchsorted(whole, starts), -1)
+    steps = np.rint((whole - whole[0]).astype(np.int64) / DAYS_IN["week" if every == "week" else "month"]) + 1
+    calendar = Calendar(steps.astype(np.int64), "week" if every == "week" else "month", whole.astype("datetime64[s]"))
+    warnings = [f"Left out the {every} from {start}, which the file covers only in part." for start in partial]
+    return codes[days.codes], calendar, warnings
+
+
+def _starts_with_date(columns: Sequence[Column], row: int) -> bool:
+    others = [column for column in columns[1:] if time_unit(column.name) != "hour"]
+    return bool(others or parse_dates([without_clock(columns[0].text(row))]))
+
+
+def _starts(dates: Dates, every: str | None) -> Dates:
+    """The Monday of each date's week, or the first of its month."""
+    if every == "week":
+        return dates - _weekdays(dates).astype("timedelta64[D]")
+    return dates.astype("datetime64[M]").astype("datetime64[D]")
+
+
+def _weekdays(dates: Dates) -> Ints:
+    return (dates.astype(np.int64) + 3) % 7
+
+
+def _is_partial(start: np.datetime64, dates: Dates, every: str | None) -> bool:
+    """Days of the week on which the shop is never open are not missed."""
+    days = start + np.arange(31).astype("timedelta64[D]")
+    days = days[(_starts(days, every) == start) & np.isin(_weekdays(days), _weekdays(dates))]
+    return bool(np.mean((days >= dates[0]) & (days <= dates[-1])) < _COVERED)

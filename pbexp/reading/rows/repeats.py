@@ -1,0 +1,76 @@
+"""Find the columns that tell repeated rows apart, and the options that use them."""
+
+import re
+
+import numpy as np
+
+from pbexp.common.arrays import Ints
+from pbexp.common.errors import InputError, as_argument
+from pbexp.reading.labels import combine, count_distinct
+from pbexp.reading.names import is_usual, words
+from pbexp.reading.rows.entries import Entries
+from pbexp.reading.rows.ledger import Ledger
+from pbexp.reading.table import Column
+
+_SAMPLE = 200_000
+_NEARLY_ALL = 0.95
+_PLACE = re.compile(r"\b(area|city|town|state|country|district|territory|zone|channel|customer|chain|place)\b")
+
+
+def refusal(ledger: Ledger, repeated: Entries, slots: Ints, can_drop: bool) -> InputError:
+    """`repeated` are the entries that share one of `slots` with another, in order of slot."""
+    first, layout = int(np.argmin(repeated.row)), ledger.layout
+    numbers = np.sort(ledger.table.row_numbers[repeated.row[slots == slots[first]]])
+    rows = ", ".join(map(str, numbers[:4])) + (", ..." if len(numbers) > 4 else "")
+    subject = f"item {ledger.items[repeated.item[first]]!r} in " if layout.item else ""
+    cause = f"{len(numbers):,} rows ({rows}) are for {subject}{ledger.period_name(repeated.row[first])}"
+    if (periods := count_distinct(repeated.place)) > 1:
+        cause += f" (one of {periods:,} periods with repeats)"
+    if columns := _explanation(ledger, repeated.row[:_SAMPLE], combine([slots[:_SAMPLE]])):
+        names = " and ".join(repr(column.name) for column in columns)
+        return InputError(f"{cause}: they differ in {names}. Add {_flags(ledger, columns)}.")
+    remedy = "--duplicates sum to add them up"
+    if can_drop:
+        remedy = f"--duplicates drop to leave out such periods, or {remedy}"
+    hint = "name the column of items with --item" if not layout.item and not layout.items else "correct them"
+    return InputError(f"{cause}. Either {hint}, or add {remedy}.")
+
+
+def _explanation(ledger: Ledger, rows: Ints, slots: Ints) -> list[Column]:
+    """The fewest columns of few values that together tell nearly all the repeats apart, as a store's name does."""
+    deepest = np.bincount(slots).max()
+    if 2 * deepest >= len(rows):
+        return []
+    codes = {column: Column(column.name, column.cells.take(rows)).distinct[0] for column in ledger.unused}
+    values = {column: count_distinct(each) for column, each in codes.items()}
+    candidates = sorted((column for column in codes if values[column] <= 2 * deepest), key=values.__getitem__)
+    chosen: list[Column] = []
+    while candidates and len(chosen) < 3:
+        told = {column: count_distinct(slots, codes[column]) for column in candidates}
+        enough = [column for column in candidates if told[column] >= _NEARLY_ALL * len(rows)]
+        if enough:
+            return [*chosen, enough[0]]
+        chosen.append(max(candidates, key=told.__getitem__))
+        candidates.remove(chosen[-1])
+        slots = combine([slots, codes[chosen[-1]]])
+    return []
+
+
+def _flags(ledger: Ledger, columns: list[Column]) -> str:
+    layout = ledger.layout
+    stores = [column.name for column in ledger.places.store_columns]
+    names = [column.name for column in sorted(columns, key=_is_place)]
+    may_be_items = not layout.item and not layout.items and not _is_place(min(columns, key=_is_place))
+    item = f"--item {as_argument(names[:1])}"
+    if may_be_items and len(names) > 1:
+        apart = f", or {item} --by {as_argument(names[1:])} to analyse each on its own"
+        return f"{item} --store {as_argument([*stores, *names[1:]])} for one price list{apart * (len(names) == 2)}"
+    flags = [f"{item} if those are items"] if may_be_items else []
+    flags += [] if layout.by or len(names) > 1 else [f"--by {as_argument(names)} to analyse each on its own"]
+    pooled = as_argument([*stores, *names, *(period.name for period in layout.periods)])
+    flags.append(f"--store {as_argument([*stores, *names])} (or --period {pooled}) to pool them")
+    return ", or ".join(flags)
+
+
+def _is_place(column: Column) -> bool:
+    return is_usual("shop", column.name) or bool(_PLACE.search(words(column.name)))
