@@ -3,7 +3,7 @@
 import sys
 from importlib.metadata import version
 
-from benchmarks import boxes, commands, growth, methods, uplift
+from benchmarks import boxes, commands, growth, methods, rules, uplift
 from pbexp.common.threads import one_thread
 
 BENCHMARKS = {
@@ -16,6 +16,7 @@ BENCHMARKS = {
     "memory": commands.sweep_memory,
     "items": growth.in_items,
     "rows": growth.in_rows,
+    "rules": rules.run,
     "uplift": uplift.run,
 }
 

@@ -6,6 +6,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
+from pbexp.analysis.limits import require_plain
 from pbexp.common.arrays import Floats
 from pbexp.common.checks import require_number
 from pbexp.common.errors import InputError, listing, suggestion
@@ -60,6 +61,7 @@ class Feasibility:
         truth = self.truth and self.truth.for_items(history.items)
         known_min, known_max = (truth.p_min, truth.p_max) if truth else (None, None)
         rows, (lowest, highest) = list(map(self.limits.for_group(group).of, history.items)), history.price_range
+        require_plain(rows, history)
         low = _first_given([row.min for row in rows], self.p_min, known_min, lowest)
         high = _first_given([row.max for row in rows], self.p_max, known_max, highest)
         tables = (self.limits.shared, *self.limits.groups.values())

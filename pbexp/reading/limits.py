@@ -1,32 +1,24 @@
-"""Read the table of each item's feasible prices: item,min,max[,cost]."""
+"""Read the table of each item's own limits: item,min,max and any of cost,max_change,min_margin,tax."""
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import astuple, dataclass, field
 
 import numpy as np
 
-from pbexp.common.arrays import Floats
+from pbexp.advice.rules.values import ItemLimits as ItemLimits
 from pbexp.common.errors import InputError, listing
 from pbexp.common.progress import log
 from pbexp.reading.cells.decimals import settle_numbers
 from pbexp.reading.cells.numbers import read_cells
 from pbexp.reading.formats.source import Source, load_table
 from pbexp.reading.labels import matching
-from pbexp.reading.names import is_total, limits_role, usual_names
+from pbexp.reading.limit_cells import Cell, row_limits, without_percent
+from pbexp.reading.names import LIMITS, is_total, limits_role, usual_names
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.rows.ledger import refuse_blank_labels
 from pbexp.reading.rows.margins import data_rows
 from pbexp.reading.table import Column, Table
-
-
-@dataclass(frozen=True)
-class ItemLimits:
-    """One item's lowest and highest feasible price and its unit cost. None stands for a blank cell."""
-
-    min: float | None = None
-    max: float | None = None
-    cost: float | None = None
 
 
 @dataclass(frozen=True)
@@ -41,7 +33,7 @@ class Limits:
         own = next((self.groups[name] for name in matching(group, self.groups)), {})
         rows = {item: row for item, row in self.shared.items() if not matching(item, own)}
         for item, row in own.items():
-            rows[item] = replace(self.of(item), **{key: value for key, value in vars(row).items() if value is not None})
+            rows[item] = self.of(item).overridden_by(row)
         return Limits(rows)
 
     def of(self, item: str) -> ItemLimits:
@@ -63,12 +55,12 @@ def read_limits(source: Source, options: ReadOptions) -> Limits:
 
 def _limits_in(table: Table, options: ReadOptions) -> Limits:
     item = table.column(options.item, "--item") if options.item and table.has(options.item) else _column(table, "item")
-    columns = {role: column for role in ("min", "max", "cost") if (column := _column(table, role))}
+    columns = {role: column for role in LIMITS if (column := _column(table, role))}
     if item is None or not columns:
-        raise InputError(f"The columns are {listing(table.names, 15)}. Name them item, min, max and, if wanted, cost.")
+        raise InputError(f"The columns are {listing(table.names, 15)}. Name them item, {', '.join(LIMITS)}, as needed.")
     by = _group_column(table, options.by) if options.by else None
     _mind_other_columns(table, [item, by, *columns.values()], complete={"min", "max"} <= set(columns))
-    readings = {column: read_cells(column) for column in columns.values()}
+    readings = {column: read_cells(without_percent(column)) for column in columns.values()}
     rows = data_rows(table, readings, [item], times=[], summed=[])
     refuse_blank_labels(table, item, rows)
     values = settle_numbers(table, readings, [item], rows, options.decimal)
@@ -81,9 +73,13 @@ def _limits_in(table: Table, options: ReadOptions) -> Limits:
             raise InputError(f"Row {number} names no group. Name one, or if it is for all, move it above the rest.")
         if (first := first_rows.setdefault((group, name), number)) != number:
             raise InputError(f"Item {name!r} is in rows {first} and {number}. Keep one of them.")
-        given = {role: column for role, column in columns.items() if not readings[column].blank[row]}
+        given = {
+            role: Cell(column.text(row), float(values[column][row]), table.place(row, column))
+            for role, column in columns.items()
+            if not readings[column].blank[row]
+        }
         if given:
-            groups[group][name] = _checked(table, row, name, given, values)
+            groups[group][name] = row_limits(name, number, given)
     return Limits(_without_totals(groups.pop("", {})), dict(groups))
 
 
@@ -93,24 +89,6 @@ def _group_column(table: Table, by: str) -> Column | None:
     if likely := usual_names("store", table.names):
         raise InputError(f"Column {likely[0]!r} is not that of --by. Name it {by!r}, or delete it.")
     return None
-
-
-def _checked(
-    table: Table, row: int, name: str, given: Mapping[str, Column], values: Mapping[Column, Floats]
-) -> ItemLimits:
-    for role, column in given.items():
-        if not (values[column][row] > 0 or (values[column][row] == 0 and role == "cost")):
-            raise InputError(
-                f"Item {name!r} has {role} {column.text(row)!r} in {table.place(row, column)}, where a "
-                "positive number is needed. Correct it or blank it."
-            )
-    found = ItemLimits(**{role: float(values[column][row]) for role, column in given.items()})
-    if found.min is not None and found.max is not None and found.min > found.max:
-        raise InputError(
-            f"Item {name!r} has min {found.min:g} above max {found.max:g} in row {table.row_numbers[row]}. "
-            "Correct or swap them."
-        )
-    return found
 
 
 def _column(table: Table, role: str) -> Column | None:
@@ -126,8 +104,10 @@ def _mind_other_columns(table: Table, used: list[Column | None], complete: bool)
     """Name the columns that go unused. Where min or max is absent, an unknown one of numbers may well be it."""
     others = [column for column in table.columns if column.name and column not in used]
     for column in others:
-        if not complete and not limits_role(column.name) and read_cells(column).numeric.any():
-            raise InputError(f"Column {column.name!r} is not understood. Name it min or max, or delete it.")
+        if not complete and not limits_role(column.name) and read_cells(without_percent(column)).numeric.any():
+            raise InputError(
+                f"Column {column.name!r} is not understood. Name it one of {', '.join(LIMITS)}, or delete it."
+            )
     if others:
         log.warning("--limits: did not use %s.", listing(column.name for column in others))
 
@@ -138,7 +118,7 @@ def _without_totals(limits: dict[str, ItemLimits]) -> dict[str, ItemLimits]:
         return limits
     numbers = np.nan_to_num(np.array([astuple(item) for item in limits.values()], dtype=float))
     stated = numbers[-1] > 0
-    if np.allclose(numbers[:-1].sum(axis=0)[stated], numbers[-1][stated]):
+    if stated.any() and np.allclose(numbers[:-1].sum(axis=0)[stated], numbers[-1][stated]):
         log.info(f"Skipped {last!r}, which adds up the other items' limits.")
         del limits[last]
     return limits

@@ -61,12 +61,16 @@ USUAL = {
     "weekday": ("week ?day(?: name)?|day ?of ?(?:the )?week|dow|day name|wochentag", "(?:is ?)?weekend"),
     "min": ("(?:(?:p|price) ?)?(?:min|minimum|lower|lowest|low|floor)(?: ?(?:price|bound|limit))?",),
     "max": ("(?:(?:p|price) ?)?(?:max|maximum|upper|highest|high|ceiling|cap)(?: ?(?:price|bound|limit))?",),
+    "max_change": ("(?:max|maximum|largest) ?(?:price )?(?:change|move)(?: (?:pct|percent))?",),
+    "min_margin": ("(?:min|minimum|least) ?(?:gross )?margin(?: (?:pct|percent))?",),
+    "tax": ("(?:(?:sales )?tax|vat|gst|mwst|tva|iva)(?: ?(?:rate|pct|percent))?",),
     "cost": ("(?:unit ?)?(?:costs?|cogs)(?: ?(?:price|per unit))?",),
     "revenue": (
         "(?:(?:net|gross|total|dollar|line) ?)?(?:revenues?|sales(?: ?(?:amount|value))?|turnover|takings|amount)"
         "|(?:line )?total|total price|umsatz",
     ),
 }
+LIMITS = ("min", "max", "cost", "max_change", "min_margin", "tax")  # the roles in a table of limits, besides the item
 # Names that suggest a role without settling it: "sales" may be money, and "total price" is not a price.
 HINTS = {
     "price": "price|preis|prix|precio",
@@ -170,4 +174,4 @@ def sales_role(name: str, options: ReadOptions) -> str | None:
 
 def limits_role(name: str) -> str | None:
     """The role of a column with this name in a table of limits."""
-    return next((role for role in ("item", "min", "max", "cost") if usual_names(role, [name])), None)
+    return next((role for role in ("item", *LIMITS) if usual_names(role, [name])), None)

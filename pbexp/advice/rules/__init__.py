@@ -6,8 +6,10 @@ every allowed set of prices. `choose` searches it, and knows demand only as a fu
 
 from pbexp.advice.rules.choice import Choice, choose
 from pbexp.advice.rules.constraints import Constraints
+from pbexp.advice.rules.cost import RulesCost, cost_of_rules
 from pbexp.advice.rules.given import Rules
 from pbexp.advice.rules.grid import decimals_of
+from pbexp.advice.rules.hints import hints
 from pbexp.advice.rules.shelf import Shelf
 
-__all__ = ["Choice", "Constraints", "Rules", "Shelf", "choose", "decimals_of"]
+__all__ = ["Choice", "Constraints", "Rules", "RulesCost", "Shelf", "choose", "cost_of_rules", "decimals_of", "hints"]

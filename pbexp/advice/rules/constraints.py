@@ -15,6 +15,7 @@ from pbexp.advice.rules.space import Space
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.errors import PbexpError
 
+CENTS = 2
 DIGITS = 7  # the significant digits of a price that is not rounded
 
 
@@ -76,21 +77,14 @@ def constrain(shelf: Shelf, clauses: tuple[Clause, ...], tax: Floats) -> Constra
     if not those(OnGrid, clauses):
         may_stay |= shelf.fixed | (shelf.decimals is None)
     decimals = _decimals(shelf, clauses)
-    clauses = tuple(_with_slack(clause, decimals) for clause in clauses)
+    clauses = tuple(_with_slack(clause, decimals, shelf.decimals is None) for clause in clauses)
     return _constrain(shelf, clauses, tax, may_stay, usual_range(shelf))
 
 
 def _constrain(
     shelf: Shelf, clauses: tuple[Clause, ...], tax: Floats, may_stay: Bools, usual: tuple[Floats, Floats]
 ) -> Constraints:
-    grids = [Grid.of_decimals(decimals) for decimals in _decimals(shelf, clauses)]
-
-    def can_hold(some: Sequence[Clause], grid: Grid = grids[-1]) -> bool:
-        return program.is_possible(space_of(some, shelf.current, may_stay, grid))
-
-    grid = next((grid for grid in grids if can_hold(clauses, grid)), None)  # the file's decimals are a default too
-    if grid is None or (loose := space_of(clauses, shelf.current, may_stay, grid)) is None:
-        raise refusal(clauses, can_hold)
+    grid, loose = _loose(shelf, clauses, may_stay)
     tied, leaders = with_ties(shelf, loose, lambda ties: space_of([*clauses, *ties], shelf.current, may_stay, grid))
 
     bounds, m = those(Bound, clauses), len(shelf.items)
@@ -104,17 +98,33 @@ def _constrain(
     return Constraints(shelf, clauses, tax, lower, upper, leaders, space)
 
 
-def _decimals(shelf: Shelf, clauses: Sequence[Clause]) -> range:
-    """From the decimals that the file and the rules have to the most that a price is given."""
-    most = DIGITS - 1 - int(np.floor(np.log10(shelf.current.min())))
+def _loose(shelf: Shelf, clauses: tuple[Clause, ...], may_stay: Bools) -> tuple[Grid, Space]:
+    """What the clauses alone allow. A file's whole prices give way to cents if they must."""
+    least = _decimals(shelf, clauses)
+    for decimals in range(least, max(least, CENTS) + 1):
+        space = space_of(clauses, shelf.current, may_stay, grid := Grid.of_decimals(decimals))
+        if space and program.is_possible(space):
+            return grid, space
+    if not those(OnGrid, clauses) and shelf.decimals is not None:
+        clauses = (OnGrid(None, f"prices with {decimals} decimals (--step allows others)", grid), *clauses)
+    fine = Grid.of_decimals(max(decimals, _finest(shelf)))
+    raise refusal(clauses, lambda some: program.is_possible(space_of(some, shelf.current, may_stay, fine)))
+
+
+def _finest(shelf: Shelf) -> int:
+    return max(DIGITS - 1 - int(np.floor(np.log10(shelf.current.min()))), CENTS)
+
+
+def _decimals(shelf: Shelf, clauses: Sequence[Clause]) -> int:
+    """Those of the file, unless a rule asks for more."""
     amounts = [link.relation.amount for link in those(Link, clauses) if link.relation.sign == "="]
-    asked = [min(decimals_in(amount), most) for amount in amounts] + [it.grid.decimals for it in those(OnGrid, clauses)]
-    least = max([most if shelf.decimals is None else shelf.decimals, *asked])
-    return range(least, max(least, most) + 1)
+    asked = [min(decimals_in(amount), _finest(shelf)) for amount in amounts]
+    asked += [clause.grid.decimals for clause in those(OnGrid, clauses)]
+    return max([_finest(shelf) if shelf.decimals is None else shelf.decimals, *asked])
 
 
-def _with_slack(clause: Clause, decimals: range) -> Clause:
-    """An equality with a factor holds to the last decimal printed, and one without holds exactly."""
-    if not isinstance(clause, Link) or clause.relation.sign != "=":
-        return clause
-    return replace(clause, slack=10.0 ** -decimals[-1 if clause.relation.factor == 1 else 0] / 2)
+def _with_slack(clause: Clause, decimals: int, unrounded: bool) -> Clause:
+    """An equality holds to the last decimal printed, and exactly where it can."""
+    if isinstance(clause, Link) and clause.relation.sign == "=" and (unrounded or clause.relation.factor != 1):
+        return replace(clause, slack=10.0**-decimals / 2)
+    return clause

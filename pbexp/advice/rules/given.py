@@ -95,7 +95,10 @@ class Rules:
     def _limits(self, shelf: Shelf) -> Iterator[Bound]:
         for side, end in (("min", "low"), ("max", "high")):
             shares = self._column(f"{side}_share", shelf.items)
-            own = np.where(np.isnan(shares), self._column(side, shelf.items), shelf.current * (1 + shares))
+            own = self._column(side, shelf.items)
+            if side == "max":  # a spreadsheet stores +8% as 0.08, which for most items is no conceivable price
+                shares = np.where(own < np.minimum(1, shelf.seen_low / 2), own, shares)
+            own = np.where(np.isnan(shares), own, shelf.current * (1 + shares))
             prices = np.where(np.isnan(own), self._option(f"p_{side}", shelf.items), own)
             for j in np.flatnonzero(~np.isnan(prices)).tolist():
                 option = f"--p-{side}" if np.isnan(own[j]) else f"the {side} in --limits"

@@ -5,6 +5,7 @@ also either the current one, or a whole number of the grid's periods plus one of
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -69,8 +70,10 @@ def solve(space: Space, curves: Curves, on_grid: bool = True, nodes: int | None 
     matrix = sparse.bmat([[None if it is None else sparse.coo_matrix(it) for it in blocks] for blocks, _, _ in rows])
     least = np.concatenate([low for _, low, _ in rows])
     most = np.concatenate([np.full(len(low), high, float) for _, low, high in rows])
-    options = {"mip_rel_gap": 1e-6} | ({"node_limit": nodes} if nodes else {})
-    found = milp(-gain, integrality=integral, bounds=(lower, upper), constraints=(matrix, least, most), options=options)
+    options = {"mip_rel_gap": 1e-6, "node_limit": nodes}
+    run = partial(milp, -gain, integrality=integral, bounds=(lower, upper), constraints=(matrix, least, most))
+    if (found := run(options=dict(options))).x is None:  # HiGHS's presolve calls some solvable programs infeasible
+        found = run(options=options | {"presolve": False})
     if found.x is None:
         return None
     stays = (found.x[-m - 1 : -1] > 0.5) & (space.most_changes is not None)

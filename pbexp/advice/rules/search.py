@@ -31,7 +31,7 @@ def search(goal: Goal, start: Floats, far: bool = False) -> tuple[Floats, bool]:
         found = [(part, _approach(part, goal, part.rounded(prices))) for part in _parts(space)]
         space, prices = found[goal.score(np.array([best for _, best in found])).argmax()]
     else:
-        steps = _strides(space) if far else np.array([-1, 1])
+        steps = strides(space) if far else np.array([-1, 1])
         prices = climb(space, goal, prices, steps, int(np.clip(WORK / m**3, 2 + 2 * far, ROUNDS)))
     return best_nearby(space, goal, prices, most), False
 
@@ -63,12 +63,12 @@ def _approach(space: Space, goal: Goal, prices: Floats) -> Floats:
                 break
     best = goal.best(np.array(tried))
     ends = [best] if goal.is_met(tried[-1]) else [best, tried[-1]]
-    return goal.best(np.array([climb(space, goal, end, _strides(space), rounds=10) for end in ends]))
+    return goal.best(np.array([climb(space, goal, end, strides(space), rounds=10) for end in ends]))
 
 
 def curves_around(space: Space, goal: Goal, prices: Floats) -> Curves:
     """How the goal changes with each price alone, in the most detail close to these prices."""
-    points = np.vstack([np.clip(space.current, space.low, space.high), space.stepped(prices, _strides(space)[:, None])])
+    points = np.vstack([np.clip(space.current, space.low, space.high), space.stepped(prices, strides(space)[:, None])])
     points = np.vstack([points, prices])
     rows, items = np.nonzero(points != prices)
     pairs, inverse = np.unique(np.column_stack([items, points[rows, items]]), axis=0, return_inverse=True)
@@ -81,7 +81,7 @@ def curves_around(space: Space, goal: Goal, prices: Floats) -> Curves:
     return Curves(points, SCALE * values, SCALE * spares)
 
 
-def _strides(space: Space) -> Ints:
+def strides(space: Space) -> Ints:
     """Numbers of points of the grid, down and up, that double until they span the widest range."""
     widest = int((space.grid.above(space.high) - space.grid.below(space.low)).max())
     strides = 2 ** np.arange(widest.bit_length() + 1)

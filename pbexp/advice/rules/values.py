@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -29,6 +29,14 @@ class ItemLimits:
     max_change: float | None = None
     min_margin: float | None = None
     tax: float | None = None
+
+    def overridden_by(self, other: "ItemLimits") -> "ItemLimits":
+        """The other's cells where it has them. A limit replaces that on its side, whether a price or a share."""
+        given = {name: value for name, value in vars(other).items() if value is not None}
+        for side in (("min", "min_share"), ("max", "max_share")):
+            if given.keys() & side:
+                given = dict.fromkeys(side) | given
+        return replace(self, **given)
 
 
 def as_price(given: Any, flag: str) -> float:
