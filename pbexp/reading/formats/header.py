@@ -12,6 +12,7 @@ from pbexp.reading.labels import tidy
 RoleOf: TypeAlias = Callable[[str], str | None]  # a column's name -> "price", "item", ...
 
 HEAD_ROWS = 60
+_SAMPLE = 250
 
 
 @dataclass(frozen=True)
@@ -33,17 +34,30 @@ class Header:
 
 def find_header(rows: Sequence[Sequence[str]], role_of: RoleOf) -> Header:
     """The first row that names the most roles or, where none names two, the first of the fullest rows."""
-    head = [[tidy(cell) for cell in row] for row in rows] or [[]]
-    fits = [_fit(row, role_of) for row in head]
+    rows = rows or [[]]
+    samples = [[tidy(cell) for cell in _sample(row)] for row in rows]
+    fits = [_fit(sample, role_of) for sample in samples]
+
+    def names(index: int) -> list[str]:
+        return [tidy(cell) for cell in rows[index]]
+
     if max(fits)[0] < 2:
-        filled = [sum(map(bool, row)) for row in head]
+        filled = [sum(map(bool, sample)) for sample in samples]
         index = next(index for index, count in enumerate(filled) if count >= 0.75 * max(filled))
-        return Header(head[index], index, index + 1, (0, 0))
+        return Header(names(index), index, index + 1, (0, 0))
     index = fits.index(max(fits))
     for top in (index - 1, index):
-        if 0 <= top < len(head) - 1 and (names := _stacked(head[top], head[top + 1], top == index, role_of)):
-            return Header(names, top, top + 2, fits[index])
-    return Header(head[index], index, index + 1, fits[index])
+        if 0 <= top < len(rows) - 1 and (stacked := _stacked(names(top), names(top + 1), top == index, role_of)):
+            return Header(stacked, top, top + 2, fits[index])
+    return Header(names(index), index, index + 1, fits[index])
+
+
+def _sample(row: Sequence[str]) -> Sequence[str]:
+    """Of a very wide row, both ends and some pairs of neighbours between them."""
+    if len(row) <= 4 * _SAMPLE:
+        return row
+    middle, step = row[_SAMPLE:-_SAMPLE], len(row) // _SAMPLE
+    return [*row[:_SAMPLE], *middle[::step], *middle[1::step], *row[-_SAMPLE:]]
 
 
 def _fit(row: Sequence[str], role_of: RoleOf) -> tuple[int, int]:

@@ -60,13 +60,13 @@ def limited(content: Iterable[bytes], packed_size: int, name: str) -> Iterator[b
         yield block
 
 
-def check_growth(size: int, packed_size: int, name: str) -> None:
+def check_growth(size: int, packed_size: int, name: str, most_growth: int = _MOST_GROWTH) -> None:
     """Refuse a small file that would fill the memory."""
     if size > MAX_BYTES:
         raise InputError(f"{name} unpacks to more than {MAX_BYTES / 1e9:g} GB. {SHRINK}")
-    if size > max(_ALWAYS_ALLOWED, _MOST_GROWTH * packed_size):
+    if size > max(_ALWAYS_ALLOWED, most_growth * packed_size):
         raise InputError(
-            f"{name} unpacks to more than {_MOST_GROWTH} times its size, which is unlike a sales table. "
+            f"{name} unpacks to more than {most_growth} times its size, which is unlike a sales table. "
             "If it is one, save it as plain CSV."
         )
 

@@ -1,5 +1,7 @@
 import pytest
 
+from pbexp.reading.formats.header import find_header
+
 
 @pytest.mark.parametrize(
     "above",
@@ -33,3 +35,14 @@ def test_a_pivot_table_with_merged_items_above(read):
 def test_a_repeated_name_matters_only_if_it_is_used(read, refusal):
     assert read("week,item,price,units,x,x\n1,a,2,3,4,5\n").n == 1
     assert "2 columns are named 'price'" in refusal("week,item,price,price,units\n1,a,2,3,4\n")
+
+
+def test_the_header_of_a_very_wide_file_is_found_from_a_sample():
+    names, asked = [f"{role} {item}" for role in ("price", "units") for item in range(5000)], []
+
+    def role_of(name):
+        asked.append(name)
+        return name.split()[0] if " " in name else None
+
+    assert find_header([["Report"], names, list(map(str, range(10_000)))], role_of).names == names
+    assert len(asked) < 2500

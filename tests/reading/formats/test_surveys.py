@@ -186,3 +186,9 @@ def test_copies_of_a_cell_count(refusal):
 def test_a_part_that_unpacks_to_a_huge_one(refusal, monkeypatch):
     monkeypatch.setattr(packed, "_ALWAYS_ALLOWED", 1000)
     assert "times its size" in refusal(in_sheet(xlsx(grid([1, 2, 3])), "<sheetData>", " " * 9_000_000 + "<sheetData>"))
+
+
+def test_an_encrypted_xls_is_not_surveyed(refusal):
+    content = xls(grid([1, 2, 3]) | {(60_000, 200): "x"})
+    code_page, password = pack("<HH", 0x42, 2), pack("<HH", 0x2F, 2)
+    assert "password" in refusal(content.replace(code_page, password, 1))

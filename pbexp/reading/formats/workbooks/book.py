@@ -66,7 +66,7 @@ def _surveyor(data: bytes, name: str) -> Surveyor:
         for _ in limited(parts, len(data), name):  # a part that is larger than it says fails its checksum
             pass
         if part_named(archive, "xl/workbook.xml"):
-            return xlsx_surveyor(archive)
+            return xlsx_surveyor(archive, lambda size: check_size([Survey(text_size=size)], len(data), name))
         if part_named(archive, "xl/workbook.bin"):
             return xlsb_surveyor(archive)
         surveys = ods_surveys(archive)

@@ -12,6 +12,7 @@ ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME
 
 _ALWAYS_ALLOWED = 2_000_000
 _MOST_BLANKS_A_CELL = 100
+_MOST_TEXT_GROWTH = 25
 
 
 @dataclass
@@ -19,7 +20,7 @@ class Survey:
     """Rows and columns count from 0.
 
     `faults` holds the text for each error, such as '#REF!', and each formula without a value, such as '=B2*2'.
-    `text_size` is the length of the texts that the file stores once and uses many times.
+    `text_size` is the length of all the texts, counting each use of one that the file stores once.
     """
 
     height: int = 0
@@ -52,7 +53,7 @@ def check_size(surveys: Sequence[Survey], packed_size: int, name: str) -> None:
             f"{cell_name(*largest.farthest)}, and {spanned:,} cells in all are too many to read. Delete any stray "
             "cells far from the table, or save the table as CSV."
         )
-    check_growth(sum(survey.text_size for survey in surveys), packed_size, name)
+    check_growth(sum(survey.text_size for survey in surveys), packed_size, name, _MOST_TEXT_GROWTH)
 
 
 def cell_name(row: int, column: int) -> str:

@@ -4,6 +4,8 @@ from functools import cache
 from typing import IO
 from xml.parsers import expat
 
+_LONGEST_TEXT = 1 << 24
+
 
 class Walker:
     """Subclasses get each element's start and end, by its name without a prefix. Text gathers in `text`."""
@@ -21,6 +23,8 @@ class Walker:
         parser.StartDoctypeDeclHandler = _refuse_doctype
         while block := stream.read(1 << 20):
             parser.Parse(block)
+            if sum(map(len, self.text)) > _LONGEST_TEXT:
+                raise ValueError("No spreadsheet writes a cell so long.")
         parser.Parse(b"", True)
 
     def taken_text(self) -> str:

@@ -8,7 +8,8 @@ from olefile import OleFileIO
 
 from pbexp.reading.formats.workbooks.survey import ERROR_CODES, Survey
 
-_END, _SHEET, _FORMULA, _BOOL_OR_ERROR, _RUN_OF_NUMBERS = 0x0A, 0x85, 0x06, 0x205, 0xBD
+_END, _PASSWORD, _SHEET = 0x0A, 0x2F, 0x85
+_FORMULA, _BOOL_OR_ERROR, _RUN_OF_NUMBERS = 0x06, 0x205, 0xBD
 _FILLED_CELLS = {_FORMULA, _BOOL_OR_ERROR, _RUN_OF_NUMBERS, 0x203, 0x27E, 0x204, 0xD6, 0xFD}  # numbers, then texts
 _NOT_A_NUMBER = b"\xff\xff"
 _ERROR_RESULT, _EMPTY_RESULT = 2, 3
@@ -18,6 +19,8 @@ _EMPTY_TEXT = b"\x17\0\0"  # "" in a formula
 def xls_surveys(data: bytes) -> list[Survey]:
     with OleFileIO(BytesIO(data)) as file:
         book = file.openstream("Workbook" if file.exists("Workbook") else "Book").read()
+    if any(kind == _PASSWORD for kind, _ in _records(book, 0)):
+        raise ValueError("The records are encrypted.")
     return [_survey(book, unpack_from("<I", record)[0]) for kind, record in _records(book, 0) if kind == _SHEET]
 
 

@@ -1,5 +1,6 @@
 """Survey the sheets of an .xlsx or .xlsm workbook."""
 
+from collections.abc import Callable
 from functools import cache
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
@@ -9,7 +10,8 @@ from pbexp.reading.formats.workbooks.survey import Survey, Surveyor
 from pbexp.reading.formats.workbooks.walker import Walker
 
 
-def xlsx_surveyor(archive: ZipFile) -> Surveyor:
+def xlsx_surveyor(archive: ZipFile, check_text: Callable[[int], None]) -> Surveyor:
+    """`check_text` gets the length of the texts that the sheets share, which calamine loads at once."""
     book = ElementTree.fromstring(archive.read(part_named(archive, "xl/workbook.xml")))
     targets = linked_parts(archive, "xl/_rels/workbook.xml.rels")
     links = [
@@ -20,6 +22,7 @@ def xlsx_surveyor(archive: ZipFile) -> Surveyor:
     strings = _SharedStrings()
     if part := part_named(archive, "xl/sharedStrings.xml"):
         strings.walk(archive.open(part))
+    check_text(sum(strings.lengths))
 
     def survey(position: int) -> Survey:
         sheet = _Sheet(strings.lengths)
@@ -81,10 +84,9 @@ class _Sheet(Walker):
             self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
 
     def end(self, tag: str) -> None:
-        if tag == "v":
+        if tag in ("v", "t"):
             self.value = "".join(self.text)
-        elif tag == "is":
-            self.value = "text"
+            self.survey.text_size += len(self.value)
         elif tag == "f":
             self.formula = "=" + ("".join(self.text) or "formula")  # a copied formula has no text of its own
         elif tag == "c" and (self.value is not None or self.formula or self.kind == "e"):
