@@ -11,7 +11,7 @@ import typer
 
 from pbexp import __version__
 from pbexp.cli import methods, research, samples
-from pbexp.common.errors import InputError, PbexpError
+from pbexp.common.errors import InputError, NeedsOptions, PbexpError
 from pbexp.common.garbage import collect_seldom
 
 INTERRUPTED = 130
@@ -65,7 +65,7 @@ def run(arguments: list[str]) -> int:
         log.error("%s. %s.", " ".join(error.format_message().split()).rstrip("."), remedy)
         return 2
     except PbexpError as error:
-        log.error("%s", error)
+        log.error("%s", error.with_command(arguments) if isinstance(error, NeedsOptions) else error)
         return 2 if isinstance(error, InputError) else 1
     except OSError as error:
         log.error(

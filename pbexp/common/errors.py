@@ -1,7 +1,7 @@
 """The errors that pbexp raises on purpose, and the phrases their messages share."""
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
 
@@ -11,6 +11,24 @@ class PbexpError(Exception):
 
 class InputError(PbexpError, ValueError):
     """Bad input or usage; the message names the cause and the remedy. The command line exits with 2."""
+
+
+class NeedsOptions(InputError):
+    """Options are missing. `guess` holds the likeliest, by name, and `tried` says that the input reads with them."""
+
+    def __init__(self, cause: str, guess: Mapping[str, str] | None = None, tried: bool = False) -> None:
+        self.cause, self.guess, self.tried = cause, dict(guess or {}), tried
+        super().__init__(f"{cause} If they fit, these options read it: {self.flags}" if tried else cause)
+
+    @property
+    def flags(self) -> str:
+        """The guess, ready to paste into a shell."""
+        return " ".join(f"--{name} {as_argument([value])}" for name, value in self.guess.items())
+
+    def with_command(self, arguments: Iterable[str]) -> str:
+        """The message, ending in the whole command to run."""
+        command = f"pbexp {shlex.join(arguments)} {self.flags}"
+        return f"{self.cause} If these options fit, run: {command}" if self.tried else self.cause
 
 
 def listing(names: Iterable[object], most: int = 6) -> str:

@@ -52,7 +52,7 @@ class Calendar:
         """Each period's time in days, from 1970 if it has a date. None where the unit is unknown."""
         if self.dates is not None:
             return self.dates.astype("datetime64[s]").astype(np.float64) / 86400
-        return self.steps * float(DAYS_IN[self.unit]) if self.unit in DAYS_IN else None
+        return self.steps.astype(np.float64) * DAYS_IN[self.unit] if self.unit in DAYS_IN else None
 
     @property
     def labels(self) -> list[str]:
@@ -71,6 +71,21 @@ class Calendar:
         ahead = stride * np.arange(1, count + 1)
         dates = None if self.dates is None else _later(self.dates, self.unit, ahead)
         return type(self)(self.steps[-1] + ahead, self.unit, dates)
+
+    def filled(self) -> Self:
+        """With the periods that it skips, except days of the week that it never has. Unchanged if it is irregular."""
+        strides = np.diff(self.steps)
+        if not strides.size or np.mean(strides == 1) < 0.25 or strides.mean() > 20 or self.unit == "hour":
+            return self
+        steps = np.arange(self.steps[0], self.steps[-1] + 1)
+        if self.dates is None:
+            return type(self)(steps, self.unit)
+        if self.unit == "period":
+            return self
+        dates = _later(self.dates[:1], self.unit, steps - steps[0])
+        dates[self.steps - steps[0]] = self.dates
+        kept = np.isin(steps % 7, self.steps % 7) | (self.unit != "day")
+        return type(self)(steps[kept], self.unit, dates[kept])
 
 
 def _later(dates: Dates, unit: Unit, ahead: Ints) -> Dates:

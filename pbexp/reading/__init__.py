@@ -7,6 +7,16 @@ and `rows` turns each group's rows into `Sales`.
 from pbexp.reading.formats.source import Source
 from pbexp.reading.limits import ItemLimits, Limits, read_limits
 from pbexp.reading.options import ReadOptions
-from pbexp.reading.read import read_groups, read_history, read_sales
+from pbexp.reading.read import read_groups, read_history, read_plan, read_sales
 
-__all__ = ["ItemLimits", "Limits", "ReadOptions", "Source", "read_groups", "read_history", "read_limits", "read_sales"]
+__all__ = [
+    "ItemLimits",
+    "Limits",
+    "ReadOptions",
+    "Source",
+    "read_groups",
+    "read_history",
+    "read_limits",
+    "read_plan",
+    "read_sales",
+]

@@ -94,6 +94,7 @@ _TIME_NAME = (
     "(?: ?(?:id|no|nr|num|number|index|key|of|start|starting|beginning|commencing|end|ending))?"
 )
 _FURTHER_OPTIONS = ("store", "zone", "control", "stock", "instrument")
+_PLACE = re.compile(r"\b(area|city|town|state|country|district|territory|zone|channel|customer|chain|place)\b")
 TOTAL = re.compile(
     "(?:grand |sub ?|overall )?(?:totals?|sum|average|avg|mean|summe|gesamt|gesamtergebnis|totale|totaal"
     "|total general|итого|合計|合计|总计)(?: result)?"
@@ -125,6 +126,11 @@ def usual_names(role: str, names: list[str]) -> list[str]:
 def is_usual(role: str, name: str) -> bool:
     """Whether the name is any of the usual ones for the role."""
     return bool(usual_names(role, [name]))
+
+
+def is_place(name: str) -> bool:
+    """Whether a column with this name is likelier to tell shops or markets apart than items."""
+    return is_usual("shop", name) or bool(_PLACE.search(words(name)))
 
 
 def hinted_names(role: str, names: list[str]) -> list[str]:

@@ -6,18 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from pbexp.common.errors import InputError
+from pbexp.common.arrays import Ints
+from pbexp.common.errors import InputError, NeedsOptions
 from pbexp.common.progress import Progress
 from pbexp.demand.history import History
 from pbexp.demand.labelled import per_item
+from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Sales
-from pbexp.reading.columns.layout import find_layout
+from pbexp.reading.columns import find_layout, find_plan_layout
 from pbexp.reading.formats.source import Source, load_table
 from pbexp.reading.limits import Limits
 from pbexp.reading.names import sales_role
 from pbexp.reading.options import Names, ReadOptions
-from pbexp.reading.rows.assemble import assemble
-from pbexp.reading.rows.ledger import Ledger, read_ledger
+from pbexp.reading.remedy import completed
+from pbexp.reading.rows import assemble, assemble_plan, read_ledger
+from pbexp.reading.table import Table
 
 
 def read_sales(
@@ -109,34 +112,64 @@ def read_groups(source: Source, options: ReadOptions, limits: Limits) -> dict[st
     A group with a fault of its own has the error in place of its sales. Faults of the whole file raise.
     An item that has a cost in `limits` needs none in the sales.
     """
-    ledger = _read(source, options)
-    if ledger.layout.by is None:
-        return {"": assemble(ledger, np.arange(len(ledger.rows)), options, limits)}
-    groups = ledger.layout.by.labels.take(ledger.rows).sorted()
-    members = np.split(np.argsort(groups.codes, kind="stable"), np.bincount(groups.codes).cumsum()[:-1])
-    sales: dict[str, Sales | InputError] = {}
-    with Progress("Reading groups", len(members), "group") as bar:
-        for name, positions in zip(groups.names, members, strict=True):
-            try:
-                if ledger.picked[positions].any():
-                    sales[name] = assemble(ledger, positions, options, limits.for_group(name))
-            except InputError as error:
-                sales[name] = InputError(str(error))  # without the traceback, which holds the table
-            bar.update()
-    return sales
+    table = load_table(source, options, lambda name: sales_role(name, options))
+    try:
+        return _groups(table, options, limits)
+    except NeedsOptions as error:
+        raise completed(error, options, lambda tried: _try(table, tried, limits)) from None
+
+
+def read_plan(source: Source, sales: Sales, options: ReadOptions | None = None, group: str | None = None) -> Plan:
+    """Read `item,price`, or coming periods laid out like the sales without their units.
+
+    `options` are those that the sales were read with: its columns' names, `every`, `decimal` and `date_order` apply.
+    `group` is the sales' name under `options.by`; the plan's rows for other groups are then passed over.
+    """
+    options = options or ReadOptions()
+    try:
+        table = load_table(source, ReadOptions(), lambda name: sales_role(name, options))
+        return assemble_plan(table, find_plan_layout(table, sales, options), sales, options, group)
+    except InputError as error:
+        raise InputError(f"The plan: {error}") from None
 
 
 def _read_one(source: Source, cost: Any, **given: Any) -> Sales:
     by_item = hasattr(cost, "keys")
-    options = ReadOptions(cost=None if by_item else cost, **given)
-    ledger = _read(source, options)
-    sales = assemble(ledger, np.arange(len(ledger.rows)), options, Limits())
+    sales = read_groups(source, ReadOptions(cost=None if by_item else cost, **given), Limits())[""]
+    assert isinstance(sales, Sales)  # only a group's fault is returned
     if not by_item:
         return sales
     wanted = {item: value for item, value in cost.items() if str(item) not in sales.omitted}
     return replace(sales, costs=per_item(wanted, "cost", sales.items, np.full(len(sales.items), np.nan)))
 
 
-def _read(source: Source, options: ReadOptions) -> Ledger:
-    table = load_table(source, options, lambda name: sales_role(name, options))
-    return read_ledger(table, find_layout(table, options), options)
+def _try(table: Table, options: ReadOptions, limits: Limits) -> None:
+    """Raises unless the options serve every command: the paper's methods pool only stores that are named."""
+    layout = find_layout(table, options)
+    ledger = read_ledger(table, layout, options)
+    if ledger.literal and ledger.places.store_columns and not layout.stores and not ledger.places.summed:
+        raise NeedsOptions("", {"store": ledger.places.store_columns[0].name})
+    if layout.by is None:
+        assemble(ledger, np.arange(len(ledger.rows)), options, lambda item: limits.of(item).cost)
+
+
+def _groups(table: Table, options: ReadOptions, limits: Limits) -> dict[str, Sales | InputError]:
+    ledger = read_ledger(table, find_layout(table, options), options)
+
+    def sales(positions: Ints, own: Limits) -> Sales:
+        return assemble(ledger, positions, options, lambda item: own.of(item).cost)
+
+    if ledger.layout.by is None:
+        return {"": sales(np.arange(len(ledger.rows)), limits)}
+    labels = ledger.layout.by.labels.take(ledger.rows).sorted()
+    members = np.split(np.argsort(labels.codes, kind="stable"), np.bincount(labels.codes).cumsum()[:-1])
+    groups: dict[str, Sales | InputError] = {}
+    with Progress("Reading groups", len(members), "group") as bar:
+        for name, positions in zip(labels.names, members, strict=True):
+            try:
+                if ledger.picked[positions].any():
+                    groups[name] = sales(positions, limits.for_group(name))
+            except InputError as error:
+                groups[name] = InputError(str(error))  # without the traceback, which holds the table
+            bar.update()
+    return groups

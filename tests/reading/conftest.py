@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from pbexp.common.errors import InputError
-from pbexp.reading import read_history
+from pbexp.reading import read_history, read_sales
 
 ITEMS = ["Café crème", "Latte", "Thé vert"]
 
@@ -82,3 +82,15 @@ def is_clean(long):
 def notes(caplog):
     caplog.set_level(logging.INFO, logger="pbexp")
     return caplog
+
+
+@pytest.fixture
+def sales(save):
+    return lambda content, **options: read_sales(save(content), **options)
+
+
+@pytest.fixture
+def chain(long):
+    """`long` in two stores, with a promotion and stock. South sells twice as much."""
+    stores = pd.concat([long.assign(store="North"), long.assign(store="South", units=2 * long.units)])
+    return stores.assign(promo=np.arange(120) % 7 == 0, stock_left=np.arange(120) % 11).reset_index(drop=True)

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from pbexp.common.errors import InputError
-from pbexp.reading import Limits, ReadOptions, read_groups, read_history
+from pbexp.reading import Limits, ReadOptions, read_groups, read_history, read_sales
 
 
 @pytest.mark.parametrize("layout", ["long", "wide"])
@@ -63,3 +63,17 @@ def test_retail_price(shared):
         read_history(path)
     items, periods = re.search(r"--items (\S+) \((\d+) complete", str(caught.value)).groups()
     assert read_history(path, items=items.split(",")).n == int(periods)
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "stores", "controls"),
+    [
+        ("orange_juice_83.parquet", 106_139, 83, ["deal", "feature"]),
+        ("retail_price.csv", 676, 1, ["holiday"]),
+        ("cheese.csv", 5555, 88, ["DISP"]),
+        ("tuna.csv", 2366, 1, ["NSALE*"]),
+    ],
+)
+def test_all_of_a_real_file_is_read(shared, name, rows, stores, controls):
+    sales = read_sales(shared / "data" / name)
+    assert (len(sales), len(sales.stores), list(sales.controls)) == (rows, stores, controls)

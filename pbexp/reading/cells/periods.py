@@ -18,7 +18,7 @@ from pbexp.demand.calendar import Calendar
 from pbexp.reading.cells.calendars import DAY, Parts, calendar_of, parts_of_dates, parts_of_label, parts_of_numbers
 from pbexp.reading.cells.dates import WrittenDate, parse_dates, without_clock
 from pbexp.reading.labels import combine
-from pbexp.reading.names import TIME_UNITS, hinted_time_unit, time_unit
+from pbexp.reading.names import hinted_time_unit, time_unit
 from pbexp.reading.table import Column, Table
 
 _GROUPED = r"\d{1,3}([,. ]\d{3})*"
@@ -31,21 +31,6 @@ class Periods:
 
     codes: Ints
     calendar: Calendar
-
-
-def time_columns(columns: Sequence[Column]) -> list[Column]:
-    """Those of the period's columns that give the time, the weightiest first: of 'store,week', the week."""
-    units = {column: TIME_UNITS.index(unit) for column in columns if (unit := hinted_time_unit(column.name))}
-    if units:
-        return sorted(units, key=units.__getitem__)
-    dated = [column for column in columns if not column.text(0).isdigit() and parse_dates([column.text(0)])]
-    return dated or list(columns[-1:])
-
-
-def store_columns(columns: Sequence[Column]) -> list[Column]:
-    """The rest of the period's columns, whose values are pooled."""
-    timed = time_columns(columns)
-    return [column for column in columns if column not in timed]
 
 
 def order_periods(

@@ -1,15 +1,86 @@
-"""Numbers that are read once for each column, however many stages ask."""
+"""Choose a long file's columns of prices and units, and refuse logarithms in their place."""
 
-from weakref import WeakKeyDictionary
+import re
 
-from pbexp.reading.cells.numbers import Readings, read_cells
-from pbexp.reading.table import Column
+import numpy as np
 
-_READ: WeakKeyDictionary[Column, Readings] = WeakKeyDictionary()
+from pbexp.common.arrays import Floats
+from pbexp.common.errors import InputError, NeedsOptions, listing
+from pbexp.reading.cells import read_cells
+from pbexp.reading.names import hinted_names, is_usual, time_unit, usual_names, words
+from pbexp.reading.options import ReadOptions
+from pbexp.reading.table import Column, Table
+
+_WHAT = {"price": "the price of one unit", "units": "the number of units sold"}
+_LOGARITHM = re.compile(r"\b(log|ln)(\b|10|2|1p|price|unit|q|move|sales|vol|demand)|\bl(price|move|sales)")
+_OTHER_ROLES = ("item", "shop", "order", "cost", "stock", "control", "weekday")
+_SAMPLE = 1000
 
 
-def readings_of(column: Column) -> Readings:
-    """The column's cells as numbers."""
-    if column not in _READ:
-        _READ[column] = read_cells(column)
-    return _READ[column]
+def amount_column(role: str, table: Table, options: ReadOptions) -> Column:
+    """The column of the "price" or the "units": the one given, or the only one with a usual name."""
+    found = [given] if (given := getattr(options, role)) else list(dict.fromkeys(usual_names(role, table.names)))
+    if len(found) == 1:
+        return table.column(found[0], f"--{role}")
+    taken = {name.casefold() for option in vars(options) if option != "items" for name in _texts(options, option)}
+    free = {column.name: column for column in table.columns if column.name and column.name.casefold() not in taken}
+    hinted = found or hinted_names(role, list(free))
+    likely = [name for name in hinted if not _holds_logarithms(role, free[name])]
+    money = [] if found else usual_names("revenue", list(free))
+    if hinted and not likely and not money:
+        refuse_logarithms(role, free[hinted[0]])
+    message = (
+        f"It is not clear which column holds {_WHAT[role]}: "
+        + (f"perhaps {listing(likely)}" if likely else f"the columns are {listing(table.names, 15)}")
+        + f". Name it with --{role}, or give a pattern such as '{role}_*' if each item has its own column."
+        + (f" If {money[0]!r} is the money taken, add --revenue {money[0]!r} instead." if money else "")
+    )
+    raise NeedsOptions(message, _guess(role, likely, money, free))
+
+
+def refuse_logarithms(role: str, column: Column) -> None:
+    """A line fitted to logarithms gives prices that may be wrong even in their direction."""
+    if _holds_logarithms(role, column):
+        raise InputError(
+            f"Column {column.name!r} holds logarithms, and {_WHAT[role]} is needed as it is. Add a column "
+            f"{role!r} with their exponential (in a spreadsheet, EXP), or export the plain numbers."
+        )
+
+
+def _texts(options: ReadOptions, option: str) -> list[str]:
+    return [name for name in options.names(option) if isinstance(name, str)]
+
+
+def _sample(column: Column) -> Floats:
+    """The column's first numbers, or none unless most of its cells are numbers."""
+    values = read_cells(column.part(0, _SAMPLE)).values(".")
+    return values[~np.isnan(values)] if np.isnan(values).mean() < 0.5 else values[:0]
+
+
+def _holds_logarithms(role: str, column: Column) -> bool:
+    """The name alone does not settle it, since a shop may sell logs: in whole units, for whole cents."""
+    if not _LOGARITHM.search(words(column.name)) or not (values := _sample(column)).size:
+        return False
+    unrounded = np.abs(values - values.round(2 if role == "price" else 0)) > 1e-9
+    return bool(np.abs(values).max() < 30 and (unrounded.mean() > 0.5 or (values < 0).mean() > 0.2))
+
+
+def _guess(role: str, likely: list[str], money: list[str], free: dict[str, Column]) -> dict[str, str]:
+    """By its name, or else the only column whose numbers fit: prices have cents, and units are whole and varied."""
+
+    def fits(name: str) -> bool:
+        values = _sample(free[name])
+        if not values.size or _holds_logarithms(role, free[name]):
+            return False
+        whole, counts_up = (values % 1 == 0).all(), np.mean(np.diff(values, prepend=values[0]) >= 0) > 0.85
+        return bool(not whole and np.median(values) > 0) if role == "price" else bool(whole and not counts_up)
+
+    for name in likely:
+        if not is_usual("revenue", name) or (role == "units" and fits(name)):
+            return {role: name} if _sample(free[name]).size else {}
+    if money:
+        return {"revenue": money[0]}
+    others = (*_OTHER_ROLES, *_WHAT)
+    unnamed = [name for name in free if not time_unit(name) and not any(is_usual(other, name) for other in others)]
+    fitting = list(filter(fits, unnamed[:50]))
+    return {role: fitting[0]} if len(fitting) == 1 else {}

@@ -7,8 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from pbexp.common.arrays import Floats, Ints
-from pbexp.common.errors import InputError, as_argument, listing
-from pbexp.reading.cells.numbers import read_cells
+from pbexp.reading.cells import read_cells
 from pbexp.reading.columns.layout import Layout
 from pbexp.reading.names import TOTAL, hinted_names, hinted_time_unit, usual_names, words
 from pbexp.reading.options import ReadOptions
@@ -28,31 +27,6 @@ def about_columns(
         yield from _about_money(layout.prices[0], layout.units[0], values, rows)
         yield from _about_other_prices(layout.prices[0], [] if options.price else unused, rows)
     yield from _about_years(layout.periods, [*layout.stores, *unused], rows)
-
-
-def about_missing_keys(layout: Layout, unused: Sequence[Column], rows: Ints) -> Iterator[str]:
-    """Without a column of items, all rows are one item's. Without periods, no repeat would show if that is wrong."""
-    if layout.items is not None or layout.item:
-        return
-    labels = [column for column in unused if _may_be_labels(column, rows)]
-    if labels and not layout.periods:
-        name = as_argument([labels[0].name])
-        raise InputError(
-            f"It is not clear what {listing(column.name for column in labels)} says about a row. Add --item {name} "
-            f"if it names items, --store {name} if shops, --period {name} if periods, or else --control {name}."
-        )
-    if labels:
-        yield "No column of items was found, so every row was read as one item. If there is one, add --item."
-
-
-def _may_be_labels(column: Column, rows: Ints) -> bool:
-    """Texts, or whole numbers that recur as codes do."""
-    sample = Column(column.name, column.cells.take(rows[:1000]), column.typed is not False)
-    reading, distinct = read_cells(sample), len(sample.labels.names)
-    if distinct < 2 or reading.numeric.mean() < reading.blank.mean():
-        return False
-    codes = (reading.point % 1 == 0).all() and distinct <= len(reading.point) / 5
-    return bool(codes or not (reading.numeric | reading.blank).all())
 
 
 def _about_money(price: Column, units: Column, values: Mapping[Column, Floats], rows: Ints) -> Iterator[str]:

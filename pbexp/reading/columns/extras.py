@@ -27,7 +27,7 @@ class Extra:
 def find_extras(table: Table, layout: Layout, options: ReadOptions, dated: bool) -> list[Extra]:
     """Those that the options name, then those that have a usual name. Dates make a weekday needless."""
     extras = [
-        named_extra(table, layout, role, text)
+        named_extra(table, layout.items, role, text)
         for role in ("control", "stock", "instrument")
         for text in dict.fromkeys(options.names(role))
     ]
@@ -41,17 +41,17 @@ def find_extras(table: Table, layout: Layout, options: ReadOptions, dated: bool)
     return extras + [extra for role in roles for extra in _usual(role, free, layout)]
 
 
-def named_extra(table: Table, layout: Layout, role: str, text: str) -> Extra:
+def named_extra(table: Table, items: list[str] | None, role: str, text: str) -> Extra:
     """The column with this name, or those that this pattern matches."""
     flag = f"--{role}"
-    if layout.items is None or "*" not in text or table.has(text):
+    if items is None or "*" not in text or table.has(text):
         column = table.column(text, flag)
         if role == "stock" and usual_names("sold out", [column.name]):
             role = "sold out"
         return Extra("weekday" if role == "control" and keys.is_weekday(column) else role, column.name, [column], True)
-    names = wide.family_for(layout.items, wide.family_of(text, table.names, flag))
+    names = wide.family_for(items, wide.family_of(text, table.names, flag))
     if not any(names):
-        raise InputError(f"{flag} {text!r} matches no column for {listing(layout.items)}. Check the pattern.")
+        raise InputError(f"{flag} {text!r} matches no column for {listing(items)}. Check the pattern.")
     return Extra(role, text, [table.column(name, flag) if name else None for name in names], True)
 
 

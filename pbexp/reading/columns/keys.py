@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from pbexp.common.arrays import Ints
-from pbexp.common.errors import InputError, listing, suggestion
+from pbexp.common.errors import InputError, NeedsOptions, listing, suggestion
 from pbexp.common.progress import log
-from pbexp.reading.cells.dates import parse_dates, without_clock
+from pbexp.reading.cells import parse_dates, without_clock
 from pbexp.reading.labels import count_distinct, matching, tidy
-from pbexp.reading.names import TIME_UNITS, time_unit, usual_names, words
+from pbexp.reading.names import TIME_UNITS, hinted_time_unit, time_unit, usual_names, words
 from pbexp.reading.table import Column, Table
 
 _DAY_NAME = re.compile("(mon|tue|wed|thu|fri|sat|sun)[a-z]*", re.IGNORECASE)
@@ -25,7 +25,7 @@ def item_column(table: Table, names: list[str], rows: Ints) -> Column | None:
         rows = rows[column.labels.where(bool)[rows]]  # a totals row fills only one of them
     codes = [column.labels.codes[rows] for column in found]
     if min(map(count_distinct, codes)) < count_distinct(*codes):
-        raise _unsure("item", found)
+        raise _unsure("item", sorted(found, key=lambda column: -count_distinct(column.labels.codes[rows])))
     best = min(found, key=lambda column: (not re.search("name|desc|title", words(column.name)), column.name))
     log.info(f"Columns {listing(column.name for column in found)} name the same items; took {best.name!r}.")
     return best
@@ -45,12 +45,20 @@ def period_columns(table: Table, names: list[str], rows: Ints) -> list[Column]:
     kept = found[:1]
     for column in found[1:]:
         known = [codes[other] for other in kept]
-        needs_year = _unit(column) == "year" and not {"date", "year"} & set(map(_unit, kept))
-        if needs_year or count_distinct(*known, codes[column]) > count_distinct(*known):
+        if _completes(column, kept) or count_distinct(*known, codes[column]) > count_distinct(*known):
             kept.append(column)
     if len(set(map(_unit, kept))) < len(kept):
         raise _unsure("period", kept)
     return sorted(kept, key=lambda column: TIME_UNITS.index(_unit(column)))
+
+
+def time_columns(columns: Sequence[Column]) -> list[Column]:
+    """Those of the period's columns that give the time, the weightiest first: of 'store,week', the week."""
+    units = {column: TIME_UNITS.index(unit) for column in columns if (unit := hinted_time_unit(column.name))}
+    if units:
+        return sorted(units, key=units.__getitem__)
+    dated = [column for column in columns if not column.text(0).isdigit() and parse_dates([column.text(0)])]
+    return dated or list(columns[-1:])
 
 
 def is_weekday(column: Column) -> bool:
@@ -61,7 +69,7 @@ def is_weekday(column: Column) -> bool:
     return 5 <= len(days) <= 8 and sum(bool(_DAY_NAME.fullmatch(day)) for day in days) >= 5
 
 
-def dated_column(table: Table, names: list[str], rows: Ints) -> Column | None:
+def dated_column(table: Table, names: list[str], rows: Ints, may_be_constant: bool = False) -> Column | None:
     """The column among `names` that holds dates, whatever it is called. Of several, that of the order's creation."""
     sample = rows[:: max(1, len(rows) // 20)]
     found = []
@@ -69,7 +77,7 @@ def dated_column(table: Table, names: list[str], rows: Ints) -> Column | None:
         texts = [column.text(row) for row in sample[:1]]
         if texts and _is_date(texts[0]) and np.mean([_is_date(column.text(row)) for row in sample]) > 0.8:
             found.append(column)
-    found = [column for column in found if len(column.labels.names) > 1]
+    found = [column for column in found if may_be_constant or len(column.labels.names) > 1]
     first = [column for column in found if re.search("creat|placed|order|purchase|sold", words(column.name))] or found
     if len(first) > 1:
         raise _unsure("period", first)
@@ -99,10 +107,21 @@ def _is_date(text: str) -> bool:
     return bool(written and spelled and any(map(written.moment, ("dmy", "mdy"))))
 
 
+def _completes(column: Column, kept: list[Column]) -> bool:
+    """Whether the column is needed for the date, even if not for telling periods apart: a year, or a day's month."""
+    units = set(map(_unit, kept))
+    if _unit(column) == "year":
+        return not {"date", "year"} & units
+    days = [len(each.labels.names) for each in kept if _unit(each) == "day"]
+    within = {"month": 32, "week": 8}.get(_unit(column), 0)
+    return bool(days) and days[0] <= within and not {"date", "month", "week"} & units
+
+
 def _unit(column: Column) -> str:
     return time_unit(column.name) or "date"
 
 
 def _unsure(role: str, found: list[Column]) -> InputError:
     names = [column.name for column in found]
-    return InputError(f"The {role} could be in any of {listing(names)}. Say which, as in --{role} {names[0]!r}.")
+    message = f"The {role} could be in any of {listing(names)}. Say which, as in --{role} {names[0]!r}."
+    return NeedsOptions(message, {role: names[0]})

@@ -8,10 +8,10 @@ import numpy as np
 from pbexp.common.errors import InputError, listing
 from pbexp.common.progress import log
 from pbexp.demand.history import check_size
-from pbexp.reading.cells.periods import store_columns, time_columns
+from pbexp.reading.cells import readings_of
 from pbexp.reading.columns import keys, wide
-from pbexp.reading.columns.amounts import readings_of
-from pbexp.reading.names import hinted_names, usual_names
+from pbexp.reading.columns.amounts import amount_column, refuse_logarithms
+from pbexp.reading.names import usual_names
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import Column, Table
 
@@ -54,6 +54,9 @@ class Layout:
 def find_layout(table: Table, options: ReadOptions) -> Layout:
     """The role of each column that matters. Says what it took."""
     layout = _revenue_layout(table, options.revenue, options) if options.revenue else _plain_layout(table, options)
+    for role, amounts in (("price", layout.prices), ("units", layout.units)):
+        for column in amounts:
+            refuse_logarithms(role, column)
     layout = _with_keys(table, layout, options)
     taken = layout.amounts + [column for column in (layout.item, *layout.periods, *layout.stores) if column]
     if len(set(taken)) < len(taken):
@@ -145,23 +148,8 @@ def _paired_layout(table: Table, prices: wide.Family, units: wide.Family, option
 
 def _long_layout(table: Table, options: ReadOptions) -> Layout:
     costs = [table.column(options.cost, "--cost")] if options.cost else []
-    price = table.column(options.price or _usual_name("price", table), "--price")
-    units = table.column(options.units or _usual_name("units", table), "--units")
+    price, units = (amount_column(role, table, options) for role in ("price", "units"))
     return Layout([price], [units], costs, _describe(price.name, units.name, costs[0].name if costs else None))
-
-
-def _usual_name(role: str, table: Table) -> str:
-    found = list(dict.fromkeys(usual_names(role, table.names)))
-    if len(found) == 1:
-        return found[0]
-    what = "the price of one unit" if role == "price" else "the number of units sold"
-    likely, money = found or hinted_names(role, table.names), [] if found else usual_names("revenue", table.names)
-    raise InputError(
-        f"It is not clear which column holds {what}: "
-        + (f"perhaps {listing(likely)}" if likely else f"the columns are {listing(table.names, 15)}")
-        + f". Name it with --{role}, or give a pattern such as '{role}_*' if each item has its own column."
-        + (f" If {money[0]!r} is the money taken, add --revenue {money[0]!r} instead." if money else "")
-    )
 
 
 def _with_keys(table: Table, layout: Layout, options: ReadOptions) -> Layout:
@@ -169,7 +157,9 @@ def _with_keys(table: Table, layout: Layout, options: ReadOptions) -> Layout:
         table.column(name, f"--{flag}") if (name := getattr(options, flag)) else None for flag in ("by", "item", "zone")
     )
     named = keys.named_columns(table, options.names("period"), "--period")
-    stores = [*keys.named_columns(table, options.names("store"), "--store"), *store_columns(named)]
+    periods = keys.time_columns(named) if named else []
+    stores = keys.named_columns(table, options.names("store"), "--store")
+    stores += [column for column in named if column not in periods]
     taken = {by, item, zone, *named, *stores, *layout.amounts}
     controls = {name.casefold() for name in options.names("control")}
     free = [
@@ -180,7 +170,7 @@ def _with_keys(table: Table, layout: Layout, options: ReadOptions) -> Layout:
         item = item or keys.item_column(table, free, rows) or (by if by and usual_names("item", [by.name]) else None)
         if options.items and not item:
             raise InputError(f"--items needs a column of items, one of {listing(free, 15)}. Name it with --item.")
-    periods = time_columns(named) if named else keys.period_columns(table, free, rows)
+    periods = periods or keys.period_columns(table, free, rows)
     dated = (
         None if periods else keys.dated_column(table, [name for name in free if not item or name != item.name], rows)
     )

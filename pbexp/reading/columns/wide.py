@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import TypeAlias
 
-from pbexp.common.errors import InputError, listing, suggestion
+from pbexp.common.errors import InputError, NeedsOptions, listing, suggestion
 from pbexp.reading.names import is_total, item_in, usual_names, without_note
 
 _EDGE = " _-.:/|()[]"
@@ -46,6 +46,11 @@ def usual_families(role: str, names: list[str]) -> list[Family]:
     return [_family(group[0][0], [(item, name) for _, item, name in group]) for group in found.values()]
 
 
+def matches_any(pattern: str, names: list[str]) -> bool:
+    """Whether the pattern fits any of the names."""
+    return any(item_in(name, pattern) for name in names)
+
+
 def family_for(items: list[str], family: Family) -> list[str | None]:
     """The name of each item's column in the family, if it has one."""
     members = [family.members.get(item) or family.members.get(item.casefold()) for item in items]
@@ -63,8 +68,9 @@ def best_pair(prices: list[Family], units: list[Family]) -> tuple[Family, Family
         rivals = {frozenset(name for _, name in pair[side].members.values()): pair[side] for pair in best}
         if len(rivals) > 1:
             patterns = [family.pattern for family in rivals.values()]
-            raise InputError(
-                f"The {flag[2:]} columns could be any of {listing(patterns)}. Say which, as in {flag} {patterns[0]!r}."
+            raise NeedsOptions(
+                f"The {flag[2:]} columns could be any of {listing(patterns)}. Say which, as in {flag} {patterns[0]!r}.",
+                {flag[2:]: patterns[0]},
             )
     return min(best, key=lambda pair: sum(map(len, shared_items(*pair))))
 

@@ -8,10 +8,9 @@ from pbexp.common.arrays import Floats, Ints
 from pbexp.common.errors import InputError, listing
 from pbexp.demand.history import check_size
 from pbexp.demand.sales import Control, Sales
-from pbexp.reading.columns.doubts import about_summed_totals
-from pbexp.reading.limits import Limits
+from pbexp.reading.columns import about_summed_totals
 from pbexp.reading.options import ReadOptions
-from pbexp.reading.rows.costs import latest_costs
+from pbexp.reading.rows.costs import KnownCost, latest_costs
 from pbexp.reading.rows.duplicates import resolve_duplicates
 from pbexp.reading.rows.entries import Entries, Key, renumbered
 from pbexp.reading.rows.extras import Values
@@ -19,61 +18,76 @@ from pbexp.reading.rows.faults import short_rows, sound_entries
 from pbexp.reading.rows.ledger import Ledger
 from pbexp.reading.rows.receipts import RECEIPTS
 from pbexp.reading.rows.totals import pooled_totals, without_subtotals
-from pbexp.reading.rows.zeros import with_zeros
+from pbexp.reading.rows.zeros import omits_zeros, with_zeros
 
+_MERGED = 0.8  # rows that add up to fewer entries than this share of them are receipts
 _ROLES = {"weekday": "control", "sold out": "stock"}
 
 
-def assemble(ledger: Ledger, positions: Ints, options: ReadOptions, limits: Limits) -> Sales:
+def assemble(ledger: Ledger, positions: Ints, options: ReadOptions, known_cost: KnownCost) -> Sales:
     """The sales in the ledger's rows at these positions."""
-    sales = _assemble(ledger, positions, options, limits)
+    sales = _assemble(ledger, positions, options, known_cost)
     if ledger.literal is None:
         return sales
     try:
         literal = replace(ledger, places=ledger.literal, zones=None)
-        return replace(sales, literal=_assemble(literal, positions, options, limits))
+        return replace(sales, literal=_assemble(literal, positions, options, known_cost))
     except InputError as error:
         return replace(sales, literal=str(error))
 
 
-def _assemble(ledger: Ledger, positions: Ints, options: ReadOptions, limits: Limits) -> Sales:
-    places = ledger.places
-    positions = positions[places.periods[positions] >= 0]
+def _assemble(ledger: Ledger, positions: Ints, options: ReadOptions, known_cost: KnownCost) -> Sales:
+    positions = positions[ledger.places.periods[positions] >= 0]
     picked, others = positions[ledger.picked[positions]], positions[~ledger.picked[positions]]
     listed, subtotals = without_subtotals(ledger, ledger.entries(picked))
     sound, faults = sound_entries(ledger, listed)
     entries, unknown = listed.take(sound), listed.take(~sound)
-    items = np.flatnonzero(np.bincount(entries.item))
+    items = _distinct(entries.item)
     check_size(0, len(items))
-    costs = latest_costs(ledger, entries, items, limits) if ledger.layout.costs else None
-    doubts = [*ledger.warnings, *places.warnings, *short_rows(ledger, entries), *pooled_totals(ledger, entries)]
-    if places.duplicates == "sum":
-        doubts += about_summed_totals(ledger.unused, ledger.rows[picked])
+    costs = latest_costs(ledger, entries, items, known_cost) if ledger.layout.costs else None
 
     entries = replace(entries, more=_further_values(ledger, entries))
     single, duplicates = resolve_duplicates(ledger, entries, [_key(each) for each in ledger.extras if each.levels])
-    opened = _distinct(ledger.place(positions))
-    dropped = np.setdiff1d(entries.place, single.place) if duplicates else opened[:0]
-    opened = np.setdiff1d(opened, dropped, assume_unique=True)
-    summed = bool(places.summed) or len(single) < 0.8 * len(entries) * (places.duplicates == "sum")
-    single, zeros = with_zeros(single, opened, unknown, len(places.stores.names), summed, options.missing)
+    dropped = np.setdiff1d(entries.place, single.place) if duplicates else items[:0]
+    opened = ledger.opened(positions, unlisted=options.missing == "zero" or omits_zeros(single))
+    opened = opened[~np.isin(opened, dropped)]
+    receipts = bool(ledger.places.summed) or (
+        ledger.places.duplicates == "sum" and len(single) < _MERGED * len(entries)
+    )
+    final, zeros = with_zeros(single, opened, unknown, len(ledger.places.stores.names), receipts, options.missing)
 
-    unsold = [ledger.items[item] for item in np.setdiff1d(unknown.item, single.item)] if len(unknown) else []
-    left_out = [f"Left out {listing(unsold)}, for which no period has a price and units."] if unsold else []
     omitted = [] if ledger.item_codes is None else [ledger.items[item] for item in np.unique(ledger.item_codes[others])]
-    sales = _as_sales(ledger, single)
     return replace(
-        sales,
-        costs=None if costs is None else costs[np.isin(items, _distinct(single.item))],
-        warnings=(*doubts, *subtotals, *faults, *left_out, *duplicates, *zeros),
+        _as_sales(ledger, final),
+        costs=None if costs is None else costs[np.isin(items, _distinct(final.item))],
+        warnings=(
+            *_doubts(ledger, entries),
+            *subtotals,
+            *faults,
+            *_unsold(ledger, unknown, items),
+            *duplicates,
+            *zeros,
+        ),
         omitted=(*ledger.layout.omitted, *omitted),
-        empty=len(np.setdiff1d(unknown.place, np.concatenate([single.place, dropped]))) if len(unknown) else 0,
-        remedy=RECEIPTS if RECEIPTS in places.warnings else "",
+        empty=len(np.setdiff1d(unknown.place, np.concatenate([final.place, dropped]))) if len(unknown) else 0,
+        remedy=RECEIPTS if RECEIPTS in ledger.places.warnings else "",
     )
 
 
+def _doubts(ledger: Ledger, entries: Entries) -> list[str]:
+    doubts = [*ledger.warnings, *ledger.places.warnings, *short_rows(ledger, entries), *pooled_totals(ledger, entries)]
+    if ledger.places.duplicates == "sum":
+        doubts += about_summed_totals(ledger.unused, np.unique(entries.row))
+    return doubts
+
+
+def _unsold(ledger: Ledger, unknown: Entries, items: Ints) -> list[str]:
+    names = [ledger.items[item] for item in np.setdiff1d(unknown.item, items)]
+    return [f"Left out {listing(names)}, for which no period has a price and units."] if names else []
+
+
 def _distinct(codes: Ints) -> Ints:
-    return renumbered(codes)[0]
+    return np.flatnonzero(np.bincount(codes))
 
 
 def _key(values: Values) -> Key:

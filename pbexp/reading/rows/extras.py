@@ -7,9 +7,8 @@ import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
 from pbexp.common.errors import InputError, counted
-from pbexp.reading.cells.decimals import settle_numbers
-from pbexp.reading.columns.amounts import readings_of
-from pbexp.reading.columns.extras import Extra
+from pbexp.reading.cells import readings_of, settle_numbers
+from pbexp.reading.columns import Extra
 from pbexp.reading.labels import natural_key
 from pbexp.reading.table import Column, Table
 

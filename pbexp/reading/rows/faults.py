@@ -4,7 +4,7 @@ import numpy as np
 
 from pbexp.common.arrays import Bools
 from pbexp.common.errors import InputError
-from pbexp.reading.columns.amounts import readings_of
+from pbexp.reading.cells import readings_of
 from pbexp.reading.rows.entries import Entries, are_few
 from pbexp.reading.rows.ledger import Ledger
 from pbexp.reading.table import Column

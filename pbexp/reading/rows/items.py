@@ -7,8 +7,7 @@ import numpy as np
 from pbexp.common.arrays import Bools, Ints
 from pbexp.common.errors import counted
 from pbexp.common.progress import log
-from pbexp.reading.columns.keys import pick_items
-from pbexp.reading.columns.layout import Layout
+from pbexp.reading.columns import Layout, pick_items
 from pbexp.reading.labels import Labels, count_distinct
 from pbexp.reading.rows.entries import are_few
 from pbexp.reading.rows.margins import refuse_blank_labels

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,21 +10,17 @@ from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.errors import InputError, listing
 from pbexp.common.progress import Progress, log
 from pbexp.demand.history import check_size
-from pbexp.reading.cells.decimals import settle_numbers
-from pbexp.reading.columns.amounts import readings_of
-from pbexp.reading.columns.doubts import about_columns, about_missing_keys
-from pbexp.reading.columns.extras import find_extras
-from pbexp.reading.columns.layout import Layout
+from pbexp.reading.cells import readings_of, settle_numbers
+from pbexp.reading.columns import Layout, about_columns, about_missing_keys, find_extras
+from pbexp.reading.labels import count_distinct
 from pbexp.reading.options import ReadOptions
-from pbexp.reading.rows.entries import Entries
+from pbexp.reading.rows.entries import Entries, renumbered
 from pbexp.reading.rows.extras import Values, read_extras
 from pbexp.reading.rows.items import item_labels, labelled_rows, picked_items
-from pbexp.reading.rows.margins import data_rows, refuse_blank_labels
+from pbexp.reading.rows.margins import data_rows
 from pbexp.reading.rows.outline import with_labels_filled_down
 from pbexp.reading.rows.places import Places, place_rows, zones_of
 from pbexp.reading.table import Column, Table
-
-__all__ = ["Ledger", "read_ledger", "refuse_blank_labels"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +54,25 @@ class Ledger:
     def place(self, positions: Ints) -> Ints:
         """The number of the period and store of the rows at these positions."""
         return self.places.periods[positions] * len(self.places.stores.names) + self.places.stores.codes[positions]
+
+    def opened(self, positions: Ints, unlisted: bool) -> Ints:
+        """The places in which the shop of these rows was open, in order: those that have a row of any of its items.
+
+        A shop of one item has no other to show it. If zeros are `unlisted`, it was open throughout.
+        """
+        own = self.place(positions)
+        if unlisted and len(self.items) == 1:
+            count = len(self.places.stores.names)
+            return (np.arange(len(self.places.calendar))[:, None] * count + np.unique(own % count)).ravel()
+        return renumbered(own)[0] if self._shared_places is None else self._shared_places
+
+    @cached_property
+    def _shared_places(self) -> Ints | None:
+        """All places, if the groups are one shop's categories."""
+        by, items = self.layout.by, self.item_codes
+        if not by or items is None or count_distinct(items, by.labels.codes[self.rows]) > len(self.items):
+            return None
+        return renumbered(self.place(np.flatnonzero(self.places.periods >= 0)))[0]
 
     def entries(self, positions: Ints) -> Entries:
         """The entries of the rows at these positions."""
@@ -126,7 +142,10 @@ def _read(table: Table, layout: Layout, rows: Ints, options: ReadOptions) -> Led
         (),
     )
     unused = ledger.unused
-    doubts = [*about_missing_keys(layout, unused, rows), *about_columns(layout, unused, values, rows[picked], options)]
+    doubts = [
+        *about_missing_keys(layout, unused, rows, places.stores.codes),
+        *about_columns(layout, unused, values, rows[picked], options),
+    ]
     odd_cells = [warning for each in ledger.extras for warning in each.warnings]
     _say_what_was_taken(ledger)
     return replace(ledger, warnings=(*layout.warnings, *doubts, *unlabelled, *odd_cells))

@@ -7,7 +7,7 @@ import numpy as np
 from pbexp.common.arrays import Bools, Ints
 from pbexp.common.errors import InputError
 from pbexp.common.progress import log
-from pbexp.reading.cells.numbers import Readings, is_measure
+from pbexp.reading.cells import Readings, is_measure
 from pbexp.reading.names import is_total
 from pbexp.reading.table import Column, Table
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from pbexp.common.arrays import Ints
 from pbexp.common.progress import log
-from pbexp.reading.columns.layout import Layout
+from pbexp.reading.columns import Layout
 from pbexp.reading.table import Column, Table
 
 

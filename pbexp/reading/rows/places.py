@@ -10,8 +10,8 @@ from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError, listing
 from pbexp.common.progress import log
 from pbexp.demand.calendar import Calendar
-from pbexp.reading.cells.periods import order_periods
-from pbexp.reading.columns.layout import Layout
+from pbexp.reading.cells import order_periods
+from pbexp.reading.columns import Layout
 from pbexp.reading.labels import Labels, combine, count_distinct
 from pbexp.reading.names import is_usual, words
 from pbexp.reading.options import ReadOptions
@@ -55,7 +55,7 @@ def place_rows(
     times = [places.periods + 1] if layout.periods else []
     if (store := _usual_store(table, layout, rows, [*series, *times]) or layout.zone) is None:
         return places, literal
-    stores = _stores([store], rows)
+    stores = store_labels([store], rows)
     if layout.periods:
         found = replace(places, stores=stores, store_columns=(store,))
     else:
@@ -73,7 +73,12 @@ def _in_time(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints], o
     else:
         periods = _in_file_order(series, len(rows))
         calendar = Calendar(np.arange(periods.max() + 1) + 1)
-    stores = _stores(layout.stores, rows)
+    if not layout.item or len(layout.item.labels.names) == 1:  # see `Ledger.opened`
+        steps, calendar = calendar.steps, calendar.filled()
+        periods = (
+            periods if len(steps) == len(calendar) else np.append(np.searchsorted(calendar.steps, steps), -1)[periods]
+        )
+    stores = store_labels(layout.stores, rows)
     return Places(stores, layout.stores, periods, calendar, options.duplicates, options.every, tuple(warnings))
 
 
@@ -85,7 +90,7 @@ def _in_file_order(series: Sequence[Ints], count: int) -> Ints:
     return np.asarray(pd.Series(codes).groupby(codes).cumcount(), dtype=np.int64)
 
 
-def _stores(columns: Sequence[Column], rows: Ints) -> Labels:
+def store_labels(columns: Sequence[Column], rows: Ints) -> Labels:
     """Each row's store, named by one column or several, in natural order."""
     if not columns:
         return Labels(np.zeros(len(rows), dtype=np.int64), [""])

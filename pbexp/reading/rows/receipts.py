@@ -8,9 +8,8 @@ import numpy as np
 from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError
 from pbexp.demand.calendar import DAYS_IN, Calendar, Dates
-from pbexp.reading.cells.dates import parse_dates, without_clock
-from pbexp.reading.cells.periods import order_periods
-from pbexp.reading.columns.layout import Layout
+from pbexp.reading.cells import order_periods, parse_dates, without_clock
+from pbexp.reading.columns import Layout
 from pbexp.reading.labels import combine, count_distinct
 from pbexp.reading.names import is_usual, time_unit
 from pbexp.reading.options import ReadOptions
@@ -73,7 +72,7 @@ def added_up(
     dates, unit = days.calendar.dates.astype("datetime64[D]"), days.calendar.unit
     if unit not in ("day", every) and DAYS_IN.get(unit, 0) > 1:
         raise InputError(f"The periods are {unit}s, which do not add up to whole {every}s. Leave out {flag}.")
-    starts = _starts(dates, every)
+    starts = starts_of(dates, every)
     partial = [start for start in np.unique(starts[[0, -1]]) if unit != every and _is_partial(start, dates, every)]
     kept = ~np.isin(starts, partial)
     if not kept.any():
@@ -91,7 +90,7 @@ def _starts_with_date(columns: Sequence[Column], row: int) -> bool:
     return bool(others or parse_dates([without_clock(columns[0].text(row))]))
 
 
-def _starts(dates: Dates, every: str | None) -> Dates:
+def starts_of(dates: Dates, every: str | None) -> Dates:
     """The Monday of each date's week, or the first of its month."""
     if every == "week":
         return dates - _weekdays(dates).astype("timedelta64[D]")
@@ -105,5 +104,5 @@ def _weekdays(dates: Dates) -> Ints:
 def _is_partial(start: np.datetime64, dates: Dates, every: str | None) -> bool:
     """Days of the week on which the shop is never open are not missed."""
     days = start + np.arange(31).astype("timedelta64[D]")
-    days = days[(_starts(days, every) == start) & np.isin(_weekdays(days), _weekdays(dates))]
+    days = days[(starts_of(days, every) == start) & np.isin(_weekdays(days), _weekdays(dates))]
     return bool(np.mean((days >= dates[0]) & (days <= dates[-1])) < _COVERED)

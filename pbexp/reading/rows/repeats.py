@@ -1,20 +1,17 @@
 """Find the columns that tell repeated rows apart, and the options that use them."""
 
-import re
-
 import numpy as np
 
 from pbexp.common.arrays import Ints
-from pbexp.common.errors import InputError, as_argument
+from pbexp.common.errors import InputError, NeedsOptions, as_argument
 from pbexp.reading.labels import combine, count_distinct
-from pbexp.reading.names import is_usual, words
+from pbexp.reading.names import is_place
 from pbexp.reading.rows.entries import Entries
 from pbexp.reading.rows.ledger import Ledger
 from pbexp.reading.table import Column
 
 _SAMPLE = 200_000
 _NEARLY_ALL = 0.95
-_PLACE = re.compile(r"\b(area|city|town|state|country|district|territory|zone|channel|customer|chain|place)\b")
 
 
 def refusal(ledger: Ledger, repeated: Entries, slots: Ints, can_drop: bool) -> InputError:
@@ -28,7 +25,8 @@ def refusal(ledger: Ledger, repeated: Entries, slots: Ints, can_drop: bool) -> I
         cause += f" (one of {periods:,} periods with repeats)"
     if columns := _explanation(ledger, repeated.row[:_SAMPLE], combine([slots[:_SAMPLE]])):
         names = " and ".join(repr(column.name) for column in columns)
-        return InputError(f"{cause}: they differ in {names}. Add {_flags(ledger, columns)}.")
+        ways, guess = _remedies(ledger, columns)
+        return NeedsOptions(f"{cause}: they differ in {names}. Add {ways}.", guess)
     remedy = "--duplicates sum to add them up"
     if can_drop:
         remedy = f"--duplicates drop to leave out such periods, or {remedy}"
@@ -56,21 +54,22 @@ def _explanation(ledger: Ledger, rows: Ints, slots: Ints) -> list[Column]:
     return []
 
 
-def _flags(ledger: Ledger, columns: list[Column]) -> str:
+def _remedies(ledger: Ledger, columns: list[Column]) -> tuple[str, dict[str, str]]:
+    """The ways to use the columns, and the likeliest. None adds up what they tell apart."""
     layout = ledger.layout
     stores = [column.name for column in ledger.places.store_columns]
-    names = [column.name for column in sorted(columns, key=_is_place)]
-    may_be_items = not layout.item and not layout.items and not _is_place(min(columns, key=_is_place))
+    names = sorted((column.name for column in columns), key=is_place)
+    may_be_items = not layout.item and not layout.items and not is_place(names[0])
     item = f"--item {as_argument(names[:1])}"
     if may_be_items and len(names) > 1:
-        apart = f", or {item} --by {as_argument(names[1:])} to analyse each on its own"
-        return f"{item} --store {as_argument([*stores, *names[1:]])} for one price list{apart * (len(names) == 2)}"
-    flags = [f"{item} if those are items"] if may_be_items else []
-    flags += [] if layout.by or len(names) > 1 else [f"--by {as_argument(names)} to analyse each on its own"]
-    pooled = as_argument([*stores, *names, *(period.name for period in layout.periods)])
-    flags.append(f"--store {as_argument([*stores, *names])} (or --period {pooled}) to pool them")
-    return ", or ".join(flags)
-
-
-def _is_place(column: Column) -> bool:
-    return is_usual("shop", column.name) or bool(_PLACE.search(words(column.name)))
+        pooled = [*stores, *names[1:]]
+        apart = f", or {item} --by {as_argument(names[1:])} to analyse each on its own" if len(names) == 2 else ""
+        return f"{item} --store {as_argument(pooled)} for one price list{apart}", {
+            "item": names[0],
+            "store": ",".join(pooled),
+        }
+    ways = [f"{item} if those are items"] if may_be_items else []
+    ways += [] if layout.by or len(names) > 1 else [f"--by {as_argument(names)} to analyse each on its own"]
+    periods = as_argument([*stores, *names, *(period.name for period in layout.periods)])
+    ways.append(f"--store {as_argument([*stores, *names])} (or --period {periods}) to pool them")
+    return ", or ".join(ways), {"item": names[0]} if may_be_items else {"store": ",".join([*stores, *names])}

@@ -25,7 +25,7 @@ def with_zeros(
     items = np.flatnonzero(np.bincount(entries.item))
     if missing == "gap" or len(entries) == len(opened) * len(items):
         return entries, []
-    if not (missing or summed or _omits_zeros(entries)):
+    if not (missing or summed or omits_zeros(entries)):
         count = int(_absences(entries, opened, stores)[2].sum()) if _sells_few(entries) else 0
         warning = (
             f"{counted(count, 'time')}, an item has no row in a period between its first and its last. "
@@ -54,8 +54,8 @@ def with_zeros(
     return _joined(entries, zeros, width), warnings
 
 
-def _omits_zeros(entries: Entries) -> bool:
-    """An item that often sells a single unit would sometimes sell none."""
+def omits_zeros(entries: Entries) -> bool:
+    """Whether the file leaves out its zeros: an item that often sells a single unit would sometimes sell none."""
     singles = np.bincount(entries.item[entries.units == 1], minlength=1).max()
     return bool(singles >= _SINGLES and (entries.units != 0).all() and (entries.units % 1 == 0).all())
 

@@ -40,8 +40,8 @@ def test_sum_stays_among_the_prices_charged(read, rows, price, units):
 
 
 def test_free_rows_among_receipts_are_left_out_however_many(read):
-    history = read("week,price,units\n1,0,1\n1,0,300\n2,4,1\n2,0,-7\n", duplicates="sum")
-    assert (history.prices.tolist(), history.units.tolist()) == ([[4]], [[1]])
+    history = read("week,price,units\n1,0,1\n1,0,300\n2,4,1\n2,0,-7\n1,4,1\n", duplicates="sum")
+    assert (history.prices.tolist(), history.units.tolist()) == ([[4], [4]], [[1], [1]])
     assert "price '0' in row 2" in history.warnings[0]
 
 
@@ -57,3 +57,8 @@ def test_the_column_that_explains_repeats_is_named(refusal, request, layout, how
 
 def test_an_unusual_name_for_the_items_is_offered(refusal, long):
     assert "--item 'hot drink'" in refusal(long.drop(columns="cost").rename(columns={"item": "hot drink"}))
+
+
+def test_one_odd_period_in_a_hundred_is_left_out_unasked(read):
+    history = read("week,price,units\n7,3,20\n" + "".join(f"{week},2,30\n" for week in range(100)))
+    assert (history.n, "the first is week '7'" in history.warnings[0]) == (99, True)

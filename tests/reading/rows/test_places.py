@@ -1,0 +1,57 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from pbexp.common.errors import InputError
+
+
+def test_stores_are_found_but_the_paper_pools_only_named_ones(sales, chain):
+    found = sales(chain.sample(frac=1, random_state=0))
+    assert found.stores == ("North", "South")
+    assert found.units.tolist() == chain.sort_values(["date", "store"], kind="stable").units.tolist()
+    with pytest.raises(InputError, match="--by store"):
+        found.history()
+    for history in (found.history(literal=False), sales(chain, period=["store", "date"]).history()):
+        assert history.stores.tolist() == [0, 1] * 20
+
+
+@pytest.mark.parametrize("options", [{"duplicates": "sum"}, {"daily": True}])
+def test_adding_up_keeps_stores_apart_except_in_the_history(sales, chain, long, options):
+    found = sales(chain, **options)
+    assert len(found) == 120
+    assert found.history().units.ravel().tolist() == (3 * long.units).tolist()
+
+
+def test_a_column_that_tells_no_rows_apart_is_no_store(sales, long):
+    assert sales(long.assign(location=["aisle 1", "aisle 2", "aisle 2"] * 20)).stores == ("",)
+
+
+def test_a_store_that_adds_up_the_others_is_left_out(sales, chain, long):
+    found = sales(pd.concat([chain, long.assign(store="Chain", units=3 * long.units)]))
+    assert found.stores == ("North", "South")
+    assert "Left out 'Chain'" in found.warnings[0]
+
+
+def test_zones(sales, refusal, chain):
+    frame = pd.concat([chain.assign(tier="b"), chain.assign(tier="a", store=chain.store + " 2")])
+    assert sales(frame, zone="tier").zones == ("b", "a", "b", "a")
+    assert sales(chain, zone="store").zones == ("North", "South")
+    assert "Store 'North' is in more than one" in refusal(chain.assign(tier=np.arange(120) // 30), zone="tier")
+
+
+def test_without_dates_the_nth_row_of_an_item_in_a_store_is_its_nth_period(sales, chain):
+    dated = sales(chain)
+    found = sales(chain.sort_values(["item", "store"], kind="stable").drop(columns="date"))
+    assert (found.units.tolist(), found.period.tolist()) == (dated.units.tolist(), dated.period.tolist())
+
+
+def test_the_paper_keeps_the_rows_of_a_wide_file_whose_dates_have_no_usual_name(sales, wide):
+    found = sales(wide.rename(columns={"date": "when"})[::-1])
+    assert found.units[1::3].tolist() == wide["Latte units"].tolist()
+    assert found.history().units[::-1, 1].tolist() == wide["Latte units"].tolist()
+
+
+def test_memory_follows_the_rows_that_exist(sales):
+    count = np.arange(3000)
+    frame = pd.DataFrame({"store": count % 1500, "week": count, "item": count % 300, "price": 2, "units": 50})
+    assert len(sales(frame, store="store")) == 3000
