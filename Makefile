@@ -7,7 +7,7 @@ FORMATS := --format png --format pdf --format svg
 MARKETS := sparse uneven heavy-tails common-shocks discounts underpriced settled
 SOURCES := $(shell find pbexp configs -name '*.py' -o -name '*.toml')
 
-.PHONY: figures extended as-printed test lint bench lock test-oldest
+.PHONY: figures extended shops as-printed test lint bench lock test-oldest
 
 # Two processes share the drawing.
 figures: $(VENV)/.runtime results/paper/.current
@@ -22,6 +22,11 @@ extended: $(VENV)/.runtime results/extended/.current
 	done
 	$(PBEXP) plot results/extended $(FORMATS) --figure 5 --figure 6
 	$(PBEXP) verify results/extended -o results/extended/checks.txt
+
+shops: $(VENV)/.runtime results/shops/.current
+	$(PBEXP) sweep --config configs/shops.toml --out results/shops --no-plot
+	$(PBEXP) plot results/shops $(FORMATS)
+	$(PBEXP) verify results/shops -o results/shops/checks.txt
 
 # Some of the paper's claims fail under the printed noise model; the report says which.
 as-printed: $(VENV)/.runtime results/as-printed/.current

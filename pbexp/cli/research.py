@@ -23,15 +23,13 @@ TO_CONTINUE = "Finished runs are kept: run the same command to continue."
 def sweep(
     config: Annotated[
         Path | None,
-        Option(
-            metavar="FILE", help="A TOML file whose keys are these flags, or a built-in: paper, quick, as-printed, ..."
-        ),
+        Option(metavar="FILE", help="A TOML file whose keys are these flags, or a built-in: paper, quick, shops, ..."),
     ] = None,
     m: Annotated[list[int] | None, Option(help="Items. [default: 5, 10]")] = None,
-    n: Annotated[list[int] | None, Option(help="Periods. [default: 300, 1000]")] = None,
+    n: Annotated[list[int] | None, Option(help="Periods, or a shop's weeks. [default: 300, 1000]")] = None,
     delta: Annotated[list[float] | None, Option(help="The noise level. [default: 0.25, 0.5, 0.75]")] = None,
     method: Annotated[
-        list[str] | None, Option(metavar="NAME", help=f"{', '.join(METHODS)}. [default: the first three]")
+        list[str] | None, Option(metavar="NAME", help=f"{', '.join(METHODS)}, recommend. [default: the first three]")
     ] = None,
     gamma: Annotated[
         list[float] | None, Option(help="A total width for cv. [default: m times 0.05, 0.1, ..., 0.6]")
@@ -41,7 +39,10 @@ def sweep(
     ] = None,
     seed: Seed = None,
     noise: Annotated[str | None, Option(metavar="KIND", help=f"{NOISE_HELP} [default: per-item]")] = None,
-    market: Annotated[str | None, Option(metavar="KIND", help=f"{MARKET_HELP} [default: paper]")] = None,
+    market: Annotated[
+        str | None,
+        Option(metavar="KIND", help=f"{MARKET_HELP} Or shops, for every kind but the hidden. [default: paper]"),
+    ] = None,
     jobs: Annotated[int | None, Option(help="Worker processes. [default: all cores]")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")] = None,
     out: Annotated[
@@ -75,11 +76,11 @@ def sweep(
 
 def _show(folder: Path, plot: bool) -> None:
     from pbexp.experiment.results import Results
-    from pbexp.render.summary import best_levels
+    from pbexp.render.summary import summary_table
     from pbexp.render.text import printable
 
     results = Results.read(folder)
-    print(best_levels(results))
+    print(summary_table(results))
     if plot:
         from pbexp.render.figures import draw_figures
 
@@ -95,7 +96,7 @@ def plot(
     formats: Annotated[
         list[str] | None, Option("--format", metavar="png|pdf|svg", help="May be repeated. [default: png]")
     ] = None,
-    figure: Annotated[list[int] | None, Option(min=1, max=6, help="Only this figure. May be repeated.")] = None,
+    figure: Annotated[list[int] | None, Option(min=1, max=7, help="Only this figure. May be repeated.")] = None,
 ) -> None:
     """Draw the figures of whatever part of the grid a folder holds."""
     for kind in formats or ():
@@ -113,7 +114,7 @@ def verify(
     folder: Folder,
     output: Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="Also write the report here.")] = None,
 ) -> None:
-    """Check a folder against the authors' numbers and the paper's claims.
+    """Check a folder against the authors' numbers and the paper's claims, or a sweep of shops against its targets.
 
     Exits with 1 if a check fails, or if the folder holds nothing that can be checked.
     """
@@ -132,4 +133,6 @@ def verify(
     if tally["FAILED"]:
         raise PbexpError(f"{tally['FAILED']} of {tally['FAILED'] + tally['ok']} checks failed.")
     if not tally["ok"]:
-        raise PbexpError("Nothing could be checked. Sweep at least one of the paper's settings with 100 runs.")
+        raise PbexpError(
+            "Nothing could be checked. Sweep at least one of the paper's settings with 100 runs, or --config shops."
+        )

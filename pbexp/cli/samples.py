@@ -13,7 +13,11 @@ app = typer.Typer()
 Output = Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="[default: standard output]")]
 Seed = Annotated[int | None, Option(help="Gives every run its own random stream. [default: the authors' streams]")]
 NOISE_HELP = "per-item, as in the authors' program, or shared, as Eq. 18 is printed."
-MARKET_HELP = "paper, sparse, uneven, heavy-tails, common-shocks, discounts, underpriced or settled."
+MARKET_HELP = (
+    "paper, sparse, uneven, heavy-tails, common-shocks, discounts, underpriced or settled; or shop-KIND, where KIND is "
+    "plain, promoted, seasonal, weekdays, inflation, stockpiling, sell-outs, rival, slow, chain, launches, settled, "
+    "power, line, hidden or hidden-chain."
+)
 
 
 @app.command()
@@ -35,9 +39,9 @@ def _holds(path: Path, text: str) -> bool:
 
 @app.command()
 def generate(
-    m: Annotated[int, Option(help="Items.")] = 5,
-    n: Annotated[int, Option(help="Periods.")] = 1000,
-    delta: Annotated[float, Option(help="The noise level.")] = 0.5,
+    m: Annotated[int | None, Option(help="Items. [default: 5, or 6 in a shop]")] = None,
+    n: Annotated[int | None, Option(help="Periods, or a shop's weeks. [default: 1000, or 156]")] = None,
+    delta: Annotated[float | None, Option(help="The noise level. [default: 0.5, or 0.2 in a shop]")] = None,
     run: Annotated[int, Option(help="Which run of a sweep, counted from 0.")] = 0,
     seed: Seed = None,
     noise: Annotated[str, Option(metavar="KIND", help=NOISE_HELP)] = "per-item",
@@ -45,12 +49,21 @@ def generate(
     output: Output = None,
     truth: Annotated[Path | None, Option(metavar="FILE", help="Also write the true demand, as JSON.")] = None,
 ) -> None:
-    """Write a synthetic history, as the paper makes them."""
+    """Write a synthetic history, as the paper makes them, or a simulated shop's export."""
     from pbexp.cli.output import check_outputs, emit
-    from pbexp.markets import synthetic
+    from pbexp.markets.synthetic import SHOP_MARKETS, Scenario, wide_lines
 
     check_outputs([output, truth])
-    history, true_demand = synthetic.generate(m, n, delta, run=run, seed=seed, noise=noise, market=market)
-    emit(synthetic.wide_lines(history), output)
-    if truth:
-        emit([true_demand.to_json()], truth)
+    usual_m, usual_n, usual_delta = (6, 156, 0.2) if market in SHOP_MARKETS else (5, 1000, 0.5)
+    size = (usual_m if m is None else m, usual_n if n is None else n, usual_delta if delta is None else delta)
+    scenario = Scenario(*size, run, seed, noise, market)
+    if market not in SHOP_MARKETS:
+        history, true_demand = scenario.simulate(scenario.stream())
+        emit(wide_lines(history), output)
+        if truth:
+            emit([true_demand.to_json()], truth)
+    elif truth:
+        raise InputError("A truth file holds a line, and a shop's demand is none. Leave out --truth, and use a sweep.")
+    else:
+        table = scenario.shop(scenario.stream()).sales.to_frame().rename(columns={"period": "date"})
+        emit([table.to_csv(index=False, float_format="%.12g", lineterminator="\n")], output)

@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from pbexp.common.errors import PbexpError
-from pbexp.experiment.run import RunRows
+from pbexp.experiment.rows import RunRows
 
 NAME = "unfinished.sqlite"
 SAVE_EVERY = 0.25  # seconds; waiting for the disk after every run would hold back a cluster

@@ -9,9 +9,8 @@ import pandas as pd
 from pbexp.common.errors import InputError
 from pbexp.experiment import timing
 from pbexp.experiment.manifest import Manifest
-from pbexp.experiment.run import ITEM_COLUMNS, RUN_COLUMNS
 from pbexp.experiment.settings import Settings
-from pbexp.experiment.tables import SUMMARY_COLUMNS
+from pbexp.experiment.tables import layout_of
 
 SETTING = ["m", "n", "delta"]
 CURVE = [*SETTING, "method", "level"]
@@ -33,14 +32,19 @@ class Results:
             raise InputError(f"The sweep in {folder} is not finished. Run the same sweep command again to finish it.")
         if not (folder / "summary.csv").is_file():
             raise InputError(f"There is no summary.csv in {folder}. Give the folder that `pbexp sweep` printed.")
-        return cls(folder, manifest.settings if manifest else None, _read(folder / "summary.csv", SUMMARY_COLUMNS))
+        settings = manifest.settings if manifest else None
+        return cls(folder, settings, _read(folder / "summary.csv", layout_of(settings).summary))
+
+    @property
+    def of_shops(self) -> bool:
+        return self.settings is not None and self.settings.of_shops
 
     def runs(self) -> pd.DataFrame:
-        return _read(self.folder / "runs.csv", RUN_COLUMNS)
+        return _read(self.folder / "runs.csv", layout_of(self.settings).runs)
 
     def items(self) -> pd.DataFrame:
         """The items of the first 100 runs, as many as the paper plots."""
-        return _read(self.folder / "items.csv", ITEM_COLUMNS, PAPER_RUNS)
+        return _read(self.folder / "items.csv", layout_of(self.settings).items, PAPER_RUNS)
 
     def timing(self) -> pd.DataFrame:
         return _read(self.folder / "timing.csv", timing.COLUMNS)
@@ -53,7 +57,7 @@ class Results:
 
 
 def _read(path: Path, header: str, runs: int | None = None) -> pd.DataFrame:
-    kinds = {name: "str" if name == "method" else "float64" for name in header.split(",")}
+    kinds = {name: "str" if name in ("kind", "method") else "float64" for name in header.split(",")}
     kinds |= {name: "int64" for name in ("m", "n", "run", "runs", "item") if name in kinds}
     if not path.exists():
         return pd.DataFrame(columns=list(kinds)).astype(kinds)

@@ -3,16 +3,20 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from itertools import product
 from typing import Any
 
-from pbexp.bounds.table import METHODS, PAPER_METHODS, find_method
-from pbexp.common.checks import require_number, require_whole
+from pbexp.bounds.table import CONFIDENCE, METHODS, PAPER_METHODS, Level
+from pbexp.common.checks import require_choice, require_number, require_whole
 from pbexp.common.errors import InputError
-from pbexp.markets.synthetic import Scenario
+from pbexp.markets.synthetic import SHOP_MARKETS, Scenario
 
 FOLDS = 5
+RECOMMEND = "recommend"
+LEVELS = {name: method.level for name, method in METHODS.items()} | {RECOMMEND: replace(CONFIDENCE, grid=(0.9,))}
+# Shops get a user's defaults. There a width is a share of the mean price, and 0.1 is a third of the feasible range.
+SHOP_LEVELS = {name: level.default or 0.1 for name, level in LEVELS.items()}
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ class Settings:
         require_whole("runs", self.runs, 1, 10**9)
         m, n, delta, method = (_listed(name, getattr(self, name)) for name in ("m", "n", "delta", "method"))
         for items, periods, noise_level, name in product(m, n, delta, method):
-            find_method(name)
+            _level_of(name)
             self.scenario(items, periods, noise_level, 0)
             if periods < (needed := FOLDS * (items + 1) if name == "cv" else items + 2):
                 raise InputError(f"n={periods} is too few periods for {name} with m={items}. Use --n {needed} or more.")
@@ -52,15 +56,19 @@ class Settings:
             m=tuple(sorted(set(m))),
             n=tuple(sorted(set(n))),
             delta=_sorted_floats(delta),
-            method=tuple(name for name in METHODS if name in method),
+            method=tuple(name for name in LEVELS if name in method),
             gamma=_sorted_floats(gamma),
-            levels={name: levels[name] for name in METHODS if name in method and name in levels},
+            levels={name: levels[name] for name in LEVELS if name in method and name in levels},
         )
+
+    @property
+    def of_shops(self) -> bool:
+        return self.market in SHOP_MARKETS
 
     def levels_of(self, method: str, m: int) -> tuple[float, ...]:
         if method == "cv" and self.gamma:
             return tuple(round(total / m, 12) for total in self.gamma)
-        return self.levels.get(method, METHODS[method].level.grid)
+        return self.levels.get(method, (SHOP_LEVELS[method],) if self.of_shops else LEVELS[method].grid)
 
     def grid(self) -> list[tuple[int, int, float]]:
         return list(product(self.m, self.n, self.delta))
@@ -86,6 +94,11 @@ class Settings:
         return name
 
 
+def _level_of(method: str) -> Level:
+    require_choice("method", method, LEVELS)
+    return LEVELS[method]
+
+
 def _listed(name: str, values: Any) -> tuple[Any, ...]:
     listed = tuple(values) if isinstance(values, list | tuple) else (values,)
     if not listed:
@@ -105,6 +118,6 @@ def _checked_levels(levels: object) -> dict[str, tuple[float, ...]]:
     for name, values in levels.items():
         listed = _listed(f"levels.{name}", values)
         for value in listed:
-            find_method(name).level.check(value)
+            _level_of(name).check(value)
         checked[name] = _sorted_floats(listed)
     return checked

@@ -83,7 +83,7 @@ def _compute_missing(plan: Plan, journal: Journal) -> None:
 
 def _time_methods(path: Path, plan: Plan) -> None:
     methods = [name for name in plan.settings.method if name in TIMED_METHODS]
-    if methods and not path.exists():
+    if methods and not plan.settings.of_shops and not path.exists():
         log.info("Timing the methods for Figure 4.")
         with one_thread():
             write_lines(path, timing_lines(methods, plan.settings.runs))

@@ -1,25 +1,46 @@
 """Moving runs between the journal and the CSV files, a run at a time, so that memory stays flat."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+import io
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from pbexp.common.errors import InputError
 from pbexp.common.files import write_lines
+from pbexp.experiment import run, shop_measures, shop_run
 from pbexp.experiment.journal import Journal, Key
 from pbexp.experiment.manifest import Manifest
-from pbexp.experiment.run import ITEM_COLUMNS, RUN_COLUMNS, RunRows, csv_line
+from pbexp.experiment.rows import RunRows, csv_line
 from pbexp.experiment.settings import Settings
 
 SUMMARY_COLUMNS = "m,n,delta,method,level,runs,width,width_se,relative_revenue,relative_revenue_se,coverage"
 PER_RUN_FILES = ("runs.csv", "items.csv")
 
 
+@dataclass(frozen=True)
+class Layout:
+    """The headers of a folder's files, and how one setting's runs become its lines of the summary."""
+
+    runs: str
+    items: str
+    summary: str
+    summarise: Callable[[Iterable[RunRows]], Iterator[str]]
+
+
+def layout_of(settings: Settings | None) -> Layout:
+    if settings and settings.of_shops:
+        return Layout(shop_run.RUN_COLUMNS, shop_run.ITEM_COLUMNS, shop_measures.SUMMARY_COLUMNS, _summarise_shops)
+    return Layout(run.RUN_COLUMNS, run.ITEM_COLUMNS, SUMMARY_COLUMNS, _summarise)
+
+
 def write_tables(folder: Path, journal: Journal, settings: Settings) -> dict[str, str]:
     """Write runs.csv, items.csv and summary.csv, and return the checksums of the per-run files."""
+    layout = layout_of(settings)
 
     def per_run(columns: str, part: str) -> Iterator[str]:
         yield columns + "\n"
@@ -27,12 +48,12 @@ def write_tables(folder: Path, journal: Journal, settings: Settings) -> dict[str
             yield from (getattr(rows, part) for rows in journal.rows(setting, settings.runs))
 
     def summary() -> Iterator[str]:
-        yield SUMMARY_COLUMNS + "\n"
+        yield layout.summary + "\n"
         for setting in settings.grid():
-            yield from _summarise(journal.rows(setting, settings.runs))
+            yield from layout.summarise(journal.rows(setting, settings.runs))
 
-    write_lines(folder / "runs.csv", per_run(RUN_COLUMNS, "runs"))
-    write_lines(folder / "items.csv", per_run(ITEM_COLUMNS, "items"))
+    write_lines(folder / "runs.csv", per_run(layout.runs, "runs"))
+    write_lines(folder / "items.csv", per_run(layout.items, "items"))
     write_lines(folder / "summary.csv", summary())
     return {name: _checksum(folder / name) for name in PER_RUN_FILES}
 
@@ -49,6 +70,12 @@ def _summarise(runs: Iterable[RunRows]) -> Iterator[str]:
     errors = np.sqrt(squares / (count * (count - 1) or np.nan))
     for line, (width, revenue, coverage), (width_se, revenue_se, _) in zip(lines, means, errors, strict=True):
         yield csv_line(*line[:3], *line[4:6], count, width, width_se, revenue, revenue_se, coverage)
+
+
+def _summarise_shops(runs: Iterable[RunRows]) -> Iterator[str]:
+    """A shop takes far longer to compute than to hold, so these are read whole."""
+    table = pd.read_csv(io.StringIO("".join(rows.runs for rows in runs)), names=shop_run.RUN_COLUMNS.split(","))
+    return (csv_line(*row) for row in shop_measures.summarise(table).itertuples(index=False))
 
 
 def holds_runs(folder: Path, manifest: Manifest) -> bool:
@@ -76,8 +103,8 @@ def read_runs(folder: Path) -> Iterator[tuple[Key, RunRows]]:
 def _by_run(path: Path) -> Iterator[tuple[Key, str]]:
     with path.open(encoding="utf-8") as file:
         next(file)
-        for (m, n, delta, run), lines in groupby(file, key=lambda line: line.split(",", 4)[:4]):
-            yield (int(m), int(n), float(delta), int(run)), "".join(lines)
+        for (m, n, delta, number), lines in groupby(file, key=lambda line: line.split(",", 4)[:4]):
+            yield (int(m), int(n), float(delta), int(number)), "".join(lines)
 
 
 def _checksum(path: Path) -> str:

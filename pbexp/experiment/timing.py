@@ -7,7 +7,8 @@ from itertools import product
 from time import perf_counter
 
 from pbexp.bounds.problem import Problem
-from pbexp.experiment.run import csv_line, published_bounds, warm_up
+from pbexp.experiment.rows import csv_line
+from pbexp.experiment.run import published_bounds, warm_up
 from pbexp.markets.synthetic import Scenario
 
 COLUMNS = "m,n,delta,method,level,runs,seconds,seconds_se"

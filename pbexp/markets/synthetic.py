@@ -1,22 +1,28 @@
 """One synthetic history: its random stream, its market and its noise."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import RandomState
 
 from pbexp.common.checks import MAX_SEED, require_choice, require_number, require_whole
+from pbexp.common.errors import InputError
 from pbexp.demand.history import MAX_ITEMS, History, check_size
+from pbexp.markets import shops
 from pbexp.markets.linear import MARKETS
 from pbexp.markets.truth import Truth
 
 NOISES = ("per-item", "shared")
+SHOP_MARKETS = {f"shop-{kind}": (kind,) for kind in shops.KINDS | shops.HIDDEN_KINDS} | {"shops": tuple(shops.KINDS)}
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """Everything that decides a synthetic history: `m` items, `n` periods and the noise level δ (Eq. 19)."""
+    """Everything that decides a synthetic history: `m` items, `n` periods and the noise level δ (Eq. 19).
+
+    In a market of shops, `n` counts weeks and δ is the noise in log units.
+    """
 
     m: int
     n: int
@@ -35,7 +41,11 @@ class Scenario:
         if self.seed is not None:
             require_whole("seed", self.seed, 0, MAX_SEED)
         require_choice("noise", self.noise, NOISES)
-        require_choice("market", self.market, MARKETS)
+        require_choice("market", self.market, [*MARKETS, *SHOP_MARKETS])
+        if self.market in SHOP_MARKETS:
+            shops.check_size(self.m, self.n, self.delta)
+            if self.noise != "per-item":
+                raise InputError("Shops have noise of their own, partly common to their items. Leave out --noise.")
 
     def __str__(self) -> str:
         return f"{self.market} market, m={self.m}, n={self.n}, delta={self.delta:g}, run {self.run}"
@@ -47,7 +57,19 @@ class Scenario:
         key = (self.m, self.n, round(self.delta * 1e6), self.run, *self.market.encode())
         return RandomState(np.random.SeedSequence(self.seed, spawn_key=key).generate_state(8))
 
+    def by_kind(self) -> dict[str, "Scenario"]:
+        """One scenario for each kind of shop in the market."""
+        return {kind: replace(self, market=f"shop-{kind}") for kind in SHOP_MARKETS[self.market]}
+
+    def shop(self, rng: RandomState) -> shops.Shop:
+        kind, *others = SHOP_MARKETS[self.market]
+        if others:
+            raise InputError(f"The market {self.market!r} is every kind of shop. Name one, such as shop-seasonal.")
+        return shops.simulate(kind, self.m, self.n, self.delta, rng)
+
     def simulate(self, rng: RandomState) -> tuple[History, Truth]:
+        if self.market in SHOP_MARKETS:
+            raise InputError(f"A shop is more than a history. Write one with `pbexp generate --market {self.market}`.")
         market = MARKETS[self.market](self.m, self.n, rng)
         expected = market.truth.intercepts + market.prices @ market.truth.slopes.T
         squares = (expected / market.volumes) ** 2

@@ -1,10 +1,31 @@
 """A sweep's summary, short enough for a terminal."""
 
 from pbexp.experiment.results import SETTING, Results
+from pbexp.experiment.shop_measures import pooled
 from pbexp.render.text import columns, number
 
+SHOP_MEASURES = {
+    "won": ("gain won", ".0%"),
+    "supported_loss": ("supported loss", ".1%"),
+    "coverage": ("bounds hold", ".0%"),
+    "bias": ("bias", "+.1%"),
+    "gain_coverage": ("interval holds", ".0%"),
+}
 
-def best_levels(results: Results) -> str:
+
+def summary_table(results: Results) -> str:
+    return _over_all_shops(results) if results.of_shops else _best_levels(results)
+
+
+def _over_all_shops(results: Results) -> str:
+    rows = [["method", "level", "shops", *(heading for heading, _ in SHOP_MEASURES.values())]]
+    for row in pooled(results.summary, ["method", "level"]).reset_index().to_dict("records"):
+        measures = [number(row[name], spec) for name, (_, spec) in SHOP_MEASURES.items()]
+        rows.append([row["method"], f"{row['level']:.3g}", f"{row['runs']:,}", *measures])
+    return columns(rows)
+
+
+def _best_levels(results: Results) -> str:
     """For each setting and method, the level with the highest relative revenue; of near ties, the narrowest."""
     rows = [["method", "m", "n", "delta", "best level", "width", "relative revenue", "s.e.", "coverage"]]
     for _, curve in results.summary.groupby([*SETTING, "method"], sort=False):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import RandomState
 
 from pbexp.common.arrays import Floats
-from pbexp.common.checks import MAX_SEED, require_choice
+from pbexp.common.checks import MAX_SEED, require_choice, require_number, require_whole
 from pbexp.markets.shops import parts
 from pbexp.markets.shops.customers import Response, line, logit, power
 from pbexp.markets.shops.shop import Shop
@@ -46,6 +46,13 @@ HIDDEN_KINDS = {  # no fit of history alone can be right in these
     "hidden": Kind((parts.no_discounts, parts.hidden_demand)),
     "hidden-chain": Kind((parts.no_discounts, parts.hidden_demand, parts.gaps), stores=12, volume=60),
 }
+
+
+def check_size(m: int, n: int, delta: float) -> None:
+    """The sizes at which a shop stays plausible, and a chain fits in memory."""
+    require_whole("A shop's m", m, 1, 50)
+    require_whole("A shop's n, in weeks,", n, 13, 1040)
+    require_number("A shop's delta", delta, 0, 1)
 
 
 def simulate(kind: str, m: int, n: int, delta: float, rng: RandomState) -> Shop:

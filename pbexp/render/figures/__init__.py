@@ -11,7 +11,7 @@ from pbexp.bounds.table import PAPER_METHODS
 from pbexp.common.errors import InputError
 from pbexp.common.files import replacing
 from pbexp.experiment.results import Results
-from pbexp.render.figures import curves, markets, timing, widths
+from pbexp.render.figures import curves, markets, shops, timing, widths
 from pbexp.render.figures.style import STYLE
 
 # Without dates, drawing the same results again gives the same bytes.
@@ -45,6 +45,9 @@ def figures(results: Results, numbers: Sequence[int] = ()) -> Iterator[tuple[str
 
 def _drawable(results: Results) -> Iterator[tuple[str, Callable[[], Figure]]]:
     summary = results.summary
+    if results.of_shops:
+        yield "figure7", partial(shops.draw, summary)
+        return
     of_paper = summary["method"].isin(PAPER_METHODS)
     for n, name in _names(sorted(set(summary.loc[of_paper, "n"]))).items():
         yield name, partial(curves.draw, summary[of_paper & (summary["n"] == n)])
@@ -54,7 +57,7 @@ def _drawable(results: Results) -> Iterator[tuple[str, Callable[[], Figure]]]:
         yield "figure4", partial(timing.draw, times)
     if not of_paper.all():
         yield "figure5", partial(curves.draw, summary)
-    others = {name: each.summary for name, each in results.markets().items()}
+    others = {name: each.summary for name, each in results.markets().items() if not each.of_shops}
     if others := {name: table for name, table in others.items() if markets.can_draw(table)}:
         yield "figure6", partial(markets.draw, others)
 

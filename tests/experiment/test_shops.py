@@ -1,0 +1,193 @@
+import shutil
+from pathlib import Path
+
+import matplotlib.style
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.markers import CARETLEFT
+
+from pbexp import InputError, generate
+from pbexp.cli.samples import MARKET_HELP
+from pbexp.experiment import checks
+from pbexp.experiment.results import Results
+from pbexp.experiment.settings import Settings
+from pbexp.experiment.shop_measures import pooled, summarise
+from pbexp.markets.shops import HIDDEN_KINDS, KINDS
+from pbexp.markets.synthetic import Scenario
+from pbexp.render.figures import figures, shops
+from pbexp.render.figures.style import STYLE
+
+pytestmark = pytest.mark.usefixtures("in_tmp")
+TABLES = ("runs.csv", "items.csv", "summary.csv")
+
+
+@pytest.fixture
+def small(pbexp):
+    def run(market, *methods, out="out", runs=2):
+        size = ["--m", 3, "--n", 60, "--runs", runs, "--jobs", 1, "--no-plot", "--out", out]
+        chosen = [word for name in methods for word in ("--method", name)]
+        finished = pbexp("sweep", "--config", "shops", "--market", market, *size, *chosen)
+        assert finished.status == 0, finished.err
+        return pd.read_csv(f"{out}/runs.csv")
+
+    return run
+
+
+def invented_runs(count=20, **columns):
+    """Advice that meets every target, unless `columns` say otherwise."""
+    run = np.tile(np.arange(count), len(KINDS))
+    good = {"m": 6, "n": 104, "delta": 0.2, "run": run, "kind": np.repeat(list(KINDS), count)}
+    good |= {"method": "recommend", "level": 0.9, "width": 0.1, "coverage": 0.9, "attainable": 0.05, "gain": 0.04}
+    good |= {"expected": 0.04, "expected_lower": -0.02, "expected_upper": 0.06, "supported": 1}
+    return pd.DataFrame(good).assign(**columns)
+
+
+def verdicts(runs):
+    found = checks.verify(Results(Path(), Settings(market="shops"), summarise(runs)))
+    return {status: [each.subject for each in found if each.status == status] for status in {c.status for c in found}}
+
+
+def test_a_shops_row_depends_on_nothing_else_asked_for(small):
+    everything = small("shops", "quantile", "bootstrap", runs=1, out="all")
+    small("shop-rival", "bootstrap", runs=1)
+    assert list(everything["kind"].unique()) == list(KINDS)
+    assert Path("out/runs.csv").read_text().splitlines()[1] in Path("all/runs.csv").read_text().splitlines()
+
+
+def test_a_folder_is_extended_to_the_bytes_of_a_fresh_one(small):
+    small("shop-chain", "shrinkage", runs=1)
+    small("shop-chain", "shrinkage"), small("shop-chain", "shrinkage", out="fresh")
+    assert all(Path("out", name).read_bytes() == Path("fresh", name).read_bytes() for name in TABLES)
+
+
+def test_a_run_scores_the_advice_that_a_user_gets_on_the_export(pbexp, small):
+    runs, items = small("shop-rival", "quantile", "recommend", runs=1), pd.read_csv("out/items.csv")
+    scenario = Settings(market="shop-rival", seed=Results.read(Path("out")).settings.seed).scenario(3, 60, 0.2, 0)
+    truth = scenario.shop(scenario.stream()).truth
+    pbexp("generate", "--market", "shop-rival", "--m", 3, "--n", 60, "--seed", scenario.seed, "-o", "shop.csv")
+    limits = {"item": ["Item 1", "Item 2", "Item 3"], "min": truth.lower, "max": truth.upper}
+    pd.DataFrame(limits).to_csv("limits.csv", index=False)
+    answer = pbexp("quantile", "shop.csv", "--cost", "cost", "--limits", "limits.csv", "--format", "json").json
+    assert items["price"][:3].tolist() == pytest.approx([item["price"] for item in answer["items"]])
+    assert runs["gain"].tolist() == pytest.approx(truth.gain(items["price"].to_numpy().reshape(2, 3)))
+    held = items["best"].between(items["lower"] - 1e-9, items["upper"] + 1e-9)
+    assert runs["coverage"].tolist() == pytest.approx(held.groupby(items["method"]).mean().tolist())
+    assert runs["expected_lower"].notna().tolist() == [False, True]
+
+
+def test_recommend_is_also_a_method_on_the_papers_market(pbexp):
+    size = ["--m", 2, "--n", 100, "--delta", 0.05, "--runs", 1, "--jobs", 1, "--no-plot", "--out", "out"]
+    assert pbexp("sweep", "--method", "recommend", *size).status == 0
+    assert pd.read_csv("out/runs.csv")["relative_revenue"].item() > 0.9
+
+
+def test_the_measures_by_hand():
+    gains = {"attainable": [0.1, 0.01, 0.04, 0.05], "gain": [0.09, -0.03, -0.01, 0.05], "supported": [1, 1, 0, 0]}
+    row = summarise(invented_runs()[:4].assign(**gains)).iloc[0]
+    measures = row[["won", "won_if_supported", "supported_loss", "bias", "gain_coverage"]]
+    assert measures.tolist() == pytest.approx([0.5, 0.3, 0.25, 0.015, 0.5])
+
+
+def test_pooled_shares_are_ratios_of_means_with_the_spread_that_they_claim():
+    rng, found = np.random.default_rng(0), []
+    for _ in range(40):
+        runs = invented_runs(20)[:30].assign(attainable=rng.exponential([0.1] * 20 + [0.01] * 10))
+        runs["gain"] = runs["attainable"] - rng.exponential(0.02, 30)
+        found.append(pooled(summarise(runs), ["method"]).iloc[0])
+        assert found[-1]["won"] == pytest.approx(runs["gain"].sum() / runs["attainable"].sum())
+    table = pd.DataFrame(found)
+    assert table["won_se"].mean() == pytest.approx(table["won"].std(), rel=0.3)
+
+
+@pytest.mark.parametrize(
+    ("columns", "missed"),
+    [
+        ({"attainable": 0.06}, "wins at least"),
+        ({"coverage": 0.97}, "bounds that hold"),
+        ({"expected": 0.029}, "within 1 point"),
+        ({"expected": lambda runs: runs["gain"].where(runs["run"] > 0)}, "within 1 point"),
+        ({"expected_upper": 0.03}, "interval that holds"),
+        ({"gain": lambda runs: np.where(runs["run"] < 2, -0.001, 0.045)}, "at most 5%"),
+        ({"gain": lambda runs: np.where(runs.index < 3, -0.001, 0.04)}, "plain, recommend supports a loss"),
+    ],
+)
+def test_each_target_can_be_missed_alone(columns, missed):
+    (subject,) = verdicts(invented_runs(**columns))["FAILED"]
+    assert missed in subject
+
+
+def test_the_targets_pass_only_on_enough_shops_of_every_kind():
+    assert {status: len(found) for status, found in verdicts(invented_runs()).items()} == {"ok": 5 + len(KINDS)}
+    assert verdicts(invented_runs().query("kind != 'slow'"))["not checked"] == ["the targets over all kinds"]
+    assert set(verdicts(invented_runs(9))) == set(verdicts(invented_runs(method="cv"))) == {"not checked"}
+
+
+def test_figure_7_shows_the_summary_with_nothing_overlapping_or_cut_off():
+    runs = pd.concat([invented_runs(2, method="cv", gain=-0.2), invented_runs(2), invented_runs(2, level=0.5, gain=0)])
+    with matplotlib.style.context(STYLE):
+        figure = shops.draw(summarise(runs))
+        figure.draw_without_rendering()
+    boxes = [each.get_tightbbox() for each in (*figure.axes, *figure.legends, *figure.texts)]
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+    assert all(figure.bbox.padded(1).count_contains(box.corners()) == 4 for box in boxes)
+    won = figure.axes[0]
+    assert list(won.containers[1][0].get_xdata()) == pytest.approx([0.8] * (1 + len(KINDS)))
+    assert sum(len(line.get_xdata()) for line in won.lines if line.get_marker() == CARETLEFT) == 1 + len(KINDS)
+
+
+@pytest.mark.parametrize("kind", ["sell-outs", "chain", "rival"])
+def test_the_export_holds_all_that_the_sales_do(pbexp, kind):
+    pbexp("generate", "--market", f"shop-{kind}", "--n", 20, "-o", "shop.csv")
+    scenario, table = Scenario(6, 20, 0.2, market=f"shop-{kind}"), pd.read_csv("shop.csv")
+    sales = scenario.shop(scenario.stream()).sales
+    numbers = {"price": sales.price, "units": sales.units, "cost": sales.cost, "stock": sales.stock}
+    numbers |= {name: control.values for name, control in sales.controls.items()}
+    assert all(np.array_equal(table.get(name), values) for name, values in numbers.items())
+    assert not table.filter(["date", "store", "item"]).duplicated().any()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--market", "shops"], "Name one"),
+        (["--market", "seasonal"], "Did you mean 'shop-seasonal'"),
+        (["--market", "shop-plain", "--truth", "truth.json"], "Leave out --truth"),
+        (["--market", "shop-plain", "--noise", "shared"], "Leave out --noise"),
+        (["--market", "shop-plain", "--delta", 20], "delta must be"),
+        (["--market", "shop-plain", "--n", 5], "in weeks"),
+    ],
+)
+def test_what_a_shop_cannot_be_is_refused(pbexp, arguments, message):
+    assert message in pbexp("generate", *arguments).refusal
+
+
+def test_the_library_and_the_help_know_of_the_shops():
+    with pytest.raises(InputError, match="pbexp generate --market shop-plain"):
+        generate(3, 60, 0.2, market="shop-plain")
+    assert [kind for kind in KINDS | HIDDEN_KINDS if kind not in MARKET_HELP] == []
+
+
+class TestStoredFolder:
+    """It was written when shops were added, and is never to be regenerated."""
+
+    @pytest.fixture(autouse=True)
+    def stored(self, in_tmp):
+        shutil.copytree(Path(__file__).parents[1] / "fixtures" / "format1-shops", "stored")
+
+    def test_it_is_drawn_and_extended(self, pbexp):
+        before = set(Path("stored/runs.csv").read_text().splitlines())
+        assert [name for name, _ in figures(Results.read(Path("stored")))] == ["figure7"]
+        finished = pbexp("sweep", "--config", "stored/config.toml", "--out", "stored", "--runs", 2)
+        assert "1 of 2 runs are already computed" in finished.err
+        assert before < set(Path("stored/runs.csv").read_text().splitlines())
+
+    def test_the_same_shops_are_drawn_again(self, pbexp):
+        pbexp("sweep", "--config", "stored/config.toml", "--out", "fresh")
+        then, now = (pd.read_csv(f"{name}/runs.csv")[["attainable", "width"]] for name in ("stored", "fresh"))
+        pd.testing.assert_frame_equal(then, now, atol=1e-7)
+
+    def test_an_edited_summary_is_noticed(self, pbexp):
+        assert "FAILED" not in pbexp("verify", "stored").out
+        pd.read_csv("stored/summary.csv").assign(won=1).to_csv("stored/summary.csv", index=False)
+        assert "FAILED       summary.csv" in pbexp("verify", "stored").out
