@@ -71,7 +71,8 @@ def read_cells(column: Column) -> Readings:
     if column.cells.type in (pa.float64(), pa.int64()):
         stored = column.cells.to_numpy(zero_copy_only=False).astype(np.float64, copy=False)
         values = _finite(stored)
-        return Readings(values, values, np.isnan(stored))
+        comma = values if column.typed is not False else np.where(values == np.rint(values), values, np.nan)
+        return Readings(values, comma, np.isnan(stored))
     try:
         return _read_plain(column.cells, column.typed)
     except pa.ArrowInvalid:

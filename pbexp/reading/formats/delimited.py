@@ -1,4 +1,4 @@
-"""Read CSV, TSV and their kin. Every cell stays text, and every row keeps its number."""
+"""Read CSV, TSV and their kin. Every row keeps its number, and all cells but unrounded amounts stay text."""
 
 import csv
 import re
@@ -13,10 +13,12 @@ import pyarrow.compute as pc
 from pbexp.common.errors import InputError
 from pbexp.reading.formats import quotes
 from pbexp.reading.formats.header import HEAD_ROWS, Header, RoleOf, find_header
-from pbexp.reading.formats.split import LONGEST_ROW, split, too_many_cells
+from pbexp.reading.formats.split import LONGEST_ROW, Splitter, too_many_cells
 from pbexp.reading.table import Column, Table, check_shape
 
 _SEPARATORS = ",;\t|"
+_MOST_FLOATS = 1000  # wider tables are short
+_UNROUNDED = re.compile(r"-?\d+\.\d{8,}(e[-+]\d+)?")
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class _Dialect:
     offset: int
     width: int
     regular_rows: int
+    first_rows: list[list[str]]
 
 
 def read_delimited(data: bytes, name: str, separator: str | None, role_of: RoleOf) -> Table:
@@ -46,7 +49,7 @@ def read_delimited(data: bytes, name: str, separator: str | None, role_of: RoleO
     check_shape(lines, dialect.width)
     dialect.header.announce()
     try:
-        return _read_body(data, dialect)
+        return _read_body(data, dialect, role_of)
     except pa.ArrowInvalid:
         raise InputError(f"{name} has a row of more than {LONGEST_ROW >> 20} MB. Shorten or delete it.") from None
 
@@ -72,14 +75,25 @@ def _try_separator(lines: list[bytes], separator: str, role_of: RoleOf) -> _Dial
     widths = Counter(len(row) for row in rows[header.end :] if any(row))
     width = max(len(header.names), max(widths, key=widths.__getitem__, default=0))
     offset = sum(map(len, lines[: line_ends[min(header.end, len(rows))]]))
-    return _Dialect(separator, header, offset, width, widths[len(header.names)])
+    return _Dialect(separator, header, offset, width, widths[len(header.names)], rows[header.end :])
 
 
-def _read_body(data: bytes, dialect: _Dialect) -> Table:
+def _unrounded_amounts(dialect: _Dialect, role_of: RoleOf) -> set[int]:
+    """The amounts that are written like 0.8996439826913363. As text they would take three times the memory."""
+    return {
+        index
+        for index, (name, *cells) in enumerate(zip(dialect.header.names, *dialect.first_rows, strict=False))
+        if sum(bool(_UNROUNDED.fullmatch(cell)) for cell in cells) > len(cells) / 2
+        and role_of(name) in ("price", "units", "revenue", "cost")
+    }
+
+
+def _read_body(data: bytes, dialect: _Dialect, role_of: RoleOf) -> Table:
     separator, names, first_row = dialect.separator, dialect.header.names, dialect.header.end + 1
     body = pa.py_buffer(memoryview(data)[dialect.offset :] or b"\n")
     quoted = data.find(b'"', dialect.offset) >= 0
-    cells, counts = split(body, separator, dialect.width, quoted, first_row)
+    floats = () if quoted or dialect.width > _MOST_FLOATS else _unrounded_amounts(dialect, role_of)
+    cells, counts = Splitter(separator, dialect.width, quoted, first_row, floats).split(body)
     numbers = np.arange(len(counts)) + first_row
     if quoted:
         quotes.refuse_swallowed_rows(cells, separator, numbers)

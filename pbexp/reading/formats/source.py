@@ -83,10 +83,13 @@ def _content(source: Any, name: str) -> bytes | Path:
         return path
     else:
         with path.open("rb") as stream:
-            if path.is_file() and stream.peek().startswith(_PARQUET):
+            if not path.is_file():
+                data = _read_stream(stream, name)
+            elif stream.read(len(_PARQUET)) == _PARQUET:
                 return path
-            _check_bytes(path.stat().st_size, name)
-            data = _read_stream(stream, name)
+            else:
+                _check_bytes(path.stat().st_size, name)
+                data = path.read_bytes()
     data = unpacked(data, name)
     if not data or data.isspace():
         raise InputError(f"{name} is empty. Export it again.")

@@ -1,6 +1,8 @@
 """Split the rows below a text file's header into columns."""
 
+from collections.abc import Callable, Collection
 from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -12,32 +14,76 @@ from pbexp.common.errors import InputError
 LONGEST_ROW = 1 << 22
 
 
-def split(body: pa.Buffer, separator: str, width: int, quoted: bool, first_row: int) -> tuple[list[pa.Array], Ints]:
-    """`width` columns of text, and the number of cells that each row has. Short rows are padded with blanks.
+@dataclass(frozen=True)
+class Splitter:
+    """`quoted` says whether the rows may hold quotation marks, and `first_row` is the number of the first.
 
-    `quoted` says whether the body may hold quotation marks, and `first_row` is the number of its first row.
+    `floats` are the columns whose text need not be kept, if it is all plain numbers.
     """
-    ragged: list[tuple[int, int, str]] = []
-    columns = _regular_rows(body, separator, width, quoted, ragged)
-    counts = np.full(len(columns[0]) + len(ragged), width)
-    if ragged:
-        lines = []
-        for number, count, text in ragged:
-            if count > width and text.replace(separator, "").strip('" \t'):  # its cells may have shifted
-                raise too_many_cells(first_row + number - 1)
-            counts[number - 1] = count
-            lines.append(text + separator * (width - count) if count < width else separator * (width - 1))
-        padded = _regular_rows(pa.py_buffer("\n".join(lines).encode()), separator, width, quoted, [])
-        order = np.argsort(np.argsort(counts != width, kind="stable"))
-        columns = [
-            pa.chunked_array(column.chunks + more.chunks).take(order)
-            for column, more in zip(columns, padded, strict=True)
-        ]
-    for index in range(width):  # one at a time, so that the table is never held twice
-        columns[index] = columns[index].combine_chunks()
-        if body.size > LONGEST_ROW * width:
-            pa.default_memory_pool().release_unused()
-    return columns, counts
+
+    separator: str
+    width: int
+    quoted: bool
+    first_row: int
+    floats: Collection[int]
+
+    def split(self, body: pa.Buffer) -> tuple[list[pa.Array], Ints]:
+        """The columns, and the number of cells that each row has. Short rows are padded with blanks."""
+        is_large = body.size > 4 * LONGEST_ROW
+        columns, counts = (is_large and self._regular(body)) or self._ragged(body)
+        for index in range(self.width):  # one at a time, so that the table is never held twice
+            columns[index] = columns[index].combine_chunks()
+            if body.size > LONGEST_ROW * self.width // 4:
+                pa.default_memory_pool().release_unused()
+        return columns, counts
+
+    def _regular(self, body: pa.Buffer) -> tuple[list[pa.ChunkedArray], Ints] | None:
+        """The quick way, in threads. They do not know a row's number, so they give up at any surprise."""
+        with suppress(pa.ArrowInvalid):
+            columns = self._parse(body, self.floats, None)
+            return columns, np.full(len(columns[0]), self.width)
+        return None
+
+    def _ragged(self, body: pa.Buffer) -> tuple[list[pa.ChunkedArray], Ints]:
+        places, sizes, lines = [], [], []
+
+        def set_aside(row: arrow_csv.InvalidRow) -> str:
+            places.append(row.number - 1)
+            sizes.append(row.actual_columns)
+            lines.append(row.text + self.separator * (self.width - row.actual_columns))
+            return "skip"
+
+        columns = self._parse(body, (), set_aside)
+        counts = np.full(len(columns[0]) + len(places), self.width)
+        if not places:
+            return columns, counts
+        counts[places] = sizes
+        for index in np.flatnonzero(np.array(sizes) > self.width):
+            if lines[index].replace(self.separator, "").strip('" \t'):  # its cells may have shifted
+                raise too_many_cells(self.first_row + places[index])
+            lines[index] = self.separator * (self.width - 1)
+        padded = self._parse(pa.py_buffer("\n".join(lines).encode()), (), None)
+        order = np.argsort(np.argsort(counts != self.width, kind="stable"))
+        pairs = zip(columns, padded, strict=True)
+        return [pa.chunked_array(column.chunks + more.chunks).take(order) for column, more in pairs], counts
+
+    def _parse(
+        self, body: pa.Buffer, floats: Collection[int], on_ragged: Callable[[arrow_csv.InvalidRow], str] | None
+    ) -> list[pa.ChunkedArray]:
+        types = {str(index): pa.float64() if index in floats else pa.string() for index in range(self.width)}
+        in_threads = on_ragged is None and body.size > LONGEST_ROW
+        table = arrow_csv.read_csv(
+            pa.BufferReader(body),
+            arrow_csv.ReadOptions(column_names=list(types), use_threads=in_threads, block_size=LONGEST_ROW),
+            arrow_csv.ParseOptions(
+                delimiter=self.separator,
+                newlines_in_values=self.quoted,
+                ignore_empty_lines=False,
+                invalid_row_handler=on_ragged,
+            ),
+            arrow_csv.ConvertOptions(column_types=types, null_values=[""], check_utf8=False),
+        )
+        return table.columns
 
 
 def too_many_cells(number: int) -> InputError:
@@ -45,33 +91,3 @@ def too_many_cells(number: int) -> InputError:
         f"Row {number} has more cells than the header. Put names and numbers that contain the separator in "
         "quotation marks, or delete the extra cells."
     )
-
-
-def _regular_rows(
-    body: pa.Buffer, separator: str, width: int, quoted: bool, ragged: list[tuple[int, int, str]]
-) -> list[pa.ChunkedArray]:
-    """The columns of the rows that have `width` cells. The others' numbers, cell counts and texts go to `ragged`."""
-
-    def set_aside(row: arrow_csv.InvalidRow) -> str:
-        ragged.append((row.number, row.actual_columns, row.text))
-        return "skip"
-
-    def read(in_threads: bool) -> list[pa.ChunkedArray]:
-        names = [str(index) for index in range(width)]
-        table = arrow_csv.read_csv(
-            pa.BufferReader(body),
-            arrow_csv.ReadOptions(column_names=names, use_threads=in_threads, block_size=LONGEST_ROW),
-            arrow_csv.ParseOptions(
-                delimiter=separator,
-                newlines_in_values=quoted,
-                ignore_empty_lines=False,
-                invalid_row_handler=None if in_threads else set_aside,
-            ),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
-        )
-        return table.columns
-
-    if body.size > 4 * LONGEST_ROW:
-        with suppress(pa.ArrowInvalid):  # threads do not know a row's number, so they give up at a ragged one
-            return read(in_threads=True)
-    return read(in_threads=False)

@@ -1,5 +1,6 @@
 import csv
 
+import numpy as np
 import pytest
 
 
@@ -66,3 +67,13 @@ def test_a_short_row_is_read_with_a_warning(read):
 def test_a_file_of_many_blocks(read, long, is_clean, monkeypatch, ragged):
     monkeypatch.setattr("pbexp.reading.formats.split.LONGEST_ROW", 200)
     assert is_clean(read(long.assign(note="two\nlines").to_csv(index=False) + "The end\n" * ragged))
+
+
+@pytest.mark.parametrize("odd", ["", "n/a"])
+def test_a_large_file_of_unrounded_numbers_reads_as_a_small_one_does(read, monkeypatch, odd):
+    prices = np.random.default_rng(0).uniform(1, 2, 200).tolist()
+    text = "week;price;units\n" + "".join(f"{week};{price!r};1,{week + 100}\n" for week, price in enumerate(prices))
+    monkeypatch.setattr("pbexp.reading.formats.split.LONGEST_ROW", 200)
+    history = read(f"{text}200;{odd};\n")
+    assert history.prices.ravel().tolist() == prices
+    assert history.units.ravel().tolist() == list(range(1100, 1300))
