@@ -102,7 +102,7 @@ TOTAL = re.compile(
 )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 17)
 def words(name: str) -> str:
     """A name in plain lower-case words: 'Unit_Price ($)' is 'unit price'."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_note(name))
