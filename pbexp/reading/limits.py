@@ -74,7 +74,7 @@ def _limits_in(table: Table, options: ReadOptions) -> Limits:
         given = {
             role: Cell(column.text(row), float(values[column][row]), table.place(row, column))
             for role, column in columns.items()
-            if not readings[column].blank[row]
+            if not readings[column].blank[row] or column.text(row).startswith("#")  # a failed look-up is no blank
         }
         if given:
             groups[group][name] = row_limits(name, number, given)

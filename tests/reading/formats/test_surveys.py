@@ -9,7 +9,8 @@ import openpyxl
 import pytest
 import xlwt
 
-from pbexp.reading import ReadOptions
+from pbexp.common.errors import InputError
+from pbexp.reading import ReadOptions, read_limits
 from pbexp.reading.formats import packed
 from pbexp.reading.formats.source import load_table
 
@@ -192,3 +193,10 @@ def test_an_encrypted_xls_is_not_surveyed(refusal):
     content = xls(grid([1, 2, 3]) | {(60_000, 200): "x"})
     code_page, password = pack("<HH", 0x42, 2), pack("<HH", 0x2F, 2)
     assert "password" in refusal(content.replace(code_page, password, 1))
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#REF!", "=2*2"])
+def test_a_limit_is_not_lost(cell):
+    cells = {(0, 0): "item", (0, 1): "min", (0, 2): "max", (1, 0): "Tea", (1, 1): cell, (1, 2): 9}
+    with pytest.raises(InputError, match=re.escape(f"{cell!r} in row 2, column 'min'")):
+        read_limits(BytesIO(xlsx(cells)), ReadOptions())
