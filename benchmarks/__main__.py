@@ -16,6 +16,7 @@ BENCHMARKS = {
     "memory": commands.sweep_memory,
     "items": growth.in_items,
     "rows": growth.in_rows,
+    "reading": growth.against_arrow,
     "rules": rules.run,
     "uplift": uplift.run,
 }

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import Rows, command, command_memory, duration, ratio, timed
+from benchmarks.measure import Rows, command, command_memory, duration, python_memory, ratio, timed
 from pbexp import estimate_bounds, generate, recommend
 from pbexp.experiment.run import warm_up
 
@@ -48,3 +48,16 @@ def in_rows() -> Rows:
                 small, large = (command_memory(name, path)[:2] for path in files.values())
                 cells = [f"{duration(seconds)}, {megabytes:,.0f} MB" for seconds, megabytes in (small, large)]
                 yield [f"{name}, {layout}", *cells, ratio(large[0], small[0]), ratio(large[1], small[1])]
+
+
+def against_arrow() -> Rows:
+    """Each is a fresh process, imports included. They take turns, so that drift falls on both alike."""
+    warm_up(METHODS)
+    yield ["a million wide rows of 5 items", "time", "memory", "time against pyarrow"]
+    with TemporaryDirectory() as scratch:
+        _write(path := Path(scratch, "sales.csv"), "wide", 1_000_000)
+        script = "import sys, pandas, pyarrow.csv; pyarrow.csv.read_csv(sys.argv[1]).to_pandas()"
+        turns = [(python_memory("-c", script, path), command_memory("quantile", path)) for _ in range(3)]
+    arrow, ours = np.median(turns, axis=0)
+    for name, (seconds, megabytes, _) in (("pyarrow reads them into pandas", arrow), ("quantile", ours)):
+        yield [name, duration(seconds), f"{megabytes:,.0f} MB", ratio(seconds, arrow[0])]

@@ -52,15 +52,20 @@ def command(*arguments: object) -> float:
 
 def command_memory(*arguments: object) -> tuple[float, float, float]:
     """A command's seconds, and the peak megabytes of its own process and of its largest worker."""
+    return python_memory("-m", "pbexp", *arguments)
+
+
+def python_memory(*arguments: object) -> tuple[float, float, float]:
+    """The same for any run of Python."""
     start, own, worker = time.perf_counter(), 0, 0
     quiet = subprocess.DEVNULL
-    process = psutil.Popen([sys.executable, "-m", "pbexp", *map(str, arguments)], stdout=quiet, stderr=quiet)
+    process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=quiet, stderr=quiet)
     while process.poll() is None:
         with suppress(psutil.Error):
             own = max(own, process.memory_info().rss)
             worker = max([worker, *(child.memory_info().rss for child in process.children())])
         time.sleep(0.02)
-    require(process.returncode == 0, f"pbexp {arguments} failed")
+    require(process.returncode == 0, f"python {arguments} failed")
     return time.perf_counter() - start, own / 1e6, worker / 1e6
 
 
