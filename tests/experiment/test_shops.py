@@ -76,6 +76,12 @@ def test_a_run_scores_the_advice_that_a_user_gets_on_the_export(pbexp, small):
     assert runs["expected_lower"].notna().tolist() == [False, True]
 
 
+def test_a_method_that_refuses_a_late_launch_changes_no_price(pbexp):
+    size = ["--n", 36, "--runs", 1, "--method", "cv", "--no-plot", "--out", "out"]
+    assert pbexp("sweep", "--config", "shops", "--market", "shop-launches", *size).status == 0
+    assert pd.read_csv("out/runs.csv")[["gain", "expected", "supported"]].to_numpy().tolist() == [[0, 0, 0]]
+
+
 def test_recommend_is_also_a_method_on_the_papers_market(pbexp):
     size = ["--m", 2, "--n", 100, "--delta", 0.05, "--runs", 1, "--jobs", 1, "--no-plot", "--out", "out"]
     assert pbexp("sweep", "--method", "recommend", *size).status == 0

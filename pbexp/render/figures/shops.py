@@ -18,7 +18,7 @@ from pbexp.render.figures.style import legend_above, look, panels, title
 ALL = "all kinds"
 SPREAD = 0.62  # of a row, among its methods
 CAPTION = (
-    "Bars: one standard error. Green: what recommend must reach over all kinds. A triangle on an edge is off the scale.\n"
+    "Bars: one standard error. Green: what recommend must reach over all kinds. Triangles on an edge: off the scale.\n"
     "Only recommend gives a verdict and an interval; the other methods count as always supporting their prices."
 )
 
