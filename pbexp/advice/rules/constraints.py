@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pbexp.advice.rules import program
-from pbexp.advice.rules.clauses import Bound, Clause, Keep, Link, MostChanges, OnGrid, ends, space_of, those
+from pbexp.advice.rules.clauses import FARTHEST, Bound, Clause, Keep, Link, MostChanges, OnGrid, ends, space_of, those
 from pbexp.advice.rules.conflict import refusal
 from pbexp.advice.rules.defaults import narrowed, usual_range, with_ties
 from pbexp.advice.rules.grid import Grid, decimals_in
+from pbexp.advice.rules.nearest import is_possible, nearest
 from pbexp.advice.rules.shelf import Shelf
 from pbexp.advice.rules.space import Space
 from pbexp.common.arrays import Bools, Floats, Ints
@@ -58,7 +58,7 @@ class Constraints:
         if not those(Link, self.clauses):
             found = space.raised(found)
         for row in np.flatnonzero(~space.allows(found)):
-            if (mended := program.nearest(space, stack[row])) is None:
+            if (mended := nearest(space, stack[row])) is None:
                 raise PbexpError("The solver found no prices that obey the rules. Leave out --max-changes or a --rule.")
             found[row] = mended
         return found.reshape(np.shape(prices))
@@ -67,7 +67,8 @@ class Constraints:
         """With only some of the clauses, and a default range that holds this one and `stretch` of the price more."""
         low, high = usual_range(self.shelf)
         usual = np.minimum(low, self.lower) / (1 + stretch), np.maximum(high, self.upper) * (1 + stretch)
-        return _constrain(self.shelf, tuple(clauses), self.tax, self.space.may_stay, usual)
+        decimals = None if self.shelf.decimals is None else max(self.shelf.decimals, self.space.grid.decimals)
+        return _constrain(replace(self.shelf, decimals=decimals), tuple(clauses), self.tax, self.space.may_stay, usual)
 
 
 def constrain(shelf: Shelf, clauses: tuple[Clause, ...], tax: Floats) -> Constraints:
@@ -93,7 +94,7 @@ def _constrain(
     least, most = ends(bounds, m)
     low, high = (np.fmin(np.fmax(end, least), most) for end in (low, high))
     space = narrowed(tied, shelf.fixed, low, high)
-    lower = np.where(shelf.fixed, space.low, np.clip(low, loose.low / 2, space.low))
+    lower = np.where(shelf.fixed, space.low, np.minimum(np.maximum(low, shelf.current / FARTHEST), space.low))
     upper = np.where(shelf.fixed, space.high, np.maximum(high, space.high))
     return Constraints(shelf, clauses, tax, lower, upper, leaders, space)
 
@@ -103,12 +104,12 @@ def _loose(shelf: Shelf, clauses: tuple[Clause, ...], may_stay: Bools) -> tuple[
     least = _decimals(shelf, clauses)
     for decimals in range(least, max(least, CENTS) + 1):
         space = space_of(clauses, shelf.current, may_stay, grid := Grid.of_decimals(decimals))
-        if space and program.is_possible(space):
+        if space and is_possible(space):
             return grid, space
     if not those(OnGrid, clauses) and shelf.decimals is not None:
         clauses = (OnGrid(None, f"prices with {decimals} decimals (--step allows others)", grid), *clauses)
     fine = Grid.of_decimals(max(decimals, _finest(shelf)))
-    raise refusal(clauses, lambda some: program.is_possible(space_of(some, shelf.current, may_stay, fine)))
+    raise refusal(clauses, lambda some: is_possible(space_of(some, shelf.current, may_stay, fine)))
 
 
 def _finest(shelf: Shelf) -> int:

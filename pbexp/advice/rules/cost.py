@@ -10,7 +10,7 @@ from pbexp.advice.rules.clauses import OnGrid, those
 from pbexp.advice.rules.constraints import Constraints
 from pbexp.advice.rules.goal import Goal, Units
 from pbexp.advice.rules.neighbours import climb
-from pbexp.advice.rules.program import solve
+from pbexp.advice.rules.program import ceiling
 from pbexp.advice.rules.search import curves_around, search, strides
 from pbexp.common.arrays import Floats
 
@@ -71,7 +71,7 @@ def cost_of_rules(
 
     def gain(looser: Goal) -> float:
         start = optimum(looser.constraints) if optimum and not looser.constraints.entangled else None
-        prices, _ = search(looser, choice.prices if start is None else start, far=start is None)
+        prices, _ = search(looser, choice.prices if start is None else start, far=start is None, rough=True)
         return max(earnings(prices) - earnings(choice.prices), 0.0) if looser.is_met(prices) else 0.0
 
     goals = {rule: without(rule) for rule in rules}
@@ -89,8 +89,7 @@ def _first_step(looser: Goal, goal: Goal, prices: Floats) -> float:
     """A number that grows with what a looser goal is likely to gain."""
     space, before = looser.constraints.space, goal.constraints.space
     if goal.constraints.entangled:
-        found = solve(space, curves_around(space, looser, space.rounded(prices)), on_grid=False)
-        return found[1] if found else 0.0
+        return ceiling(space, curves_around(space, looser, space.rounded(prices)))
     freed = (space.low != before.low) | (space.high != before.high)
     part = replace(space, low=np.where(freed, space.low, prices), high=np.where(freed, space.high, prices))
     return float(looser.score(climb(part, looser, prices, strides(part), rounds=1)[None])[0])

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pbexp.advice.rules.clauses import Link
-from pbexp.advice.rules.program import is_possible, nearest
+from pbexp.advice.rules.nearest import is_possible, nearest
 from pbexp.advice.rules.relation import Relation
 from pbexp.advice.rules.shelf import Shelf
 from pbexp.advice.rules.space import Space

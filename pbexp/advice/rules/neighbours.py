@@ -7,7 +7,8 @@ from pbexp.advice.rules.space import Space
 from pbexp.common.arrays import Floats, Ints
 
 GAIN = 1e-13  # the least that counts as an improvement
-ROUNDS = 50
+ROUNDS = 50  # of a climb
+MOVES = 6  # to the best nearby
 
 
 def every(space: Space, most: int) -> Floats | None:
@@ -34,7 +35,7 @@ def best_nearby(space: Space, goal: Goal, prices: Floats, most: int) -> Floats:
     """Move to the best of up to `most` sets of prices around these, until they are the best."""
     free = len(set(goal.constraints.groups[space.low < space.high].tolist()))
     reach = int((most ** (1 / max(free, 1)) - 1) / 2 + 1e-9)
-    for _ in range(ROUNDS):
+    for _ in range(MOVES):
         stack = None
         while reach and (stack := every(_around(space, prices, reach), most)) is None:
             reach = reach * 2 // 3

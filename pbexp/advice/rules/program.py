@@ -20,7 +20,7 @@ SHORTFALL = 1e3  # the weight of falling short of what is to be kept, against th
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Arrays of points × items. The first point is the current price, or the nearest in range.
+    """Arrays of points × items. The first point is the current price, and serves only an item that keeps it.
 
     The sum over the items of `spare` should not be negative.
     """
@@ -30,8 +30,26 @@ class Curves:
     spare: Floats | None = None
 
 
-def solve(space: Space, curves: Curves, on_grid: bool = True, nodes: int | None = NODES) -> tuple[Floats, float] | None:
-    """The best prices found and their objective, or None. If not `on_grid`, they are only rounded to it."""
+def solve(
+    space: Space, curves: Curves, on_grid: bool = True, gap: float = 1e-6, nodes: int | None = NODES
+) -> Floats | None:
+    """Prices whose objective is within a share `gap` of the best, if any. Unless `on_grid`, they are only rounded."""
+    found = _run(space, curves, on_grid, on_grid or space.most_changes is not None, mip_rel_gap=gap, node_limit=nodes)
+    if found.x is None:
+        return None
+    weights = found.x[: curves.points.size].reshape(curves.points.shape)
+    stays = (found.x[-len(space.current) - 1 : -1] > 0.5) & (space.most_changes is not None)
+    part = space.within(np.where(stays, space.current, 0), np.where(stays, space.current, np.inf))
+    return None if part is None else part.raised(part.rounded((weights * curves.points).sum(axis=0)))
+
+
+def ceiling(space: Space, curves: Curves) -> float:
+    """The best objective if nothing had to be whole."""
+    found = _run(space, curves, whole_prices=False, whole_changes=False)
+    return -np.inf if found.x is None else -found.fun
+
+
+def _run(space: Space, curves: Curves, whole_prices: bool, whole_changes: bool, **options: float | None) -> Any:
     from scipy import sparse
     from scipy.optimize import milp
 
@@ -39,7 +57,7 @@ def solve(space: Space, curves: Curves, on_grid: bool = True, nodes: int | None 
     e, unit, eye = len(grid.endings), sparse.diags(1 / space.current), sparse.identity(m, format="csr")
     price = sparse.hstack([sparse.diags(row) for row in curves.points], format="csr")
     most_periods = np.floor(space.high / grid.period) + 1
-    gap = sparse.diags(1 / space.current[floors.over]) @ (
+    excess = sparse.diags(1 / space.current[floors.over]) @ (
         price[floors.over] - sparse.diags(floors.factor) @ price[floors.under]
     )
     endings = sparse.hstack([ending * unit for ending in grid.endings])
@@ -50,18 +68,19 @@ def solve(space: Space, curves: Curves, on_grid: bool = True, nodes: int | None 
         ([-unit @ price, grid.period * unit, endings, eye, None], np.zeros(m), 0),
         ([None, None, sparse.hstack([eye] * e), eye, None], np.ones(m), 1),
         ([None, eye, None, sparse.diags(most_periods), None], np.zeros(m), most_periods),
-        ([sparse.eye(m, k * m), None, None, -eye, None], np.zeros(m), np.inf),
+        ([sparse.eye(m, k * m), None, None, -eye, None], np.zeros(m), 0),
         ([None, None, None, np.ones((1, m)), None], np.full(1, least_stays), np.inf),
         ([spare, None, None, None, np.ones((1, 1))], np.zeros(1), np.inf),
-        ([gap, None, None, None, None], floors.amount / space.current[floors.over], np.inf),
+        ([excess, None, None, None, None], floors.amount / space.current[floors.over], np.inf),
     ]
-    whole = on_grid & (grid.period > FINE * space.current)
+    whole = whole_prices & (grid.period > FINE * space.current)
     can_stay = space.may_stay & (space.low <= space.current) & (space.current <= space.high)
+    can_stay &= whole_changes or space.most_changes is not None
     columns: list[tuple[int, Any, Any, Any]] = [  # their number, gain, upper bound and whether they are whole
         (k * m, curves.values.ravel(), 1, False),
         (m, 0, most_periods, whole),
         (e * m, 0, 1, np.tile(whole, e)),
-        (m, 0, can_stay, on_grid or space.most_changes is not None),
+        (m, 0, can_stay, whole_changes),
         (1, -SHORTFALL, np.inf, False),
     ]
     gain, upper, integral = (np.concatenate([np.full(it[0], it[n], float) for it in columns]) for n in (1, 2, 3))
@@ -70,34 +89,6 @@ def solve(space: Space, curves: Curves, on_grid: bool = True, nodes: int | None 
     matrix = sparse.bmat([[None if it is None else sparse.coo_matrix(it) for it in blocks] for blocks, _, _ in rows])
     least = np.concatenate([low for _, low, _ in rows])
     most = np.concatenate([np.full(len(low), high, float) for _, low, high in rows])
-    options = {"mip_rel_gap": 1e-6, "node_limit": nodes}
     run = partial(milp, -gain, integrality=integral, bounds=(lower, upper), constraints=(matrix, least, most))
-    if (found := run(options=dict(options))).x is None:  # HiGHS's presolve calls some solvable programs infeasible
-        found = run(options=options | {"presolve": False})
-    if found.x is None:
-        return None
-    stays = (found.x[-m - 1 : -1] > 0.5) & (space.most_changes is not None)
-    part = space.within(np.where(stays, space.current, 0), np.where(stays, space.current, np.inf))
-    return None if part is None else (part.raised(part.rounded(price @ found.x[: k * m])), -found.fun)
-
-
-def nearest(space: Space, prices: Floats) -> Floats | None:
-    """The allowed prices with the least sum of distances from these, each as a share of the current price."""
-    rounded = space.rounded(prices)
-    if space.allows(rounded):
-        return rounded
-    if not len(space.floors):  # then there are too many changes: undo those that matter least
-        loss = (np.abs(space.current - prices) - np.abs(rounded - prices)) / space.current
-        loss[(space.current < space.low) | (space.current > space.high)] = np.inf
-        undone = np.argsort(-loss, kind="stable")[space.most_changes :]
-        rounded[undone] = space.current[undone]
-        return rounded if space.allows(rounded) else None
-    points = np.clip([space.current, space.low, prices, space.high], space.low, space.high)
-    curves = Curves(points, -1e3 * np.abs(points - prices) / space.current)
-    found = solve(space, curves) or solve(space, curves, nodes=None)
-    return found[0] if found else None
-
-
-def is_possible(space: Space | None) -> bool:
-    """Whether any prices obey the limit on the number of changes as well."""
-    return space is not None and (space.most_changes is None or nearest(space, space.current) is not None)
+    found = run(options=dict(options))  # HiGHS's presolve calls some solvable programs infeasible
+    return run(options={**options, "presolve": False}) if found.x is None else found

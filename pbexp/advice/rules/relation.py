@@ -37,7 +37,7 @@ class _Side(NamedTuple):
     name: str
     factor: float
     amount: float
-    factor_last: bool
+    oddity: int  # a factor after the name, or quotes that are part of it, count only if nothing else fits
 
 
 def require_comparison(text: str) -> None:
@@ -65,7 +65,7 @@ def parse(text: str, items: Sequence[str]) -> Relation:
             if not (1e-6 < left.factor < 1e6 and 1e-6 < right.factor < 1e6 and abs(right.amount - left.amount) < 1e12):
                 raise InputError(f"--rule {text!r} has a factor of 0, or a number that is out of all proportion.")
             relation = Relation(i, sign, j, right.factor / left.factor, (right.amount - left.amount) / left.factor)
-            readings.setdefault(relation, left.factor_last + right.factor_last)
+            readings.setdefault(relation, left.oddity + right.oddity)
     usual = [relation for relation, oddity in readings.items() if oddity == min(readings.values())]
     if not usual:
         raise _unknown_name(text, items)
@@ -97,16 +97,15 @@ def _sides(text: str) -> Iterator[_Side]:
     if added := re.fullmatch(rf"(.+)([-+−])\s*({NUMBER})", text.strip()):
         terms.append((added[1].strip(), float(added[3]) * (1 if added[2] == "+" else -1)))
     for term, amount in terms:
-        if term:
-            yield _Side(_unquoted(term), 1.0, amount, False)
+        scaled = [(term, 1.0, False)] if term else []
         if last := re.fullmatch(rf"(.+)[*×]\s*({NUMBER})", term):
-            yield _Side(_unquoted(last[1].strip()), float(last[2]), amount, True)
+            scaled.append((last[1].strip(), float(last[2]), True))
         if first := re.fullmatch(rf"({NUMBER})\s*[*×](.+)", term):
-            yield _Side(_unquoted(first[2].strip()), float(first[1]), amount, False)
-
-
-def _unquoted(name: str) -> str:
-    return name[1:-1].replace(2 * name[0], name[0]) if _QUOTED.fullmatch(name) else name
+            scaled.append((first[2].strip(), float(first[1]), False))
+        for name, factor, factor_last in scaled:
+            if quoted := bool(_QUOTED.fullmatch(name)):
+                yield _Side(name[1:-1].replace(2 * name[0], name[0]), factor, amount, factor_last)
+            yield _Side(name, factor, amount, factor_last + quoted)
 
 
 def _unknown_name(text: str, items: Sequence[str]) -> InputError:

@@ -16,19 +16,23 @@ from pbexp.common.arrays import Floats, Ints
 FEW = 250  # sets of prices to try outright where each item has only rules of its own
 MANY = 20_000  # and where it has not
 SUBSETS = 10  # choices of the items to change that are each searched
+NEAR = 8  # points of the grid within which it starts to matter
 SCALE = 1e4  # HiGHS's tolerances are absolute, so it counts in hundredths of a percent
 WORK = 1.6e7  # rounds of a climb times the cube of the number of items
 
 
-def search(goal: Goal, start: Floats, far: bool = False) -> tuple[Floats, bool]:
-    """The best prices found, and whether all others were tried. `start` is near the best, unless `far`."""
+def search(goal: Goal, start: Floats, far: bool = False, rough: bool = False) -> tuple[Floats, bool]:
+    """The best prices found, and whether all others were tried.
+
+    `start` is near the best, unless `far`. A `rough` search is for the earnings, to about 0.01% of revenue.
+    """
     constraints, space = goal.constraints, goal.constraints.space
     prices, m = constraints.nearest(start), len(start)
-    most = int((MANY if constraints.entangled else FEW) * min(1, (8 / m) ** 2))
+    most = int((MANY / (10 if rough else 1) if constraints.entangled else FEW) * min(1, (8 / m) ** 2))
     if (stack := every(space, most)) is not None:
         return goal.best(np.vstack([prices, stack])), True
     if constraints.entangled:
-        found = [(part, _approach(part, goal, part.rounded(prices))) for part in _parts(space)]
+        found = [(part, _approach(part, goal, part.rounded(prices), rough)) for part in _parts(space)]
         space, prices = found[goal.score(np.array([best for _, best in found])).argmax()]
     else:
         steps = strides(space) if far else np.array([-1, 1])
@@ -48,35 +52,45 @@ def _parts(space: Space) -> Iterator[Space]:
             yield replace(part, most_changes=None)
 
 
-def _approach(space: Space, goal: Goal, prices: Floats) -> Floats:
+def _approach(space: Space, goal: Goal, prices: Floats, rough: bool) -> Floats:
     """Take the earnings as a sum of one curve for each item, move to the best prices for that, and draw them anew.
 
-    The first rounds ignore the grid, which is quicker.
+    The first rounds ignore the grid, which is quicker. The solver can meet --keep with a mean of distant points where
+    the price between them would not, so under it each round looks half as far as the last.
     """
-    tried = [space.raised(prices)]
-    for on_grid, rounds in ((False, 5), (True, 3)):
+    tried, reach = [space.raised(prices)], int(strides(space)[-1])
+    gap = 1e-4 if rough else 1e-5 if len(prices) > 8 else 1e-7
+    for on_grid, rounds in ((False, 4), (True, 1)) if rough else ((False, 10), (True, 3)):
         for _ in range(rounds):
-            if not (found := solve(space, curves_around(space, goal, tried[-1]), on_grid)):
+            if (found := solve(space, curves_around(space, goal, tried[-1], reach), on_grid, gap)) is None:
                 break
-            tried.append(found[0])
-            if any(np.array_equal(found[0], earlier) for earlier in tried[:-1]):
+            settled = any(np.array_equal(found, earlier) for earlier in tried)
+            tried.append(found)
+            if goal.constraints.keep:
+                reach = max(reach // 2, 1 if on_grid else NEAR)
+                settled = settled and goal.is_met(found) if on_grid else reach == NEAR
+            if settled:
                 break
-    best = goal.best(np.array(tried))
+    stack = np.array([*tried, space.raised(space.rounded(space.current))])
+    best = goal.best(stack[space.allows(stack)])
     ends = [best] if goal.is_met(tried[-1]) else [best, tried[-1]]
     return goal.best(np.array([climb(space, goal, end, strides(space), rounds=10) for end in ends]))
 
 
-def curves_around(space: Space, goal: Goal, prices: Floats) -> Curves:
-    """How the goal changes with each price alone, in the most detail close to these prices."""
-    points = np.vstack([np.clip(space.current, space.low, space.high), space.stepped(prices, strides(space)[:, None])])
-    points = np.vstack([points, prices])
+def curves_around(space: Space, goal: Goal, prices: Floats, reach: float = math.inf) -> Curves:
+    """How the goal changes with each price alone, up to `reach` points of the grid away, in most detail close by.
+
+    The values add up to SCALE here, so that the solver's gap is a share of today's revenue.
+    """
+    steps = strides(space)[np.abs(strides(space)) <= reach]
+    points = np.vstack([np.clip(space.current, space.low, space.high), space.stepped(prices, steps[:, None]), prices])
     rows, items = np.nonzero(points != prices)
     pairs, inverse = np.unique(np.column_stack([items, points[rows, items]]), axis=0, return_inverse=True)
     stack = np.tile(prices, (len(pairs) + 1, 1))
     stack[np.arange(len(pairs)), pairs[:, 0].astype(int)] = pairs[:, 1]
     earnings, spare = goal.measure(stack)
-    values, spares = np.zeros_like(points), np.full_like(points, spare[-1] / len(prices))
-    values[rows, items] = earnings[inverse.ravel()] - earnings[-1]
+    values, spares = np.full_like(points, 1 / len(prices)), np.full_like(points, spare[-1] / len(prices))
+    values[rows, items] += earnings[inverse.ravel()] - earnings[-1]
     spares[rows, items] += spare[inverse.ravel()] - spare[-1]
     return Curves(points, SCALE * values, SCALE * spares)
 
@@ -84,5 +98,5 @@ def curves_around(space: Space, goal: Goal, prices: Floats) -> Curves:
 def strides(space: Space) -> Ints:
     """Numbers of points of the grid, down and up, that double until they span the widest range."""
     widest = int((space.grid.above(space.high) - space.grid.below(space.low)).max())
-    strides = 2 ** np.arange(widest.bit_length() + 1)
+    strides = 2 ** np.arange(max(widest - 1, 0).bit_length() + 1)
     return np.concatenate([-strides[::-1], strides])
