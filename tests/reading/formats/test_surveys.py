@@ -13,6 +13,8 @@ from pbexp.common.errors import InputError
 from pbexp.reading import ReadOptions, read_limits
 from pbexp.reading.formats import packed
 from pbexp.reading.formats.source import load_table
+from pbexp.reading.formats.workbooks import skim
+from pbexp.reading.formats.workbooks.book import Book
 
 HEADER = ["week", "price", "units"]
 CODES = {"#REF!": 23, "#DIV/0!": 7, "#N/A": 42}
@@ -200,3 +202,13 @@ def test_a_limit_is_not_lost(cell):
     cells = {(0, 0): "item", (0, 1): "min", (0, 2): "max", (1, 0): "Tea", (1, 1): cell, (1, 2): 9}
     with pytest.raises(InputError, match=re.escape(f"{cell!r} in row 2, column 'min'")):
         read_limits(BytesIO(xlsx(cells)), ReadOptions())
+
+
+def test_skimming_agrees_with_walking(monkeypatch):
+    monkeypatch.setattr(skim, "_BLOCK", 300)
+    content = xlsx(grid(*([week, 2.5, "a long note " * 9] for week in range(200))))
+    skimmed = skim.skim(BytesIO(ZipFile(BytesIO(content)).read("xl/worksheets/sheet1.xml")), [0] * 9)
+    monkeypatch.setattr("pbexp.reading.formats.workbooks.xlsx.skim", lambda *_: None)
+    walked = Book(content, "The file").sheets(["Sheet"])[0].survey
+    assert (skimmed.height, skimmed.width, skimmed.filled) == (walked.height, walked.width, walked.filled)
+    assert (walked.height, walked.width, walked.filled) == (201, 3, 603)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import TypeAlias
 
 from pbexp.common.errors import InputError
@@ -62,3 +63,9 @@ def cell_name(row: int, column: int) -> str:
     while column >= 0:
         letters, column = chr(ord("A") + column % 26) + letters, column // 26 - 1
     return f"{letters}{row + 1}"
+
+
+@cache
+def column_index(letters: str) -> int:
+    """0 for 'A'."""
+    return int(sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(letters.upper()[::-1]))) - 1

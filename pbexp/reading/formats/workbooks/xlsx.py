@@ -1,12 +1,12 @@
 """Survey the sheets of an .xlsx or .xlsm workbook."""
 
 from collections.abc import Callable
-from functools import cache
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from pbexp.reading.formats.workbooks.survey import Survey, Surveyor
+from pbexp.reading.formats.workbooks.skim import skim
+from pbexp.reading.formats.workbooks.survey import Survey, Surveyor, column_index
 from pbexp.reading.formats.workbooks.walker import Walker
 
 
@@ -25,8 +25,11 @@ def xlsx_surveyor(archive: ZipFile, check_text: Callable[[int], None]) -> Survey
     check_text(sum(strings.lengths))
 
     def survey(position: int) -> Survey:
+        part = targets[links[position]]
+        if skimmed := skim(archive.open(part), strings.lengths):
+            return skimmed
         sheet = _Sheet(strings.lengths)
-        sheet.walk(archive.open(targets[links[position]]))
+        sheet.walk(archive.open(part))
         if is_stale and not sheet.was_calculated:  # libraries that cannot calculate store 0 for every formula
             sheet.survey.faults |= sheet.zeros
         return sheet.survey
@@ -77,7 +80,7 @@ class _Sheet(Walker):
             self.kind, self.value, self.formula = attributes.get("t"), None, None
             if place := attributes.get("r"):
                 letters = place.rstrip("0123456789")
-                self.row, self.column = int(place[len(letters) :]) - 1, _column_index(letters)
+                self.row, self.column = int(place[len(letters) :]) - 1, column_index(letters)
             else:
                 self.column += 1
         elif tag == "row":
@@ -106,8 +109,3 @@ class _Sheet(Walker):
                 self.zeros[place] = self.formula
             else:
                 self.was_calculated = True
-
-
-@cache
-def _column_index(letters: str) -> int:
-    return int(sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(letters.upper()[::-1]))) - 1
