@@ -86,9 +86,12 @@ def foreign_frame(given: Any) -> Any:
         return None
     import narwhals  # slow to import, and seldom needed
 
-    frame = narwhals.from_native(given, pass_through=True, allow_series=True)
-    if frame is given and hasattr(given, "__arrow_c_stream__") and hasattr(given, "schema"):
-        frame = narwhals.from_arrow(given, backend="pyarrow")
+    try:
+        frame = narwhals.from_native(given, pass_through=True, allow_series=True)
+        if frame is given and hasattr(given, "__arrow_c_stream__") and hasattr(given, "schema"):
+            frame = narwhals.from_arrow(given, backend="pyarrow")
+    except narwhals.exceptions.DuplicateError:
+        raise InputError("Several columns of the table have one name. Rename or drop all but one.") from None
     if isinstance(frame, narwhals.LazyFrame):
         return frame.collect()
     return frame if isinstance(frame, narwhals.DataFrame) else None
@@ -98,7 +101,7 @@ def _with_axes(given: Any) -> Any:
     """Another library's table as a pandas DataFrame. Having no index, it may label its rows in one column of dates."""
     if (frame := foreign_frame(given)) is None:
         return given
-    dated = [name for name, kind in frame.schema.items() if kind.is_temporal()]
+    dated = [name for name, kind in frame.schema.items() if str(kind).startswith("Date")]
     if len(dated) != 1:
         return frame.to_pandas()
     import pandas as pd  # slow to import, and only tables need it

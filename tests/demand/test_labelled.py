@@ -33,3 +33,9 @@ def test_a_column_of_dates_labels_the_rows(frame):
     history = History(frame(PRICES | {"day": days}), frame({"day": days[::-1], "tea": [9, 7], "bun": [30, 20]}))
     assert history.units.tolist() == [[7, 20], [9, 30]]
     assert history.times.tolist() == [1, 0]
+
+
+def test_a_repeated_label_is_refused():
+    twice = pa.table([[1], [2]], names=["tea", "tea"])
+    with pytest.raises(InputError, match="one name"):
+        History(twice, twice)

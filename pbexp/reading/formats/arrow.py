@@ -33,8 +33,10 @@ def plain_cells(values: pa.Array | pa.ChunkedArray) -> pa.Array:
         return placeholder("nested values", len(values))
     if pa.types.is_float16(kind):
         return values.cast(pa.float32())
-    if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_timestamp(kind):
+    if pa.types.is_integer(kind) or pa.types.is_floating(kind):
         return values
+    if pa.types.is_timestamp(kind):
+        return values if _is_known_zone(kind) else values.cast(pa.timestamp(kind.unit))
     if pa.types.is_boolean(kind):
         return pc.if_else(values, "True", "False").cast(_TEXT)
     if pa.types.is_decimal(kind):  # by way of text, which alone gives the nearest float
@@ -47,6 +49,15 @@ def joined(parts: list[pa.Array]) -> pa.Array:
     if len({part.type for part in parts}) > 1:
         parts = [texts.take(codes) for codes, texts in (Column("", part).distinct for part in parts)]
     return parts[0] if len(parts) == 1 else pa.concat_arrays(parts)
+
+
+def _is_known_zone(kind: pa.TimestampType) -> bool:
+    """Times in a zone that this computer does not know cannot be spelled, except in UTC."""
+    try:
+        pa.array([0], kind).cast(_TEXT)
+    except pa.ArrowInvalid:
+        return False
+    return True
 
 
 def _as_text(values: pa.Array) -> pa.Array:

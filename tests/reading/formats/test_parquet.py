@@ -19,6 +19,7 @@ ODD = {
     "tags": pa.array([[("a", 1)]] * 60, pa.map_(pa.string(), pa.int8())),
     "photo": pa.array([b"\xff\xd8" * 100_000] * 60),
     "until": pa.array([2**62] * 60, pa.timestamp("ms")),
+    "seen": pa.array([0] * 60, pa.timestamp("ms", "Mars/Olympus")),
     "key": pa.array([bytes(16)] * 60, pa.binary(16)),
     "wait": pa.array(range(60), pa.duration("s")),
     "nothing": pa.nulls(60),
