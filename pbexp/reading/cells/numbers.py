@@ -91,7 +91,7 @@ def _read_plain(cells: pa.Array, typed: Bools | bool) -> Readings:
     lengths = pc.binary_length(texts).fill_null(0).to_numpy()
     filled = texts if lengths.all() else pc.if_else(lengths > 0, texts, None)
     filled[:100].cast(pa.float64())  # Arrow is slow to fail on a long column
-    stored = filled.cast(pa.float64()).to_numpy(zero_copy_only=False)
+    stored = filled.cast(pa.float64(), memory_pool=pa.system_memory_pool()).to_numpy(zero_copy_only=False)
     point = _finite(stored)
     if typed is True:
         return Readings(point, point, np.isnan(stored))

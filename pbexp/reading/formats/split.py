@@ -32,7 +32,8 @@ class Splitter:
         is_large = body.size > 4 * LONGEST_ROW
         columns, counts = (is_large and self._regular(body)) or self._ragged(body)
         for index in range(self.width):  # one at a time, so that the table is never held twice
-            columns[index] = columns[index].combine_chunks()
+            # The system's pool gives memory back once the table is dropped. Arrow's own keeps it.
+            columns[index] = pa.concat_arrays(columns[index].chunks, pa.system_memory_pool())
             if body.size > LONGEST_ROW * self.width // 4:
                 pa.default_memory_pool().release_unused()
         return columns, counts
