@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError, NeedsOptions
@@ -116,7 +118,10 @@ def read_groups(source: Source, options: ReadOptions, limits: Limits) -> dict[st
     try:
         return _groups(table, options, limits)
     except NeedsOptions as error:
-        raise completed(error, options, lambda tried: _try(table, tried, limits)) from None
+        raise completed(error, options, partial(_try, table, limits=limits)) from None
+    finally:
+        del table
+        pa.default_memory_pool().release_unused()  # or Arrow keeps the table's memory throughout the analysis
 
 
 def read_plan(source: Source, sales: Sales, options: ReadOptions | None = None, group: str | None = None) -> Plan:
@@ -147,17 +152,17 @@ def _try(table: Table, options: ReadOptions, limits: Limits) -> None:
     """Raises unless the options serve every command: the paper's methods pool only stores that are named."""
     layout = find_layout(table, options)
     ledger = read_ledger(table, layout, options)
-    if ledger.literal and ledger.places.store_columns and not layout.stores and not ledger.places.summed:
+    if ledger.literal and ledger.places.store_columns and not layout.stores and not ledger.places.receipts:
         raise NeedsOptions("", {"store": ledger.places.store_columns[0].name})
     if layout.by is None:
-        assemble(ledger, np.arange(len(ledger.rows)), options, lambda item: limits.of(item).cost)
+        assemble(ledger, np.arange(len(ledger.rows)), lambda item: limits.of(item).cost)
 
 
 def _groups(table: Table, options: ReadOptions, limits: Limits) -> dict[str, Sales | InputError]:
     ledger = read_ledger(table, find_layout(table, options), options)
 
     def sales(positions: Ints, own: Limits) -> Sales:
-        return assemble(ledger, positions, options, lambda item: own.of(item).cost)
+        return assemble(ledger, positions, lambda item: own.of(item).cost)
 
     if ledger.layout.by is None:
         return {"": sales(np.arange(len(ledger.rows)), limits)}

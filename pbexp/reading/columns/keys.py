@@ -8,7 +8,7 @@ import numpy as np
 from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError, NeedsOptions, listing, suggestion
 from pbexp.common.progress import log
-from pbexp.reading.cells import parse_dates, without_clock
+from pbexp.reading.cells import order_periods, parse_dates, without_clock
 from pbexp.reading.labels import count_distinct, matching, tidy
 from pbexp.reading.names import TIME_UNITS, hinted_time_unit, time_unit, usual_names, words
 from pbexp.reading.table import Column, Table
@@ -79,9 +79,15 @@ def dated_column(table: Table, names: list[str], rows: Ints, may_be_constant: bo
             found.append(column)
     found = [column for column in found if may_be_constant or len(column.labels.names) > 1]
     first = [column for column in found if re.search("creat|placed|order|purchase|sold", words(column.name))] or found
-    if len(first) > 1:
-        raise _unsure("period", first)
     return first[0] if first else None
+
+
+def ascends(table: Table, column: Column, rows: Ints) -> bool:
+    """Whether each row's date is later than the one before, so that reading the dates keeps the file's order."""
+    try:
+        return bool((np.diff(order_periods(table, [column], rows, None).codes) > 0).all())
+    except InputError:
+        return False
 
 
 def named_columns(table: Table, given: Sequence[str], flag: str) -> list[Column]:

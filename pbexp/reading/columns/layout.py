@@ -22,7 +22,7 @@ class Layout:
     about a single item. A wide file has one of each for every one of `items`. `costs` may be empty.
     `revenues` repeats `prices` or `units` if those columns hold money, to be divided by the other.
 
-    `periods` give the time, and `stores` are those that the user named. `dated` holds dates under an unusual name.
+    `periods` give the time, and `stores` are those that the user named.
     """
 
     prices: list[Column]
@@ -34,7 +34,6 @@ class Layout:
     item: Column | None = None
     periods: tuple[Column, ...] = ()
     stores: tuple[Column, ...] = ()
-    dated: Column | None = None
     by: Column | None = None
     zone: Column | None = None
     omitted: tuple[str, ...] = ()
@@ -174,10 +173,14 @@ def _with_keys(table: Table, layout: Layout, options: ReadOptions) -> Layout:
     dated = (
         None if periods else keys.dated_column(table, [name for name in free if not item or name != item.name], rows)
     )
-    periods = [dated] if dated else periods
-    return replace(
-        layout, item=item, periods=tuple(periods), stores=tuple(dict.fromkeys(stores)), dated=dated, by=by, zone=zone
-    )
+    if dated and (layout.items is None or options.every or stores or keys.ascends(table, dated, rows)):
+        periods = [dated]
+    elif dated:
+        note = (
+            f"The rows were taken in the order of the file. If {dated.name!r} gives their dates, name it with --period."
+        )
+        layout = replace(layout, warnings=(*layout.warnings, note))
+    return replace(layout, item=item, periods=tuple(periods), stores=tuple(dict.fromkeys(stores)), by=by, zone=zone)
 
 
 def _describe(price: str, units: str, cost: str | None) -> str:

@@ -9,7 +9,6 @@ from pbexp.common.errors import InputError, listing
 from pbexp.demand.history import check_size
 from pbexp.demand.sales import Control, Sales
 from pbexp.reading.columns import about_summed_totals
-from pbexp.reading.options import ReadOptions
 from pbexp.reading.rows.costs import KnownCost, latest_costs
 from pbexp.reading.rows.duplicates import resolve_duplicates
 from pbexp.reading.rows.entries import Entries, Key, renumbered
@@ -20,23 +19,22 @@ from pbexp.reading.rows.receipts import RECEIPTS
 from pbexp.reading.rows.totals import pooled_totals, without_subtotals
 from pbexp.reading.rows.zeros import omits_zeros, with_zeros
 
-_MERGED = 0.8  # rows that add up to fewer entries than this share of them are receipts
 _ROLES = {"weekday": "control", "sold out": "stock"}
 
 
-def assemble(ledger: Ledger, positions: Ints, options: ReadOptions, known_cost: KnownCost) -> Sales:
+def assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
     """The sales in the ledger's rows at these positions."""
-    sales = _assemble(ledger, positions, options, known_cost)
+    sales = _assemble(ledger, positions, known_cost)
     if ledger.literal is None:
         return sales
     try:
-        literal = replace(ledger, places=ledger.literal, zones=None)
-        return replace(sales, literal=_assemble(literal, positions, options, known_cost))
+        literal = _assemble(replace(ledger, places=ledger.literal, zones=None), positions, known_cost)
     except InputError as error:
         return replace(sales, literal=str(error))
+    return replace(sales, literal=literal, costs=literal.costs if literal.items == sales.items else sales.costs)
 
 
-def _assemble(ledger: Ledger, positions: Ints, options: ReadOptions, known_cost: KnownCost) -> Sales:
+def _assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
     positions = positions[ledger.places.periods[positions] >= 0]
     picked, others = positions[ledger.picked[positions]], positions[~ledger.picked[positions]]
     listed, subtotals = without_subtotals(ledger, ledger.entries(picked))
@@ -49,12 +47,9 @@ def _assemble(ledger: Ledger, positions: Ints, options: ReadOptions, known_cost:
     entries = replace(entries, more=_further_values(ledger, entries))
     single, duplicates = resolve_duplicates(ledger, entries, [_key(each) for each in ledger.extras if each.levels])
     dropped = np.setdiff1d(entries.place, single.place) if duplicates else items[:0]
-    opened = ledger.opened(positions, unlisted=options.missing == "zero" or omits_zeros(single))
+    opened = ledger.opened(positions, unlisted=ledger.places.missing == "zero" or omits_zeros(single))
     opened = opened[~np.isin(opened, dropped)]
-    receipts = bool(ledger.places.summed) or (
-        ledger.places.duplicates == "sum" and len(single) < _MERGED * len(entries)
-    )
-    final, zeros = with_zeros(single, opened, unknown, len(ledger.places.stores.names), receipts, options.missing)
+    final, zeros = with_zeros(single, opened, unknown, ledger.places)
 
     omitted = [] if ledger.item_codes is None else [ledger.items[item] for item in np.unique(ledger.item_codes[others])]
     return replace(

@@ -17,10 +17,9 @@ _RARE = 0.01  # the share of periods that may be left out for their repeats, una
 
 def resolve_duplicates(ledger: Ledger, entries: Entries, categories: Collection[Key]) -> tuple[Entries, list[str]]:
     """The entries in order of place and item, with each pair at most once, and a warning if that took any change."""
-    slots = entries.slots(len(ledger.items))
-    if (slots[1:] > slots[:-1]).all():
+    if entries.are_in_order():
         return entries, []
-    how = ledger.places.duplicates
+    slots, how = entries.slots(len(ledger.items)), ledger.places.duplicates
     # Sums round alike in any order of the rows.
     order = np.lexsort((entries.units, entries.price, slots)) if how == "sum" else np.argsort(slots, kind="stable")
     entries, slots = entries.take(order), slots[order]
@@ -34,7 +33,7 @@ def resolve_duplicates(ledger: Ledger, entries: Entries, categories: Collection[
     which = f"{counted(len(places), 'period')} with an item more than once (the first is {first})"
     if how == "sum":
         warning = f"In {which}, units were added at their volume-weighted price."
-        return _summed(entries, slot, np.flatnonzero(starts), categories), [] if ledger.places.summed else [warning]
+        return _summed(entries, slot, np.flatnonzero(starts), categories), [warning]
     kept = ~np.isin(entries.place, places)
     if how == "drop" and kept.any():
         return entries.take(kept), [f"Left out {which}."]

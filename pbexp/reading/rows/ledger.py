@@ -14,7 +14,7 @@ from pbexp.reading.cells import readings_of, settle_numbers
 from pbexp.reading.columns import Layout, about_columns, about_missing_keys, find_extras
 from pbexp.reading.labels import count_distinct
 from pbexp.reading.options import ReadOptions
-from pbexp.reading.rows.entries import Entries, renumbered
+from pbexp.reading.rows.entries import Entries, interleaved, renumbered
 from pbexp.reading.rows.extras import Values, read_extras
 from pbexp.reading.rows.items import item_labels, labelled_rows, picked_items
 from pbexp.reading.rows.margins import data_rows
@@ -76,16 +76,15 @@ class Ledger:
 
     def entries(self, positions: Ints) -> Entries:
         """The entries of the rows at these positions."""
-        rows, width = self.rows[positions], len(self.layout.prices)
-        pairs = list(zip(self.layout.prices, self.layout.units, strict=True))
-        blank = [readings_of(price).blank[rows] & readings_of(units).blank[rows] for price, units in pairs]
+        rows, prices, units = self.rows[positions], self.layout.prices, self.layout.units
+        blank = [readings_of(price).blank & readings_of(sold).blank for price, sold in zip(prices, units, strict=True)]
         return Entries(
-            row=rows.repeat(width),
-            item=np.tile(np.arange(width), len(rows)) if self.item_codes is None else self.item_codes[positions],
-            place=self.place(positions).repeat(width),
-            price=np.column_stack([self.values[price][rows] for price, _ in pairs]).ravel(),
-            units=np.column_stack([self.values[units][rows] for _, units in pairs]).ravel(),
-            blank=np.column_stack(blank).ravel(),
+            row=rows.repeat(len(prices)),
+            item=np.tile(np.arange(len(prices)), len(rows)) if self.item_codes is None else self.item_codes[positions],
+            place=self.place(positions).repeat(len(prices)),
+            price=interleaved([self.values[column] for column in prices], rows),
+            units=interleaved([self.values[column] for column in units], rows),
+            blank=interleaved(blank, rows),
         )
 
     def column(self, columns: list[Column], item: int) -> Column:

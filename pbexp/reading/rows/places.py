@@ -15,7 +15,7 @@ from pbexp.reading.columns import Layout
 from pbexp.reading.labels import Labels, combine, count_distinct
 from pbexp.reading.names import is_usual, words
 from pbexp.reading.options import ReadOptions
-from pbexp.reading.rows.receipts import RECEIPTS, added_up, are_receipts, could_be_periods
+from pbexp.reading.rows.receipts import RECEIPTS, added_up, are_receipts, are_single_sales, could_be_periods
 from pbexp.reading.table import Column, Table
 
 
@@ -23,7 +23,8 @@ from pbexp.reading.table import Column, Table
 class Places:
     """For each row, its store and the index of its period, which is -1 for a row that is left out.
 
-    `duplicates` is how to treat an item that is twice in a place, and `summed` the period that receipts are added by.
+    `duplicates` is how to treat an item that is twice in a place, and `receipts` says that such rows are single sales.
+    `missing` says what an item without a row means, if that is settled.
     """
 
     stores: Labels
@@ -31,14 +32,15 @@ class Places:
     periods: Ints
     calendar: Calendar
     duplicates: str
-    summed: str | None = None
+    receipts: bool = False
+    missing: str | None = None
     warnings: tuple[str, ...] = ()
 
 
 def place_rows(
     table: Table, layout: Layout, rows: Ints, items: Ints | None, options: ReadOptions
 ) -> tuple[Places, Places | None]:
-    """The places of the rows, and where that assumes stores, dates or receipts, their places without that."""
+    """The places of the rows, and where that assumes stores or receipts, their places without that."""
     series = [] if items is None else [items]
     series += [column.labels.codes[rows] for column in (layout.by, *layout.stores) if column]
     receipts = not options.every and are_receipts(table, layout, rows, series, options)
@@ -46,10 +48,8 @@ def place_rows(
     literal = None
     if receipts:
         log.info("The rows are taken for receipts, and added up by day.")
-        if could_be_periods(layout, rows, items, series):
-            literal = replace(_in_time(table, layout, rows, series, options), warnings=(RECEIPTS,))
-    elif layout.dated and not layout.item and not layout.stores and not options.every:
-        literal = _in_time(table, replace(layout, periods=()), rows, series, options)
+        if options.duplicates == "sum" or could_be_periods(layout, rows, items, series):
+            literal = replace(_in_time(table, layout, rows, series, options), missing="gap", warnings=(RECEIPTS,))
     if layout.stores:
         return places, literal
     times = [places.periods + 1] if layout.periods else []
@@ -79,7 +79,10 @@ def _in_time(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints], o
             periods if len(steps) == len(calendar) else np.append(np.searchsorted(calendar.steps, steps), -1)[periods]
         )
     stores = store_labels(layout.stores, rows)
-    return Places(stores, layout.stores, periods, calendar, options.duplicates, options.every, tuple(warnings))
+    receipts = options.duplicates == "sum" and are_single_sales(table, layout, rows, series)
+    return Places(
+        stores, layout.stores, periods, calendar, options.duplicates, receipts, options.missing, tuple(warnings)
+    )
 
 
 def _in_file_order(series: Sequence[Ints], count: int) -> Ints:

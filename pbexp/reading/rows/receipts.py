@@ -18,6 +18,7 @@ from pbexp.reading.table import Column, Table
 RECEIPTS = "The periods are times of day, as on receipts. Add --daily to add up each day's sales."
 _SAMPLE = 1000
 _FULL = 0.75  # of the items, which a regular report has in a period and a customer's basket has not
+_MERGED = 0.8  # rows that add up to fewer entries than this share of them are single sales
 _COVERED = 0.9  # of its days, for a first or last week or month to count
 
 
@@ -28,12 +29,11 @@ def are_receipts(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints
     """
     if not layout.periods or options.duplicates == "drop" or not _starts_with_date(layout.periods, rows[0]):
         return False
-    stamps = [name for column in layout.periods for name in column.labels.names[:_SAMPLE]]
-    clocks = {found[0] for stamp in stamps if (found := re.search(r"\d\d?:\d\d", stamp))}
+    clocks = _clocks(layout.periods)
     orders = [column for column in table.columns if is_usual("order", column.name) and column not in layout.keys]
     if len(clocks) < 3 and not orders:
         return False
-    series = [*series, *(column.labels.codes[rows] for column in table.columns if is_usual("shop", column.name))]
+    series = [*series, *_shops(table, rows)]
     times = combine([column.labels.codes[rows] for column in layout.periods])
     places = count_distinct(times, *series)
     if len(clocks) < 3:
@@ -43,6 +43,15 @@ def are_receipts(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints
     days = set(map(without_clock, layout.periods[0].labels.names[:_SAMPLE]))
     several_a_day = len(layout.periods) > 1 or len(days) < min(len(layout.periods[0].labels.names), _SAMPLE)
     return several_a_day and (sparse or by_minute or places < 0.95 * len(rows))
+
+
+def are_single_sales(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints]) -> bool:
+    """Whether rows that are to be added up are sales, not totals: they have times of day, or often share a period."""
+    if not layout.periods:
+        return False
+    times = [column.labels.codes[rows] for column in layout.periods]
+    timed = _clocks(layout.periods) - {"0:00", "00:00"}
+    return bool(timed) or count_distinct(*times, *series, *_shops(table, rows)) < _MERGED * len(rows)
 
 
 def could_be_periods(layout: Layout, rows: Ints, items: Ints | None, series: Sequence[Ints]) -> bool:
@@ -83,6 +92,15 @@ def added_up(
     calendar = Calendar(steps.astype(np.int64), "week" if every == "week" else "month", whole.astype("datetime64[s]"))
     warnings = [f"Left out the {every} from {start}, which the file covers only in part." for start in partial]
     return codes[days.codes], calendar, warnings
+
+
+def _clocks(columns: Sequence[Column]) -> set[str]:
+    stamps = [name for column in columns for name in column.labels.names[:_SAMPLE]]
+    return {found[0] for stamp in stamps if (found := re.search(r"\d\d?:\d\d", stamp))}
+
+
+def _shops(table: Table, rows: Ints) -> list[Ints]:
+    return [column.labels.codes[rows] for column in table.columns if is_usual("shop", column.name)]
 
 
 def _starts_with_date(columns: Sequence[Column], row: int) -> bool:

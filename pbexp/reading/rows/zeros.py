@@ -9,19 +9,18 @@ from pbexp.common.errors import counted
 from pbexp.demand.history import check_size
 from pbexp.reading.rows.duplicates import RECEIPTS
 from pbexp.reading.rows.entries import Entries, Key, renumbered
+from pbexp.reading.rows.places import Places
 
 _SINGLES = 5  # periods with one unit, after which a file without any 0 is taken to omit them
 _BY_CHANCE = 25  # the most sales that an absence may have cost at the item's usual rate
 
 
-def with_zeros(
-    entries: Entries, opened: Ints, unknown: Entries, stores: int, summed: bool, missing: str | None
-) -> tuple[Entries, list[str]]:
+def with_zeros(entries: Entries, opened: Ints, unknown: Entries, places: Places) -> tuple[Entries, list[str]]:
     """The entries, in order, with 0 units at the standing price wherever an item was on sale without a row.
 
     `opened` are the places that have a row of any item, in order, and `unknown` the entries that were left out.
-    `summed` says that the rows were receipts, and `missing` is the user's word: "zero" or "gap".
     """
+    stores, summed, missing = len(places.stores.names), places.receipts, places.missing
     items = np.flatnonzero(np.bincount(entries.item))
     if missing == "gap" or len(entries) == len(opened) * len(items):
         return entries, []

@@ -45,10 +45,18 @@ def test_without_dates_the_nth_row_of_an_item_in_a_store_is_its_nth_period(sales
     assert (found.units.tolist(), found.period.tolist()) == (dated.units.tolist(), dated.period.tolist())
 
 
-def test_the_paper_keeps_the_rows_of_a_wide_file_whose_dates_have_no_usual_name(sales, wide):
-    found = sales(wide.rename(columns={"date": "when"})[::-1])
-    assert found.units[1::3].tolist() == wide["Latte units"].tolist()
-    assert found.history().units[::-1, 1].tolist() == wide["Latte units"].tolist()
+def test_dates_without_a_usual_name_never_reorder_a_wide_file_unasked(sales, wide):
+    frame = wide.rename(columns={"date": "when"})
+    assert sales(frame).calendar.labels == wide.date.tolist()
+    found = sales(frame[::-1])
+    assert found.units[1::3].tolist() == wide["Latte units"][::-1].tolist()
+    assert "name it with --period" in found.warnings[0]
+
+
+def test_receipts_that_are_to_be_summed_keep_their_times_for_the_paper(sales, long):
+    times = [f"2024-01-0{row // 18 + 1} 10:{row // 3 * 2:02}" for row in range(60)]
+    found = sales(pd.concat([long.assign(date=times)] * 2), duplicates="sum")
+    assert (len(found.calendar), found.history().n) == (4, 20)
 
 
 def test_memory_follows_the_rows_that_exist(sales):

@@ -28,7 +28,7 @@ def table(sales):
 def test_omitted_zeros_are_restored(sales, full):
     for found in (sales(full[full.units > 0]), sales(receipts(full), daily=True)):
         assert table(found) == table(sales(full))
-        assert f"{(full.units == 0).sum()} times" in found.warnings[0]
+        assert f"{(full.units == 0).sum()} times" in found.warnings[-1]
     assert len(sales(full[full.units > 0], missing="gap")) == (full.units > 0).sum()
 
 
@@ -55,12 +55,12 @@ def test_no_zero_before_a_launch_after_an_end_or_on_a_closed_day(sales, full):
 def test_an_absence_too_long_for_chance_is_a_gap(sales, full):
     kept = full.drop(range(30, 60)).assign(units=lambda frame: frame.units + 1)
     found = sales(receipts(kept), daily=True)
-    assert (len(found), "--missing zero" in found.warnings[0]) == (150, True)
+    assert (len(found), "--missing zero" in found.warnings[-1]) == (150, True)
     assert len(sales(receipts(kept), daily=True, missing="zero")) == 180
 
 
 def test_holes_in_a_scanner_file_are_gaps(sales, long):
-    assert len(sales(long.drop([4, 7]))) == 58
+    assert len(sales(long.drop([4, 7]))) == len(sales(long.drop([4, 7]), daily=True)) == 58
     assert sales(long.drop([4, 7]), missing="zero").price[[4, 7]].tolist() == [long.price[1]] * 2
 
 
