@@ -7,8 +7,9 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from pbexp.advice.advise import recommend
     from pbexp.advice.answer import Answer, estimate_bounds
-    from pbexp.advice.recommendation import Recommendation, recommend
+    from pbexp.advice.recommendation import Recommendation
     from pbexp.common.errors import InputError, PbexpError
     from pbexp.demand.history import History
     from pbexp.demand.linear.model import maximise_revenue
@@ -44,7 +45,7 @@ _HOMES = {
     "maximise_revenue": "demand.linear.model",
     "read_history": "reading",
     "read_sales": "reading",
-    "recommend": "advice.recommendation",
+    "recommend": "advice.advise",
 }
 
 

@@ -1,10 +1,11 @@
 """What in a history is more likely a fault of the export than a fact."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from pbexp.common.arrays import Floats
+from pbexp.common.errors import named
 from pbexp.demand.history import History
 from pbexp.demand.linear.fit import CONSTANT, Fit
 
@@ -16,22 +17,27 @@ ALIKE = 0.95  # the share of variance that lies within stores, if they are alike
 
 
 def about_slips(fit: Fit) -> Iterator[str]:
-    yield from _about_prices(fit.history)
+    yield from about_prices(fit.history.items, fit.history.prices)
+    yield from _about_rounding(fit.history)
     yield from _about_units(fit)
-    yield from _about_costs(fit.history)
+    yield from about_costs(fit.history.items, fit.history.costs, fit.history.prices)
     yield from _about_stores(fit.history)
 
 
-def _about_prices(history: History) -> Iterator[str]:
-    medians, (lowest, highest) = np.median(history.prices, axis=0), history.price_range
+def about_prices(items: Sequence[str], prices: Floats) -> Iterator[str]:
+    """`prices` has a column an item, and NaN in any gaps."""
+    medians, lowest, highest = (summary(prices, axis=0) for summary in (np.nanmedian, np.nanmin, np.nanmax))
     if (stray := (highest > STRAY * medians) | (lowest < medians / STRAY)).any():
-        j = np.argmax(stray)
+        j = int(np.argmax(stray))
         value = highest[j] if highest[j] > STRAY * medians[j] else lowest[j]
         yield (
-            f"A price is far from the usual one for {history.named(stray)} ({history.items[j]!r}: {value:g} against "
+            f"A price is far from the usual one for {named(items, stray)} ({items[j]!r}: {value:g} against "
             f"{medians[j]:g}). One such price can decide the whole answer, so correct it if it is a slip."
         )
-    spread = (highest - lowest) / medians
+
+
+def _about_rounding(history: History) -> Iterator[str]:
+    spread = np.ptp(history.prices, axis=0) / history.prices.mean(axis=0)
     if (faint := (spread > CONSTANT) & (spread < FAINT)).any():
         yield (
             f"The price changes by under {FAINT:.1%} for {history.named(faint)}. If that is only rounding, its slope "
@@ -43,7 +49,7 @@ def _about_units(fit: Fit) -> Iterator[str]:
     history = fit.history
     if (never := (history.units == 0).all(axis=0)).any():
         yield f"Nothing was ever sold of {history.named(never)}, so its price means little. Leave it out with --items."
-    if (stopping := np.array([_stops_dead(units) for units in history.units.T])).any():
+    if (stopping := np.array([stops_dead(units) for units in history.units.T])).any():
         j = np.argmax(stopping)
         yield (
             f"Sales that are otherwise brisk stop dead for {history.named(stopping)} ({history.items[j]!r}: in "
@@ -62,7 +68,7 @@ def _about_units(fit: Fit) -> Iterator[str]:
         )
 
 
-def _stops_dead(units: Floats) -> bool:
+def stops_dead(units: Floats) -> bool:
     """Whether periods of no sales stand apart, rather than being the low end of ordinary ones."""
     if (idle := np.count_nonzero(units == 0)) < 3 or len(sold := units[units > 0]) < 10 or not np.ptp(sold):
         return False
@@ -70,13 +76,13 @@ def _stops_dead(units: Floats) -> bool:
     return bool(idle > slow and np.quantile(sold, 0.05) >= BRISK * step)
 
 
-def _about_costs(history: History) -> Iterator[str]:
-    if history.costs is None:
+def about_costs(items: Sequence[str], costs: Floats | None, prices: Floats) -> Iterator[str]:
+    if costs is None:
         return
-    if (free := history.costs <= 0).any():
-        yield f"The cost is zero or negative for {history.named(free)}. If that is a slip, set it in --limits."
-    if (dear := history.costs > history.prices.max(axis=0)).any():
-        yield f"The cost exceeds every past price for {history.named(dear)}. Check that it is the cost of one unit."
+    if (free := costs <= 0).any():
+        yield f"The cost is zero or negative for {named(items, free)}. If that is a slip, set it in --limits."
+    if (dear := costs > np.nanmax(prices, axis=0)).any():
+        yield f"The cost exceeds every past price for {named(items, dear)}. Check that it is the cost of one unit."
 
 
 def _about_stores(history: History) -> Iterator[str]:

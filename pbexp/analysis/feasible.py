@@ -6,12 +6,14 @@ from typing import Protocol, Self
 
 import numpy as np
 
+from pbexp.advice.answer import Answer
 from pbexp.analysis.limits import require_plain
 from pbexp.common.arrays import Floats
 from pbexp.common.checks import require_number
 from pbexp.common.errors import InputError, listing, suggestion
 from pbexp.common.progress import log
 from pbexp.demand.history import History
+from pbexp.demand.sales import Sales
 from pbexp.reading import Limits
 from pbexp.reading.labels import matching
 
@@ -45,16 +47,23 @@ class Feasibility:
             if value is not None:
                 require_number(name, value, 0)
 
-    def check_names(self, items_by_group: Mapping[str, Sequence[str] | None], picked: bool) -> None:
-        """A misspelled name in --limits would leave its item without limits.
+    def check_names(self, groups: Mapping[str, Sales | InputError]) -> list[str]:
+        """The items of all groups. A misspelled name in --limits would leave its item without limits.
 
-        An unread group has None. Then, or if only some items were `picked`, an unknown item is only a warning.
+        Where a group could not be read, or only some items were picked, an unknown item is only a warning.
         """
-        _require_known(self.limits.groups, items_by_group, certain=not picked)
-        everywhere = dict.fromkeys(item for items in items_by_group.values() for item in items or ())
-        certain = not picked and None not in items_by_group.values()
+        read = [sales for sales in groups.values() if isinstance(sales, Sales)]
+        picked = any(sales.omitted for sales in read)
+        zones = [zone for sales in read for zone in sales.zones or ()]
+        _require_known(self.limits.groups, dict.fromkeys([*groups, *zones]), certain=not picked)
+        everywhere = dict.fromkeys(item for sales in read for item in sales.items)
         for rows in (self.limits.shared, *self.limits.groups.values()):
-            _require_known(rows, everywhere, certain)
+            _require_known(rows, everywhere, certain=not picked and len(read) == len(groups))
+        return list(everywhere)
+
+    def score(self, answer: Answer, low: Floats, high: Floats) -> float | None:
+        """The relative revenue, if there is a truth."""
+        return self.truth.for_items(answer.items).relative_revenue(answer.prices, low, high) if self.truth else None
 
     def apply(self, history: History, group: str) -> tuple[History, Floats, Floats]:
         """The history with any costs from the table, and its lowest and highest feasible prices."""

@@ -1,13 +1,12 @@
-"""The commands that analyse a sales file."""
+"""The paper's methods and their kin, as commands on a sales file."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Option
 
 from pbexp.bounds.table import CONFIDENCE, METHODS, Q
-from pbexp.cli.options import FileOptions, on_file
+from pbexp.cli.options import FileOptions, with_option_groups
 
 app = typer.Typer()
 
@@ -16,29 +15,17 @@ Confidence = Annotated[
 ]
 
 
-def _analyse(shared: FileOptions, method: str, level: float | None, report: Path | None = None, **choices: Any) -> None:
-    from pbexp.analysis.workflow import Job
+def _analyse(shared: FileOptions, method: str, level: float | None, **tuning: Any) -> None:
+    from pbexp.analysis.jobs import Estimate
     from pbexp.cli.analyse import analyse_file
 
-    analyse_file(shared, Job(method, level, shared.seed, rivals=bool(report), **choices), report)
-
-
-@app.command()
-@on_file
-def recommend(
-    shared: FileOptions,
-    report: Annotated[Path | None, Option(metavar="FILE", help="Also write a self-contained HTML report.")] = None,
-    confidence: Confidence = None,
-) -> None:
-    """Bounds, prices, and whether the data support a change.
-
-    Uses shrinkage, and gives the gain over average past prices both as promised and as judged on held-out periods.
-    """
-    _analyse(shared, "shrinkage", confidence, recommend=True, report=report)
+    if level is not None:
+        METHODS[method].level.check(level)
+    analyse_file(shared, Estimate(method, level, {"seed": shared.seed, **tuning}))
 
 
 @app.command(help=METHODS["quantile"].summary)
-@on_file
+@with_option_groups
 def quantile(
     shared: FileOptions,
     q: Annotated[float | None, Option(help=f"Bounds are the 1-q and q quantiles. [default: {Q.default}]")] = None,
@@ -47,18 +34,18 @@ def quantile(
 
 
 @app.command(help=METHODS["bootstrap"].summary)
-@on_file
+@with_option_groups
 def bootstrap(
     shared: FileOptions,
     confidence: Confidence = None,
     kappa: Annotated[float | None, Option(help="Standard deviations each way, in place of --confidence.")] = None,
     resamples: Annotated[int, Option(help="The number of resampled histories.")] = 100,
 ) -> None:
-    _analyse(shared, "bootstrap", confidence, tuning={"kappa": kappa, "resamples": resamples})
+    _analyse(shared, "bootstrap", confidence, kappa=kappa, resamples=resamples)
 
 
 @app.command(help=METHODS["cv"].summary)
-@on_file
+@with_option_groups
 def cv(
     shared: FileOptions,
     gamma: Annotated[
@@ -69,7 +56,7 @@ def cv(
         float | None, Option(help="Makes --gamma soft, as in the paper: an excess costs this much times its square.")
     ] = None,
 ) -> None:
-    _analyse(shared, "cv", None, tuning={"gamma": gamma, "folds": folds, "penalty": penalty})
+    _analyse(shared, "cv", None, gamma=gamma, folds=folds, penalty=penalty)
 
 
 def _add_plain_command(name: str) -> None:
@@ -79,7 +66,7 @@ def _add_plain_command(name: str) -> None:
     flag = "--confidence" if method.level is CONFIDENCE else "--level"
 
     @app.command(name, help=method.summary)
-    @on_file
+    @with_option_groups
     def command(
         shared: FileOptions,
         level: Annotated[float | None, Option(flag, help=f"The {method.level.name}. [default: {default}]")] = None,

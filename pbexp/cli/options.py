@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 from typer import Argument, Option
 
 from pbexp.common.checks import MAX_SEED
+from pbexp.common.errors import InputError
 
 
 def _text(help: str, metavar: str = "COLUMN") -> Any:
@@ -70,22 +71,42 @@ class FileOptions:
     ] = None
     seed: Annotated[int, Option(min=0, max=MAX_SEED, help="For resamples, folds and draws.")] = 0
     jobs: Annotated[int | None, Option(min=1, help="Processes for --by. [default: all cores]")] = None
+    scheduler: Annotated[str | None, _text("Run the groups of --by on this Dask cluster instead.", "ADDRESS")] = None
     format: Annotated[
         Literal["table", "csv", "json"] | None, Option("--format", help="[default: as the suffix of -o, or else table]")
     ] = None
     output: Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="Write the result here.")] = None
 
+    def refuse(self, command: str, *names: str) -> None:
+        """These options mean nothing to the command, and must not seem to be obeyed."""
+        for name in names:
+            if getattr(self, name) is not None:
+                raise InputError(f"{command} does not take --{name.replace('_', '-')}. Leave it out.")
 
-def on_file(command: Callable[..., None]) -> Callable[..., None]:
-    """Offer FileOptions' fields as the command's own, and hand them over as its first argument."""
-    file, *shared = inspect.signature(FileOptions).parameters.values()
-    _, *own = inspect.signature(command).parameters.values()
+
+@dataclass(frozen=True)
+class ModelOptions:
+    model: Annotated[
+        str | None, _text("One shape of demand, share, power or linear, instead of their weighted mix.", "NAME")
+    ] = None
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Offer the fields of each dataclass among the command's arguments as its own, and hand them over together."""
+    own = list(inspect.signature(command).parameters.values())
+    groups: dict[str, Any] = {each.name: each.annotation for each in own if is_dataclass(each.annotation)}
+    fields = {name: list(inspect.signature(group).parameters.values()) for name, group in groups.items()}
 
     @wraps(command)
-    def with_shared(**values: Any) -> None:
-        command(FileOptions(**{each.name: values.pop(each.name) for each in (file, *shared)}), **values)
+    def with_groups(**values: Any) -> None:
+        grouped = {name: groups[name](**{each.name: values.pop(each.name) for each in fields[name]}) for name in groups}
+        command(**grouped, **values)
 
-    parameters = [file, *own, *shared]
-    with_shared.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_shared.__annotations__ = {each.name: each.annotation for each in parameters}
-    return with_shared
+    flat = [
+        *(each for each in own if each.name not in groups),
+        *(each for name in reversed(groups) for each in fields[name]),
+    ]
+    parameters = sorted(flat, key=lambda each: each.default is not each.empty)
+    with_groups.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_groups.__annotations__ = {each.name: each.annotation for each in parameters}
+    return with_groups

@@ -38,6 +38,12 @@ def listing(names: Iterable[object], most: int = 6) -> str:
     return ", ".join(quoted[:most]) + rest
 
 
+def named(items: Iterable[str], chosen: Iterable[object]) -> str:
+    """The chosen items, for a message."""
+    names = [name for name, taken in zip(items, chosen, strict=True) if taken]
+    return f"item{'s' if len(names) > 1 else ''} {listing(names)}"
+
+
 def counted(count: int, noun: str) -> str:
     """'1 period', '2 periods'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pbexp.advice.recommendation import recommend
+from pbexp.advice.advise import recommend
 from pbexp.bounds.interface import Bounds, Tuning
 from pbexp.bounds.problem import Problem
 from pbexp.bounds.table import METHODS

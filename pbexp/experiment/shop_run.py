@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pbexp.advice.advise import recommend
 from pbexp.advice.answer import answer_to
-from pbexp.advice.recommendation import recommend
 from pbexp.bounds.interface import Tuning
 from pbexp.bounds.problem import Problem
 from pbexp.bounds.table import METHODS, WIDTH
@@ -37,10 +37,10 @@ class Advice:
 
 
 def _recommended(shop: Shop, level: float, seed: int) -> Advice:
-    advice = recommend(shop.sales.history(), level, p_min=shop.truth.lower, p_max=shop.truth.upper, seed=seed)
+    advice = recommend(shop.sales, level, p_min=shop.truth.lower, p_max=shop.truth.upper, seed=seed)
     answer, uplift = advice.answer, advice.uplift
-    gain, margin = uplift.held_out, 1.645 * uplift.held_out_se
-    return Advice(answer.prices, answer.lower, answer.upper, gain, (gain - margin, gain + margin), uplift.supported)
+    interval = uplift.lower, uplift.upper
+    return Advice(answer.prices, answer.lower, answer.upper, uplift.expected, interval, uplift.supported)
 
 
 def _from_a_line(shop: Shop, method: str, level: float, seed: int) -> Advice:

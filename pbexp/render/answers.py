@@ -26,6 +26,9 @@ def item_records(analysis: Analysis) -> list[dict[str, Any]]:
         "elasticity": answer.elasticities,
         "r2": answer.r2,
     } | ({} if answer.costs is None else {"cost": answer.costs})
+    if advice := analysis.recommendation:
+        fields |= {name: getattr(advice, name) for name in ("elasticity_lower", "elasticity_upper")}
+        fields["current_price"] = getattr(advice, "current_prices")  # noqa: B009
     return [
         {"item": item} | {name: _nullable(float(values[j])) for name, values in fields.items()}
         for j, item in enumerate(answer.items)
@@ -44,6 +47,9 @@ def _record(analysis: Analysis | str) -> dict[str, Any]:
     if advice := analysis.recommendation:
         record["uplift"] = {name: _nullable(value) for name, value in asdict(advice.uplift).items()}
         record["verdict"] = advice.verdict
+        if advice.model and advice.cross_elasticities is not None:
+            record["model"] = {name: _nullable(value) for name, value in asdict(advice.model).items()}
+            record["cross_elasticities"] = [list(map(_nullable, row)) for row in advice.cross_elasticities.tolist()]
     return record | {"items": item_records(analysis), "warnings": list(answer.warnings)}
 
 
@@ -59,6 +65,7 @@ def as_csv(groups: Groups, by: str | None) -> str:
         if isinstance(analysis, Analysis):
             record = _record(analysis)
             whole = {key: record[key] for key in ("relative_revenue",) if key in record} | record.get("uplift", {})
+            whole = {f"gain_{key}" if key in ("lower", "upper") else key: value for key, value in whole.items()}
             rows += [({"group": name} if by else {}) | item | whole for item in record["items"]]
     names = list(dict.fromkeys(name for row in rows for name in row))
     return csv_text([names, *([row.get(name) for name in names] for row in rows)])
@@ -73,7 +80,7 @@ def as_table(groups: Groups, by: str | None) -> str:
 
 
 def _table(analysis: Analysis) -> str:
-    answer, method = analysis.answer, METHODS[analysis.answer.method]
+    answer, method = analysis.answer, METHODS.get(analysis.answer.method, METHODS["shrinkage"])
     money = f",.{decimals_for(answer.usual_prices)}f"
     table = {
         "cost": (answer.costs, money),

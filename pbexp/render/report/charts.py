@@ -39,8 +39,8 @@ class GainChart:
 
 
 def price_chart(analysis: Analysis, item: int) -> PriceChart:
-    answer, history = analysis.answer, analysis.history
-    past = history.prices[np.argsort(history.timeline, kind="stable"), item]
+    assert analysis.recommendation and analysis.recommendation.basis
+    answer, past = analysis.answer, analysis.recommendation.basis.market.model.past.panel.prices[..., item].mean(axis=1)
     if len(past) > MOST_POINTS:  # keep each stretch's extremes, so that no discount vanishes
         past = np.array([end for part in np.array_split(past, MOST_POINTS // 2) for end in (part.min(), part.max())])
     marks = np.array([answer.lower[item], answer.upper[item], answer.prices[item], answer.usual_prices[item]])

@@ -1,0 +1,69 @@
+"""What can be done with one group's sales: one of the paper's methods, or a recommendation."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from pbexp.advice.advise import Request, advise, price_lists
+from pbexp.advice.answer import estimate_bounds
+from pbexp.advice.rules import Rules
+from pbexp.analysis.feasible import Feasibility
+from pbexp.analysis.limits import rules_for
+from pbexp.analysis.outcome import Analysis
+from pbexp.common.errors import InputError
+from pbexp.demand.sales import Sales
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`tuning` holds further arguments of `estimate_bounds`."""
+
+    method: str
+    level: float | None
+    tuning: Mapping[str, Any] = field(default_factory=dict)
+
+    def run(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> dict[str, Analysis]:
+        if sales.zones or sales.instruments:
+            raise InputError(f"{self.method} takes neither --zone nor --instrument. Use `pbexp recommend`, or --by.")
+        history, low, high = feasibility.apply(sales.history(), group)
+        answer = estimate_bounds(history, self.method, self.level, p_min=low, p_max=high, **self.tuning)
+        return {group: Analysis(answer, None, feasibility.score(answer, low, high))}
+
+
+@dataclass(frozen=True)
+class Advise:
+    """The fitted model is large, so a recommendation keeps it only `with_basis`."""
+
+    request: Request
+    with_basis: bool = False
+
+    def run(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> dict[str, Analysis]:
+        """One analysis for each of the group's zones."""
+        rules = {zone: self.rules_in(group or zone, sales, feasibility, all_items) for zone in price_lists(sales)}
+        analyses = {}
+        for zone, advice in advise(sales, self.request, rules).items():
+            assert advice.basis is not None
+            constraints = advice.basis.market.constraints
+            score = feasibility.score(advice.answer, constraints.lower, constraints.upper)
+            kept = advice if self.with_basis else replace(advice, basis=None)
+            analyses[" / ".join(filter(None, (group, zone)))] = Analysis(advice.answer, kept, score)
+        return analyses
+
+    def rules_in(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> Rules:
+        """With the group's rows of the limits, and any truth file's range where no other is given."""
+        rules = rules_for(self.request.rules, feasibility.limits, group, sales.items, all_items)
+        if feasibility.truth is None:
+            return rules
+        if rules.costs(sales.items, sales.costs) is not None:
+            raise InputError("--truth scores revenue, but costs make the objective profit. Leave out one or the other.")
+        truth = feasibility.truth.for_items(sales.items)
+        ends: dict[str, Any] = {"p_min": truth.p_min, "p_max": truth.p_max}
+        return replace(
+            rules,
+            **{name: end for name, end in ends.items() if getattr(rules, name) is None and np.isfinite(end).all()},
+        )
+
+
+Job: TypeAlias = Estimate | Advise

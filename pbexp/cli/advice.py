@@ -1,0 +1,72 @@
+"""The analyst's commands: recommend prices, and predict the units at any."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Option
+
+from pbexp.cli.methods import Confidence
+from pbexp.cli.options import FileOptions, ModelOptions, with_option_groups
+from pbexp.cli.rules import RuleOptions
+
+app = typer.Typer()
+
+
+@app.command()
+@with_option_groups
+def recommend(
+    shared: FileOptions,
+    ruling: RuleOptions,
+    modelling: ModelOptions,
+    report: Annotated[Path | None, Option(metavar="FILE", help="Also write a self-contained HTML report.")] = None,
+    confidence: Confidence = None,
+    baseline: Annotated[
+        Literal["current", "average"], Option(help="The prices that gains are measured from.")
+    ] = "current",
+) -> None:
+    """Bounds, prices, the gain to expect, and whether the data support a change.
+
+    Allows for seasons, promotions, stockpiling and stores. Without limits, each price stays within the range seen and
+    within 15% of the current one.
+    """
+    from pbexp.advice.advise import Request
+    from pbexp.analysis.jobs import Advise
+    from pbexp.cli.analyse import analyse_file
+
+    request = Request(
+        0.9 if confidence is None else confidence,
+        ruling.read(shared.p_min, shared.p_max),
+        baseline,
+        modelling.model,
+        shared.no_controls,
+        shared.seed,
+    )
+    analyse_file(shared, Advise(request, with_basis=bool(report)), report, inputs=[ruling.rules])
+
+
+@app.command()
+@with_option_groups
+def predict(
+    shared: FileOptions,
+    modelling: ModelOptions,
+    plan: Annotated[
+        Path, Option(metavar="FILE", help="A table item,price, or coming periods laid out like FILE without the units.")
+    ],
+) -> None:
+    """The units to expect at any prices, with 90% intervals."""
+    from pbexp.advice.advise import Request
+    from pbexp.analysis.what_if import predict_file
+    from pbexp.cli.analyse import read_options
+    from pbexp.cli.output import check_outputs, emit_text, format_for
+    from pbexp.common.progress import log
+    from pbexp.render.tables import TABLE_FORMATS
+
+    check_outputs([shared.output], [shared.file, plan])
+    shared.refuse("predict", "by", "limits", "truth", "p_min", "p_max", "scheduler")
+    render = TABLE_FORMATS[format_for(shared.format, shared.output)]
+    request = Request(model=modelling.model, timeless=shared.no_controls, seed=shared.seed)
+    table, warnings = predict_file(shared.file, plan, read_options(shared), request)
+    emit_text(render(table, warnings), shared.output)
+    for warning in warnings:
+        log.warning("%s", warning)

@@ -1,0 +1,132 @@
+"""What, besides the calendar, customers met in each period: prices now and before, and the controls."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from pbexp.common.arrays import Bools, Floats
+from pbexp.demand.calendar import Calendar
+from pbexp.demand.sales import Control
+from pbexp.demand.shop.panel import Panel, laid_out
+from pbexp.demand.shop.regular import RECENT
+from pbexp.demand.shop.seasons import YEAR, has_seasons
+from pbexp.demand.shop.terms import Term
+
+# How many periods back each part of the dip after a cheap period reaches.
+DIP_REACH = {"day": (1, 7, 14, 28), "week": (1, 2, 4, 8), "period": (1, 2, 4, 8), "month": (1,)}
+MOST_LIFT = 2.5  # in logs; the dip after a still deeper cut is no deeper
+MOST_LEVELS = 30  # of a category; rarer ones are taken together
+
+Role: TypeAlias = Literal["pull", "level", "timing"]
+
+
+@dataclass(frozen=True, eq=False)
+class Influence:
+    """Columns (period × store × item × column) and the terms whose coefficients multiply them. Zero is an ordinary day.
+
+    What the first, shared, term adds to one item's `pull` may come out of the others' sales, while a `level` is
+    its own affair. `timing` moves purchases between periods, so it adds where the others multiply.
+    """
+
+    title: str
+    columns: Floats
+    terms: tuple[Term, ...]
+    role: Role = "level"
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """`price` is the log of the price over the reference, and `depth` the part of it that is a short discount."""
+
+    price: Floats
+    depth: Floats
+    on_sale: Bools
+    influences: tuple[Influence, ...] = ()
+
+
+def dip(panel: Panel, price: Floats, periods: Calendar) -> Iterator[Influence]:
+    """Customers buy ahead: a part of what a low price adds to one period is missing from the next ones.
+
+    Each column is the share by which this period's price sells more than those of an earlier stretch did. So it is
+    zero once a price has lasted, whatever that price.
+    """
+    reaches = [reach for reach in DIP_REACH.get(periods.unit, ()) if reach < len(panel.prices) / 8]
+    if not reaches:
+        return
+
+    def lead_over(lag: int) -> Floats:
+        earlier = price[(np.searchsorted(periods.steps, periods.steps - lag, "right") - 1).clip(0)]
+        return -np.expm1((panel.rough_elasticity * (earlier - price)).clip(max=MOST_LIFT))
+
+    stretches = zip([0, *reaches], reaches, strict=False)
+    leads = [sum(map(lead_over, range(near + 1, far + 1))) / (far - near) for near, far in stretches]
+    spread = np.array([0.25, 0.15, 0.09, 0.05])[: len(reaches)]
+    terms = (
+        Term("dip", spread, len(reaches), doubted=True),
+        Term("dip of each", spread / 10, len(reaches), own=True, learnt=True),
+    )
+    yield Influence("stockpiling", np.stack(leads, axis=-1), terms, "timing")
+
+
+def habit(panel: Panel, periods: Calendar) -> Iterator[Influence]:
+    """The prices that other years had at this time of year.
+
+    Prices that follow the season mark peaks too sharp for the waves. With this beside them, only a price that
+    departs from the habit counts as evidence of the effect of price.
+    """
+    past, days = panel.sales.calendar.days, periods.days
+    if panel.timeless or past is None or days is None or not has_seasons(panel.sales.calendar):
+        return
+    logs = np.log(panel.prices).mean(axis=1)
+    line = np.column_stack([np.ones(len(past)), (past - past.mean()) / YEAR])
+    unusual = logs - line @ np.linalg.lstsq(line, logs, rcond=None)[0]
+    most = int(np.ptp(np.concatenate([past, days])) / YEAR) + 1
+    then = days[:, None] + YEAR * np.array([years for years in range(-most, most + 1) if years])
+    nearest = np.rint(np.interp(then, past, np.arange(len(past)))).astype(int)
+    known = np.abs(past[nearest] - then) <= 0.75 * np.median(np.diff(past))
+    own = (unusual[nearest] * known[..., None]).sum(axis=1) / known.sum(axis=1, keepdims=True).clip(1)
+    columns = np.stack(np.broadcast_arrays(own, own.mean(axis=1, keepdims=True)), axis=-1)
+    yield Influence("season", columns[:, None], (Term("habit", 3.0, 2, doubted=True),))
+
+
+def range_on_sale(panel: Panel, on_sale: Bools, shares: Floats) -> Iterator[Influence]:
+    """The share of the volume that is on sale, against today's: a launch takes sales from the other items."""
+    if (panel.on_sale != panel.on_sale[-1]).any():
+        change = on_sale @ shares - panel.on_sale[-1] @ shares
+        yield Influence("launches", change[..., None, None], (Term("range", 1.0), Term("range of each", 0.5, own=True)))
+
+
+def controls(panel: Panel, values: Mapping[str, Floats]) -> Iterator[Influence]:
+    """The file's controls at these values, in which NaN stands for an ordinary day."""
+    for name, control in panel.sales.controls.items():
+        past = laid_out(panel.sales, control.values)
+        if len(np.unique(control.values[~np.isnan(control.values)])) < 2:
+            continue
+        columns = _coded(control, past, values[name])
+        size, differs = columns.shape[-1], np.fmax.reduce(past, axis=2) > np.fmin.reduce(past, axis=2)
+        terms = Term(f"control {name}", 1.0, size), Term(f"each item's {name}", 0.15, size, own=True, learnt=True)
+        yield Influence(name, columns, terms, "pull" if differs.any() and control.levels is None else "level")
+
+
+def is_flag(control: Control) -> bool:
+    """Whether a control is mostly or often off, and otherwise on to some degree, as a display is."""
+    return control.levels is None and np.nanmin(control.values) == 0 and np.mean(control.values == 0) >= 0.1
+
+
+def _coded(control: Control, past: Floats, values: Floats) -> Floats:
+    """A flag from off; a category against its usual mix; a number from its recent level, in standard deviations."""
+    known = control.values[~np.isnan(control.values)]
+    if control.levels is not None:
+        counts = np.bincount(known.astype(int))
+        common = np.argsort(-counts, kind="stable")[:MOST_LEVELS]
+        return np.where(np.isnan(values)[..., None], 0, (values[..., None] == common) - counts[common] / len(known))
+    if is_flag(control):
+        return np.nan_to_num(values / known[known > 0].mean())[..., None]
+    if known.min() > 0:
+        past, values = np.log(past), np.log(np.where(values > 0, values, np.nan))
+    weights = np.exp((np.arange(len(past)) - len(past)) / max(RECENT, len(past) / 50))[:, None, None] * ~np.isnan(past)
+    recent = (weights * np.nan_to_num(past)).sum(axis=0) / weights.sum(axis=0).clip(1e-300)
+    scale = np.sqrt(np.nanmean((past - recent) ** 2))
+    return np.nan_to_num((values - recent) / max(3 * scale, 1e-9))[..., None]

@@ -1,0 +1,126 @@
+"""Fit one shape by Gauss-Newton steps, learning the spreads of its priors on the way."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from pbexp.common.arrays import Floats
+from pbexp.demand.shop import stores
+from pbexp.demand.shop.design import Design, Past
+from pbexp.demand.shop.gaussian import Gaussian
+from pbexp.demand.shop.linearised import Linearised
+from pbexp.demand.shop.noise import LEAST, Noise
+from pbexp.demand.shop.shapes.interface import Shape
+from pbexp.demand.shop.terms import Coefficients, Prior
+
+MOST_STEPS = 20
+SETTLED = 0.02  # a step's squared length in standard errors, for each degree of freedom
+CONVICTION = 1.0  # how many well-measured coefficients the first guess at a spread is worth
+
+
+@dataclass(frozen=True, eq=False)
+class ShapeFit:
+    """The likeliest model of one shape so far.
+
+    `factors` rescale the spreads of the first guess, and `freedom` is what the fit spends on each item. The noise
+    has `inflation` times the variance that the first shape found.
+    """
+
+    design: Design
+    best: Coefficients
+    expected: Floats
+    noise: Noise
+    freedom: Floats
+    sensitivity_errors: Floats
+    factors: Mapping[str, float] = field(default_factory=dict)
+    inflation: float = 1.0
+
+    @classmethod
+    def first(cls, past: Past, shape: Shape) -> Self:
+        """The fit that also learns the noise and the stores' sensitivities, for all shapes."""
+        _, count, items = past.panel.units.shape
+        design = Design(past, shape, stores.first_sizes(past.panel), np.ones(count))
+        start = design.prior.packed({**design.prior.named(design.prior.mean), "elasticity": -1.0})
+        expected, freedom = _expected(design, start), np.ones(items)
+        noise = Noise.of(past.panel, past.evidence.price, expected, freedom, None)
+        return cls(design, start, expected, noise, freedom, np.zeros(count))._settled(learn_noise=True)
+
+    def reshaped(self, shape: Shape) -> Self:
+        """The fit of another shape. It keeps the noise but for its size, so that the evidence can be compared."""
+        design = replace(self.design, shape=shape)
+        own_terms = {term.name for term in shape.terms(design.past.items)}
+        known = {name: value for name, value in self.design.prior.named(self.best).items() if name not in own_terms}
+        start = design.prior.packed({**design.prior.named(design.prior.mean), **known})
+        return replace(self, design=design, best=start, expected=_expected(design, start))._settled(learn_noise=False)
+
+    @property
+    def prior(self) -> Prior:
+        return self.design.prior.rescaled(self.factors)
+
+    def linearised(self) -> Linearised:
+        return Linearised.of(self.design, self.best, self.noise)
+
+    def _settled(self, learn_noise: bool) -> Self:
+        fit = self
+        for step in range(MOST_STEPS):
+            posterior = Gaussian.of(fit.linearised().information(), fit.prior)
+            moved = fit._stepped(posterior.mean)._with_spreads_from(posterior)
+            length = replace(fit.noise, targets=moved.expected).misfits(fit.expected).sum()
+            fit = (moved._with_noise_learnt() if learn_noise else moved)._with_noise_resized()
+            if length < SETTLED * fit.freedom.sum() and step >= 2 * learn_noise:
+                break
+        return fit
+
+    def _stepped(self, goal: Coefficients) -> Self:
+        """As far towards the goal as helps. With an instrument the closest fit is not best: any sane step does."""
+        past, prior = self.design.past, self.prior
+        leeway = 1 + 1e-9 if past.evidence is past.conditions else 4
+        allowed = leeway * (self.noise.misfits(self.expected).sum() + prior.penalty(self.best))
+        for share in 0.5 ** np.arange(8):
+            best, design = self.best.plus(goal.plus(self.best, -1), share), self.design
+            with np.errstate(over="ignore", invalid="ignore"):
+                expected = _expected(design, best)
+                if len(design.sensitivities) > 1:
+                    corrections = stores.level_corrections(expected, self.noise)
+                    design, expected = (
+                        replace(design, store_sizes=design.store_sizes * corrections),
+                        expected * corrections,
+                    )
+                if self.noise.misfits(expected).sum() + prior.penalty(best) <= allowed:
+                    return replace(self, design=design, best=best, expected=expected)
+        return self
+
+    def _with_spreads_from(self, posterior: Gaussian) -> Self:
+        """MacKay's update: a spread is the size of its coefficients, over how many of them the data determine."""
+        prior, first_guess, variances = self.prior, self.design.prior, posterior.variances
+        determined = Coefficients(
+            (1 - variances.shared / prior.spread.shared**2).clip(0), (1 - variances.own / prior.spread.own**2).clip(0)
+        )
+        counts, means = prior.named(determined), prior.named(posterior.mean)
+        factors = {}
+        for term in first_guess.terms:
+            if term.learnt:
+                squares = (((means[term.name] - term.mean) / term.spread) ** 2).sum()
+                factors[term.name] = float(np.sqrt((CONVICTION + squares) / (CONVICTION + counts[term.name].sum())))
+        freedom = determined.own[0].sum(axis=1) + determined.shared.sum() / prior.items
+        return replace(self, factors=factors, freedom=freedom)
+
+    def _with_noise_learnt(self) -> Self:
+        design, expected, errors = self.design, self.expected, self.sensitivity_errors
+        noise = Noise.of(design.past.panel, design.past.evidence.price, expected, self.freedom, self.noise)
+        if len(errors) > 1 and design.past.evidence is design.past.conditions:
+            found, errors = stores.sensitivities(design, self.best, expected, noise)
+            design = replace(design, sensitivities=found)
+            expected = _expected(design, self.best)
+        return replace(self, design=design, expected=expected, noise=noise, sensitivity_errors=errors, inflation=1.0)
+
+    def _with_noise_resized(self) -> Self:
+        spare = max(self.noise.count - self.freedom.sum(), 0.2 * self.noise.count)
+        factor = max((self.noise.misfits(self.expected).sum() + 1) / (spare + 1), LEAST / self.noise.variances.min())
+        return replace(self, noise=self.noise.scaled(factor), inflation=self.inflation * factor)
+
+
+def _expected(design: Design, coefficients: Coefficients) -> Floats:
+    return design.units(coefficients, design.past.conditions, design.past.rhythms)[0]

@@ -1,0 +1,116 @@
+"""The units to expect in given periods at given prices, and how far the actual ones may fall from that."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from pbexp.common.arrays import Floats, Ints
+from pbexp.demand.calendar import Calendar
+from pbexp.demand.plan import Plan
+from pbexp.demand.shop.conditions import Conditions
+from pbexp.demand.shop.design import Past, conditions_of
+from pbexp.demand.shop.fitting import ShapeFit
+from pbexp.demand.shop.model import ShopModel
+from pbexp.demand.shop.noise import scatter
+from pbexp.demand.shop.regular import RegularPrices
+from pbexp.demand.shop.seasons import wandering
+
+DRAWS = 60
+Z_90 = 1.645
+MEMORY = 12  # periods, over which a store's lead on the fit fades
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """The mean `units` of each entry of a plan, and a 90% interval."""
+
+    units: Floats
+    lower: Floats
+    upper: Floats
+
+    @classmethod
+    def of(cls, model: ShopModel, plan: Plan, rng: np.random.Generator) -> Self:
+        """For a plan with periods. The interval is that of actual sales, chance included."""
+        assert plan.calendar is not None
+        past, best = model.past, model.fits[model.versions[0].shape]
+        conditions, calendar = planned(past, plan), past.panel.rhythms(plan.calendar)
+        ahead = (plan.calendar.steps - past.panel.sales.calendar.steps[-1]).clip(0)
+        scale = _recent_lead(best, ahead) * conditions.on_sale
+
+        def entries(cells: Floats) -> Floats:
+            return (
+                cells.sum(axis=1)[plan.period, plan.item]
+                if plan.store is None
+                else cells[plan.period, plan.store, plan.item]
+            )
+
+        cells = scale * sum(
+            model.shapes[name] * model.fits[name].design.units(mean, conditions, calendar)[0].clip(0)
+            for name, mean in model.means().items()
+        )
+        drawn = [
+            entries(scale * model.fits[name].design.units(stack[index : index + 1], conditions, calendar)[0])
+            for name, stack in model.draws(DRAWS, rng).items()
+            for index in range(len(stack))
+        ]
+        units, noise = entries(cells), best.noise
+        chance = entries(noise.variances * scatter(past.panel.sizes, cells, noise.powers) ** 2 * conditions.on_sale)
+        drift = wandering(best.prior, past.panel.sales.calendar) * ahead[plan.period]
+        variances = np.var(drawn, axis=0) + chance + (noise.shock_variances[plan.item] + drift) * units**2
+        return cls(units, *_gamma_interval(units, variances, whole=not (past.panel.units % 1).any()))
+
+
+def planned(past: Past, plan: Plan) -> Conditions:
+    """The conditions in a plan's periods. What it leaves out is at its regular price, on an ordinary day."""
+    assert plan.calendar is not None and plan.period is not None
+    panel = past.panel
+    calendar, old, new = _joined(panel.sales.calendar, plan.calendar)
+    cells = (new[plan.period], slice(None) if plan.store is None else plan.store, plan.item)
+
+    def laid_out(values: Floats, before: Floats | Bools | float, otherwise: Floats | Bools | float) -> Floats:
+        cube = np.full((len(calendar), *panel.prices.shape[1:]), otherwise, dtype=float)
+        cube[old], cube[cells] = before, values[:, None] if plan.store is None else values
+        return cube
+
+    prices = laid_out(plan.price, panel.prices, panel.regular.latest)
+    on_sale = laid_out(np.ones(len(plan)), panel.on_sale, panel.on_sale[-1]) > 0
+    if plan.store is None:  # a price for all stores does not put the item on every shelf
+        on_sale &= panel.seen.any(axis=0)
+    depth = RegularPrices.of(prices, on_sale, calendar).depth if past.conditions.depth.any() else np.zeros(prices.shape)
+    unknown = np.full(len(plan), np.nan)
+    controls = {name: laid_out(plan.controls.get(name, unknown), np.nan, np.nan) for name in panel.sales.controls}
+    whole = conditions_of(panel, past.items, calendar, np.log(prices / panel.reference), depth, on_sale, controls)
+    influences = tuple(replace(each, columns=each.columns[new]) for each in whole.influences)
+    return Conditions(whole.price[new], whole.depth[new], whole.on_sale[new], influences)
+
+
+def _joined(first: Calendar, second: Calendar) -> tuple[Calendar, Ints, Ints]:
+    """All the periods of both, and the places of each one's."""
+    steps, sources, places = np.unique(np.concatenate([first.steps, second.steps]), True, True)
+    dates = (
+        None if first.dates is None or second.dates is None else np.concatenate([first.dates, second.dates])[sources]
+    )
+    return Calendar(steps, first.unit, dates), places[: len(first)], places[len(first) :]
+
+
+def _recent_lead(fit: ShapeFit, ahead: Ints) -> Floats:
+    """By what factor each store will beat the fit: what lingers of the last periods, and its own recent level."""
+    noise, panel = fit.noise, fit.design.past.panel
+    weights = noise.loadings**2
+    leads = (noise.weights * (noise.targets - fit.expected) * noise.loadings / weights.clip(1e-300)).clip(-1, 1)
+    chain_leads = (weights * leads).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True).clip(1e-300)
+    recency = np.exp((np.arange(len(weights)) - len(weights)) / MEMORY)[:, None, None] * weights
+    doubt = MEMORY / 3 * weights.sum(axis=0) / panel.seen.sum(axis=0).clip(1)
+    store_leads = (recency * (leads - chain_leads)).sum(axis=0) / (recency.sum(axis=0) + doubt).clip(1e-300)
+    lingering = np.where(ahead > 0, noise.lingering**ahead, 0)[:, None, None]
+    return np.exp(store_leads + lingering * chain_leads[-1])
+
+
+def _gamma_interval(means: Floats, variances: Floats, whole: bool) -> tuple[Floats, Floats]:
+    """By Wilson and Hilferty's cube of a normal variable. Counts get whole numbers, around the mean."""
+    ninth = (variances / means.clip(1e-150) ** 2 / 9).clip(max=0.6)
+    lower, upper = (means * (1 - ninth + score * np.sqrt(ninth)).clip(0) ** 3 for score in (-Z_90, Z_90))
+    if whole:
+        lower, upper = np.minimum(np.rint(lower), np.floor(means)), np.maximum(np.rint(upper), np.ceil(means))
+    return lower, upper

@@ -1,0 +1,154 @@
+"""Sales laid out as period × store × item, with what can be read off them before any fit."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.common.errors import InputError
+from pbexp.demand.calendar import Calendar
+from pbexp.demand.sales import Sales
+from pbexp.demand.shop.money import money_index
+from pbexp.demand.shop.regular import RECENT, RegularPrices, carried_forward
+from pbexp.demand.shop.seasons import Rhythm, rhythms
+
+MAX_CELLS = 5_000_000  # periods × stores × items
+FAINT = 0.005  # a smaller range of prices, in logs, is rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """`prices` are in today's money, and stand still through gaps. `units` are 0 wherever they are not `seen`.
+
+    An item is `on_sale` from its launch to its end, holes included. `money` is the level of prices in each period.
+    A `timeless` panel is fitted as if sales had no trend and no seasons.
+    """
+
+    sales: Sales
+    seen: Bools
+    on_sale: Bools
+    units: Floats
+    prices: Floats
+    regular: RegularPrices
+    money: Floats
+    timeless: bool = False
+
+    @classmethod
+    def of(cls, sales: Sales, timeless: bool = False) -> Self:
+        if (cells := len(sales.calendar) * len(sales.stores) * len(sales.items)) > MAX_CELLS:
+            raise InputError(
+                f"Periods × stores × items come to {cells:,}, and one model holds at most {MAX_CELLS:,}. "
+                "Add them up with --every week, or split them with --by."
+            )
+        written = laid_out(sales, sales.price)
+        seen = ~np.isnan(written)
+        written = carried_forward(written, seen)
+        written = np.where(np.isnan(written), np.nanmedian(written, axis=1, keepdims=True), written)  # never stocked
+        regular, money = RegularPrices.of(written, seen, sales.calendar), np.ones(len(seen))
+        if sales.cost is not None:
+            undiscounted = written / np.exp(regular.depth)
+            money = money_index(undiscounted, laid_out(sales, sales.cost), seen, sales.calendar.steps.astype(float))
+        units = np.nan_to_num(laid_out(sales, sales.units))
+        return cls(sales, seen, _lifetimes(seen), units, written / money[:, None, None], regular, money, timeless)
+
+    def rhythms(self, periods: Calendar) -> list[Rhythm]:
+        return [] if self.timeless else rhythms(self.sales.calendar, periods)
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """Each item's usual units in a period and store, as a positive number."""
+        sizes = np.abs(self.units).sum(axis=(0, 1)) / self.seen.sum(axis=(0, 1))
+        return np.where(sizes > 0, sizes, 1e-6 * sizes.max())
+
+    @cached_property
+    def reference(self) -> Floats:
+        """Each item's average regular price, from which the shapes measure a price."""
+        logs = np.log(self.prices) - self.regular.depth
+        return np.exp((logs * self.seen).sum(axis=(0, 1)) / self.seen.sum(axis=(0, 1)))
+
+    @cached_property
+    def rough_elasticity(self) -> float:
+        """The slope of log units on log price within each store and item, kept to a plausible range."""
+        logs, counts = np.log(self.prices), self.seen.sum(axis=0).clip(1)
+        moves = (logs - (logs * self.seen).sum(axis=0) / counts) * self.seen
+        slope = (moves * np.log(self.units.clip(0) + 0.1 * self.sizes)).sum() / max((moves**2).sum(), 1e-300)
+        return float(np.clip(slope, -6, -1))
+
+    @cached_property
+    def discounts_share(self) -> float:
+        """The part of the variance of prices that is short discounts."""
+        logs, counts = np.log(self.prices), self.seen.sum(axis=0).clip(1)
+        regular, discounts = (
+            ((part - (part * self.seen).sum(axis=0) / counts) ** 2 * self.seen).sum()
+            for part in (logs - self.regular.depth, self.regular.depth)
+        )
+        return float(discounts / (regular + discounts))
+
+    @cached_property
+    def signed(self) -> bool:
+        """Whether units are so often negative, as in the paper's markets, that zero is no floor."""
+        return bool((self.units < 0).sum() > 0.01 * self.seen.sum())
+
+    @cached_property
+    def ceilings(self) -> Bools:
+        """The periods in which sales stop at one same highest number whatever the price, as when a shelf is empty."""
+        top = self.seen & (self.units == self.units.max(axis=0))
+        just_below = self.seen & ~top & (self.units >= 0.9 * self.units.max(axis=0))
+        piled = top.sum(axis=0) >= np.maximum(5, np.maximum(0.04 * self.seen.sum(axis=0), just_below.sum(axis=0) / 2))
+        any_price = _range(np.log(self.prices), top) > 4 * FAINT
+        return top & piled & any_price & (just_below.sum(axis=0) >= 2)
+
+    @cached_property
+    def sold_out(self) -> Bools:
+        """Where units are only a floor of demand."""
+        return self.ceilings if self.sales.stock is None else laid_out(self.sales, self.sales.stock) <= 0
+
+    @cached_property
+    def written(self) -> Floats:
+        """The logs of the prices as the file has them."""
+        return np.log(self.prices * self.money[:, None, None])
+
+    @cached_property
+    def varying(self) -> Bools:
+        """The items whose price changed in some store."""
+        return _range(self.written, self.seen).max(axis=0) > FAINT
+
+    @cached_property
+    def groups(self) -> Ints:
+        """For each item, the first one whose price it always moved with: itself, unless they are priced as a line."""
+        items = np.arange(len(self.varying))
+        groups, count = items.copy(), self.seen.sum(axis=(0, 1))
+        for item in items[self.varying]:
+            leaders = items[:item][self.varying[:item] & (groups[:item] == items[:item])]
+            both = self.seen[..., leaders] & self.seen[..., [item]]
+            gaps = _range(self.written[..., leaders] - self.written[..., [item]], both).max(axis=0)
+            moved = _range(self.written[..., leaders], both).max(axis=0) > 4 * FAINT
+            tied = moved & (gaps < FAINT) & (both.sum(axis=(0, 1)) > count[item] / 2)
+            groups[item] = leaders[tied][0] if tied.any() else item
+        return groups
+
+
+def laid_out(sales: Sales, values: Floats) -> Floats:
+    """One value an entry as period × store × item, with NaN in the gaps."""
+    cube = np.full((len(sales.calendar), len(sales.stores), len(sales.items)), np.nan)
+    cube[sales.period, sales.store, sales.item] = values
+    return cube
+
+
+def _range(values: Floats, where: Bools) -> Floats:
+    """Over the periods; negative where there are none."""
+    return values.max(axis=0, where=where, initial=-1e9) - values.min(axis=0, where=where, initial=1e9)
+
+
+def _lifetimes(seen: Bools) -> Bools:
+    """From an item's first period in a store to its last. An absence at either end may be a hole, if it is short."""
+    open_ = seen.any(axis=2, keepdims=True)
+    grace = min(RECENT / 2, len(seen) / 8)
+
+    def started(order: int) -> Bools:
+        begun = np.logical_or.accumulate(seen[::order], axis=0)[::order]
+        return begun | ((~begun & open_).sum(axis=0) <= grace)
+
+    return started(1) & started(-1) & seen.any(axis=0)

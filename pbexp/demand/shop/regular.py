@@ -1,0 +1,88 @@
+"""Tell regular prices from short discounts, and find each item's current one."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from pbexp.common.arrays import Bools, Floats
+from pbexp.demand.calendar import Calendar
+
+LONGEST_DISCOUNT = {"hour": 168, "day": 28, "week": 6, "period": 6, "month": 1}  # in periods
+DEEP = 0.07  # the least cut, in logs, that counts as a discount
+NEAR = 0.035  # a price this close to the highest around it is a regular one
+HABITUAL = 1 / 3  # an item that is less often near that price has no regular price, and so no discounts
+SAME = 0.005
+RECENT = 8  # periods, whose median stands for a price that changes all the time
+
+
+@dataclass(frozen=True, eq=False)
+class RegularPrices:
+    """`depth` is each period's discount, as the log of its price over the regular one: zero or negative.
+
+    `latest` is each store's regular price of each item at the end.
+    """
+
+    depth: Floats
+    latest: Floats
+
+    @classmethod
+    def of(cls, prices: Floats, seen: Bools, calendar: Calendar) -> Self:
+        """A discount is a deep cut that is soon taken back."""
+        logs = np.log(prices)
+        logs -= _weekday_pattern(logs, calendar)
+        longest = LONGEST_DISCOUNT.get(calendar.unit, 0)
+        below = logs - _dips_filled(logs, longest, "edge")
+        has_regular = ((below > -NEAR) & seen).sum(axis=(0, 1)) >= HABITUAL * seen.sum(axis=(0, 1))
+        finished = (below < -DEEP) & has_regular
+        unfinished = _unfinished(logs - _dips_filled(logs, longest, "maximum") < -DEEP, finished) & has_regular
+        discounted = finished | unfinished
+        regular = carried_forward(logs, ~discounted)
+        return cls(np.minimum(logs - regular, 0), np.exp(_latest(regular, seen & ~discounted)))
+
+
+def carried_forward(values: Floats, known: Bools) -> Floats:
+    """Each unknown value replaced by the last known one before it or, at the start, by the first."""
+    periods = np.arange(len(values)).reshape(-1, 1, 1)
+    sources = np.maximum.accumulate(np.where(known, periods, known.argmax(axis=0)), axis=0)
+    return np.take_along_axis(values, sources, axis=0)
+
+
+def _weekday_pattern(logs: Floats, calendar: Calendar) -> Floats | float:
+    """Prices that are always higher at weekends do not make the other days discounts."""
+    if calendar.unit != "day" or len(calendar) < 28:
+        return 0.0
+    weekday = np.unique(calendar.steps % 7, return_inverse=True)[1]
+    against_week = logs - np.median(_windows(logs, 3, 3, "edge"), axis=-1)
+    usual = np.array([np.median(against_week[weekday == day], axis=0) for day in range(weekday.max() + 1)])
+    return (usual - np.median(usual, axis=0))[weekday]
+
+
+def _windows(values: Floats, before: int, after: int, padding: str) -> Floats:
+    padded = np.pad(values, ((before, after), (0, 0), (0, 0)), padding)  # type: ignore[call-overload]
+    return sliding_window_view(padded, before + after + 1, axis=0)
+
+
+def _dips_filled(logs: Floats, longest: int, beyond_the_end: str) -> Floats:
+    """The prices with every dip of up to `longest` periods filled in: a running maximum, then a running minimum."""
+    extended = np.pad(logs, ((0, longest), (0, 0), (0, 0)), beyond_the_end)  # type: ignore[call-overload]
+    highest = _windows(extended, longest, 0, "edge").max(axis=-1)
+    return sliding_window_view(highest, longest + 1, axis=0).min(axis=-1)
+
+
+def _unfinished(cut: Bools, finished: Bools) -> Bools:
+    """A cut that still stands is a discount if the shop gives discounts, and they often last that long."""
+    standing = np.logical_and.accumulate(cut[::-1], axis=0)[::-1]
+    if finished.mean() < 0.01:
+        return np.zeros_like(cut)
+    edges = np.diff(finished.reshape(len(cut), -1).T.astype(np.int8), prepend=0, append=0)
+    lengths = np.flatnonzero(edges < 0) - np.flatnonzero(edges > 0)
+    return standing & (standing.sum(axis=0) <= np.quantile(lengths, 0.98))
+
+
+def _latest(regular: Floats, charged: Bools) -> Floats:
+    """The last regular price where prices stand for a while, and else the median of the last few."""
+    stood = ((np.abs(np.diff(regular, axis=0)) < SAME) & charged[1:]).sum(axis=(0, 1))
+    sticky = stood >= charged[1:].sum(axis=(0, 1)) / 2
+    return np.where(sticky, regular[-1], np.median(regular[-RECENT:], axis=0))

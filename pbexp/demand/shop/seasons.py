@@ -1,0 +1,88 @@
+"""What the calendar does to sales: a trend, a drifting level, yearly waves, weekdays and hours."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pbexp.common.arrays import Floats
+from pbexp.demand.calendar import DAYS_IN, Calendar
+from pbexp.demand.shop.terms import Prior, Term
+
+YEAR = DAYS_IN["year"]
+BROAD_WAVES, ALL_WAVES = 3, 26  # a year; the finer ones draw peaks such as Christmas
+PERIODS_A_TURN, MOST_TURNS = 8, 40  # how often the drifting level may turn
+DRIFT = 0.1  # the first guess at how far it wanders in 50 periods
+
+
+@dataclass(frozen=True, eq=False)
+class Rhythm:
+    """Columns with one row a period, and the terms whose coefficients multiply them.
+
+    A `recurring` one averages out in time, and the others leave their mark on today.
+    """
+
+    title: str
+    columns: Floats
+    terms: tuple[Term, ...]
+    recurring: bool = True
+
+
+def rhythms(past: Calendar, periods: Calendar) -> list[Rhythm]:
+    """The rhythms that the past can show, at these periods, which may lie beyond it."""
+    found = _trends(past, periods)
+    if past.days is None or periods.days is None:
+        return found
+    if has_seasons(past):
+        found += _seasons(periods.days, min(ALL_WAVES, round(YEAR / DAYS_IN.get(past.unit, 1)) // 2))
+    if past.unit in ("day", "hour", "period"):
+        found.append(_cycle("weekday", np.floor(past.days) % 7, np.floor(periods.days) % 7))
+    if past.unit in ("hour", "period"):
+        found.append(_cycle("hour", np.floor(past.days * 24 + 1e-6) % 24, np.floor(periods.days * 24 + 1e-6) % 24))
+    return found
+
+
+def has_seasons(past: Calendar) -> bool:
+    """Within one year a season cannot be told from the drift, which then stands in for it."""
+    return past.days is not None and past.unit != "year" and bool(np.ptp(past.days) > 1.1 * YEAR)
+
+
+def wandering(prior: Prior, past: Calendar) -> float:
+    """The variance that the drift adds to an item's log level with each step of the calendar."""
+    drifts = [term for term in prior.terms if term.name in ("drift", "drift of each")]
+    return sum(float(term.spread) ** 2 * term.size for term in drifts) / max(int(np.ptp(past.steps)), 1)
+
+
+def _both(name: str, shared: Floats | float, own: Floats | float, size: int, learnt: bool = True) -> tuple[Term, Term]:
+    return Term(name, shared, size, learnt=learnt), Term(f"{name} of each", own, size, own=True, learnt=True)
+
+
+def _trends(past: Calendar, periods: Calendar) -> list[Rhythm]:
+    """The level stays where the past left it: growth is allowed for, but not counted on."""
+    span = max(int(np.ptp(past.steps)), 1)
+    progress = ((periods.steps - past.steps[0]) / span).clip(0, 1)[:, None]
+    turns = int(np.clip(len(past) // PERIODS_A_TURN, 2, MOST_TURNS))
+    ramps = (progress * turns - np.arange(turns)).clip(0, 1) - (1 - (np.arange(turns) + 0.5) / turns)
+    stride = DRIFT * np.sqrt(min(len(past), 400) / 50 / turns)
+    return [
+        Rhythm("trend", progress - 0.5, _both("trend", 3.0, 0.3, 1, learnt=False), recurring=False),
+        Rhythm("trend", ramps, _both("drift", stride, stride / 2, turns), recurring=False),
+    ]
+
+
+def _seasons(days: Floats, waves: int) -> list[Rhythm]:
+    counts = np.arange(1, waves + 1).repeat(2)
+    columns = np.sin(2 * np.pi * days[:, None] / YEAR * counts + np.pi / 2 * (np.arange(2 * waves) % 2))
+    broad = counts <= BROAD_WAVES
+    found = [
+        Rhythm("season", columns[:, broad], _both("season", 0.2 / counts[broad], 0.05 / counts[broad], broad.sum()))
+    ]
+    if fine := int((~broad).sum()):
+        peaks = Term("peaks", 0.04 / np.sqrt(counts[~broad]), fine, learnt=True)
+        found.append(Rhythm("season", columns[:, ~broad], (peaks,)))
+    return found
+
+
+def _cycle(name: str, past: Floats, places: Floats) -> Rhythm:
+    known = np.unique(past)
+    columns = (places[:, None] == known) - (past[:, None] == known).mean(axis=0)
+    return Rhythm(name, columns, _both(name, 1.0, 0.1, len(known), learnt=False))

@@ -1,0 +1,95 @@
+"""What every shape takes and returns, and the parts that several share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.demand.shop.panel import Panel
+from pbexp.demand.shop.terms import Named, Term
+
+MOST_RIVALS = 24  # only the best sellers' prices have free cross effects, since the others' are shrunk to nothing
+CROSS = "cross"  # the name of every shape's free cross effects, which are tried at several strengths
+
+
+@dataclass(frozen=True, eq=False)
+class Assortment:
+    """What a shape may know of the items.
+
+    `shares` are of the volume. `swings` are the standard deviations of sales over their usual size, and `dearness`
+    is the log of the usual price over the typical item's. Where sales are `signed`, they have no floor at zero.
+    """
+
+    shares: Floats
+    swings: Floats
+    dearness: Floats
+    rivals: Ints
+    signed: bool
+
+    @classmethod
+    def of(cls, panel: Panel) -> Self:
+        regular = panel.seen & (panel.regular.depth == 0)
+        volumes = (np.abs(panel.units) * regular).sum(axis=(0, 1)) / regular.sum(axis=(0, 1)).clip(1)
+        volumes = np.maximum(volumes, 0.01 * panel.sizes)
+        means = panel.units.sum(axis=0) / panel.seen.sum(axis=0).clip(1)
+        variances = ((panel.units - means) ** 2 * panel.seen).sum(axis=(0, 1)) / panel.seen.sum(axis=(0, 1))
+        swings = (np.sqrt(variances) / panel.sizes).clip(0.01)
+        dearness = np.log(panel.reference / np.median(panel.reference)).clip(-1, 1)
+        rivals = np.sort(np.argsort(-volumes, kind="stable")[:MOST_RIVALS])
+        return cls(volumes / volumes.sum(), swings, dearness, rivals, panel.signed)
+
+    def cross_term(self, weights: Floats) -> Term:
+        """Each item's response to each rival's price, which is expected to be in proportion to that rival's weight."""
+        itself = np.arange(len(weights))[:, None] == self.rivals
+        return Term(CROSS, np.where(itself, 1e-6, weights[self.rivals]), len(self.rivals), own=True)
+
+    def cross_effects(self, coefficients: Named, changes: Floats) -> Floats:
+        return changes[..., self.rivals] @ coefficients[CROSS].swapaxes(1, 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """What customers face, as models × occasions × items or anything that broadcasts to it.
+
+    `price` is the log of the price as they feel it, over the item's reference price. `pull` is the log of what
+    displays and the like add to the item's appeal.
+    """
+
+    price: Floats
+    pull: Floats
+    on_sale: Bools
+
+
+@dataclass(frozen=True)
+class Shape:
+    """`response` gives units as a multiple of the item's usual size. Only a `signed` shape can give negative ones."""
+
+    terms: Callable[[Assortment], list[Term]]
+    response: Callable[[Named, Offer, Assortment], Floats]
+    least_items: int = 1
+    signed: bool = False
+
+
+def elasticity_terms(items: Assortment) -> list[Term]:
+    """Own elasticities scatter around a common one, and may be larger for dearer items."""
+    return [
+        Term("elasticity", 2.5, mean=-2.5),
+        Term("elasticity of dear items", 1.0),
+        Term("elasticity of each", 0.6, len(items.shares), learnt=True),
+    ]
+
+
+def elasticities(coefficients: Named, items: Assortment) -> Floats:
+    common = coefficients["elasticity"] + coefficients["elasticity of dear items"] * items.dearness
+    return (common + coefficients["elasticity of each"])[:, None]
+
+
+def levels(coefficients: Named) -> Floats:
+    return coefficients["level"].swapaxes(1, 2)
+
+
+def of_others(values: Floats, weights: Floats) -> Floats:
+    """For each item, the weighted sum over all the other items."""
+    return (values @ weights)[..., None] - values * weights

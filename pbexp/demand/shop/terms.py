@@ -1,0 +1,108 @@
+"""Named groups of coefficients, their normal priors, and their places in the arrays that are solved for."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self, TypeAlias
+
+import numpy as np
+
+from pbexp.common.arrays import Floats, Ints
+
+Named: TypeAlias = Mapping[str, Floats]  # by term: models × size if it is shared, or else models × items × size
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """`size` coefficients that all items share, or that each has for its `own`.
+
+    Their prior has this `mean` and standard deviation `spread`. A `learnt` spread is only a first guess, which the
+    data rescale. A term that is `doubted` has an even chance of being exactly zero.
+    """
+
+    name: str
+    spread: Floats | float
+    size: int = 1
+    mean: Floats | float = 0.0
+    own: bool = False
+    learnt: bool = False
+    doubted: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Coefficients:
+    """A stack of models: `shared` is models × coefficients, and `own` is models × items × coefficients."""
+
+    shared: Floats
+    own: Floats
+
+    def __len__(self) -> int:
+        return len(self.shared)
+
+    def __getitem__(self, models: slice | Ints) -> Self:
+        return type(self)(self.shared[models], self.own[models])
+
+    def plus(self, other: Self, times: float = 1.0) -> Self:
+        return type(self)(self.shared + times * other.shared, self.own + times * other.own)
+
+    def dot(self, other: Self) -> Floats:
+        """The inner product of each model with each of the other stack's."""
+        return self.shared @ other.shared.T + np.tensordot(self.own, other.own, ((1, 2), (1, 2)))
+
+    def mixed(self, weights: Floats) -> Self:
+        """One weighted sum of the models for each row of weights."""
+        return type(self)(weights @ self.shared, np.tensordot(weights, self.own, 1))
+
+    @classmethod
+    def stacked(cls, stacks: Sequence[Self]) -> Self:
+        return cls(np.concatenate([each.shared for each in stacks]), np.concatenate([each.own for each in stacks]))
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """All the terms of a model of so many items, in the order of their coefficients."""
+
+    terms: tuple[Term, ...]
+    items: int
+
+    @cached_property
+    def places(self) -> dict[str, slice]:
+        places, ends = {}, {True: 0, False: 0}
+        for term in self.terms:
+            places[term.name] = slice(ends[term.own], ends[term.own] + term.size)
+            ends[term.own] += term.size
+        return places
+
+    @cached_property
+    def mean(self) -> Coefficients:
+        return self.packed({term.name: term.mean for term in self.terms})
+
+    @cached_property
+    def spread(self) -> Coefficients:
+        return self.packed({term.name: term.spread for term in self.terms})
+
+    def named(self, coefficients: Coefficients) -> Named:
+        return {
+            term.name: (coefficients.own if term.own else coefficients.shared)[..., self.places[term.name]]
+            for term in self.terms
+        }
+
+    def packed(self, named: Mapping[str, Floats | float], count: int = 1) -> Coefficients:
+        """A stack of `count` models, from a value for every term."""
+        shared = [np.broadcast_to(named[term.name], (count, term.size)) for term in self.terms if not term.own]
+        own = [np.broadcast_to(named[term.name], (count, self.items, term.size)) for term in self.terms if term.own]
+        return Coefficients(np.concatenate(shared, axis=-1, dtype=float), np.concatenate(own, axis=-1, dtype=float))
+
+    def indices(self, names: Collection[str]) -> Ints:
+        """The places of these shared terms' coefficients."""
+        return np.array([i for name in names for i in range(self.places[name].start, self.places[name].stop)], int)
+
+    def rescaled(self, factors: Mapping[str, float]) -> Self:
+        """With the spreads of the named terms multiplied."""
+        terms = (replace(term, spread=term.spread * factors.get(term.name, 1.0)) for term in self.terms)
+        return replace(self, terms=tuple(terms))
+
+    def penalty(self, coefficients: Coefficients) -> float:
+        """The sum of one model's squared standard scores."""
+        offsets = coefficients.plus(self.mean, -1)
+        return float(((offsets.shared / self.spread.shared) ** 2).sum() + ((offsets.own / self.spread.own) ** 2).sum())
