@@ -138,3 +138,31 @@ choice = choose(Rules(step=0.05, hold="C", max_change=0.1, min_margin=0.5).on(sh
 assert cost_of_rules(choice, units).total > 0 and "scipy" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(__file__).parents[3])
+
+
+def check_any_shelf(seed):
+    """Ties, fixed prices, the default range and rules, all at once. Returns whether there was an answer."""
+    rng = np.random.default_rng(seed)
+    shelf, units, options, links = problem(seed, m := int(rng.integers(2, 6)), 60)
+    fixed, groups = rng.choice(m, rng.integers(2)), rng.integers(m + 1, size=m)
+    shelf = shelf_of(shelf.current, shelf.costs, fixed=fixed, groups=groups, seen=rng.choice([0.01, 0.3]))
+    options = {name: value for name, value in options.items() if name not in ("max_change", "keep")}
+    try:
+        constraints = Rules(**options).on(shelf)
+    except InputError:
+        assert not len(allowed(shelf, units, options | {"max_change": 0.025}, links)), seed
+        return False
+    prices = choose(constraints, units, rng.uniform(constraints.lower, constraints.upper)).prices
+    assert ((constraints.lower <= prices) & (prices <= constraints.upper)).all(), seed
+    assert (prices != shelf.current).sum() <= options.get("max_changes", m), seed
+    assert (prices.round(2) == prices).all(), seed
+    for i, sign, j, factor, amount in links:
+        gap = prices[i] - factor * prices[j] - amount
+        assert {">=": gap > -1e-9, "<=": gap < 1e-9, "=": abs(gap) < 0.00501}[sign], seed
+    in_ratio = prices[constraints.groups] * shelf.current / shelf.current[constraints.groups]
+    assert np.abs(prices - in_ratio).max() <= (0.15 if "endings" in options else options.get("step", 0.01) / 2) + 1e-9
+    return True
+
+
+def test_defaults_never_stand_in_the_way_of_rules():
+    assert sum(map(check_any_shelf, range(12))) >= 9
