@@ -70,7 +70,7 @@ class Feasibility:
         truth = self.truth and self.truth.for_items(history.items)
         known_min, known_max = (truth.p_min, truth.p_max) if truth else (None, None)
         rows, (lowest, highest) = list(map(self.limits.for_group(group).of, history.items)), history.price_range
-        require_plain(rows, history)
+        require_plain(rows, history.items)
         low = _first_given([row.min for row in rows], self.p_min, known_min, lowest)
         high = _first_given([row.max for row in rows], self.p_max, known_max, highest)
         tables = (self.limits.shared, *self.limits.groups.values())

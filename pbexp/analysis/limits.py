@@ -8,7 +8,6 @@ from pbexp.advice.rules import Rules
 from pbexp.advice.rules.relation import parse
 from pbexp.advice.rules.shelf import require_item
 from pbexp.common.errors import InputError
-from pbexp.demand.history import History
 from pbexp.reading import ItemLimits, Limits
 
 
@@ -34,12 +33,11 @@ def rules_for(rules: Rules, limits: Limits, group: str, items: Sequence[str], ev
     )
 
 
-def require_plain(rows: Sequence[ItemLimits], history: History) -> None:
+def require_plain(rows: Sequence[ItemLimits], items: Sequence[str]) -> None:
     """The paper's methods know only a lowest and a highest price and a cost."""
-    for item, row, lowest in zip(history.items, rows, history.price_range[0], strict=True):
+    for item, row in zip(items, rows, strict=True):
         beyond = [name for name in ("max_change", "min_margin", "tax") if getattr(row, name) is not None]
-        stored_share = row.min is None and row.max is not None and row.max < min(1, lowest / 2)
-        if stored_share or row.min_share is not None or row.max_share is not None:
+        if row.min_share is not None or row.max_share is not None:
             beyond.append("limit as a percentage")
         if beyond:
             raise InputError(

@@ -33,6 +33,10 @@ def test_percentages_as_text_and_as_a_spreadsheet_stores_them(table, tmp_path):
         assert [*found.lower, *found.upper] == pytest.approx([3.8, 8.5, 4.32, 12])
 
 
+def test_a_tiny_max_beside_a_tinier_min_is_a_price(table):
+    assert on_shelf(table("item,min,max\nA,0.5,0.9\n")).upper[0] == 0.9
+
+
 def test_an_items_row_wins_over_the_option(table):
     limits = table("Item,Max change,Min margin %,VAT rate,cost\nA,5%,,7%,\nB,,0.5,,4\n")
     found = on_shelf(limits, max_change="10%", tax="20%")
@@ -60,7 +64,7 @@ def test_a_cell_that_could_be_meant_two_ways_is_refused(table, row):
         table(f"item,{row}\n")
 
 
-@pytest.mark.parametrize("row", ["min\nA,-5%", "max\nA,0.08", "tax\nA,20%", "max_change\nA,5%", "min_margin\nA,5%"])
+@pytest.mark.parametrize("row", ["min\nA,-5%", "max\nA,+8%", "tax\nA,20%", "max_change\nA,5%", "min_margin\nA,5%"])
 def test_the_papers_methods_refuse_what_they_cannot_obey(table, row):
     history = History(np.linspace(3, 5, 9)[:, None], np.linspace(9, 4, 9)[:, None], items=["A"])
     with pytest.raises(InputError, match="cannot obey"):

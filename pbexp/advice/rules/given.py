@@ -12,9 +12,10 @@ from pbexp.advice.rules.grid import Grid
 from pbexp.advice.rules.relation import parse, require_comparison
 from pbexp.advice.rules.shelf import Shelf, require_item
 from pbexp.advice.rules.values import ItemLimits, as_endings, as_price, as_share, as_texts, by_item, grid_of, percent
-from pbexp.common.arrays import Floats
+from pbexp.common.arrays import Bools, Floats
 from pbexp.common.checks import require_choice, require_whole
 from pbexp.common.errors import InputError, listing
+from pbexp.common.progress import log
 from pbexp.demand.labelled import per_item
 
 _BLANK = -1.0  # marks the items that a mapping leaves out
@@ -96,14 +97,21 @@ class Rules:
         for side, end in (("min", "low"), ("max", "high")):
             shares = self._column(f"{side}_share", shelf.items)
             own = self._column(side, shelf.items)
-            if side == "max":  # a spreadsheet stores +8% as 0.08, which for most items is no conceivable price
-                shares = np.where(own < np.minimum(1, shelf.seen_low / 2), own, shares)
+            if side == "max":
+                shares = np.where(self._stored_shares(own, shelf), own, shares)
             own = np.where(np.isnan(shares), own, shelf.current * (1 + shares))
             prices = np.where(np.isnan(own), self._option(f"p_{side}", shelf.items), own)
             for j in np.flatnonzero(~np.isnan(prices)).tolist():
                 option = f"--p-{side}" if np.isnan(own[j]) else f"the {side} in --limits"
                 text = f"{option} for {shelf.items[j]!r} ({prices[j]:.6g})"
                 yield Bound(None, text, j, **{end: prices[j]}, replaces_default=True)
+
+    def _stored_shares(self, highest: Floats, shelf: Shelf) -> Bools:
+        """A spreadsheet stores +8% as 0.08, which is told from a price by being far below any seen or allowed."""
+        lowest = np.fmin(self._column("min", shelf.items), self._option("p_min", shelf.items))
+        if (stored := highest < np.fmin(lowest, np.minimum(1, shelf.seen_low / 2))).any():
+            log.info(f"--limits: read max as a percentage for {shelf.named(stored)}; for a price, give a min too.")
+        return stored
 
     def _bounds(self, shelf: Shelf, tax: Floats) -> Iterator[Bound]:
         changes, margins = (self._values(name, shelf.items) for name in ("max_change", "min_margin"))

@@ -27,10 +27,15 @@ def assert_equal_to_enumeration(seed, m, width):
     return choice.optimality
 
 
-@pytest.mark.parametrize(("m", "width"), [(1, 40), (2, 60), (3, 30), (4, 16), (5, 11)])
+@pytest.mark.parametrize(("m", "width"), [(1, 40), (2, 60), (3, 12), (4, 7)])
 def test_the_choice_equals_enumeration(m, width):
-    proofs = [assert_equal_to_enumeration(seed, m, width) for seed in range(12)]
-    assert np.isin(proofs, ["global", "local"]).sum() >= 6
+    assert [assert_equal_to_enumeration(seed, m, width) for seed in range(12)].count("global") >= 4
+
+
+@pytest.mark.parametrize(("m", "width"), [(2, 60), (3, 30), (5, 11)])
+def test_so_does_the_search_that_larger_problems_get(m, width, monkeypatch):
+    monkeypatch.setattr("pbexp.advice.rules.search.every", lambda space, most: None)
+    assert [assert_equal_to_enumeration(seed, m, width) for seed in range(12, 21)].count("local") >= 4
 
 
 def chosen(shelf, units, **options):
