@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from pbexp.common.arrays import Floats, Ints
+from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.plan import Plan
 from pbexp.demand.shop.conditions import Conditions
