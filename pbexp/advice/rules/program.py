@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from pbexp.advice.rules.quiet import quietly
 from pbexp.advice.rules.space import Space
 from pbexp.common.arrays import Floats
 
@@ -90,5 +91,6 @@ def _run(space: Space, curves: Curves, whole_prices: bool, whole_changes: bool, 
     least = np.concatenate([low for _, low, _ in rows])
     most = np.concatenate([np.full(len(low), high, float) for _, low, high in rows])
     run = partial(milp, -gain, integrality=integral, bounds=(lower, upper), constraints=(matrix, least, most))
-    found = run(options=dict(options))  # HiGHS's presolve calls some solvable programs infeasible
-    return run(options={**options, "presolve": False}) if found.x is None else found
+    with quietly():
+        found = run(options=dict(options))  # HiGHS's presolve calls some solvable programs infeasible
+        return run(options={**options, "presolve": False}) if found.x is None else found

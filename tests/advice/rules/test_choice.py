@@ -1,3 +1,4 @@
+import ctypes
 import subprocess
 import sys
 from itertools import pairwise
@@ -5,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.optimize import minimize
+from scipy.optimize import milp, minimize
 
 from pbexp.advice.rules import Rules, choose, cost_of_rules
 from pbexp.common.errors import InputError
@@ -171,3 +172,18 @@ def check_any_shelf(seed):
 
 def test_defaults_never_stand_in_the_way_of_rules():
     assert sum(map(check_any_shelf, range(12))) >= 9
+
+
+def test_what_the_solver_prints_stays_out_of_the_output(monkeypatch, capfd):
+    c_library, calls = ctypes.CDLL(None), []
+
+    def chatty(*arguments, **options):
+        calls.append(c_library.printf(b"debugging"))
+        return milp(*arguments, **options)
+
+    monkeypatch.setattr("scipy.optimize.milp", chatty)
+    Rules(rules="A >= B").on(shelf_of([4, 4])).nearest(np.array([3.9, 4.1]))
+    c_library.printf(b"result")
+    c_library.fflush(None)
+    assert calls
+    assert capfd.readouterr().out == "result"
