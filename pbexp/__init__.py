@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from pbexp.markets.synthetic import generate
     from pbexp.reading import read_history, read_sales
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Answer",
     "History",
