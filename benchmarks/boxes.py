@@ -12,10 +12,13 @@ from pbexp import generate, maximise_revenue
 from pbexp.common.arrays import Floats
 from pbexp.demand.linear.fit import Fit
 from pbexp.markets.linear import P_MAX, P_MIN, USUAL_PRICE
-from pbexp.solver.box import THOROUGH, maximise
+from pbexp.solver.box import THOROUGH, maximise, nodes_for
+from pbexp.solver.jit import Entry
 
 PROBLEMS = 5
 SCIP_SECONDS = 10.0
+
+_maximise = Entry(maximise)
 
 
 def _random(m: int, lift: float) -> Iterator[tuple[Floats, Floats]]:
@@ -38,15 +41,20 @@ def _first(problems: Iterator[tuple[Floats, Floats]], concave: bool) -> Iterator
 
 def _ours(curvature: Floats, linear: Floats, lower: Floats, upper: Floats) -> tuple[Floats, bool]:
     x = np.empty(len(linear))
-    return x, maximise(curvature, linear, lower, upper, THOROUGH, x)
+    return x, _maximise(curvature, linear, lower, upper, nodes_for(len(x), THOROUGH), x)
 
 
 def _value(curvature: Floats, linear: Floats, x: Floats) -> float:
     return float(linear @ x - x @ curvature @ x / 2)
 
 
+def _compile() -> None:
+    _ours(np.eye(1), np.ones(1), np.zeros(1), np.ones(1))
+    maximise_revenue([1], [[-1]], 0, 1)
+
+
 def concave() -> Rows:
-    maximise_revenue([1], [[-1]], 0, 1)  # compile
+    _compile()
     yield ["m", "solver", "DAQP", "ratio", "`maximise_revenue`, with its input checks", "its ratio"]
     for m in (5, 10, 25, 50, 100, 200):
         box, seconds = (np.full(m, P_MIN), np.full(m, P_MAX)), []
@@ -61,7 +69,7 @@ def concave() -> Rows:
 
 
 def nonconcave() -> Rows:
-    maximise_revenue([1], [[-1]], 0, 1)  # compile
+    _compile()
     yield ["problems", "m", "solver", "its slowest", "SCIP", "ratio", "SCIP unfinished"]
     for name, family in (("fitted", _fitted), ("random", partial(_random, lift=1.0))):
         for m in (5, 10, 15, 20, 25):

@@ -1,5 +1,7 @@
 """A local maximum over a box: coordinate sweeps find the face, and a Newton step lands on its peak."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
@@ -8,13 +10,19 @@ from pbexp.solver.jit import compiled, kernel
 
 STILL = 1e-11  # a smaller move, as a share of the box's width, is rounding
 
-Scratch = tuple[Floats, Floats, Floats, Ints]
+
+class Scratch(NamedTuple):
+    """Room to work in."""
+
+    gradient: Floats
+    direction: Floats
+    block: Floats
+    free: Ints
 
 
 @compiled
 def new_scratch(m: int) -> Scratch:
-    """Room for a gradient, a direction, a factor and a list of variables."""
-    return np.empty(m), np.empty(m), np.empty((m, m)), np.empty(m, np.int64)
+    return Scratch(np.empty(m), np.empty(m), np.empty((m, m)), np.empty(m, np.int64))
 
 
 @kernel
@@ -99,8 +107,8 @@ def step_on_face(curvature: Floats, lower: Floats, upper: Floats, x: Floats, scr
 
 @kernel
 def climb(curvature: Floats, linear: Floats, lower: Floats, upper: Floats, x: Floats, scratch: Scratch) -> float:
-    """Move `x` uphill to a local maximum and return its value. The gradient there is left in `scratch[0]`."""
-    gradient = scratch[0]
+    """Move `x` uphill to a local maximum and return its value. The gradient there is left in `scratch`."""
+    gradient = scratch.gradient
     for i in range(len(x)):
         x[i] = min(max(x[i], lower[i]), upper[i])
     on_peak = False

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pbexp.common.arrays import Bools, Floats
+from pbexp.common.arrays import Floats
 from pbexp.solver.ascent import climb, headroom, new_scratch
 from pbexp.solver.branching import GAP, branch_and_bound
 from pbexp.solver.cholesky import is_definite
@@ -14,6 +14,12 @@ from pbexp.solver.pruning import ROUNDING
 # Effort is counted in work, not time, so that an answer does not depend on the machine.
 THOROUGH = 5e7  # for an answer that is reported: a few seconds at most
 BRISK = 1e6  # for one of many resamples or draws
+BEFORE_FACES = 1000  # nodes, after which a small problem's faces are all visited instead
+
+
+def nodes_for(m: int, effort: float) -> int:
+    """How far branch and bound may go."""
+    return BEFORE_FACES if m <= ALWAYS_PROVED else 1 + int(effort / (m * m * (1 + m / 50)))
 
 
 @kernel
@@ -32,7 +38,7 @@ def _normalise(curvature: Floats, linear: Floats) -> None:
 
 
 @compiled
-def maximise(curvature: Floats, linear: Floats, lower: Floats, upper: Floats, effort: float, x: Floats) -> bool:
+def maximise(curvature: Floats, linear: Floats, lower: Floats, upper: Floats, nodes: int, x: Floats) -> bool:
     """Write the best point found to `x`. True if it is proved to be the global maximum."""
     curvature, linear, _ = to_cube(curvature, linear, lower, upper)
     _normalise(curvature, linear)
@@ -47,20 +53,9 @@ def maximise(curvature: Floats, linear: Floats, lower: Floats, upper: Floats, ef
         shifts[i] = ROUNDING + (abs(gradient[i]) if abs(point[i]) == 1 else 0.0)
     proved = headroom(gradient, floor, ceiling, point) <= GAP and is_definite(curvature, shifts, room)
     if not proved:
-        small = m <= ALWAYS_PROVED
-        nodes = 1000 if small else 1 + int(effort / (m * m * (1 + m / 50)))
         proved = branch_and_bound(curvature, linear, point, nodes, scratch)
-        if small and not proved:
+        if not proved and m <= ALWAYS_PROVED and nodes >= BEFORE_FACES:
             visit_faces(curvature, linear, point, scratch)
             proved = True
     from_cube(point, lower, upper, x)
     return proved
-
-
-@compiled
-def maximise_each(curvatures: Floats, linears: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Bools]:
-    """The maxima of many objectives over one box, and which of them are proved."""
-    points, proved = np.empty(linears.shape), np.empty(len(linears), np.bool_)
-    for k in range(len(linears)):
-        proved[k] = maximise(curvatures[k], linears[k], lower, upper, BRISK, points[k])
-    return points, proved

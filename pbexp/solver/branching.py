@@ -18,7 +18,7 @@ def _most_overstated(point: Floats, shifts: Floats, lower: Floats, upper: Floats
     choice, most, a = 0, -1.0, 0
     for i in range(len(lower)):
         if lower[i] < upper[i]:
-            excess = shifts[a] * (1.01 - point[a] ** 2)
+            excess = shifts[a] * (1.01 - point[a] * point[a])
             if excess > most:
                 choice, most = i, excess
             a += 1

@@ -14,15 +14,15 @@ def visit_faces(curvature: Floats, linear: Floats, best: Floats, scratch: Scratc
     """Move `best` to the global maximum, which is the peak of some face."""
     m = len(linear)
     floor, ceiling, x = np.full(m, -1.0), np.full(m, 1.0), np.empty(m)
-    record = evaluate(curvature, linear, best, scratch[0])
+    record = evaluate(curvature, linear, best, scratch.gradient)
     for face in range(3**m):
         digits = face
         for i in range(m):
             x[i] = digits % 3 - 1
             digits //= 3
-        evaluate(curvature, linear, x, scratch[0])
+        evaluate(curvature, linear, x, scratch.gradient)
         if step_on_face(curvature, floor, ceiling, x, scratch):
-            value = evaluate(curvature, linear, x, scratch[0])
+            value = evaluate(curvature, linear, x, scratch.gradient)
             if value > record:
                 record = value
                 for i in range(m):

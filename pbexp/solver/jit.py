@@ -1,89 +1,58 @@
-"""Compilation with numba, and a disk cache that is never stale and never required."""
+"""Marks on the functions that numba compiles. A mark changes nothing, and numba loads when an entry is first called.
 
-import hashlib
-import os
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from pathlib import Path
-from typing import Any, TypeVar, cast
+A marked function uses only IEEE arithmetic, in the order written. So it gives the same bits whether it is compiled or
+interpreted, and on every processor.
+"""
 
-import numba
-from numba.core import event
+from collections.abc import Callable
+from typing import Any, ClassVar, Generic, ParamSpec, TypeVar
 
-from pbexp.common.progress import log
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
-_HERE = Path(__file__).parent
-
-
-def _cache_roots() -> Iterator[Path]:
-    if numba.config.CACHE_DIR:
-        yield Path(numba.config.CACHE_DIR)
-    yield _HERE / "__pycache__"
-    with suppress(RuntimeError):  # no home folder
-        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "pbexp"
-    with suppress(OSError, AttributeError):  # no temporary folder, or no user ids
-        private = Path(tempfile.gettempdir()) / f"pbexp-{os.getuid()}"
-        private.mkdir(mode=0o700, exist_ok=True)
-        status = private.lstat()
-        if status.st_uid == os.getuid() and not status.st_mode & 0o077:  # the cache is code: trust only our own
-            yield private
+OPTIONS: dict[Callable[..., Any], dict[str, object]] = {}  # numba's, for each marked function
 
 
-def _cache_folder() -> str:
-    """A writable folder named after all the solver's sources, since numba misses edits to a callee's file."""
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py")))).hexdigest()
-    for root in _cache_roots():
-        folder = root / f"solver-{digest[:16]}"
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return str(folder)
-    return ""
+def _mark(**options: object) -> Callable[[Function], Function]:
+    def mark(function: Function) -> Function:
+        OPTIONS[function] = options
+        return function
+
+    return mark
 
 
-_CACHE = _cache_folder()
+compiled = _mark(_nrt=True)  # may allocate arrays
+kernel = _mark(_nrt=False)  # allocates nothing, and so can do without reference counting
+inlined = _mark(_nrt=False, forceinline=True)  # a kernel whose call would cost as much as its work
+generic = _mark(inline="always")  # takes a function, and can be cached only as a part of its caller
 
 
-def _compile(function: Function, **options: object) -> Function:
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE  # read once, as a function is decorated
-    try:
-        dispatcher = numba.njit(function, cache=bool(_CACHE), error_model="numpy", no_cfunc_wrapper=True, **options)
-        return cast(Function, dispatcher)
-    finally:
-        numba.config.CACHE_DIR = previous
+class Entry(Generic[Arguments, Result]):
+    """A marked function that Python calls. It is compiled together with all that it calls, and cached on disk."""
 
+    numba_loaded: ClassVar[bool] = False
 
-def compiled(function: Function) -> Function:
-    """Compile a function that may allocate arrays."""
-    return _compile(function, _nrt=True, nogil=True)
+    def __init__(self, function: Callable[Arguments, Result]) -> None:
+        self._function = function
+        self._compiled: Callable[Arguments, Result] | None = None
 
+    def __call__(self, *arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
+        if self._compiled is None:
+            from pbexp.solver import compiler
 
-def kernel(function: Function) -> Function:
-    """Compile a function that allocates nothing, and so can do without reference counting."""
-    return _compile(function, _nrt=False, nogil=True)
+            self._compiled, Entry.numba_loaded = compiler.entry(self._function), True
+        try:
+            return self._compiled(*arguments, **options)
+        except Exception:  # the cache's fault, unless it happens again
+            from pbexp.solver import compiler
 
+            self._compiled = compiler.without_cache(self._compiled, self._function, arguments)
+            return self._compiled(*arguments, **options)
 
-def inlined(function: Function) -> Function:
-    """Compile a function into its callers. Only then can one that takes a function be cached."""
-    return _compile(function, inline="always")
-
-
-class _Announcer(event.Listener):  # type: ignore[misc]
-    """Explains the pause the first time that any of the solver is compiled rather than loaded."""
-
-    announced = False
-
-    def on_start(self, compilation: Any) -> None:
-        if not self.announced and compilation.data["dispatcher"].py_func.__module__.startswith(__package__):
-            self.announced = True
-            outlook = "later runs start at once" if _CACHE else "set NUMBA_CACHE_DIR to a writable folder to keep it"
-            log.info("Compiling the solver, which takes some seconds; %s.", outlook)
-
-    def on_end(self, compilation: Any) -> None:
-        """Nothing to say."""
-
-
-event.register("numba:compile", _Announcer())
+    def interpreted(self, *arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
+        """The same result without numba, some hundred times slower."""
+        with np.errstate(all="ignore"):
+            return self._function(*arguments, **options)

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
-from pbexp.solver.jit import inlined, kernel
+from pbexp.solver.jit import generic, inlined, kernel
 
 TOLERANCE = 1e-4  # on both the vertices and their values
 EVALUATIONS = 200  # for each dimension
@@ -74,7 +74,7 @@ def _beyond(simplex: Simplex, total: Floats, reach: float, point: Floats) -> Non
         point[j] = min(max(far, simplex.low[j]), simplex.high[j])
 
 
-@inlined
+@generic
 def advance(
     objective: Callable[[Floats, Data], float], data: Data, simplex: Simplex, spent: int, pause: int
 ) -> tuple[int, bool]:

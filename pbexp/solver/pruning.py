@@ -10,6 +10,7 @@ from pbexp.solver.jit import compiled, kernel
 ROUNDING = 1e-12  # of a gradient or a curvature, where the objective's largest term is 1
 RANK = 4
 SWEEPS = 8
+GOLDEN = 0.6180339887
 
 
 @kernel
@@ -52,7 +53,7 @@ def concave_shifts(curvature: Floats, linear: Floats, room: Floats) -> Floats:
     vectors, pull = np.empty((m, RANK)), np.empty(RANK)
     for i in range(m):
         for r in range(RANK):
-            vectors[i, r] = 0.4 * np.sin(1.0 + 7 * i * (r + 1.3))  # any start in general position
+            vectors[i, r] = 0.8 * ((i + 1) * (i + 1) * (r + 1.3) * GOLDEN % 1) - 0.4  # any start in general position
     for _ in range(SWEEPS):
         for i in range(m):
             length = 0.0
@@ -61,7 +62,7 @@ def concave_shifts(curvature: Floats, linear: Floats, room: Floats) -> Floats:
                 for j in range(m):
                     total -= curvature[i, j] * vectors[j, r]
                 pull[r] = total
-                length += total**2
+                length += total * total
             length = max(np.sqrt(length), curvature[i, i], ROUNDING)
             shifts[i] = length - curvature[i, i]
             for r in range(RANK):
@@ -87,11 +88,11 @@ def overestimate(curvature: Floats, linear: Floats, scratch: Scratch) -> tuple[f
     concave, so the sum's local maximum bounds it.
     """
     m = len(linear)
-    shifts = concave_shifts(curvature, linear, scratch[2])
+    shifts = concave_shifts(curvature, linear, scratch.block)
     bound = 0.0
     for i in range(m):
         curvature[i, i] += shifts[i]
         bound += shifts[i] / 2
     lower, upper, point = np.full(m, -1.0), np.full(m, 1.0), np.full(m, 0.0)
     bound += climb(curvature, linear, lower, upper, point, scratch)
-    return bound + headroom(scratch[0], lower, upper, point), point, shifts
+    return bound + headroom(scratch.gradient, lower, upper, point), point, shifts

@@ -10,10 +10,10 @@ import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.solver.ascent import evaluate
-from pbexp.solver.box import maximise
+from pbexp.solver.box import maximise, nodes_for
 from pbexp.solver.cholesky import is_definite
 from pbexp.solver.faces import ALWAYS_PROVED
-from pbexp.solver.jit import inlined, kernel
+from pbexp.solver.jit import Entry, inlined, kernel
 from pbexp.solver.nelder_mead import Simplex, advance
 from pbexp.solver.tableau import AT_UPPER, follow, is_global, rebuild
 
@@ -43,6 +43,7 @@ class _State(NamedTuple):
 
     folds: Folds
     budget: Budget
+    nodes: int
     needs_proof: Bools
     originals: Floats
     tableaus: Floats
@@ -66,9 +67,10 @@ def _decode(point: Floats, budget: Budget, lower: Floats, upper: Floats) -> floa
         lower[i], upper[i] = min(point[i], middle), max(point[m + i], middle)
         signed_width += gap
         width += max(gap, 0.0)
-        crossing += min(gap, 0.0) ** 2
+        crossing += gap * gap if gap < 0 else 0.0
     if budget.penalty < np.inf:
-        return budget.penalty * (max(signed_width - budget.total, 0.0) ** 2 + crossing)
+        excess = max(signed_width - budget.total, 0.0)
+        return budget.penalty * (excess * excess + crossing)
     if width > budget.total:
         for i in range(m):
             trim = (upper[i] - lower[i]) * (1 - budget.total / width) / 2
@@ -80,13 +82,13 @@ def _decode(point: Floats, budget: Budget, lower: Floats, upper: Floats) -> floa
 @kernel
 def _loss(point: Floats, state: _State) -> float:
     """Eq. 16, negated."""
-    folds, budget, needs_proof, originals, tableaus, sides, lower, upper, prices, outputs, room, indices = state
+    folds, budget, nodes, needs_proof, originals, tableaus, sides, lower, upper, prices, outputs, room, indices = state
     penalty = _decode(point, budget, lower, upper)
     m, earned = len(prices), 0.0
     for k in range(len(tableaus)):
         found = follow(tableaus, originals, sides, k, lower, upper, prices, outputs)
         if not found or (needs_proof[k] and not is_global(tableaus, sides, k, lower, upper, outputs, room, indices)):
-            maximise(folds.train_curvatures[k], folds.train_linears[k], lower, upper, 0.0, prices)
+            maximise(folds.train_curvatures[k], folds.train_linears[k], lower, upper, nodes, prices)
             rebuild(tableaus, originals, sides, k, lower, upper, prices, outputs)
         if len(outputs) > m:
             for i in range(m):
@@ -97,28 +99,38 @@ def _loss(point: Floats, state: _State) -> float:
 
 
 @kernel
+def _excuse_concave(curvatures: Floats, needs_proof: Bools, room: Floats, no_shifts: Floats) -> None:
+    """A concave fold's local maximum is global."""
+    for k in range(len(curvatures)):
+        needs_proof[k] = needs_proof[k] and not is_definite(curvatures[k], no_shifts, room)
+
+
+@Entry
+@kernel
 def _advance(state: _State, simplex: Simplex, spent: int, pause: int) -> tuple[int, bool]:
+    if spent == 0:
+        _excuse_concave(state.folds.train_curvatures, state.needs_proof, state.room, state.prices)
     return advance(_loss, state, simplex, spent, pause)
 
 
 def _start_state(folds: Folds, budget: Budget) -> _State:
     count, m = folds.train_linears.shape
-    room, no_shifts = np.empty((m, m)), np.zeros(m)
     # With many items a fold's local maximum stands, since a search would need thousands of costly proofs.
-    needs_proof = [m <= ALWAYS_PROVED and not is_definite(each, no_shifts, room) for each in folds.train_curvatures]
+    needs_proof = np.full(count, m <= ALWAYS_PROVED)
     width = 2 * m if m <= CARRIED_UP_TO else m
     originals = np.empty((count, m + 1, width))
     originals[:, :m, :m], originals[:, m, :m] = -folds.train_curvatures, folds.train_linears
     if width > m:
         originals[:, :m, m:], originals[:, m, m:] = folds.judge_curvatures / -2, folds.judge_linears
     sides = np.full((count, m), AT_UPPER, np.int64)
-    scratch = np.empty(m), np.empty(m), np.empty(m), np.empty(width), room, np.empty(m, np.int64)
-    return _State(folds, budget, np.array(needs_proof), originals, originals.copy(), sides, *scratch)
+    scratch = np.empty(m), np.empty(m), np.zeros(m), np.empty(width), np.empty((m, m)), np.empty(m, np.int64)
+    return _State(folds, budget, nodes_for(m, 0.0), needs_proof, originals, originals.copy(), sides, *scratch)
 
 
 def losses(folds: Folds, budget: Budget, points: Floats) -> list[float]:
     """What the search minimises, at each point in turn, for checking it against other implementations."""
     state = _start_state(folds, budget)
+    _excuse_concave(folds.train_curvatures, state.needs_proof, state.room, state.prices)
     return [_loss(point, state) for point in points]
 
 

@@ -4,11 +4,14 @@ from scipy.optimize import minimize
 
 from pbexp import InputError, maximise_revenue
 from pbexp.solver.ascent import new_scratch
-from pbexp.solver.box import maximise
 from pbexp.solver.branching import branch_and_bound
+from pbexp.solver.earnings import maximise_earnings
 from pbexp.solver.faces import visit_faces
+from pbexp.solver.jit import Entry
 from pbexp.solver.pruning import overestimate
 from tests.oracles import best_by_faces
+
+visit_faces_quickly = Entry(visit_faces)
 
 SLOPES = {
     "concave": lambda rng, m: -(root := rng.randn(m, m)) @ root.T,
@@ -54,7 +57,7 @@ def test_each_way_to_a_proof_works_alone(seed):
     curvature, expected = -(slopes + slopes.T), best_by_faces(linear, slopes, -np.ones(m), np.ones(m))[0]
     branched, visited = np.zeros((2, m))
     assert branch_and_bound(curvature, linear, branched, 10_000, new_scratch(m))
-    visit_faces(curvature, linear, visited, new_scratch(m))
+    visit_faces_quickly(curvature, linear, visited, new_scratch(m))
     assert [x @ (linear + slopes @ x) for x in (branched, visited)] == pytest.approx([expected] * 2, abs=1e-9)
     assert overestimate(curvature.copy(), linear, new_scratch(m))[0] >= expected - 1e-12
 
@@ -85,8 +88,8 @@ def test_25_items_are_proved_and_no_local_search_does_better(kind, seed):
 
 def test_without_effort_the_answer_is_a_local_maximum_and_says_so():
     intercepts, slopes, lower, upper = random_problem("indefinite", 80, 0)
-    x = np.empty(80)
-    assert not maximise(-(slopes + slopes.T), intercepts, lower, upper, 0.0, x)
+    (x,), _, (proved,) = maximise_earnings(intercepts[None], slopes[None], np.zeros(80), lower, upper, 0.0)
+    assert not proved
     gradient = intercepts + (slopes + slopes.T) @ x
     np.testing.assert_allclose(np.clip(x + gradient, lower, upper), x, atol=1e-9)
 

@@ -1,4 +1,3 @@
-import numba
 import numpy as np
 import pytest
 from scipy.optimize import minimize
@@ -6,7 +5,6 @@ from scipy.optimize import minimize
 from pbexp.solver.nelder_mead import advance, start_simplex
 
 
-@numba.njit
 def smooth(x, shape):
     """A bowl, plus a Rosenbrock valley, plus ripples that force the simplex to shrink."""
     total = 0.0
@@ -17,15 +15,10 @@ def smooth(x, shape):
     return total
 
 
-@numba.njit
-def advance_smooth(shape, simplex, spent, pause):
-    return advance(smooth, shape, simplex, spent, pause)
-
-
 def ours(shape, start, low, high, stride):
     simplex, spent, finished = start_simplex(start, 0.05 * start, low, high), 0, False
     while not finished:
-        spent, finished = advance_smooth(shape, simplex, spent, spent + stride)
+        spent, finished = advance(smooth, shape, simplex, spent, spent + stride)
     return simplex.vertices[simplex.order[0]], spent
 
 

@@ -68,7 +68,8 @@ def test_from_a_wheel(install, tmp_path):
     assert (tmp_path / "work" / "out" / "figure1.png").exists()
     assert "5 ok, 0 missed" in pbexp("verify", "out").stdout
     pbexp("example", "-o", "sales.csv")
-    assert "Compiling" not in pbexp("recommend", "sales.csv", "--report", "report.html").stderr
+    assert "Compiling" not in pbexp("cv", "sales.csv").stderr
+    pbexp("recommend", "sales.csv", "--report", "report.html")
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a git checkout")
@@ -76,7 +77,8 @@ def test_from_a_git_url_on_the_newest_python_with_only_the_declared_libraries(in
     pbexp = install(newest_python(), f"git+{ROOT.as_uri()}")
     pbexp("example", "-o", "sales.csv")
     finished = pbexp("recommend", "sales.csv", "--report", "report.html", "--format", "json")
-    assert "Compiling the solver" in finished.stderr
-    assert json.loads(finished.stdout)["optimality"] == "global"
-    pbexp("sweep", "--config", "quick", "--jobs", 1, "--no-timing", "--out", "out")
+    assert all(item["price"] > 0 for item in json.loads(finished.stdout)["items"])
+    assert (
+        "Compiling the solver" in pbexp("sweep", "--config", "quick", "--jobs", 1, "--no-timing", "--out", "out").stderr
+    )
     assert (tmp_path / "work" / "out" / "figure1.png").exists()

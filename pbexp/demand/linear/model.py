@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pbexp.common.arrays import Bools, Floats, Ints, as_floats
 from pbexp.common.errors import InputError
 from pbexp.demand.labelled import require_one_order
-from pbexp.solver.box import THOROUGH, maximise_each
+from pbexp.solver.box import BRISK, THOROUGH
 from pbexp.solver.earnings import maximise_earnings
 
 
@@ -28,7 +28,7 @@ class Demand:
     """Units sold are `intercepts + slopes @ prices` (Eq. 2); row j of `slopes` is item j's.
 
     Both arrays may have a leading axis, for a stack of models. Earnings are profit at the given unit costs,
-    which are zero for revenue (Eq. 1).
+    which are zero for revenue (Eq. 1). Products are written out, since BLAS rounds differently on each processor.
     """
 
     intercepts: Floats
@@ -41,23 +41,25 @@ class Demand:
         return type(self)(self.intercepts[..., order], self.slopes[..., order[:, None], order])
 
     def units(self, prices: Floats) -> Floats:
-        return self.intercepts + self.slopes @ prices
+        return self.intercepts + (self.slopes * prices).sum(axis=-1)
 
     def earnings(self, prices: Floats, costs: Floats) -> float:
-        return float(self.units(prices) @ (prices - costs))
+        return float((self.units(prices) * (prices - costs)).sum())
 
     def objective(self, costs: Floats) -> tuple[Floats, Floats]:
         """Earnings, less a constant, as the solver's curvature and linear term."""
         curvature = -(self.slopes + self.slopes.swapaxes(-1, -2))
-        return np.ascontiguousarray(curvature), np.ascontiguousarray(self.intercepts - costs @ self.slopes)
+        linear = self.intercepts - (costs[:, None] * self.slopes).sum(axis=-2)
+        return np.ascontiguousarray(curvature), np.ascontiguousarray(linear)
 
     def optimum(self, lower: Floats, upper: Floats, costs: Floats) -> Optimum:
         """The best prices in the box (Eq. 3-4)."""
-        return _optimum(np.ascontiguousarray(self.intercepts), np.ascontiguousarray(self.slopes), costs, lower, upper)
+        return _optimum(self.intercepts, self.slopes, costs, lower, upper)
 
     def optima(self, lower: Floats, upper: Floats, costs: Floats) -> tuple[Floats, Bools]:
         """The best prices of each model in a stack, and which of them are proved global."""
-        return maximise_each(*self.objective(costs), lower, upper)
+        prices, _, proved = maximise_earnings(self.intercepts, self.slopes, costs, lower, upper, BRISK)
+        return prices, proved
 
 
 def maximise_revenue(intercepts: ArrayLike, slopes: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> Optimum:
@@ -78,10 +80,9 @@ def maximise_revenue(intercepts: ArrayLike, slopes: ArrayLike, lower: ArrayLike,
 
 
 def _optimum(intercepts: Floats, slopes: Floats, costs: Floats, lower: Floats, upper: Floats) -> Optimum:
-    prices = np.empty(len(lower))
-    value, proved = maximise_earnings(intercepts, slopes, costs, lower, upper, THOROUGH, prices)
-    if not math.isnan(value):
-        return Optimum(prices, value, "global" if proved else "local")
+    prices, values, proved = maximise_earnings(intercepts[None], slopes[None], costs, lower, upper, THOROUGH)
+    if not math.isnan(values[0]):
+        return Optimum(prices[0], float(values[0]), "global" if proved[0] else "local")
     if (lower > upper).any():
         raise InputError(f"Item {np.argmax(lower > upper) + 1} has its lower bound above its upper bound. Swap them.")
     raise InputError("The intercepts, slopes and bounds must all be finite numbers.")
