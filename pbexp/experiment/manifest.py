@@ -1,4 +1,4 @@
-"""manifest.json: what a result folder holds, and what made it."""
+"""manifest.json: what a result folder holds, and what first made it."""
 
 import json
 import os
@@ -18,8 +18,12 @@ NAME = "manifest.json"
 
 
 def current_versions() -> dict[str, str]:
-    libraries = {name: version(name) for name in ("numpy", "scipy", "numba", "joblib", "pandas", "matplotlib")}
+    libraries = {name: version(name) for name in ("numpy", "scipy", "numba", "loky", "pandas", "matplotlib")}
     return {"pbexp": __version__, "python": platform.python_version()} | libraries
+
+
+def current_machine() -> dict[str, object]:
+    return {"system": platform.system(), "processor": platform.machine(), "cores": os.cpu_count()}
 
 
 @dataclass(frozen=True)
@@ -30,12 +34,15 @@ class Manifest:
     complete: bool = False
     sha256: dict[str, str] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=current_versions)
+    machine: dict[str, object] = field(default_factory=current_machine)
+
+    def after(self, settings: Settings, sha256: dict[str, str]) -> "Manifest":
+        """The manifest of a sweep that has just finished. If that only made the same bytes again, it is this one."""
+        same = (self.settings, self.sha256, self.versions.get("pbexp")) == (settings, sha256, __version__)
+        return self if same else Manifest(settings, complete=True, sha256=sha256)
 
     def write(self, folder: Path) -> None:
-        machine = {"system": platform.system(), "processor": platform.machine(), "cores": os.cpu_count()}
-        write_lines(
-            folder / NAME, [json.dumps({"format": FORMAT} | asdict(self) | {"machine": machine}, indent=2), "\n"]
-        )
+        write_lines(folder / NAME, [json.dumps({"format": FORMAT} | asdict(self), indent=2), "\n"])
 
     @classmethod
     def read(cls, folder: Path) -> Self | None:
@@ -47,6 +54,7 @@ class Manifest:
         fields = read_stored_json(path, FORMAT, remedy)
         try:
             settings = Settings(**fields["settings"])
-            return cls(settings, bool(fields["complete"]), dict(fields["sha256"]), dict(fields["versions"]))
+            origin = dict(fields["versions"]), dict(fields.get("machine", {}))
+            return cls(settings, bool(fields["complete"]), dict(fields["sha256"]), *origin)
         except (ValueError, KeyError, TypeError):
             raise InputError(f"{path} is not a manifest that pbexp wrote. {remedy}") from None

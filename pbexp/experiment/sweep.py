@@ -38,7 +38,7 @@ def finished_sweep(plan: Plan) -> Iterator[None]:
                 if plan.timing:
                     (folder / "timing.csv").unlink(missing_ok=True)  # it may rest on fewer runs
                 Manifest(settings).write(folder)  # incomplete, while the files disagree with each other
-                Manifest(settings, complete=True, sha256=write_tables(folder, journal, settings)).write(folder)
+                found.after(settings, write_tables(folder, journal, settings)).write(folder)
         if plan.timing:
             _time_methods(folder / "timing.csv", plan)
         yield

@@ -31,9 +31,10 @@ def lines(folder):
     return set(Path(folder, "runs.csv").read_text().splitlines())
 
 
-def test_the_bytes_do_not_depend_on_jobs(small):
-    assert [small(out=f"jobs{jobs}", jobs=jobs, runs=12).status for jobs in (1, 2, 12)] == [0, 0, 0]
-    assert contents("jobs1") == contents("jobs2") == contents("jobs12")
+@pytest.mark.parametrize("workers", [2, pytest.param(12, marks=pytest.mark.slow)])
+def test_the_bytes_do_not_depend_on_jobs(small, workers):
+    assert [small(out=f"jobs{jobs}", jobs=jobs, runs=12).status for jobs in (1, workers)] == [0, 0]
+    assert contents("jobs1") == contents(f"jobs{workers}")
 
 
 @pytest.mark.parametrize("seed", [[], ["--seed", 5]])
@@ -86,6 +87,16 @@ def test_files_of_unknown_origin_or_edited_by_hand_are_kept(small):
     Path("out/manifest.json").unlink()
     assert "unknown settings" in small().refusal
     assert Path("out/runs.csv").read_text() == "my notes"
+
+
+def test_the_same_bytes_made_again_elsewhere_leave_the_manifest_alone(small, monkeypatch):
+    small()
+    before = Path("out/manifest.json").read_text()
+    Path("out/runs.csv").unlink()
+    monkeypatch.setattr("os.cpu_count", lambda: 999)
+    assert (small().status, Path("out/manifest.json").read_text()) == (0, before)
+    small(runs=4)
+    assert json.loads(Path("out/manifest.json").read_text())["machine"]["cores"] == 999
 
 
 def test_a_failed_run_is_named_and_loses_no_other(pbexp, small, monkeypatch):

@@ -1,16 +1,20 @@
 """A real Dask cluster on 127.0.0.1."""
 
+import itertools
 import os
 import signal
 import socket
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 from distributed import Client
 
 from pbexp.common import cluster as cluster_module
+from pbexp.common.fanout import fan_out
+from pbexp.common.workers import BACKLOG
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("processes")]
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -58,6 +62,24 @@ def test_the_same_bytes_even_with_a_worker_lost_midway(cluster, start, undisturb
     status, messages = sweep.finish()
     assert (status, "Traceback" in messages) == (0, False), messages
     assert sweep.tables() == undisturbed
+
+
+def test_a_worker_that_joins_late_with_another_version_is_refused(cluster, start):
+    cluster.add_workers(1)
+    sweep = start("--scheduler", cluster.address, "--runs", 100_000).midway()
+    older = "import pbexp; pbexp.__version__ = '0.0.1'"
+    cluster.dask("worker", cluster.address, "--nthreads", "1", "--no-nanny", "--preload", older)
+    status, messages = sweep.finish()
+    assert (status, "Traceback" in messages) == (2, False), messages
+    assert "but 0.0.1 on worker tcp://127.0.0.1" in messages
+
+
+def test_tasks_are_drawn_only_as_outcomes_are_taken(cluster):
+    cluster.add_workers(1)
+    tasks = itertools.count()
+    with closing(fan_out(lambda x: -x, tasks, 10**9, None, cluster.address)) as outcomes:
+        assert all(outcome == -task for task, outcome in itertools.islice(outcomes, 300))
+    assert 300 <= next(tasks) <= 300 + BACKLOG * cluster_module.EXPECTED_THREADS
 
 
 def test_a_scheduler_lost_midway(cluster, start, undisturbed):

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("processes")]
+ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture
@@ -71,7 +72,7 @@ def test_a_kill_between_any_two_files(start, continues, tmp_path):
     assert start("--runs", 140).finish()[0] == 0
     (tmp_path / "sitecustomize.py").write_text((Path(__file__).parent / "kill_at_rename.py").read_text())
     for rename in range(1, 7):
-        environment = os.environ | {"PYTHONPATH": str(tmp_path), "KILL_AT_RENAME": str(rename)}
+        environment = os.environ | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}", "KILL_AT_RENAME": str(rename)}
         assert start("--jobs", 1, env=environment).finish()[0] == -signal.SIGKILL
     assert "already" in continues()
 
