@@ -41,12 +41,11 @@ class _Messages(logging.Handler):
     """Notes, warnings and errors on standard error: one inert line each, clear of any progress bar."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        from tqdm import tqdm
-
+        from pbexp.common.progress import say
         from pbexp.render.text import printable
 
         prefix = "" if record.levelno <= logging.INFO else f"{record.levelname.lower()}: "
-        tqdm.write(prefix + printable(record.getMessage()), file=sys.stderr)
+        say(prefix + printable(record.getMessage()))
 
 
 def run(arguments: list[str]) -> int:

@@ -4,11 +4,20 @@ import logging
 import sys
 import time
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-from tqdm import tqdm
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
 log = logging.getLogger("pbexp")
+
+
+def say(line: str) -> None:
+    """Write a line to standard error, clear of any bar."""
+    if bars := sys.modules.get("tqdm"):
+        bars.tqdm.write(line, file=sys.stderr)
+    else:
+        print(line, file=sys.stderr)
 
 
 @dataclass
@@ -39,6 +48,8 @@ class Progress:
         if self._bar is not None:
             self._bar.update(count)
         elif self._is_due():
+            from tqdm import tqdm
+
             self._bar = tqdm(
                 desc=self.label,
                 total=self.total,
