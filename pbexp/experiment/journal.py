@@ -13,6 +13,17 @@ from pbexp.experiment.rows import RunRows
 NAME = "unfinished.sqlite"
 SAVE_EVERY = 0.25  # seconds; waiting for the disk after every run would hold back a cluster
 
+IF_DAMAGED = "It is damaged. Delete it; its runs are then computed again."
+REMEDIES = {
+    sqlite3.SQLITE_FULL: "Free some disk space.",
+    sqlite3.SQLITE_IOERR: "Free some disk space if it is short or over a quota, or else check the disk.",
+    sqlite3.SQLITE_BUSY: "Close the other program that has it open.",
+    **dict.fromkeys(
+        (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM, sqlite3.SQLITE_READONLY),
+        "Check that it is a file, and that you may write to it and to its folder.",
+    ),
+}
+
 Key = tuple[int, int, float, int]  # m, n, delta, run
 
 
@@ -65,7 +76,6 @@ def open_journal(folder: Path, runs: int) -> Iterator[Journal]:
             spent = journal.count() == journal.count(runs)
         if spent:
             (folder / NAME).unlink()
-    except sqlite3.OperationalError as error:
-        raise PbexpError(f"Cannot write to {folder}: {error}. Free some disk space.") from None
-    except sqlite3.DatabaseError:
-        raise PbexpError(f"{folder / NAME} is damaged. Delete it; its runs are then computed again.") from None
+    except sqlite3.DatabaseError as error:
+        primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        raise PbexpError(f"Cannot use {folder / NAME}: {error}. {REMEDIES.get(primary_code, IF_DAMAGED)}") from None
