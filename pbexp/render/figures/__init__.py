@@ -12,6 +12,7 @@ from pbexp.common.errors import InputError
 from pbexp.common.files import replacing
 from pbexp.experiment.results import Results
 from pbexp.render.figures import curves, markets, shops, timing, widths
+from pbexp.render.figures.fonts import cover_glyphs
 from pbexp.render.figures.style import STYLE
 
 # Without dates, drawing the same results again gives the same bytes.
@@ -23,6 +24,7 @@ def draw_figures(results: Results, formats: Sequence[str], numbers: Sequence[int
     paths = []
     with matplotlib.style.context(STYLE, after_reset=True):
         for name, figure in figures(results, numbers):
+            cover_glyphs(figure)
             figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
             figure.set_layout_engine("none")  # once serves every format
             for kind in dict.fromkeys(formats):
