@@ -18,7 +18,7 @@ DELTA, WIDTH = 0.5, 0.2
 
 
 def _ours(history: History, method: str, level: float, rng: np.random.RandomState) -> Floats:
-    bounds = published_bounds(Problem.of(history, P_MIN, P_MAX), method, [level], rng)
+    bounds = published_bounds(Problem.of(history, P_MIN, P_MAX, portable=True), method, [level], rng)
     return np.vstack([bounds.lower, bounds.upper])
 
 

@@ -10,6 +10,7 @@ from pbexp.common.errors import InputError
 from pbexp.demand.history import History
 from pbexp.demand.labelled import PerItem, per_item
 from pbexp.demand.linear.fit import Fit
+from pbexp.demand.linear.portable import portable_fit
 
 Limit: TypeAlias = PerItem | None
 
@@ -23,8 +24,11 @@ class Problem:
     p_max: Floats
 
     @classmethod
-    def of(cls, history: History, p_min: Limit = None, p_max: Limit = None) -> Self:
-        """A limit is one number, one for each item, or a mapping from some items' names; else as observed."""
+    def of(cls, history: History, p_min: Limit = None, p_max: Limit = None, *, portable: bool = False) -> Self:
+        """A limit is one number, one for each item, or a mapping from some items' names; else as observed.
+
+        A `portable` fit has the same last digits on every processor, but needs the compiled solver.
+        """
         if not isinstance(history, History):
             raise InputError(
                 f"A History is needed, not a {type(history).__name__}. Make one with read_history(file or DataFrame) "
@@ -39,7 +43,7 @@ class Problem:
                 f"least {low[first]:g} and at most {high[first]:g}. A limit that is left out is the observed one; "
                 "set both with --p-min and --p-max, or item by item with --limits."
             )
-        fit = Fit.of(history)
+        fit = portable_fit(history) if portable else Fit.of(history)
         if not fit.varying.all():
             held = np.clip(history.prices[0], low, high)
             low, high = np.where(fit.varying, low, held), np.where(fit.varying, high, held)

@@ -42,7 +42,7 @@ def compute_run(scenario: Scenario, settings: Settings) -> RunRows:
     rng = scenario.stream()
     history, truth = scenario.simulate(rng)
     after_data = rng.get_state()
-    problem = Problem.of(history, truth.p_min, truth.p_max)
+    problem = Problem.of(history, truth.p_min, truth.p_max, portable=True)
     costs, ideal = problem.costs, truth.optimum
 
     runs, items = [], []

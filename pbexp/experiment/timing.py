@@ -37,5 +37,5 @@ def _seconds(scenario: Scenario, method: str, level: float) -> float:
     rng = scenario.stream()
     history, truth = scenario.simulate(rng)
     start = perf_counter()
-    published_bounds(Problem.of(history, truth.p_min, truth.p_max), method, [level], rng)
+    published_bounds(Problem.of(history, truth.p_min, truth.p_max, portable=True), method, [level], rng)
     return perf_counter() - start

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.random import RandomState
 
 from pbexp.common.arrays import Floats
+from pbexp.common.normal import standard_normal
 from pbexp.markets.truth import Truth
 
 USUAL_PRICE, PRICE_SPREAD, P_MIN, P_MAX = 0.8, 0.1, 0.5, 1.1
@@ -31,7 +32,7 @@ def paper(m: int, n: int, rng: RandomState) -> Market:
     intercepts = rng.uniform(m, 3 * m, m)
     own = np.eye(m, dtype=bool)
     slopes = rng.uniform(np.where(own, -3 * m, 0), np.where(own, -2 * m, 3))
-    normal = rng.standard_normal((n, 2, m))
+    normal = standard_normal(rng, (n, 2, m))
     truth = Truth(intercepts, slopes, np.full(m, P_MIN), np.full(m, P_MAX))
     return Market(truth, USUAL_PRICE + PRICE_SPREAD * normal[:, 0], normal[:, 1], np.ones(m))
 

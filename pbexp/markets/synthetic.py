@@ -71,7 +71,7 @@ class Scenario:
         if self.market in SHOP_MARKETS:
             raise InputError(f"A shop is more than a history. Write one with `pbexp generate --market {self.market}`.")
         market = MARKETS[self.market](self.m, self.n, rng)
-        expected = market.truth.intercepts + market.prices @ market.truth.slopes.T
+        expected = market.truth.intercepts + np.einsum("tk,jk->tj", market.prices, market.truth.slopes)  # no BLAS
         squares = (expected / market.volumes) ** 2
         if self.noise == "shared":  # Eq. 18-19: one shock a period, and one σ
             noise = np.sqrt(squares.mean()) * market.shocks[:, :1]
