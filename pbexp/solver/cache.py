@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-SOURCES = Path(__file__).parent
+SOURCES = Path(__file__).parent  # a file there that imports nothing from the solver holds no compiled code
 
 
 def roots() -> Iterator[Path]:
@@ -27,8 +27,9 @@ def roots() -> Iterator[Path]:
 
 
 def find_folder() -> Path | None:
-    """A writable folder named after all the solver's sources, since numba misses edits to a callee's file."""
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(SOURCES.glob("*.py")))).hexdigest()
+    """A writable folder named after all the compiled sources, since numba misses edits to a callee's file."""
+    sources = [path.read_bytes() for path in sorted(SOURCES.glob("*.py"))]
+    digest = hashlib.sha256(b"".join(text for text in sources if b"pbexp.solver" in text)).hexdigest()
     for root in roots():
         folder = root / f"solver-{digest[:16]}"
         with suppress(OSError):

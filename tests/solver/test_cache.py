@@ -4,11 +4,13 @@ import tempfile
 from pbexp.solver import cache
 
 
-def test_an_edit_to_any_solver_file_changes_the_folder(tmp_path, monkeypatch):
+def test_an_edit_to_any_compiled_file_changes_the_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "SOURCES", tmp_path)
-    (tmp_path / "callee.py").write_text("one")
+    (tmp_path / "callee.py").write_text("from pbexp.solver.jit import kernel")
     before = cache.find_folder()
-    (tmp_path / "callee.py").write_text("two")
+    (tmp_path / "plain.py").write_text("import numpy")
+    assert cache.find_folder() == before
+    (tmp_path / "callee.py").write_text("from pbexp.solver.jit import compiled")
     assert before not in (None, cache.find_folder())
 
 
