@@ -8,6 +8,7 @@ import numpy as np
 
 from pbexp.advice.advise import Request, advise, price_lists
 from pbexp.advice.answer import estimate_bounds
+from pbexp.advice.explanation import Explanation
 from pbexp.advice.rules import Rules
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.limits import rules_for
@@ -34,10 +35,11 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Advise:
-    """The fitted model is large, so a recommendation keeps it only `with_basis`."""
+    """The fitted model is large, so a recommendation keeps it only `with_basis`. A report needs it `explained`."""
 
     request: Request
     with_basis: bool = False
+    explained: bool = False
 
     def run(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> dict[str, Analysis]:
         """One analysis for each of the group's zones."""
@@ -48,7 +50,8 @@ class Advise:
             constraints = advice.basis.market.constraints
             score = feasibility.score(advice.answer, constraints.lower, constraints.upper)
             kept = advice if self.with_basis else replace(advice, basis=None)
-            analyses[" / ".join(filter(None, (group, zone)))] = Analysis(advice.answer, kept, score)
+            explanation = Explanation.of(advice) if self.explained else None
+            analyses[" / ".join(filter(None, (group, zone)))] = Analysis(advice.answer, kept, score, explanation)
         return analyses
 
     def rules_in(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> Rules:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from pbexp.advice.answer import Answer
+from pbexp.advice.explanation import Explanation
 from pbexp.advice.recommendation import Recommendation
 
 
@@ -15,6 +16,7 @@ class Analysis:
     answer: Answer
     recommendation: Recommendation | None = None
     relative_revenue: float | None = None
+    explanation: Explanation | None = None
 
 
 Groups: TypeAlias = Mapping[str, Analysis | str]  # each group's analysis, or why it has none

@@ -1,0 +1,89 @@
+"""One item's sales, and all items' earnings, along that item's price."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from pbexp.advice.market import Market
+from pbexp.common.arrays import Bools, Floats
+
+STEPS, MOST_POINTS = 25, 200
+BAND = (0.05, 0.95)
+MARGIN = 0.03  # of a price, by which a curve passes its outermost mark
+FLOOR = 0.1  # of the usual sales: it keeps a miss from being magnified where next to nothing is expected
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """What to expect in an ordinary period once each of the `prices` has lasted, with a 90% band."""
+
+    prices: Floats
+    expected: Floats
+    lower: Floats
+    upper: Floats
+
+    @classmethod
+    def of(cls, prices: Floats, expected: Floats, drawn: Floats) -> Self:
+        lower, upper = np.quantile(drawn, BAND, axis=0)
+        return cls(prices, expected, np.minimum(lower, expected), np.maximum(upper, expected))
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Past sales, a store and period each, as they would have been in an ordinary period today in all the stores.
+
+    So each misses the curve by as much as it missed the fit. Prices are in today's money. Sell-outs are left out.
+    """
+
+    prices: Floats
+    units: Floats
+    discounted: Bools
+
+
+def sales_curve(market: Market, item: int, marks: Floats) -> Curve:
+    """The item's units over its past prices and the `marks`, with the other items at their current prices."""
+    panel, current = market.model.past.panel, market.constraints.shelf.current
+    past = panel.prices[..., item][panel.seen[..., item] & market.stores]
+    prices = _steps(np.concatenate([past, marks]))
+    lists = _lists(market, item, prices, current)
+    return Curve.of(prices, market.today.units(lists)[:, item], market.today.drawn_units(lists)[..., item])
+
+
+def gain_curve(market: Market, item: int, marks: Floats, advised: Floats) -> Curve:
+    """What all items earn more than with this one at its current price, while the others have their `advised` ones."""
+    constraints = market.constraints
+    current = constraints.shelf.current[item]
+    prices = np.union1d(_steps(np.append(marks, [constraints.lower[item], constraints.upper[item]])), marks)
+    lists = _lists(market, item, np.append(current, prices), advised)
+    expected, drawn = market.earnings(lists), market.drawn_earnings(lists)
+    return Curve.of(prices, expected[1:] - expected[0], drawn[:, 1:] - drawn[:, :1])
+
+
+def adjusted_points(market: Market, item: int) -> Points:
+    """At most `MOST_POINTS`, evenly spread over the order of their prices."""
+    model, current = market.model, market.constraints.shelf.current
+    panel, fitted = model.past.panel, model.fits[model.versions[0].shape].expected[..., item]
+    seen = panel.seen[..., item] & market.stores
+    periods, stores = np.nonzero(seen & ~panel.sold_out[..., item])
+    order = np.argsort(panel.prices[periods, stores, item], kind="stable")
+    kept = order[np.linspace(0, len(order) - 1, min(len(order), MOST_POINTS)).round().astype(int)]
+    cells = periods[kept], stores[kept]
+    prices = panel.prices[..., item][cells]
+
+    today = market.today.units(_lists(market, item, np.append(current[item], prices), current))[:, item]
+    usual = (np.abs(fitted) * seen).sum(axis=0) / seen.sum(axis=0).clip(1)
+    scale = np.maximum(np.abs(today[1:]), FLOOR * abs(today[0]))
+    scale /= np.maximum(np.abs(fitted[cells]), FLOOR * usual[cells[1]]).clip(1e-300)
+    units = today[1:] + (panel.units[..., item][cells] - fitted[cells]) * scale
+    return Points(prices, units if panel.signed else units.clip(0), panel.regular.depth[..., item][cells] < 0)
+
+
+def _steps(prices: Floats) -> Floats:
+    return np.linspace(prices.min() * (1 - MARGIN), prices.max() * (1 + MARGIN), STEPS)
+
+
+def _lists(market: Market, item: int, prices: Floats, others: Floats) -> Floats:
+    """A price list for each of the item's prices. Items that are priced with it move along."""
+    groups = market.constraints.groups
+    return np.where(groups == groups[item], others * (prices / others[item])[:, None], others)

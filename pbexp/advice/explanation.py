@@ -1,0 +1,93 @@
+"""Why a recommendation is what it is: the numbers behind its pictures, small enough to keep without the model."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from pbexp.advice.curves import Curve, Points, adjusted_points, gain_curve, sales_curve
+from pbexp.advice.drivers import Driver, drivers
+from pbexp.advice.recommendation import Recommendation
+from pbexp.common.arrays import Bools, Floats
+from pbexp.common.threads import one_thread
+from pbexp.demand.calendar import Calendar
+
+
+@dataclass(frozen=True, eq=False)
+class ItemExplanation:
+    """`sales` are the item's units. `gain` is what the whole list earns a period more than at its `current` price.
+
+    `history` has its price in each period as the file gives it, averaged over the stores, and NaN in the gaps. The
+    data say nothing about a price that is `fixed`, so its curves are only assumed.
+    """
+
+    name: str
+    current: float
+    lower: float
+    upper: float
+    price: float
+    fixed: bool
+    points: Points
+    sales: Curve
+    gain: Curve
+    history: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """The last periods' units and their forecast from the earlier ones, as period × item with NaN in the gaps."""
+
+    calendar: Calendar
+    actual: Floats
+    forecast: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """Histories and drivers have one value for each period of the `calendar`. A short one leaves no `backtest`."""
+
+    objective: str
+    calendar: Calendar
+    stores: int
+    items: tuple[ItemExplanation, ...]
+    drivers: tuple[Driver, ...]
+    backtest: Backtest | None
+
+    @classmethod
+    def of(cls, advice: Recommendation) -> Self:
+        """From a recommendation that still has its `basis`."""
+        assert advice.basis is not None
+        answer, market, held_out = advice.answer, advice.basis.market, advice.basis.held_out
+        panel, shelf, later = market.model.past.panel, market.constraints.shelf, held_out.later
+        calendar, seen = panel.sales.calendar, panel.seen & market.stores[:, None]
+        histories = _total(np.exp(panel.written), seen) / seen.sum(axis=1).clip(1)
+
+        def explained(item: int) -> ItemExplanation:
+            marks = np.array([each[item] for each in (shelf.current, answer.lower, answer.upper, answer.prices)])
+            current, lower, upper, price = marks.tolist()
+            return ItemExplanation(
+                answer.items[item],
+                current,
+                lower,
+                upper,
+                price,
+                fixed=bool(shelf.fixed[item]),
+                points=adjusted_points(market, item),
+                sales=sales_curve(market, item, marks),
+                gain=gain_curve(market, item, marks, answer.prices),
+                history=histories[:, item],
+            )
+
+        backtest = None
+        if seen[later].any():
+            actual, forecast = (_total(units, seen[later]) for units in (panel.units[later], held_out.forecast))
+            backtest = Backtest(calendar.take(later), actual, forecast)
+        with one_thread():
+            items = tuple(map(explained, range(len(answer.items))))
+            moved = drivers(market.model, market.stores)
+        return cls(answer.objective, calendar, int(market.stores.sum()), items, moved, backtest)
+
+
+def _total(values: Floats, seen: Bools) -> Floats:
+    """Over the stores."""
+    return np.where(seen.any(axis=1), values.sum(axis=1, where=seen), np.nan)
