@@ -1,11 +1,9 @@
 """Past prices and sales: the one form that every source of data takes."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +11,7 @@ from numpy.typing import ArrayLike
 from pbexp.common.arrays import Bools, Floats, Ints, as_floats
 from pbexp.common.errors import InputError, listing
 from pbexp.demand.calendar import Calendar
+from pbexp.demand.dated import calendar_behind
 from pbexp.demand.labelled import PerItem, aligned, dates_of, in_order_of, per_item
 
 if TYPE_CHECKING:
@@ -93,7 +92,7 @@ class History:
             times=ranks,
             stores=_ranks(stores, "stores", n),
             warnings=tuple(warnings),
-            calendar=None if ranks is None else _calendar(times, ranks, calendar),
+            calendar=None if ranks is None else calendar_behind(times, ranks, calendar),
             origin=origin,
         )
         self._check_cells()
@@ -163,24 +162,3 @@ def _ranks(labels: ArrayLike | None, name: str, n: int) -> Ints | None:
     if np.shape(labels) != (n,):
         raise InputError(f"{name} must be {n} values, one a period.")
     return np.unique(np.asarray(labels), return_inverse=True)[1]
-
-
-def _calendar(times: Any, ranks: Ints, known: Calendar | None) -> Calendar | None:
-    """The calendar that `times` index, or else the one that they make if they are dates."""
-    values = np.asarray(times)
-    if values.dtype.kind in "iuf":
-        return known if known and len(known) == ranks.max() + 1 and np.array_equal(values, ranks) else None
-    try:
-        dates = np.array([_date(time) for time in values[np.unique(ranks, return_index=True)[1]]], "datetime64[s]")
-    except ValueError:
-        return None
-    return Calendar.of_dates(dates) if not np.isnat(dates).any() and (dates[1:] > dates[:-1]).all() else None
-
-
-def _date(time: Any) -> Any:
-    """A date in its local time, from any of Python's, NumPy's and pandas' kinds, or from text such as 2024-01-31."""
-    time = getattr(time, "start_time", time)
-    if isinstance(time, datetime):
-        return time.replace(tzinfo=None)
-    is_date = isinstance(time, date | np.datetime64) or re.fullmatch(r"\d{4}-\d\d(-\d\d[ T\d:]*)?", str(time))
-    return time if is_date else "NaT"

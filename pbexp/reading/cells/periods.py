@@ -1,7 +1,7 @@
 """Put periods in order of time, so that neither their spelling nor the order of the rows matters."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -12,11 +12,11 @@ import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
 from pbexp.common.arrays import Ints
-from pbexp.common.errors import InputError
 from pbexp.common.progress import log
 from pbexp.demand.calendar import Calendar
-from pbexp.reading.cells.calendars import DAY, Parts, calendar_of, parts_of_dates, parts_of_label, parts_of_numbers
-from pbexp.reading.cells.dates import WrittenDate, parse_dates, without_clock
+from pbexp.reading.cells.calendars import DAY, Parts, calendar_of, parts_of_label, parts_of_numbers
+from pbexp.reading.cells.date_order import read_dates
+from pbexp.reading.cells.dates import without_clock
 from pbexp.reading.labels import combine
 from pbexp.reading.names import hinted_time_unit, time_unit
 from pbexp.reading.table import Column, Table
@@ -59,7 +59,7 @@ def _read_times(table: Table, column: Column, rows: Ints, date_order: str | None
     times = (
         _counts(names, unit)
         or _iso_dates(names)
-        or _dates(names, date_order, cell)
+        or read_dates(names, date_order, cell)
         or _numbered(names, unit)
         or _fractions(names, unit)
     )
@@ -106,52 +106,6 @@ def _iso_dates(names: list[str]) -> _Times | None:
         return None
     days, seconds = np.divmod(moments.astype("datetime64[s]").astype(np.float64), DAY)
     return _ranks(moments), {"date": days, "hour": seconds / 3600}
-
-
-def _dates(names: list[str], date_order: str | None, cell: Callable[[str], str]) -> _Times | None:
-    """Dates in any spelling, by whichever order of day and month suits them all."""
-    dates = parse_dates(names)
-    if len(dates) <= len(names) / 2 or all(re.fullmatch(r"\d{5}([.,]\d+)?", name) for name in dates):
-        return None
-    if len(dates) < len(names):
-        stray = next(name for name in names if name not in dates)
-        raise InputError(f"{cell(stray)} is not a date, as the other periods are. Correct it or delete the row.")
-    orders = [date_order] if date_order else ["dmy", "mdy", "ymd"]
-    moments = {order: [written.moment(order) for written in dates.values()] for order in orders}
-    fits = [order for order in orders if None not in moments[order]]
-    if not fits:
-        nearest = min(orders, key=lambda order: moments[order].count(None))
-        stray = names[moments[nearest].index(None)]
-        raise InputError(
-            f"{cell(stray)} is not a date in the order {dates[stray].order or nearest}. "
-            "Correct it, or give the right order with --date-order."
-        )
-    fits = _fewest_years(fits, list(dates.values()))
-    first, *others = (_ranks(np.array(moments[order])) for order in fits)
-    readings = [parts_of_dates(list(dates.values()), np.array(moments[order])) for order in fits]
-    unclear = next((name for name, written in dates.items() if len(set(map(written.moment, fits))) > 1), None)
-    if unclear is None:
-        return first, readings[0]
-    flags = " or ".join(f"--date-order {order}" for order in fits)
-    doubt = f"{cell(unclear)} can be read as more than one date. Add {flags} to say which"
-    if any((ranks != first).any() for ranks in others):
-        raise InputError(f"{doubt}.")
-    even = [parts for parts in readings if _is_evenly_spaced(parts)]
-    if len(even) != 1:
-        log.warning(f"{doubt}; until then, only the order of the dates is used.")
-    return first, even[0] if len(even) == 1 else {}
-
-
-def _is_evenly_spaced(parts: Parts) -> bool:
-    """The firsts of 24 months, read the other way round, are 12 days in one January and 12 in the next."""
-    gaps = np.diff(np.unique(parts.get("date", [])))
-    return bool(gaps.size and gaps.max() <= 12 * gaps.min())
-
-
-def _fewest_years(orders: list[str], dates: list[WrittenDate]) -> list[str]:
-    """Of the two ends of '05/01/24', the year is the one that changes less."""
-    years = {order: len({written.part("y", order) for written in dates}) for order in orders}
-    return [order for order in orders if years[order] == min(years.values())]
 
 
 def _numbered(names: list[str], unit: str | None) -> _Times | None:

@@ -1,19 +1,9 @@
-"""Decide which column is which, from the options and from the usual names."""
+"""The role of each column of a sales file."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-import numpy as np
-
-from pbexp.common.errors import InputError, listing
-from pbexp.common.progress import log
-from pbexp.demand.history import check_size
-from pbexp.reading.cells import readings_of
-from pbexp.reading.columns import keys, wide
-from pbexp.reading.columns.amounts import amount_column, refuse_logarithms
-from pbexp.reading.names import usual_names
-from pbexp.reading.options import ReadOptions
-from pbexp.reading.table import Column, Table
+from pbexp.reading.table import Column
 
 
 @dataclass(frozen=True)
@@ -50,138 +40,6 @@ class Layout:
         return [column for column in (self.item, *self.stores, *self.periods, self.by, self.zone) if column is not None]
 
 
-def find_layout(table: Table, options: ReadOptions) -> Layout:
-    """The role of each column that matters. Says what it took."""
-    layout = _revenue_layout(table, options.revenue, options) if options.revenue else _plain_layout(table, options)
-    for role, amounts in (("price", layout.prices), ("units", layout.units)):
-        for column in amounts:
-            refuse_logarithms(role, column)
-    layout = _with_keys(table, layout, options)
-    taken = layout.amounts + [column for column in (layout.item, *layout.periods, *layout.stores) if column]
-    if len(set(taken)) < len(taken):
-        twice = next(column for column in taken if taken.count(column) > 1)
-        raise InputError(f"Column {twice.name!r} is taken for two things. Give each option its own column.")
-    parts = [layout.description]
-    if layout.item:
-        parts.append(f"item {layout.item.name!r}")
-    for role, columns in (("period", layout.periods), ("stores", layout.stores)):
-        if columns:
-            parts.append(f"{role} " + " and ".join(repr(column.name) for column in columns))
-    log.info(f"Columns: {', '.join(parts)}.")
-    return layout
-
-
-def _plain_layout(table: Table, options: ReadOptions) -> Layout:
-    return _wide_layout(table, options) or _long_layout(table, options)
-
-
-def _revenue_layout(table: Table, revenue: str, options: ReadOptions) -> Layout:
-    """Revenue stands in for the price where the file has units, and else for the units."""
-    if "*" in revenue and not table.has(revenue):
-        wide.family_of(revenue, table.names, "--revenue")
-        has_units = bool(wide.usual_families("units", table.names))
-    else:
-        others = [name for name in table.names if name != table.column(revenue, "--revenue").name]
-        has_units = bool(usual_names("units", others) or not usual_names("price", others))
-    if options.units or (has_units and not options.price):
-        layout = _plain_layout(table, replace(options, revenue=None, price=revenue))
-        return replace(layout, revenues=layout.prices, description=layout.description.replace("price", "revenue", 1))
-    layout = _plain_layout(table, replace(options, revenue=None, units=revenue))
-    return replace(layout, revenues=layout.units, description=layout.description.replace(", units", ", revenue", 1))
-
-
-def _wide_layout(table: Table, options: ReadOptions) -> Layout | None:
-    """None where the file is long."""
-    names, given = table.names, {"price": options.price, "units": options.units, "cost": options.cost}
-    patterns = [text for text in given.values() if text and "*" in text and not table.has(text)]
-    if patterns and options.item:
-        raise InputError(f"{patterns[0]!r} is for a wide file and --item for a long one. Leave one out.")
-    plain, has_items = usual_names("price", names) and usual_names("units", names), usual_names("item", names)
-    if not patterns and (options.price or options.units or options.item or (plain and has_items)):
-        return None
-    prices, units = (
-        [wide.family_of(text, names, f"--{role}")] if (text := given[role]) else wide.usual_families(role, names)
-        for role in ("price", "units")
-    )
-    pair = wide.best_pair(prices, units)
-    if pair is None and patterns:
-        raise InputError(
-            f"No item has both a price column and a units column among {listing(names, 15)}. "
-            "Give patterns whose * stands for the same names, as in --price 'price_*' --units 'sales_*'."
-        )
-    if pair is None or ((plain or has_items) and not patterns and len(wide.shared_items(*pair)) < 2):
-        return None
-    return _paired_layout(table, *pair, options)
-
-
-def _paired_layout(table: Table, prices: wide.Family, units: wide.Family, options: ReadOptions) -> Layout:
-    items = {key: prices.members[key][0] for key in wide.shared_items(prices, units)}
-    warnings, omitted = [], []
-    if options.items:
-        picked = keys.pick_items(options.items, list(items.values()))
-        omitted = [item for item in items.values() if item not in picked]
-        items = {key: item for key, item in items.items() if item in picked}
-    elif unpaired := wide.unpaired_columns(prices, units):
-        warnings.append(f"Left out {listing(unpaired)}: an item needs both a price and a units column.")
-    if not options.by:
-        check_size(0, len(items))
-
-    def columns(family: wide.Family, flag: str) -> list[Column]:
-        if lacking := [item for key, item in items.items() if key not in family.members]:
-            raise InputError(
-                f"{flag} {family.pattern!r} matches no column for {listing(lacking)}. "
-                "Add one, or pick other items with --items."
-            )
-        return [table.column(family.members[key][1], flag) for key in items]
-
-    return Layout(
-        columns(prices, "--price"),
-        columns(units, "--units"),
-        columns(wide.family_of(options.cost, table.names, "--cost"), "--cost") if options.cost else [],
-        _describe(prices.pattern, units.pattern, options.cost) + f" for {listing(items.values())}",
-        items=list(items.values()),
-        omitted=tuple(omitted),
-        warnings=tuple(warnings),
-    )
-
-
-def _long_layout(table: Table, options: ReadOptions) -> Layout:
-    costs = [table.column(options.cost, "--cost")] if options.cost else []
-    price, units = (amount_column(role, table, options) for role in ("price", "units"))
-    return Layout([price], [units], costs, _describe(price.name, units.name, costs[0].name if costs else None))
-
-
-def _with_keys(table: Table, layout: Layout, options: ReadOptions) -> Layout:
-    by, item, zone = (
-        table.column(name, f"--{flag}") if (name := getattr(options, flag)) else None for flag in ("by", "item", "zone")
-    )
-    named = keys.named_columns(table, options.names("period"), "--period")
-    periods = keys.time_columns(named) if named else []
-    stores = keys.named_columns(table, options.names("store"), "--store")
-    stores += [column for column in named if column not in periods]
-    taken = {by, item, zone, *named, *stores, *layout.amounts}
-    controls = {name.casefold() for name in options.names("control")}
-    free = [
-        each.name for each in table.columns if each.name and each not in taken and each.name.casefold() not in controls
-    ]
-    rows = np.flatnonzero(readings_of(layout.prices[0]).numeric) if free else np.arange(0)
-    if layout.items is None:
-        item = item or keys.item_column(table, free, rows) or (by if by and usual_names("item", [by.name]) else None)
-        if options.items and not item:
-            raise InputError(f"--items needs a column of items, one of {listing(free, 15)}. Name it with --item.")
-    periods = periods or keys.period_columns(table, free, rows)
-    dated = (
-        None if periods else keys.dated_column(table, [name for name in free if not item or name != item.name], rows)
-    )
-    if dated and (layout.items is None or options.every or stores or keys.ascends(table, dated, rows)):
-        periods = [dated]
-    elif dated:
-        note = (
-            f"The rows were taken in the order of the file. If {dated.name!r} gives their dates, name it with --period."
-        )
-        layout = replace(layout, warnings=(*layout.warnings, note))
-    return replace(layout, item=item, periods=tuple(periods), stores=tuple(dict.fromkeys(stores)), by=by, zone=zone)
-
-
-def _describe(price: str, units: str, cost: str | None) -> str:
+def describe(price: str, units: str, cost: str | None) -> str:
+    """The columns of numbers, for a note."""
     return f"price {price!r}, units {units!r}" + (f", cost {cost!r}" if cost else "")

@@ -1,0 +1,97 @@
+"""Read a whole table into a ledger, and say what was taken."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pbexp.common.arrays import Floats, Ints
+from pbexp.common.errors import InputError, listing
+from pbexp.common.progress import Progress, log
+from pbexp.demand.history import check_size
+from pbexp.reading.cells import readings_of, settle_numbers
+from pbexp.reading.columns import Layout, about_columns, about_missing_keys, find_extras
+from pbexp.reading.options import ReadOptions
+from pbexp.reading.rows.extras import read_extras
+from pbexp.reading.rows.items import item_labels, labelled_rows, picked_items
+from pbexp.reading.rows.ledger import Ledger
+from pbexp.reading.rows.margins import data_rows
+from pbexp.reading.rows.outline import with_labels_filled_down
+from pbexp.reading.rows.places import place_rows, zones_of
+from pbexp.reading.table import Column, Table
+
+
+def read_ledger(table: Table, layout: Layout, options: ReadOptions) -> Ledger:
+    """Raises for faults of the whole file, and leaves those of single cells to each group."""
+    if layout.items and not layout.by:
+        check_size(len(table.row_numbers), len(layout.items))
+    readings = {}
+    with Progress("Reading numbers", len(layout.amounts), "column") as bar:
+        for column in layout.amounts:
+            readings[column] = readings_of(column)
+            bar.update()
+    rows = data_rows(table, readings, layout.keys, layout.periods, layout.units)
+    table, layout = with_labels_filled_down(table, layout, rows)
+    try:
+        return _read(table, layout, rows, options)
+    except InputError:
+        if not (layout.item and options.items):
+            raise
+    # The other items' rows show when the shop was open, but their faults are no reason to refuse.
+    return _read(table, layout, rows[picked_items(item_labels(layout, layout.item, rows), options.items)], options)
+
+
+def _read(table: Table, layout: Layout, rows: Ints, options: ReadOptions) -> Ledger:
+    rows, unlabelled = labelled_rows(table, layout.keys, rows)
+    items = item_labels(layout, layout.item, rows) if layout.item else None
+    picked = picked_items(items, options.items) if items and options.items else np.ones(len(rows), dtype=bool)
+    codes = items.codes if items else None
+    places, literal = place_rows(table, layout, rows, codes, options)
+    readings = {column: readings_of(column) for column in layout.amounts}
+    values = settle_numbers(table, readings, layout.keys, rows[picked], options.decimal)
+    extras = find_extras(table, layout, options, dated=places.calendar.dates is not None)
+    ledger = Ledger(
+        table,
+        layout,
+        rows,
+        items.names if items else layout.items or ["1"],
+        codes,
+        picked,
+        places,
+        literal,
+        zones_of(places, layout.zone, rows) if layout.zone else None,
+        values | _from_revenues(layout, values),
+        read_extras(table, extras, rows[picked], layout.prices[0], options.decimal),
+        (),
+    )
+    unused = ledger.unused
+    doubts = [
+        *about_missing_keys(layout, unused, rows, places.stores.codes),
+        *about_columns(layout, unused, values, rows[picked], options),
+    ]
+    odd_cells = [warning for each in ledger.extras for warning in each.warnings]
+    _say_what_was_taken(ledger)
+    return replace(ledger, warnings=(*layout.warnings, *doubts, *unlabelled, *odd_cells))
+
+
+def _say_what_was_taken(ledger: Ledger) -> None:
+    taken = {"stores": [] if ledger.layout.stores else [column.name for column in ledger.places.store_columns]}
+    for each in ledger.extras:
+        role = {"weekday": "controls", "control": "controls"}.get(each.extra.role, each.extra.role)
+        taken.setdefault(role, []).append(each.extra.name)
+    parts = [f"{role} {listing(names, 15)}" for role, names in taken.items() if names]
+    sentences = [f"Also read: {'; '.join(parts)}."] if parts else []
+    if unused := ledger.unused:
+        sentences.append(f"Not used: {listing((column.name for column in unused), 10)}.")
+    if not ledger.layout.periods and ledger.layout.items is None:
+        sentences.append("There are no dates, so the rows are taken to be in order of time.")
+    if sentences:
+        log.info(" ".join(sentences))
+
+
+def _from_revenues(layout: Layout, values: dict[Column, Floats]) -> dict[Column, Floats]:
+    """The prices or the units that columns of revenue stand in for."""
+    divisors = layout.units if layout.revenues is layout.prices else layout.prices
+    return {
+        revenue: values[revenue] / np.where(values[divisor], values[divisor], np.nan)
+        for revenue, divisor in zip(layout.revenues, divisors, strict=False)
+    }
