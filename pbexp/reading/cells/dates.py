@@ -79,6 +79,13 @@ def without_clock(text: str) -> str:
     return _CLOCK_REMNANT.sub("", _CLOCK.sub("", text).strip(" ,"))
 
 
+def clock_of(text: str) -> str | None:
+    """The time of day in a text, as in '9:05', which may be a spreadsheet's fraction of a day."""
+    if serial := re.fullmatch(r"[3-5]\d{4}[.,](\d+)", text):
+        return "{}:{:02}".format(*divmod(int(float(f"0.{serial[1]}") * 1440 + 0.001), 60))
+    return f"{int(found[1])}:{found[2]}" if (found := _CLOCK.search(text)) else None
+
+
 def _are_short_years(texts: list[str]) -> bool:
     """Whether 'Jan 24' is a month or a day. A year recurs with many months, and there are few of them."""
     pairs = [found for text in texts if (found := _MONTH_AND_NUMBER.fullmatch(_WEEK_OF.sub("", text)))]

@@ -13,6 +13,9 @@ from pbexp.reading.labels import count_distinct, matching, tidy
 from pbexp.reading.names import TIME_UNITS, hinted_time_unit, time_unit, usual_names, words
 from pbexp.reading.table import Column, Table
 
+_CREATION = re.compile("creat|placed|order|purchase|sold")
+_MOMENT = re.compile(r"\b(at|on|when|created|placed|ordered|time|ts)\b")
+_COUNTED_TIME = re.compile(r"[3-5]\d{4}([.,]\d+)?|1\d{9}(\d{3})?")  # a spreadsheet's days, or Unix time
 _DAY_NAME = re.compile("(mon|tue|wed|thu|fri|sat|sun)[a-z]*", re.IGNORECASE)
 
 
@@ -74,11 +77,11 @@ def dated_column(table: Table, names: list[str], rows: Ints, may_be_constant: bo
     sample = rows[:: max(1, len(rows) // 20)]
     found = []
     for column in (column for column in table.columns if column.name in names):
-        texts = [column.text(row) for row in sample[:1]]
-        if texts and _is_date(texts[0]) and np.mean([_is_date(column.text(row)) for row in sample]) > 0.8:
+        dated = (_is_date(column.text(row), column.name) for row in sample)
+        if next(dated, False) and np.mean([True, *dated]) > 0.8:
             found.append(column)
     found = [column for column in found if may_be_constant or len(column.labels.names) > 1]
-    first = [column for column in found if re.search("creat|placed|order|purchase|sold", words(column.name))] or found
+    first = [column for column in found if _CREATION.search(words(column.name))] or found
     return first[0] if first else None
 
 
@@ -106,8 +109,10 @@ def pick_items(wanted: Sequence[str], known: Sequence[str]) -> set[str]:
     return picked
 
 
-def _is_date(text: str) -> bool:
-    """Digits alone are no evidence: they may be anything."""
+def _is_date(text: str, name: str) -> bool:
+    """Digits alone may be anything, unless the column's name speaks of a moment."""
+    if _MOMENT.search(words(name)) and _COUNTED_TIME.fullmatch(text):
+        return True
     written = parse_dates([text]).get(text)
     spelled = len(re.findall(r"\d+|[^\W\d]{3,}", without_clock(text))) >= 3
     return bool(written and spelled and any(map(written.moment, ("dmy", "mdy"))))

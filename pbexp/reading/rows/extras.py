@@ -7,7 +7,7 @@ import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
 from pbexp.common.errors import InputError, counted
-from pbexp.reading.cells import readings_of, settle_numbers
+from pbexp.reading.cells import folded, readings_of, settle_numbers, with_commonest_spellings
 from pbexp.reading.columns import Extra
 from pbexp.reading.labels import natural_key
 from pbexp.reading.table import Column, Table
@@ -66,7 +66,7 @@ def read_extra(table: Table, extra: Extra, rows: Ints, price: Column, decimal: s
             for column in columns
             if odd[column].size
         ][:1]
-    elif (written := {name.casefold() for each in columns for name in each.labels.take(rows).names}) <= FLAGS.keys():
+    elif (written := {folded(name) for each in columns for name in each.labels.take(rows).names}) <= FLAGS.keys():
         values = {column: coded(column, FLAGS) for column in columns}
     elif all(name in _NOTHING or name.endswith("%") or name == "0" for name in written):
         values = {
@@ -89,13 +89,13 @@ def read_extra(table: Table, extra: Extra, rows: Ints, price: Column, decimal: s
 
 def codes_of(levels: Sequence[str]) -> dict[str, float]:
     """Each level's index, under every spelling of it in lower case."""
-    codes = {level.casefold(): float(index) for index, level in enumerate(levels)}
+    codes = {folded(level): float(index) for index, level in enumerate(levels)}
     return codes | (dict.fromkeys(_NOTHING, codes["none"]) if "none" in codes else {})
 
 
 def coded(column: Column, codes: dict[str, float]) -> Floats:
     """Each row's code, NaN for a text that has none."""
-    return np.array([codes.get(name.casefold(), np.nan) for name in column.labels.names])[column.labels.codes]
+    return np.array([codes.get(folded(name), np.nan) for name in column.labels.names])[column.labels.codes]
 
 
 def _numbers(table: Table, column: Column, rows: Ints, price: Column, decimal: str | None, role: str) -> Floats:
@@ -115,12 +115,12 @@ def _without_percent(column: Column) -> Column:
 
 def _levels(extra: Extra, columns: Sequence[Column], rows: Ints) -> tuple[str, ...]:
     """The categories in natural order, whatever their letter case. A blank is the category 'none'."""
-    names = sorted({name for column in columns for name in column.labels.take(rows).names}, reverse=True)
-    named = {name.casefold(): name for name in names if name.casefold() not in _NOTHING}
+    names = [name for column in columns for name in with_commonest_spellings(column.labels.take(rows)).names]
+    named = {folded(name): name for name in sorted(names, reverse=True) if folded(name) not in _NOTHING}
     if len(named) > MAX_LEVELS:
         raise InputError(
             f"--control {extra.name!r} has {len(named):,} different texts, and a category may have {MAX_LEVELS}. "
             "Group them, or give numbers."
         )
-    blank = any(name.casefold() in _NOTHING for name in names)
+    blank = any(folded(name) in _NOTHING for name in names)
     return ("none",) * blank + tuple(sorted(named.values(), key=natural_key))

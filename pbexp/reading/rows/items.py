@@ -7,8 +7,10 @@ import numpy as np
 from pbexp.common.arrays import Bools, Ints
 from pbexp.common.errors import counted
 from pbexp.common.progress import log
+from pbexp.reading.cells import with_commonest_spellings
 from pbexp.reading.columns import Layout, pick_items
 from pbexp.reading.labels import Labels, count_distinct
+from pbexp.reading.names import is_usual
 from pbexp.reading.rows.entries import are_few
 from pbexp.reading.rows.margins import refuse_blank_labels
 from pbexp.reading.table import Column, Table
@@ -28,21 +30,20 @@ def labelled_rows(table: Table, keys: Sequence[Column], rows: Ints) -> tuple[Int
     return rows, warnings
 
 
-def item_labels(layout: Layout, column: Column, rows: Ints) -> Labels:
+def item_labels(table: Table, layout: Layout, column: Column, rows: Ints) -> Labels:
     """Each row's item, in natural order. 'latte' and 'Latte' are one, under the commoner spelling, unless they share
-    a period.
+    a store and period.
     """
     items = column.labels.take(rows)
-    folded = items.renamed(str.casefold)
-    if len(folded.names) == len(items.names):
+    joined = with_commonest_spellings(items)
+    if len(joined.names) == len(items.names):
         return items.sorted()
-    slots = [key.labels.codes[rows] for key in layout.keys if key is not column]
-    if layout.periods and count_distinct(*slots, folded.codes) < count_distinct(*slots, items.codes):
+    shops = [shop for shop in table.columns if is_usual("shop", shop.name)]
+    slots = [key.labels.codes[rows] for key in (*layout.keys, *shops) if key is not column]
+    if layout.periods and count_distinct(*slots, joined.codes) < count_distinct(*slots, items.codes):
         return items.sorted()
-    uses = dict(zip(items.names, np.bincount(items.codes).tolist(), strict=True))
-    commonest = {name.casefold(): name for name in sorted(sorted(uses, reverse=True), key=uses.__getitem__)}
-    log.info("Item names that differ only in letter case were taken for one item.")
-    return items.renamed(lambda name: commonest[name.casefold()]).sorted()
+    log.info("Item names that differ only in letter case or a full stop were taken for one item.")
+    return joined.sorted()
 
 
 def picked_items(items: Labels, wanted: Sequence[str]) -> Bools:

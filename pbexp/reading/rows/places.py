@@ -10,13 +10,15 @@ from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError, listing
 from pbexp.common.progress import log
 from pbexp.demand.calendar import Calendar
-from pbexp.reading.cells import order_periods
+from pbexp.reading.cells import order_periods, with_commonest_spellings
 from pbexp.reading.columns import Layout
 from pbexp.reading.labels import Labels, combine, count_distinct
 from pbexp.reading.names import is_usual, words
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.rows.receipts import RECEIPTS, added_up, are_receipts, are_single_sales, could_be_periods
 from pbexp.reading.table import Column, Table
+
+_SLIP = 0.25  # a store's name in another spelling, used this much less often, is no other store
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +99,7 @@ def store_labels(columns: Sequence[Column], rows: Ints) -> Labels:
     """Each row's store, named by one column or several, in natural order."""
     if not columns:
         return Labels(np.zeros(len(rows), dtype=np.int64), [""])
-    parts = [column.labels.take(rows).sorted() for column in columns]
+    parts = [with_commonest_spellings(column.labels.take(rows), _SLIP).sorted() for column in columns]
     codes = combine([part.codes for part in parts])
     examples = np.unique(codes, return_index=True)[1]
     return Labels(codes, [", ".join(part[row] or "(blank)" for part in parts) for row in examples])

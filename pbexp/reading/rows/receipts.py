@@ -1,6 +1,5 @@
 """Recognise a till's or a web shop's rows, and put them in days, weeks or months."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError
 from pbexp.demand.calendar import DAYS_IN, Calendar, Dates
-from pbexp.reading.cells import order_periods, parse_dates, without_clock
+from pbexp.reading.cells import clock_of, order_periods, parse_dates, without_clock
 from pbexp.reading.columns import Layout
 from pbexp.reading.labels import combine, count_distinct
 from pbexp.reading.names import is_usual, time_unit
@@ -50,7 +49,7 @@ def are_single_sales(table: Table, layout: Layout, rows: Ints, series: Sequence[
     if not layout.periods:
         return False
     times = [column.labels.codes[rows] for column in layout.periods]
-    timed = _clocks(layout.periods) - {"0:00", "00:00"}
+    timed = _clocks(layout.periods) - {"0:00"}
     return bool(timed) or count_distinct(*times, *series, *_shops(table, rows)) < _MERGED * len(rows)
 
 
@@ -96,7 +95,7 @@ def added_up(
 
 def _clocks(columns: Sequence[Column]) -> set[str]:
     stamps = [name for column in columns for name in column.labels.names[:_SAMPLE]]
-    return {found[0] for stamp in stamps if (found := re.search(r"\d\d?:\d\d", stamp))}
+    return set(filter(None, map(clock_of, stamps)))
 
 
 def _shops(table: Table, rows: Ints) -> list[Ints]:

@@ -37,12 +37,12 @@ def read_ledger(table: Table, layout: Layout, options: ReadOptions) -> Ledger:
         if not (layout.item and options.items):
             raise
     # The other items' rows show when the shop was open, but their faults are no reason to refuse.
-    return _read(table, layout, rows[picked_items(item_labels(layout, layout.item, rows), options.items)], options)
+    return _read(table, layout, rows[picked_items(item_labels(table, layout, layout.item, rows), options.items)], options)
 
 
 def _read(table: Table, layout: Layout, rows: Ints, options: ReadOptions) -> Ledger:
     rows, unlabelled = labelled_rows(table, layout.keys, rows)
-    items = item_labels(layout, layout.item, rows) if layout.item else None
+    items = item_labels(table, layout, layout.item, rows) if layout.item else None
     picked = picked_items(items, options.items) if items and options.items else np.ones(len(rows), dtype=bool)
     codes = items.codes if items else None
     places, literal = place_rows(table, layout, rows, codes, options)

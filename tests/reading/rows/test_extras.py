@@ -16,7 +16,7 @@ def test_numbers_shares_and_categories(sales, long):
     controls = sales(frame, control=["heat", "cut", "sky"]).controls
     np.testing.assert_array_equal(controls["heat"].values[:3], [1.5, np.nan, -2])
     assert controls["cut"].values[:3].tolist() == [0.1, 0, 0.05]
-    assert (controls["sky"].levels, controls["sky"].values[:6].tolist()) == (("none", "Rain", "SUN"), [2, 0, 1] * 2)
+    assert (controls["sky"].levels, controls["sky"].values[:6].tolist()) == (("none", "Rain", "sun"), [2, 0, 1] * 2)
 
 
 def test_results_of_sales_and_constants_are_not_taken(sales, long, notes):

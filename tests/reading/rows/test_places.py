@@ -63,3 +63,9 @@ def test_memory_follows_the_rows_that_exist(sales):
     count = np.arange(3000)
     frame = pd.DataFrame({"store": count % 1500, "week": count, "item": count % 300, "price": 2, "units": 50})
     assert len(sales(frame, store="store")) == 3000
+
+
+def test_a_slip_in_a_spelling_makes_no_new_store_item_or_flag(sales, chain):
+    slipped = chain.astype(str)
+    slipped.loc[7, ["store", "item", "promo"]] = "NORTH", "Latte.", "\uff34rue"
+    assert sales(slipped).to_frame().equals(sales(chain).to_frame())

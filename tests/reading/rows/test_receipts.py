@@ -70,3 +70,8 @@ def test_periods_that_cannot_be_added_up(refusal, long):
     assert "weeks, which do not add up to whole months" in refusal(long, every="month")
     assert "--every month needs dates" in refusal(long.assign(date=long.index // 3), every="month")
     assert "--daily is --every day" in refusal(long, daily=True, every="week")
+
+
+def test_times_that_a_spreadsheet_turned_into_numbers(sales, till):
+    serials = (till["at"] - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)
+    assert sales(till.assign(at=serials)).to_frame().equals(sales(till).to_frame())
