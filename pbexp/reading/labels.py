@@ -59,7 +59,8 @@ class Labels:
     def of(cls, codes: Ints, texts: pa.Array) -> "Labels":
         """From distinct texts, joining those that differ only in what `tidy` removes."""
         labels = cls(codes.astype(np.int64), texts.to_pylist())
-        return labels.renamed(tidy) if pc.any(pc.match_substring_regex(texts, "[^ -~]|  ")).as_py() else labels
+        untidy = pc.any(pc.match_substring_regex(texts, "[^ -~]|  ")).as_py()
+        return labels.renamed(tidy) if untidy or len(set(labels.names)) < len(texts) else labels
 
     def __getitem__(self, row: int) -> str:
         return self.names[int(self.codes[row])]

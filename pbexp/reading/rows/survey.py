@@ -37,7 +37,9 @@ def read_ledger(table: Table, layout: Layout, options: ReadOptions) -> Ledger:
         if not (layout.item and options.items):
             raise
     # The other items' rows show when the shop was open, but their faults are no reason to refuse.
-    return _read(table, layout, rows[picked_items(item_labels(table, layout, layout.item, rows), options.items)], options)
+    return _read(
+        table, layout, rows[picked_items(item_labels(table, layout, layout.item, rows), options.items)], options
+    )
 
 
 def _read(table: Table, layout: Layout, rows: Ints, options: ReadOptions) -> Ledger:

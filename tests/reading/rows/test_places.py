@@ -68,4 +68,6 @@ def test_memory_follows_the_rows_that_exist(sales):
 def test_a_slip_in_a_spelling_makes_no_new_store_item_or_flag(sales, chain):
     slipped = chain.astype(str)
     slipped.loc[7, ["store", "item", "promo"]] = "NORTH", "Latte.", "\uff34rue"
+    slipped.loc[9, ["store", "item"]] = " North", "Café crème "
+    assert len(sales(slipped, store="store").stores) == 2
     assert sales(slipped).to_frame().equals(sales(chain).to_frame())
