@@ -116,7 +116,7 @@ def _recommendation(market: Market, held_out: HeldOut, request: Request, warning
     elasticities, ends = np.diag(cross), np.quantile(np.nan_to_num(drawn), INTERVAL, axis=0)
     objective: Literal["revenue", "profit"] = "revenue" if shelf.costs is None else "profit"
 
-    ruled_out = objection(market, elasticities)
+    ruled_out = objection(market, prices, elasticities)
     uplift = _uplift(market, held_out, prices, request.baseline)
     uplift = replace(uplift, supported=is_supported(uplift) and not ruled_out)
     warnings += (*about_advice(market, prices, elasticities), *choice.notes)
@@ -166,11 +166,10 @@ def _uplift(market: Market, held_out: HeldOut, prices: Floats, baseline: Baselin
         new, old = earnings[..., 0], earnings[..., 1]
         return (new - old) / np.where(old, np.abs(old), np.nan)
 
-    plain = replace(market.today, weights=market.model.shapes, means=market.model.means())
     expected = float(gain(market.earnings(lists)))
     lower, upper = np.quantile(gain(market.drawn_earnings(lists)), INTERVAL)
     return Uplift(
-        float(gain(replace(market, today=plain).earnings(lists))),
+        float(gain(replace(market, today=market.plain).earnings(lists))),
         *held_out.gain(market),
         supported=False,
         folds=len(held_out.folds),

@@ -19,12 +19,15 @@ STRAY_SALES = 8  # standard deviations
 UNEVEN = 0.05  # the spread of an item's current price among the stores of one list
 
 
-def objection(market: Market, elasticities: Floats) -> str | None:
+def objection(market: Market, prices: Floats, elasticities: Floats) -> str | None:
     """Why no interval can be believed, as the end of a sentence."""
-    if _bulk_priced(market.model.past.panel.sales).any():
+    sales, units = market.model.past.panel.sales, market.today.units
+    if _bulk_priced(sales).any():
         return "the price paid depends on the size of the order, so it says little about a change of the price list"
     if np.nansum(np.sign(elasticities)) > 0:
         return "most items sold more when they were dearer, so something other than price moved their sales"
+    if sales.omitted and units(prices).sum() > 1.01 * units(market.baseline).sum():
+        return "these prices sell more, perhaps at the cost of the items that were left out"
     return None
 
 

@@ -1,12 +1,13 @@
 """One price list to decide: today's demand in some stores, and the prices that may be charged there."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from pbexp.advice.rules import Constraints, Rules, Shelf, decimals_of
+from pbexp.advice.rules.defaults import REACH
 from pbexp.advice.uplift import Baseline
 from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.shop.caution import with_caution
@@ -22,13 +23,17 @@ PROBE = 1e-4  # in logs of a price, for elasticities
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """`stores` are those of the price list, and `baseline` the prices that gains are measured from."""
+    """`stores` are those of the price list, and `baseline` the prices that gains are measured from.
+
+    Prices and gains come from `today`, which is cautious. Elasticities come from `plain`, the data's own word.
+    """
 
     model: ShopModel
     stores: Bools
     constraints: Constraints
     baseline: Floats
     today: Today
+    plain: Today
 
     @classmethod
     def of(cls, model: ShopModel, stores: Bools, rules: Rules, baseline: Baseline, rng: np.random.Generator) -> Self:
@@ -37,8 +42,9 @@ class Market:
         shelf = constraints.shelf
         draws = DRAWS if len(shelf.items) <= MANY_ITEMS else DRAWS_OF_MANY
         today = with_caution(model, stores, shelf.current, constraints.margins, ~shelf.fixed, draws, rng)
+        plain = replace(today, weights=model.shapes, means=model.means(), draws=model.draws(draws, rng))
         average = average_prices(panel.prices, panel, stores)
-        return cls(model, stores, constraints, shelf.current if baseline == "current" else average, today)
+        return cls(model, stores, constraints, shelf.current if baseline == "current" else average, today, plain)
 
     def earnings(self, prices: Floats) -> Floats:
         """Expected, at one list of prices or at each of a stack."""
@@ -73,7 +79,7 @@ class Market:
             base = units[..., :1, :]
             return ((units[..., 1:, :] - base) / np.where(base > 0, base, np.nan) / PROBE).swapaxes(-1, -2)
 
-        return matrices(self.today.units(lists)), matrices(self.today.drawn_units(lists)).diagonal(axis1=1, axis2=2)
+        return matrices(self.plain.units(lists)), matrices(self.plain.drawn_units(lists)).diagonal(axis1=1, axis2=2)
 
 
 def climbed(
@@ -115,6 +121,8 @@ def _shelf(panel: Panel, stores: Bools) -> Shelf:
     counted = np.where(selling.any(axis=0), selling, seen.any(axis=0))
     current = np.nanquantile(np.where(counted, panel.regular.latest, np.nan), 0.5, axis=0, method="lower")
     decimals = decimals_of(sales.price)
+    while decimals is not None and 10.0**-decimals > REACH * np.median(current):  # or no price could move
+        decimals += 1
     return Shelf(
         sales.items,
         current.round(12 if decimals is None else decimals),

@@ -35,6 +35,9 @@ class Influence:
     terms: tuple[Term, ...]
     role: Role = "level"
 
+    def role_of(self, term: Term) -> Role:
+        return "level" if self.role == "pull" and term.own else self.role
+
 
 @dataclass(frozen=True, eq=False)
 class Conditions:
@@ -62,10 +65,10 @@ def dip(panel: Panel, price: Floats, periods: Calendar) -> Iterator[Influence]:
 
     stretches = zip([0, *reaches], reaches, strict=False)
     leads = [sum(map(lead_over, range(near + 1, far + 1))) / (far - near) for near, far in stretches]
-    spread = np.array([0.25, 0.15, 0.09, 0.05])[: len(reaches)]
+    spread = np.array([0.5, 0.2, 0.1, 0.05])[: len(reaches)]
     terms = (
         Term("dip", spread, len(reaches), doubted=True),
-        Term("dip of each", spread / 10, len(reaches), own=True, learnt=True),
+        Term("dip of each", spread / 15, len(reaches), own=True, learnt=True),
     )
     yield Influence("stockpiling", np.stack(leads, axis=-1), terms, "timing")
 
@@ -79,16 +82,18 @@ def habit(panel: Panel, periods: Calendar) -> Iterator[Influence]:
     past, days = panel.sales.calendar.days, periods.days
     if panel.timeless or past is None or days is None or not has_seasons(panel.sales.calendar):
         return
-    logs = np.log(panel.prices).mean(axis=1)
+    depth = panel.regular.depth.mean(axis=1)
+    parts = np.hstack([np.log(panel.prices).mean(axis=1) - depth, depth])
     line = np.column_stack([np.ones(len(past)), (past - past.mean()) / YEAR])
-    unusual = logs - line @ np.linalg.lstsq(line, logs, rcond=None)[0]
+    unusual = parts - line @ np.linalg.lstsq(line, parts, rcond=None)[0]
     most = int(np.ptp(np.concatenate([past, days])) / YEAR) + 1
     then = days[:, None] + YEAR * np.array([years for years in range(-most, most + 1) if years])
     nearest = np.rint(np.interp(then, past, np.arange(len(past)))).astype(int)
     known = np.abs(past[nearest] - then) <= 0.75 * np.median(np.diff(past))
-    own = (unusual[nearest] * known[..., None]).sum(axis=1) / known.sum(axis=1, keepdims=True).clip(1)
-    columns = np.stack(np.broadcast_arrays(own, own.mean(axis=1, keepdims=True)), axis=-1)
-    yield Influence("season", columns[:, None], (Term("habit", 3.0, 2, doubted=True),))
+    usual = (unusual[nearest] * known[..., None]).sum(axis=1) / known.sum(axis=1, keepdims=True).clip(1)
+    own = usual.reshape(len(days), 1, 2, -1).swapaxes(2, 3)  # the regular prices, and the discounts
+    columns = np.concatenate(np.broadcast_arrays(own, own.mean(axis=2, keepdims=True)), axis=-1)
+    yield Influence("season", columns, (Term("habit", 1.5, 4, doubted=True),))
 
 
 def range_on_sale(panel: Panel, on_sale: Bools, shares: Floats) -> Iterator[Influence]:

@@ -3,19 +3,19 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Self, get_args
 
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.calendar import Calendar
-from pbexp.demand.shop.conditions import Conditions, controls, dip, habit, range_on_sale
+from pbexp.demand.shop.conditions import Conditions, Role, controls, dip, habit, range_on_sale
 from pbexp.demand.shop.panel import Panel, laid_out
 from pbexp.demand.shop.seasons import Rhythm
 from pbexp.demand.shop.shapes.interface import Assortment, Offer, Shape
 from pbexp.demand.shop.terms import Coefficients, Named, Prior, Term
 
-FADING = Term("fading", 0.25, mean=0.35, doubted=True)  # how much of the response to a discount a lasting change lacks
+FADING = Term("fading", 0.3, mean=0.4, doubted=True)  # how much of the response to a discount a lasting change lacks
 NUDGE = 1e-6  # for derivatives by differences, which spare each shape its own
 BATCH_CELLS = 2**17
 
@@ -94,41 +94,60 @@ class Design:
 
     def response(self, named: Named, conditions: Conditions) -> Floats:
         """Units without the sizes and the calendar."""
-        periods, stores, items = conditions.price.shape
-        effects = dict.fromkeys(("pull", "level", "timing"), np.zeros((1, 1, 1, 1)))
+        effects = _effects(named, conditions)
+        shaped = self._shaped(named, conditions, self._felt(named, conditions), effects["pull"])
+        return shaped * np.exp(effects["level"]) * _retimed(effects["timing"])
+
+    def gradient(self, at: Coefficients, conditions: Conditions) -> Iterator[tuple[Term, Floats]]:
+        """The derivatives of one model's `response` by each term but the calendar's, as size × period × store × item.
+
+        An own coefficient moves only its item, so that of all items is nudged at once.
+        """
+        named = self.prior.named(at)
+        effects, felt = _effects(named, conditions), self._felt(named, conditions)
+        pull, level, timing = effects["pull"], np.exp(effects["level"]), effects["timing"]
+        shaped, around = self._shaped(named, conditions, felt, pull), level * _retimed(timing)
+
+        def change(models: Named, felt: Floats, pull: Floats) -> Floats:
+            return (self._shaped(models, conditions, felt, pull) - shaped) * (around / NUDGE)
+
+        for term in self.price_terms:
+            stacks = nudged_models(named, term, max(1, BATCH_CELLS // shaped.size))
+            changes = [change(each, self._felt(each, conditions) if term is FADING else felt, pull) for each in stacks]
+            yield term, np.concatenate(changes)
+        slopes = {
+            "level": shaped * around,
+            "timing": shaped * level * (_retimed(timing + NUDGE) - _retimed(timing)) / NUDGE,
+        }
         for influence in conditions.influences:
+            columns = np.moveaxis(influence.columns, -1, 0)
             for term in influence.terms:
-                role = "level" if influence.role == "pull" and term.own else influence.role
-                effects[role] = effects[role] + _effect(influence.columns, named[term.name])
-        felt = self.sensitivities[:, None] * (
-            lasting(named)[..., None] * (conditions.price - conditions.depth) + conditions.depth
-        )
+                role = influence.role_of(term)
+                yield term, change(named, felt, pull + NUDGE * columns) if role == "pull" else slopes[role] * columns
+
+    def _felt(self, named: Named, conditions: Conditions) -> Floats:
+        regular = conditions.price - conditions.depth
+        return self.sensitivities[:, None] * (lasting(named)[..., None] * regular + conditions.depth)
+
+    def _shaped(self, named: Named, conditions: Conditions, felt: Floats, pull: Floats) -> Floats:
+        periods, stores, items = conditions.price.shape
 
         def by_occasion(values: Floats) -> Floats:
             return np.broadcast_to(values, (len(values), periods, stores, items)).reshape(len(values), -1, items)
 
-        offer = Offer(by_occasion(felt), by_occasion(effects["pull"]), conditions.on_sale.reshape(1, -1, items))
-        response = self.shape.response(named, offer, self.past.items).reshape(-1, periods, stores, items)
-        return response * np.exp(effects["level"]) * _retimed(effects["timing"])
+        offer = Offer(by_occasion(felt), by_occasion(pull), conditions.on_sale.reshape(1, -1, items))
+        return self.shape.response(named, offer, self.past.items).reshape(-1, periods, stores, items)
 
-    def gradient(self, at: Coefficients, conditions: Conditions) -> tuple[Floats, Floats]:
-        """The derivatives of one model's `response` by its shared and by its own coefficients, the calendar's aside.
 
-        Each is coefficient × period × store × item. An own coefficient moves only its item, so all are nudged at once.
-        """
-        named = self.prior.named(at)
-        base, in_calendar = self.response(named, conditions), {t.name for r in self.past.rhythms for t in r.terms}
-        terms = [term for term in self.prior.terms if term.name not in in_calendar]
-        found = []
-        for own in (False, True):
-            chosen = [term for term in terms if term.own == own]
-            derivatives, done = np.empty((sum(term.size for term in chosen), *base.shape[1:])), 0
-            for nudged in nudged_models(named, chosen, max(1, BATCH_CELLS // base.size)):
-                moved = self.response(nudged, conditions)
-                derivatives[done : done + len(moved)] = (moved - base) / NUDGE
-                done += len(moved)
-            found.append(derivatives)
-        return found[0], found[1]
+def _effects(named: Named, conditions: Conditions) -> dict[Role, Floats]:
+    """What the influences add in each role, as models × period × store × item."""
+    effects: dict[Role, Floats] = dict.fromkeys(get_args(Role), np.zeros((1, 1, 1, 1)))
+    for influence in conditions.influences:
+        for term in influence.terms:
+            by_item = named[term.name] if term.own else named[term.name][:, None]
+            role = influence.role_of(term)
+            effects[role] = effects[role] + np.einsum("...c,...c", influence.columns, by_item[:, None, None])
+    return effects
 
 
 def _retimed(shift: Floats) -> Floats:
@@ -151,18 +170,8 @@ def calendar_effect(named: Named, calendar: Sequence[Rhythm]) -> Floats:
     return sum(effects, np.zeros((1, 1, 1)))
 
 
-def _effect(columns: Floats, coefficients: Floats) -> Floats:
-    """Of shared or own coefficients, as models × period × store × item."""
-    by_item = coefficients if coefficients.ndim == 3 else coefficients[:, None]
-    effect = columns[..., 0] * by_item[:, None, None, :, 0]
-    for column in range(1, columns.shape[-1]):
-        effect += columns[..., column] * by_item[:, None, None, :, column]
-    return effect
-
-
-def nudged_models(named: Named, terms: Sequence[Term], batch: int) -> Iterator[Named]:
-    """Stacks of models, each of which has one coefficient of these terms nudged."""
-    for term in terms:
-        nudges = NUDGE * (np.eye(term.size)[:, None] if term.own else np.eye(term.size))
-        for start in range(0, term.size, batch):
-            yield {**named, term.name: named[term.name] + nudges[start : start + batch]}
+def nudged_models(named: Named, term: Term, batch: int) -> Iterator[Named]:
+    """Stacks of models, each of which has one coefficient of the term nudged."""
+    nudges = NUDGE * (np.eye(term.size)[:, None] if term.own else np.eye(term.size))
+    for start in range(0, term.size, batch):
+        yield {**named, term.name: named[term.name] + nudges[start : start + batch]}

@@ -1,7 +1,9 @@
 """Fit one shape by Gauss-Newton steps, learning the spreads of its priors on the way."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,14 +11,17 @@ import numpy as np
 from pbexp.common.arrays import Floats
 from pbexp.demand.shop import stores
 from pbexp.demand.shop.design import Design, Past
-from pbexp.demand.shop.gaussian import Gaussian
+from pbexp.demand.shop.gaussian import Gaussian, Information
 from pbexp.demand.shop.linearised import Linearised
 from pbexp.demand.shop.noise import LEAST, Noise
 from pbexp.demand.shop.shapes.interface import Shape
 from pbexp.demand.shop.terms import Coefficients, Prior
 
-MOST_STEPS = 20
-SETTLED = 0.02  # a step's squared length in standard errors, for each degree of freedom
+LEAST_STEPS, MOST_STEPS = 3, 20
+PLAIN_EVIDENCE = 250  # observations, up to which the evidence between shapes counts in full
+HOPELESS = 40  # in tempered deviance
+STEADY = 0.1  # a change in the log of the noise's variance
+SETTLED = 0.03  # a step's squared length in standard errors, for each degree of freedom
 CONVICTION = 1.0  # how many well-measured coefficients the first guess at a spread is worth
 
 
@@ -45,7 +50,7 @@ class ShapeFit:
         start = design.prior.packed({**design.prior.named(design.prior.mean), "elasticity": -1.0})
         expected, freedom = _expected(design, start), np.ones(items)
         noise = Noise.of(past.panel, past.evidence.price, expected, freedom, None)
-        return cls(design, start, expected, noise, freedom, np.zeros(count))._settled(learn_noise=True)
+        return cls(design, start, expected, noise, freedom, np.zeros(count))._settled(None)
 
     def reshaped(self, shape: Shape) -> Self:
         """The fit of another shape. It keeps the noise but for its size, so that the evidence can be compared."""
@@ -53,23 +58,46 @@ class ShapeFit:
         own_terms = {term.name for term in shape.terms(design.past.items)}
         known = {name: value for name, value in self.design.prior.named(self.best).items() if name not in own_terms}
         start = design.prior.packed({**design.prior.named(design.prior.mean), **known})
-        return replace(self, design=design, best=start, expected=_expected(design, start))._settled(learn_noise=False)
+        return replace(self, design=design, best=start, expected=_expected(design, start))._settled(self)
 
-    @property
+    @cached_property
     def prior(self) -> Prior:
         return self.design.prior.rescaled(self.factors)
 
+    @cached_property
     def linearised(self) -> Linearised:
         return Linearised.of(self.design, self.best, self.noise)
 
-    def _settled(self, learn_noise: bool) -> Self:
+    @cached_property
+    def information(self) -> Information:
+        return self.linearised.information()
+
+    @cached_property
+    def posterior(self) -> Gaussian:
+        return Gaussian.of(self.information, self.prior)
+
+    def tempered(self, deviance: float) -> float:
+        """A deviance as it counts between shapes. None of them is true, so with many data it counts for less."""
+        count = self.noise.count
+        return (deviance + count * math.log(self.inflation)) / math.sqrt(max(count / PLAIN_EVIDENCE, 1))
+
+    def is_hopeless_against(self, other: Self) -> bool:
+        return self.tempered(self.posterior.deviance) > other.tempered(other.posterior.deviance) + HOPELESS
+
+    def _settled(self, rival: Self | None) -> Self:
+        """Step until a further step promises little. Without a rival, the noise is learnt on the way."""
         fit = self
-        for step in range(MOST_STEPS):
-            posterior = Gaussian.of(fit.linearised().information(), fit.prior)
-            moved = fit._stepped(posterior.mean)._with_spreads_from(posterior)
-            length = replace(fit.noise, targets=moved.expected).misfits(fit.expected).sum()
-            fit = (moved._with_noise_learnt() if learn_noise else moved)._with_noise_resized()
-            if length < SETTLED * fit.freedom.sum() and step >= 2 * learn_noise:
+        for step in range(1, MOST_STEPS):
+            moved = fit._stepped(fit.posterior.mean)
+            stuck = moved is fit
+            moved = moved._with_spreads_from(fit.posterior)
+            earlier, fit = fit, (moved if rival else moved._with_noise_learnt())._with_noise_resized()
+            steady = abs(math.log(fit.noise.variances.sum() / earlier.noise.variances.sum())) < STEADY
+            if rival is None and step < LEAST_STEPS:
+                continue
+            if steady and (stuck or fit.posterior.progress < SETTLED * fit.freedom.sum()):
+                break
+            if rival and step > 1 and fit.posterior.progress < HOPELESS**2 and fit.is_hopeless_against(rival):
                 break
         return fit
 

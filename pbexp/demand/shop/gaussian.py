@@ -12,6 +12,8 @@ import numpy as np
 from pbexp.common.arrays import Floats, Ints
 from pbexp.demand.shop.terms import Coefficients, Prior
 
+SMALL = 24
+
 
 @dataclass(frozen=True, eq=False)
 class Information:
@@ -33,7 +35,8 @@ class Information:
 class Gaussian:
     """The shared coefficients are normal. Given them, each item's own are normal and independent of the others'.
 
-    `coupling` says how far those fall as the shared ones rise. `deviance` is −2 × the log of the evidence.
+    `coupling` says how far those fall as the shared ones rise. `deviance` is −2 × the log of the evidence, and
+    `progress` the squared distance of the mean from where the step began, in standard errors.
     """
 
     shared_mean: Floats
@@ -43,6 +46,7 @@ class Gaussian:
     coupling: Floats
     named_size: int
     deviance: float
+    progress: float
 
     @classmethod
     def of(cls, information: Information, prior: Prior) -> Self:
@@ -54,20 +58,29 @@ class Gaussian:
         shared_scores = information.shared_scores + np.pad(shared_precision * offsets.shared[0], shocks)
 
         own = information.own + own_precision[:, :, None] * np.eye(own_precision.shape[1])
-        own_covariance = np.linalg.inv(own)
+        own_covariance, own_log_determinant = _inverse(own)
         coupling = own_covariance @ information.between
         flat_coupling, flat_between = (each.reshape(own_scores.size, -1) for each in (coupling, information.between))
         shared = information.shared + np.diag(np.pad(shared_precision, shocks)) - flat_between.T @ flat_coupling
-        shared_covariance: Floats = np.linalg.inv(shared).astype(np.float64, copy=False)
+        shared_covariance, shared_log_determinant = _inverse(shared)
 
         shared_step = shared_covariance @ (shared_scores - own_scores.ravel() @ flat_coupling)
         own_step = (own_covariance @ own_scores[..., None])[..., 0] - coupling @ shared_step
         explained = shared_step @ shared_scores + (own_step * own_scores).sum()
-        narrowing = np.linalg.slogdet(own)[1].sum() + np.linalg.slogdet(shared)[1]
+        narrowing = own_log_determinant + shared_log_determinant
         narrowing -= np.log(own_precision).sum() + np.log(shared_precision).sum()
         deviance = information.misfit + prior.penalty(origin) - explained + narrowing
         shared_mean = np.pad(origin.shared[0], shocks) + shared_step
-        return cls(shared_mean, shared_covariance, origin.own[0] + own_step, own_covariance, coupling, size, deviance)
+        return cls(
+            shared_mean,
+            shared_covariance,
+            origin.own[0] + own_step,
+            own_covariance,
+            coupling,
+            size,
+            deviance,
+            explained,
+        )
 
     @property
     def mean(self) -> Coefficients:
@@ -87,39 +100,62 @@ class Gaussian:
         own = (loadings.own.swapaxes(0, 1) @ self.own_covariance).swapaxes(0, 1)
         return Coefficients(shared[:, : self.named_size], own - (shared @ flat_coupling.T).reshape(own.shape))
 
+    def deviance_without(self, zeroed: Ints, prior: Prior) -> float:
+        """That of the model in which these shared coefficients are zero, by the Savage-Dickey ratio."""
+        means, block = self.shared_mean[zeroed], self.shared_covariance[np.ix_(zeroed, zeroed)]
+        prior_means, prior_spreads = prior.mean.shared[0, zeroed], prior.spread.shared[0, zeroed]
+        after = means @ np.linalg.solve(block, means) + np.linalg.slogdet(block)[1]
+        before = ((prior_means / prior_spreads) ** 2 + 2 * np.log(prior_spreads)).sum()
+        return float(self.deviance + after - before)
+
     def without(self, zeroed: Ints, prior: Prior) -> Self:
-        """The posterior if these shared coefficients are known to be zero, with that model's evidence."""
+        """The posterior if these shared coefficients are known to be zero."""
         if not zeroed.size:
             return self
-        means, block = self.shared_mean[zeroed], self.shared_covariance[np.ix_(zeroed, zeroed)]
-        gain = np.linalg.solve(block, self.shared_covariance[zeroed]).T
-        shift = -gain @ means
-        prior_means, prior_spreads = prior.mean.shared[0, zeroed], prior.spread.shared[0, zeroed]
-        after = means @ np.linalg.solve(block, means) + np.linalg.slogdet(block)[1]  # the Savage-Dickey ratio
-        before = ((prior_means / prior_spreads) ** 2 + 2 * np.log(prior_spreads)).sum()
+        gain = np.linalg.solve(self.shared_covariance[np.ix_(zeroed, zeroed)], self.shared_covariance[zeroed]).T
+        shift = -gain @ self.shared_mean[zeroed]
         return replace(
             self,
             shared_mean=self.shared_mean + shift,
             shared_covariance=self.shared_covariance - gain @ self.shared_covariance[zeroed],
             own_mean=self.own_mean - self.coupling @ shift,
-            deviance=self.deviance + after - before,
+            deviance=self.deviance_without(zeroed, prior),
         )
 
     def draw(self, count: int, rng: np.random.Generator) -> Coefficients:
         """Models in pairs that lie opposite each other about the mean."""
         half = -(-count // 2)
-        shared = rng.standard_normal((half, len(self.shared_mean))) @ _root(self.shared_covariance).T
-        own = _root(self.own_covariance) @ rng.standard_normal((*self.own_mean.shape, half)) - self.coupling @ shared.T
+        shared = rng.standard_normal((half, len(self.shared_mean))) @ square_root(self.shared_covariance).T
+        own = (
+            square_root(self.own_covariance) @ rng.standard_normal((*self.own_mean.shape, half))
+            - self.coupling @ shared.T
+        )
         errors = Coefficients(shared[:, : self.named_size], own.transpose(2, 0, 1))
         return Coefficients.stacked([self.mean.plus(errors), self.mean.plus(errors, -1)])[:count]
 
 
-def _root(covariance: Floats) -> Floats:
+def _inverse(matrix: Floats) -> tuple[Floats, float]:
+    """The inverse of a positive definite matrix, or of each of a stack, and the sum of their log determinants.
+
+    It works by halves, since matrix products are several times faster than NumPy's general inverse.
+    """
+    half = matrix.shape[-1] // 2
+    if half <= SMALL:
+        return np.linalg.inv(matrix).astype(np.float64, copy=False), float(np.linalg.slogdet(matrix)[1].sum())
+    first, first_log = _inverse(matrix[..., :half, :half])
+    solved = first @ matrix[..., :half, half:]
+    second, second_log = _inverse(matrix[..., half:, half:] - matrix[..., half:, :half] @ solved)
+    corner = -solved @ second
+    top = first - corner @ solved.swapaxes(-1, -2)
+    return np.block([[top, corner], [corner.swapaxes(-1, -2), second]]), first_log + second_log
+
+
+def square_root(covariance: Floats) -> Floats:
     """A square root of a covariance that may be singular, or a hair short of it."""
     scales = np.sqrt(np.abs(np.diagonal(covariance, axis1=-2, axis2=-1)) + 1e-14)[..., None]
     correlation = covariance / scales / scales.swapaxes(-1, -2)
     try:
-        return scales * np.linalg.cholesky(correlation + 1e-9 * np.eye(covariance.shape[-1]))
+        return scales * np.linalg.cholesky(correlation + 1e-11 * np.eye(covariance.shape[-1]))
     except np.linalg.LinAlgError:
         values, axes = np.linalg.eigh(correlation)
         return scales * axes * np.sqrt(values.clip(0))[..., None, :]

@@ -20,8 +20,7 @@ from pbexp.demand.shop.shapes import SHAPES
 from pbexp.demand.shop.shapes.interface import CROSS
 from pbexp.demand.shop.terms import Coefficients, Prior
 
-CROSS_STRENGTHS = (0.1, 0.3, 0.9, 2.7)
-PLAIN_EVIDENCE = 250  # observations. With more, the evidence between shapes is tempered, since none of them is true
+CROSS_STRENGTHS = (0.1, 0.35, 1.0, 2.7)
 NEGLIGIBLE = 0.03  # the weight of the versions that are dropped
 MOST_VERSIONS = 24
 
@@ -33,7 +32,15 @@ class Version:
     shape: str
     prior: Prior
     zeroed: tuple[str, ...]
-    posterior: Gaussian
+    full: Gaussian
+
+    @cached_property
+    def posterior(self) -> Gaussian:
+        return self.full.without(self.prior.indices(self.zeroed), self.prior)
+
+    @property
+    def deviance(self) -> float:
+        return self.full.deviance_without(self.prior.indices(self.zeroed), self.prior)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +57,12 @@ class ShopModel:
         """With one `shape`, or else with all that suit the sales."""
         names = _suitable(past, shape)
         fits: dict[str, ShapeFit] = {}
-        versions: list[Version] = []
         with Progress("Fitting", len(names), "shape") as bar:
             for name in names:
                 fits[name] = fits[names[0]].reshaped(SHAPES[name]) if fits else ShapeFit.first(past, SHAPES[name])
-                versions += _versions(name, fits[name])
                 bar.update()
+        fits = {name: fit for name, fit in fits.items() if not any(map(fit.is_hopeless_against, fits.values()))}
+        versions = [version for name, fit in fits.items() for version in _versions(name, fit)]
         weights = _weights(versions, fits)
         order = np.argsort(-weights, kind="stable")[:MOST_VERSIONS]
         kept = order[weights[order].cumsum() - weights[order] < 1 - NEGLIGIBLE]
@@ -70,10 +77,10 @@ class ShopModel:
         names = np.array([version.shape for version in self.versions])
         return {name: float(weights[names == name].sum()) for name in self.fits if name in names}
 
-    @cached_property
+    @property
     def linearised(self) -> Linearised:
         """The likeliest shape as a regression."""
-        return self.fits[self.versions[0].shape].linearised()
+        return self.fits[self.versions[0].shape].linearised
 
     def belief_in(self, term: str) -> float:
         """The probability that a doubted term is needed."""
@@ -125,25 +132,23 @@ def _suitable(past: Past, wanted: str | None) -> list[str]:
 
 
 def _versions(name: str, fit: ShapeFit) -> Iterator[Version]:
-    information = fit.linearised().information()
     doubted = [term.name for term in fit.prior.terms if term.doubted]
     for strength in CROSS_STRENGTHS if fit.prior.items > 1 else (1.0,):
         prior = fit.prior.rescaled({CROSS: strength})
-        full = Gaussian.of(information, prior)
+        full = fit.posterior if strength == 1 else Gaussian.of(fit.information, prior)
         for count in range(len(doubted) + 1):
             for zeroed in combinations(doubted, count):
-                yield Version(name, prior, zeroed, full.without(prior.indices(zeroed), prior))
+                yield Version(name, prior, zeroed, full)
 
 
 def _weights(versions: Sequence[Version], fits: dict[str, ShapeFit]) -> Floats:
     """Within a shape by the evidence, and between shapes by the tempered evidence."""
     shapes = np.array([version.shape for version in versions])
-    evidence = np.array([-version.posterior.deviance / 2 for version in versions])
+    evidence = np.array([-version.deviance / 2 for version in versions])
     weights, totals = np.empty(len(versions)), {}
     for name, fit in fits.items():
         total = np.logaddexp.reduce(evidence[shapes == name])
         weights[shapes == name] = np.exp(evidence[shapes == name] - total)
-        temperature = np.sqrt(max(fit.noise.count / PLAIN_EVIDENCE, 1))
-        totals[name] = (total - fit.noise.count * np.log(fit.inflation) / 2) / temperature
+        totals[name] = -fit.tempered(-2 * total) / 2
     weights *= np.exp(np.array([totals[name] for name in shapes]) - max(totals.values()))
     return weights / weights.sum()

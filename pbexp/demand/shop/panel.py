@@ -22,6 +22,7 @@ FAINT = 0.005  # a smaller range of prices, in logs, is rounding
 class Panel:
     """`prices` are in today's money, and stand still through gaps. `units` are 0 wherever they are not `seen`.
 
+    `written` are the logs of the prices as the file has them.
     An item is `on_sale` from its launch to its end, holes included. `money` is the level of prices in each period.
     A `timeless` panel is fitted as if sales had no trend and no seasons.
     """
@@ -31,6 +32,7 @@ class Panel:
     on_sale: Bools
     units: Floats
     prices: Floats
+    written: Floats
     regular: RegularPrices
     money: Floats
     timeless: bool = False
@@ -51,7 +53,8 @@ class Panel:
             undiscounted = written / np.exp(regular.depth)
             money = money_index(undiscounted, laid_out(sales, sales.cost), seen, sales.calendar.steps.astype(float))
         units = np.nan_to_num(laid_out(sales, sales.units))
-        return cls(sales, seen, _lifetimes(seen), units, written / money[:, None, None], regular, money, timeless)
+        prices = _met(sales, written, seen) / money[:, None, None]
+        return cls(sales, seen, _lifetimes(seen), units, prices, np.log(written), regular, money, timeless)
 
     def rhythms(self, periods: Calendar) -> list[Rhythm]:
         return [] if self.timeless else rhythms(self.sales.calendar, periods)
@@ -70,20 +73,25 @@ class Panel:
 
     @cached_property
     def rough_elasticity(self) -> float:
-        """The slope of log units on log price within each store and item, kept to a plausible range."""
-        logs, counts = np.log(self.prices), self.seen.sum(axis=0).clip(1)
-        moves = (logs - (logs * self.seen).sum(axis=0) / counts) * self.seen
-        slope = (moves * np.log(self.units.clip(0) + 0.1 * self.sizes)).sum() / max((moves**2).sum(), 1e-300)
-        return float(np.clip(slope, -6, -1))
+        """The sum of the slopes of log units on the last few log prices, within each store and item, if plausible."""
+        logs, periods = np.log(self.prices), np.arange(len(self.prices))
+        table = np.array(
+            [*(logs[(periods - lag).clip(0)] for lag in range(3)), np.log(self.units.clip(0) + 0.1 * self.sizes)]
+        )
+        rows = self.within_stores(table).reshape(len(table), -1)
+        products = rows @ rows.T
+        return float(np.clip(np.linalg.lstsq(products[:-1, :-1], products[-1, :-1], rcond=1e-6)[0].sum(), -6, -1))
+
+    def within_stores(self, values: Floats) -> Floats:
+        """Each cell less the mean of its store and item, and 0 in the gaps."""
+        means = (values * self.seen).sum(axis=-3, keepdims=True) / self.seen.sum(axis=0).clip(1)
+        return (values - means) * self.seen
 
     @cached_property
     def discounts_share(self) -> float:
         """The part of the variance of prices that is short discounts."""
-        logs, counts = np.log(self.prices), self.seen.sum(axis=0).clip(1)
-        regular, discounts = (
-            ((part - (part * self.seen).sum(axis=0) / counts) ** 2 * self.seen).sum()
-            for part in (logs - self.regular.depth, self.regular.depth)
-        )
+        parts = (np.log(self.prices) - self.regular.depth, self.regular.depth)
+        regular, discounts = ((self.within_stores(part) ** 2).sum() for part in parts)
         return float(discounts / (regular + discounts))
 
     @cached_property
@@ -104,11 +112,6 @@ class Panel:
     def sold_out(self) -> Bools:
         """Where units are only a floor of demand."""
         return self.ceilings if self.sales.stock is None else laid_out(self.sales, self.sales.stock) <= 0
-
-    @cached_property
-    def written(self) -> Floats:
-        """The logs of the prices as the file has them."""
-        return np.log(self.prices * self.money[:, None, None])
 
     @cached_property
     def varying(self) -> Bools:
@@ -135,6 +138,14 @@ def laid_out(sales: Sales, values: Floats) -> Floats:
     cube = np.full((len(sales.calendar), len(sales.stores), len(sales.items)), np.nan)
     cube[sales.period, sales.store, sales.item] = values
     return cube
+
+
+def _met(sales: Sales, prices: Floats, seen: Bools) -> Floats:
+    """Receipts do not show on which of the days without any a price changed, so those get the price halfway."""
+    if sales.spread is None:
+        return prices
+    sold = seen & ~np.isnan(laid_out(sales, sales.spread))
+    return np.where(sold, prices, np.sqrt(prices * carried_forward(prices[::-1], sold[::-1])[::-1]))
 
 
 def _range(values: Floats, where: Bools) -> Floats:

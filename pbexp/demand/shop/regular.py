@@ -11,9 +11,8 @@ from pbexp.demand.calendar import Calendar
 
 LONGEST_DISCOUNT = {"hour": 168, "day": 28, "week": 6, "period": 6, "month": 1}  # in periods
 DEEP = 0.07  # the least cut, in logs, that counts as a discount
-NEAR = 0.035  # a price this close to the highest around it is a regular one
-HABITUAL = 1 / 3  # an item that is less often near that price has no regular price, and so no discounts
-SAME = 0.005
+OFTEN = 0.3  # of the periods
+SAME = 0.01
 RECENT = 8  # periods, whose median stands for a price that changes all the time
 
 
@@ -33,9 +32,11 @@ class RegularPrices:
         logs = np.log(prices)
         logs -= _weekday_pattern(logs, calendar)
         longest = LONGEST_DISCOUNT.get(calendar.unit, 0)
-        below = logs - _dips_filled(logs, longest, "edge")
-        has_regular = ((below > -NEAR) & seen).sum(axis=(0, 1)) >= HABITUAL * seen.sum(axis=(0, 1))
-        finished = (below < -DEEP) & has_regular
+        dips = logs - _dips_filled(logs, longest, "edge") < -DEEP
+        # A price that is mostly in a dip, or is often in one and never stands still, has no regular level.
+        stands = _share(_standing(logs), seen[1:]) >= OFTEN
+        has_regular = _share(dips, seen) < np.where(stands, 0.5, OFTEN)
+        finished = dips & has_regular
         unfinished = _unfinished(logs - _dips_filled(logs, longest, "maximum") < -DEEP, finished) & has_regular
         discounted = finished | unfinished
         regular = carried_forward(logs, ~discounted)
@@ -82,7 +83,17 @@ def _unfinished(cut: Bools, finished: Bools) -> Bools:
 
 
 def _latest(regular: Floats, charged: Bools) -> Floats:
-    """The last regular price where prices stand for a while, and else the median of the last few."""
-    stood = ((np.abs(np.diff(regular, axis=0)) < SAME) & charged[1:]).sum(axis=(0, 1))
-    sticky = stood >= charged[1:].sum(axis=(0, 1)) / 2
-    return np.where(sticky, regular[-1], np.median(regular[-RECENT:], axis=0))
+    """The last regular price, unless prices only scatter from period to period: then the median of the last few."""
+    steps, offsets = np.diff(regular, axis=0), regular[1:] - regular.mean(axis=0)
+    persists = _share(steps**2, charged[1:]) < _share(offsets**2, charged[1:]) / 2
+    stands = _share(_standing(regular), charged[1:]) >= 0.5
+    return np.where(stands | persists, regular[-1], np.quantile(regular[-RECENT:], 0.5, axis=0, method="lower"))
+
+
+def _standing(logs: Floats) -> Bools:
+    return np.abs(np.diff(logs, axis=0)) < SAME
+
+
+def _share(values: Floats | Bools, counted: Bools) -> Floats:
+    """Each item's mean."""
+    return (values * counted).sum(axis=(0, 1)) / counted.sum(axis=(0, 1)).clip(1)

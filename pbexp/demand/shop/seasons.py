@@ -10,7 +10,7 @@ from pbexp.demand.shop.terms import Prior, Term
 
 YEAR = DAYS_IN["year"]
 BROAD_WAVES, ALL_WAVES = 3, 26  # a year; the finer ones draw peaks such as Christmas
-PERIODS_A_TURN, MOST_TURNS = 8, 40  # how often the drifting level may turn
+PERIODS_A_TURN, MOST_TURNS = 8, 24  # how often the drifting level may turn
 DRIFT = 0.1  # the first guess at how far it wanders in 50 periods
 
 

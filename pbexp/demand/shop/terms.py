@@ -89,9 +89,11 @@ class Prior:
 
     def packed(self, named: Mapping[str, Floats | float], count: int = 1) -> Coefficients:
         """A stack of `count` models, from a value for every term."""
-        shared = [np.broadcast_to(named[term.name], (count, term.size)) for term in self.terms if not term.own]
-        own = [np.broadcast_to(named[term.name], (count, self.items, term.size)) for term in self.terms if term.own]
-        return Coefficients(np.concatenate(shared, axis=-1, dtype=float), np.concatenate(own, axis=-1, dtype=float))
+        shared, own = (sum(term.size for term in self.terms if term.own == own) for own in (False, True))
+        models = Coefficients(np.empty((count, shared)), np.empty((count, self.items, own)))
+        for name, values in self.named(models).items():
+            values[...] = named[name]
+        return models
 
     def indices(self, names: Collection[str]) -> Ints:
         """The places of these shared terms' coefficients."""
@@ -99,7 +101,7 @@ class Prior:
 
     def rescaled(self, factors: Mapping[str, float]) -> Self:
         """With the spreads of the named terms multiplied."""
-        terms = (replace(term, spread=term.spread * factors.get(term.name, 1.0)) for term in self.terms)
+        terms = (replace(it, spread=it.spread * factors[it.name]) if it.name in factors else it for it in self.terms)
         return replace(self, terms=tuple(terms))
 
     def penalty(self, coefficients: Coefficients) -> float:

@@ -48,7 +48,7 @@ class Zone:
         named = design.prior.named(model)
         base, found = self.named_units(named, prices[None]), {}
         for term in design.price_terms:
-            stacks = nudged_models(named, [term], max(1, BATCH_CELLS // prices.size))
+            stacks = nudged_models(named, term, max(1, BATCH_CELLS // prices.size))
             slopes = np.concatenate([self.named_units(stack, prices[None]) - base for stack in stacks]) / NUDGE
             if term.own:
                 found[term.name] = (weights.transpose(2, 0, 1) @ slopes.transpose(2, 1, 0)).swapaxes(0, 1)
