@@ -29,7 +29,7 @@ USUAL = {
         "|unit sales|demand|move|movement"
         "|menge|absatz|quantite|cantidad|unidades|quantita|quantidade|aantal",
         "(?:sales ?)?volume|(?:(?:items|number) )?sold",
-        f"(?:{_LINE}|item|product|net) (?:qty|quantity|units)",
+        f"(?:{_LINE}|item|product|net) (?:qty|quantity|units)|quantity purchased",
     ),
     "item": (
         f"(?:item|product|sku|upc|ean|gtin|plu|asin|article|artikel|produkt|produit|producto|prodotto){_KEY}"
@@ -53,7 +53,7 @@ USUAL = {
         "(?:(?:is|on|in|has) ?)?(?:promo(?:tion|ted)?s?|deal|feat(?:ured?)?|disp(?:lay)?|nsale|leaflet|flyer|mailer"
         "|circular|advert(?:ised|ising)?|campaign|aktion|werbung)(?: (?:flag|type|active|week))?"
         "|(?:is )?on (?:sale|offer)"
-        "|(?:is ?)?(?:(?:public|bank|school|state) ?)?(?:holidays?|feiertag|event)(?: (?:flag|name|type))?"
+        "|(?:is ?)?(?:(?:public|bank|school|state) ?)?(?:holidays?|feiertag|event(?! type))(?: (?:flag|name|type))?"
         "|(?:comp|competitors?|competition|rivals?)(?: s)? ?(?:\\d )?price(?: ?\\d)?"
         "|(?:(?:avg|average|mean|max) )?temp(?:erature)?(?: [cf])?|weather|rain(?:fall)?(?: mm)?"
         "|(?:ad|advertising|marketing) spend",

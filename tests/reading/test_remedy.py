@@ -30,6 +30,13 @@ def test_revenue_is_not_offered_as_a_price_and_stores_are_named(cure, chain):
     assert (options, answer["periods"]) == ("--revenue total_price --store store", 40)
 
 
+def test_a_till_that_exports_only_money(refusal, long):
+    money = {"Price Point": "Regular", "Gross Sales": long.price * long.units, "Net Sales": long.price * long.units}
+    message = refusal(long.drop(columns="price").assign(**money))
+    assert message.endswith("read it: --revenue 'Net Sales'")
+    assert "perhaps" not in message
+
+
 def test_two_columns_that_tell_rows_apart_are_never_added_up(cure, refusal, chain):
     frame = chain.rename(columns={"item": "blend", "store": "district"})
     assert "differ in 'blend' and 'district'" in refusal(frame)

@@ -25,8 +25,8 @@ def amount_column(role: str, table: Table, options: ReadOptions) -> Column:
     taken = {name.casefold() for option in vars(options) if option != "items" for name in _texts(options, option)}
     free = {column.name: column for column in table.columns if column.name and column.name.casefold() not in taken}
     hinted = found or hinted_names(role, list(free))
-    likely = [name for name in hinted if not _holds_logarithms(role, free[name])]
-    money = [] if found else usual_names("revenue", list(free))
+    likely = [name for name in hinted if name in found or _could_be(role, free[name])]
+    money = [] if found else sorted(usual_names("revenue", list(free)), key=lambda name: "net" not in words(name))
     if hinted and not likely and not money:
         refuse_logarithms(role, free[hinted[0]])
     message = (
@@ -57,6 +57,10 @@ def _sample(column: Column) -> Floats:
     return values[~np.isnan(values)] if np.isnan(values).mean() < 0.5 else values[:0]
 
 
+def _could_be(role: str, column: Column) -> bool:
+    return bool(_sample(column).size) and not _holds_logarithms(role, column)
+
+
 def _holds_logarithms(role: str, column: Column) -> bool:
     """The name alone does not settle it, since a shop may sell logs: in whole units, for whole cents."""
     if not _LOGARITHM.search(words(column.name)) or not (values := _sample(column)).size:
@@ -70,14 +74,14 @@ def _guess(role: str, likely: list[str], money: list[str], free: dict[str, Colum
 
     def fits(name: str) -> bool:
         values = _sample(free[name])
-        if not values.size or _holds_logarithms(role, free[name]):
+        if not _could_be(role, free[name]):
             return False
         whole, counts_up = (values % 1 == 0).all(), np.mean(np.diff(values, prepend=values[0]) >= 0) > 0.85
         return bool(not whole and np.median(values) > 0) if role == "price" else bool(whole and not counts_up)
 
     for name in likely:
         if not is_usual("revenue", name) or (role == "units" and fits(name)):
-            return {role: name} if _sample(free[name]).size else {}
+            return {role: name}
     if money:
         return {"revenue": money[0]}
     others = (*_OTHER_ROLES, *_WHAT)

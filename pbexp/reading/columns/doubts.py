@@ -25,6 +25,7 @@ def about_columns(
     """`unused` are the columns that have no role."""
     if not layout.revenues:
         yield from _about_money(layout.prices[0], layout.units[0], values, rows)
+        yield from _about_line_totals(layout, values, rows[:10_000])
         yield from _about_other_prices(layout.prices[0], [] if options.price else unused, rows)
     yield from _about_years(layout.periods, [*layout.stores, *unused], rows)
 
@@ -39,6 +40,24 @@ def _about_money(price: Column, units: Column, values: Mapping[Column, Floats], 
         yield (
             f"{units.name!r} was read as units sold, but is always a whole multiple of the price. "
             "If it is money, name it with --revenue instead."
+        )
+
+
+def _about_line_totals(layout: Layout, values: Mapping[Column, Floats], rows: Ints) -> Iterator[str]:
+    """Some shops call the money for a whole order line its price, which then grows in proportion to the units."""
+    price, units = values[layout.prices[0]], values[layout.units[0]]
+    rows = rows[(price[rows] > 0) & (units[rows] > 0)]
+    if len(rows) < _ENOUGH or usual_names("revenue", [layout.prices[0].name]):
+        return
+    item = layout.item.labels.take(rows).codes if layout.item else np.zeros(len(rows), dtype=np.int64)
+
+    def unrest(logs: Floats) -> float:
+        return float(np.var(logs - (np.bincount(item, logs) / np.bincount(item))[item]))
+
+    if 3 * unrest(np.log(price[rows] / units[rows])) + 1e-9 < unrest(np.log(price[rows])):
+        yield (
+            f"{layout.prices[0].name!r} was read as the price of one unit, but grows in proportion to the units. "
+            "If it is the money for all, name it with --revenue instead."
         )
 
 

@@ -28,8 +28,10 @@ def item_column(table: Table, names: list[str], rows: Ints) -> Column | None:
         rows = rows[column.labels.where(bool)[rows]]  # a totals row fills only one of them
     codes = [column.labels.codes[rows] for column in found]
     if min(map(count_distinct, codes)) < count_distinct(*codes):
-        raise _unsure("item", sorted(found, key=lambda column: -count_distinct(column.labels.codes[rows])))
-    best = min(found, key=lambda column: (not re.search("name|desc|title", words(column.name)), column.name))
+        raise _unsure(
+            "item", sorted(found, key=lambda each: (-count_distinct(each.labels.codes[rows]), _is_code(each)))
+        )
+    best = min(found, key=lambda column: (_is_code(column), column.name))
     log.info(f"Columns {listing(column.name for column in found)} name the same items; took {best.name!r}.")
     return best
 
@@ -107,6 +109,10 @@ def pick_items(wanted: Sequence[str], known: Sequence[str]) -> set[str]:
             raise InputError(f"--items names {name!r}, which is not in the file. {suggestion(name, known)}")
         picked.update(found)
     return picked
+
+
+def _is_code(column: Column) -> bool:
+    return not re.search("name|desc|title", words(column.name))
 
 
 def _is_date(text: str, name: str) -> bool:

@@ -36,3 +36,7 @@ def test_totals_that_were_added_to_their_parts(read):
     text = "store,week,price,units\nNorth,1,2,3\n{},1,2,3\n"
     assert doubted(read(text.format("All stores"), duplicates="sum"), "If they are totals")
     assert not doubted(read(text.format("South"), duplicates="sum"), "If they are totals")
+
+
+def test_the_money_for_a_line_named_as_the_price(read, long):
+    assert doubted(read(long.assign(price=long.price * long.units)), "grows in proportion")
