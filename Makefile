@@ -5,9 +5,10 @@ BIN := $(VENV)/bin
 PBEXP := $(BIN)/pbexp
 FORMATS := --format png --format pdf --format svg
 MARKETS := sparse uneven heavy-tails common-shocks discounts underpriced settled
+IN_PARALLEL := -n auto --dist loadgroup
 SOURCES := $(shell find pbexp configs -name '*.py' -o -name '*.toml')
 
-.PHONY: figures extended shops as-printed test lint bench lock test-oldest
+.PHONY: figures extended shops as-printed test test-slow test-all lint bench lock test-oldest
 
 # Two processes share the drawing.
 figures: $(VENV)/.runtime results/paper/.current
@@ -34,7 +35,14 @@ as-printed: $(VENV)/.runtime results/as-printed/.current
 	$(PBEXP) verify results/as-printed -o results/as-printed/checks.txt || test $$? = 1
 
 test: $(VENV)/.test
-	$(BIN)/pytest -n auto --dist loadgroup
+	$(BIN)/pytest $(IN_PARALLEL) -m 'not slow'
+
+# Installs, kills, clusters and long studies.
+test-slow: $(VENV)/.test
+	$(BIN)/pytest $(IN_PARALLEL) -m slow
+
+test-all: $(VENV)/.test
+	$(BIN)/pytest $(IN_PARALLEL)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -76,4 +84,4 @@ test-oldest:
 	sed -n '/^dependencies/,/^cluster/p' pyproject.toml | grep -o '[a-z][][a-z-]*>=[0-9.]*' \
 		| sed 's/>=/==/; s/\[.*\]//' > .venv-oldest/constraints.txt
 	.venv-oldest/bin/pip install --quiet -c .venv-oldest/constraints.txt -e '.[test]'
-	.venv-oldest/bin/pytest -n auto --dist loadgroup
+	.venv-oldest/bin/pytest $(IN_PARALLEL)

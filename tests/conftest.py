@@ -13,8 +13,8 @@ from pbexp.experiment.run import warm_up
 SHARED = Path(__file__).parents[2] / "shared"
 
 
-def pytest_xdist_setupnodes():
-    """Compile the solver once, before the workers would each do so."""
+def pytest_testnodeready():
+    """Compile the solver once, while the workers collect their tests, or each would do so."""
     warm_up(METHODS)
 
 

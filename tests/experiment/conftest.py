@@ -22,11 +22,18 @@ def paper(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def others(pbexp, tmp_path_factory):
-    """The same runs, with the methods that the paper lacks."""
-    folder = tmp_path_factory.mktemp("others")
-    methods = ["--method", "shrinkage", "--method", "fixed", "--method", "elasticity"]
-    assert pbexp("sweep", *methods, "--no-plot", "--out", folder).status == 0
+def baselines(pbexp, tmp_path_factory):
+    """The same runs, with the two methods that only the authors' program has."""
+    folder = tmp_path_factory.mktemp("baselines")
+    assert pbexp("sweep", "--method", "fixed", "--method", "elasticity", "--no-plot", "--out", folder).status == 0
+    return folder
+
+
+@pytest.fixture(scope="session")
+def shrunken(pbexp, tmp_path_factory):
+    """The same runs, with shrinkage."""
+    folder = tmp_path_factory.mktemp("shrunken")
+    assert pbexp("sweep", "--method", "shrinkage", "--no-plot", "--out", folder).status == 0
     return folder
 
 

@@ -1,20 +1,27 @@
 """The published numbers, the paper's claims and ours, at full size."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from pbexp.bounds.table import PAPER_METHODS
 from pbexp.experiment.checks import shrinkage
+from pbexp.experiment.manifest import Manifest
 from pbexp.experiment.results import Results
 
 pytestmark = pytest.mark.xdist_group("full size")
 KEY = ["m", "n", "delta", "run", "method", "level"]
+COMMITTED = Path(__file__).parents[2] / "results" / "paper"
 
 
 def count(report, status, subject):
     return sum(line.startswith(status) and subject in line for line in report.out.splitlines())
+
+
+def without_timings(path):
+    return [line for line in path.read_text().splitlines() if "time grows" not in line]
 
 
 def test_the_authors_means_and_all_claims_hold(pbexp, paper):
@@ -25,13 +32,24 @@ def test_the_authors_means_and_all_claims_hold(pbexp, paper):
     assert (count(report, "reported", "claim"), count(report, "not checked", "claim")) == (3, 0)
 
 
+def test_the_committed_results_are_made_again_byte_for_byte(paper):
+    fresh, committed = Manifest.read(paper), Manifest.read(COMMITTED)
+    if any(fresh.versions[name] != committed.versions[name] for name in ("numpy", "numba")):
+        pytest.skip("needs the versions in constraints.txt")
+    if fresh.machine["processor"] != committed.machine["processor"]:
+        pytest.skip("needs an x86 processor")
+    assert (fresh.sha256, fresh.versions["pbexp"]) == (committed.sha256, committed.versions["pbexp"])
+    for name in ("summary.csv", "checks.txt"):
+        assert without_timings(paper / name) == without_timings(COMMITTED / name)
+
+
 def test_make_figures_draws_all_four_in_each_format(paper):
     expected = {f"figure{number}.{kind}" for number in range(1, 5) for kind in ("png", "pdf", "svg")}
     assert {path.name for path in paper.glob("figure*") if path.stat().st_size > 5000} == expected
 
 
-def test_the_two_baselines_match_the_authors_means(pbexp, others):
-    report = pbexp("verify", others)
+def test_the_two_baselines_match_the_authors_means(pbexp, baselines):
+    report = pbexp("verify", baselines)
     assert report.status == 0
     assert (count(report, "ok", "authors' fixed"), count(report, "ok", "authors' elasticity")) == (12, 12)
 
@@ -42,27 +60,30 @@ def test_the_published_zero_noise_means_hold(pbexp, tmp_path):
     assert (report.status, count(report, "ok", "n=500 delta=0.0, 4 of 4 levels")) == (0, 4)
 
 
-def test_every_run_matches_the_authors(shared, paper, others):
+def test_every_run_matches_the_authors(shared, paper, baselines):
     theirs = pd.read_csv(shared / "reference" / "authors_runs.csv").query("method not in ('cv', 'bootstrap')")
-    ours = theirs[KEY].merge(pd.concat([Results.read(folder).runs() for folder in (paper, others)]))
+    ours = theirs[KEY].merge(pd.concat([Results.read(folder).runs() for folder in (paper, baselines)]))
     assert len(ours) == 39_600
     for score in ("width", "relative_revenue"):
         assert abs(ours[score].to_numpy() - theirs[score].to_numpy()).max() < 1e-4
 
 
 @pytest.fixture
-def side_by_side(paper, others):
-    new = Results.read(others)
+def side_by_side(shrunken):
+    """With the committed results of the paper's methods, which another test makes afresh."""
+    new = Results.read(shrunken)
     settings = replace(new.settings, method=(*PAPER_METHODS, "shrinkage"))
-    return replace(new, settings=settings, summary=pd.concat([Results.read(paper).summary, new.summary]))
+    return replace(new, settings=settings, summary=pd.concat([Results.read(COMMITTED).summary, new.summary]))
 
 
+@pytest.mark.slow
 def test_shrinkage_wins_everywhere_cuts_the_loss_and_covers(side_by_side):
     checks = list(shrinkage.check(side_by_side))
     assert [str(check) for check in checks if check.status != "ok"] == []
     assert len(checks) == 12 + 12 + 1
 
 
+@pytest.mark.slow
 def test_the_shrinkage_checks_can_fail(side_by_side):
     summary = side_by_side.summary
     summary.loc[summary["method"] == "shrinkage", ["relative_revenue", "coverage"]] = 0.9, 0.8
