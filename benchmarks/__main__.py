@@ -11,6 +11,7 @@ BENCHMARKS = {
     "concave": boxes.concave,
     "nonconcave": boxes.nonconcave,
     "commands": commands.start_up,
+    "compiling": commands.compiling,
     "figures": commands.figures,
     "interruption": commands.interruption,
     "memory": commands.sweep_memory,

@@ -1,6 +1,7 @@
 """Whole commands, as a user waits for them."""
 
 import os
+import resource
 import signal
 import statistics
 import subprocess
@@ -14,6 +15,7 @@ from benchmarks.measure import Rows, command, command_memory, duration, ratio, r
 
 ROOT = Path(__file__).parents[1]
 TUNA = ROOT.parent / "shared" / "data" / "tuna.csv"
+FIRST_RELEASE = "fc58491"
 
 
 def start_up() -> Rows:
@@ -31,6 +33,34 @@ def start_up() -> Rows:
         for label, arguments in commands.items():
             command(*arguments)  # compile
             yield [label, duration(statistics.median(command(*arguments) for _ in range(5)))]
+
+
+def compiling() -> Rows:
+    """What a first sweep costs over a second, in processor time. The first release comes from the git history."""
+    yield ["compiling all that a sweep needs", "processor time", "release 0.1 takes"]
+    with TemporaryDirectory() as release:
+        archive = subprocess.run(["git", "archive", FIRST_RELEASE, "pbexp"], cwd=ROOT, capture_output=True)
+        if archive.returncode:
+            yield ["", "not measured: needs a git checkout with its history", ""]
+            return
+        subprocess.run(["tar", "-x", "-C", release], input=archive.stdout, check=True)
+        then, now = _compile_seconds(Path(release)), _compile_seconds(ROOT)
+    yield ["release 0.1", duration(then), ratio(then, then)]
+    yield ["now", duration(now), ratio(then, now)]
+
+
+def _compile_seconds(source: Path) -> float:
+    sweep = [sys.executable, "-m", "pbexp", "sweep", "--runs", "1", "--jobs", "1", "--no-plot", "--no-timing", "--out"]
+    seconds = []
+    with TemporaryDirectory() as scratch:
+        environment = os.environ | {"NUMBA_CACHE_DIR": scratch}
+        for attempt in ("first", "second"):
+            before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+            done = subprocess.run([*sweep, Path(scratch, attempt)], cwd=source, env=environment, capture_output=True)
+            seconds.append(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
+            compiled = b"Compiling" in done.stderr
+            require(done.returncode == 0 and compiled == (attempt == "first"), f"the {attempt} sweep: {done.stderr!r}")
+    return seconds[0] - seconds[1]
 
 
 def figures() -> Rows:
