@@ -1,10 +1,11 @@
 """Figure 4's measurements: one method at one level, from the history to the bounds."""
 
 import math
+import os
 import statistics
+import time
 from collections.abc import Collection, Iterator
 from itertools import product
-from time import perf_counter
 
 from pbexp.bounds.problem import Problem
 from pbexp.experiment.rows import csv_line
@@ -16,9 +17,11 @@ TIMED_METHODS = ("bootstrap", "cv")
 ITEMS, PERIODS, DELTA, CONFIDENCE, GAMMA = range(2, 11), (300, 1000), 0.5, 0.99, 3.0
 MOST_RUNS = 20
 
+_clock = time.thread_time if os.name == "posix" else time.perf_counter  # Windows counts processor time in 16 ms steps
+
 
 def timing_lines(methods: Collection[str], runs: int) -> Iterator[str]:
-    """The lines of timing.csv. Call it with nothing else running."""
+    """The lines of timing.csv."""
     warm_up(methods)
     runs = min(runs, MOST_RUNS)
     cases = [
@@ -36,6 +39,6 @@ def timing_lines(methods: Collection[str], runs: int) -> Iterator[str]:
 def _seconds(scenario: Scenario, method: str, level: float) -> float:
     rng = scenario.stream()
     history, truth = scenario.simulate(rng)
-    start = perf_counter()
+    start = _clock()
     published_bounds(Problem.of(history, truth.p_min, truth.p_max, portable=True), method, [level], rng)
-    return perf_counter() - start
+    return _clock() - start
