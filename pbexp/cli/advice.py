@@ -58,15 +58,14 @@ def predict(
     from pbexp.advice.advise import Request
     from pbexp.analysis.what_if import predict_file
     from pbexp.cli.analyse import read_options
-    from pbexp.cli.output import check_outputs, emit_text, format_for
+    from pbexp.cli.output import check_outputs, emit_table, format_for
     from pbexp.common.progress import log
-    from pbexp.render.tables import TABLE_FORMATS
 
-    check_outputs([shared.output], [shared.file, plan])
+    check_outputs([shared.output], [shared.file, plan], workbook=shared.output)
     shared.refuse("predict", "by", "limits", "truth", "p_min", "p_max", "scheduler")
-    render = TABLE_FORMATS[format_for(shared.format, shared.output)]
+    form = format_for(shared.format, shared.output)
     request = Request(model=modelling.model, timeless=shared.no_controls, seed=shared.seed)
     table, warnings = predict_file(shared.file, plan, read_options(shared), request)
-    emit_text(render(table, warnings), shared.output)
+    emit_table(table, warnings, form, shared.output)
     for warning in warnings:
         log.warning("%s", warning)

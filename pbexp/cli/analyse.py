@@ -10,29 +10,34 @@ from pbexp.analysis.jobs import Job
 from pbexp.analysis.outcome import Groups
 from pbexp.analysis.workflow import analyse
 from pbexp.cli.options import FileOptions
-from pbexp.cli.output import check_outputs, emit_text, format_for
+from pbexp.cli.output import check_outputs, emit_bytes, emit_text, format_for, text_width
 from pbexp.common.errors import InputError, PbexpError, listing
 from pbexp.common.progress import log
 from pbexp.reading import Limits, ReadOptions, read_limits
-from pbexp.render.answers import FORMATS
+from pbexp.render.answers import as_csv, as_json
+from pbexp.render.terminal import as_table
+from pbexp.render.troubles import failures_of, warnings_of
 
 
 def analyse_file(shared: FileOptions, job: Job, report: Path | None = None, inputs: Sequence[Path | None] = ()) -> None:
-    check_outputs([shared.output, report], [shared.file, shared.limits, shared.truth, *inputs])
-    render = FORMATS[format_for(shared.format, shared.output)]
+    check_outputs([shared.output, report], [shared.file, shared.limits, shared.truth, *inputs], workbook=shared.output)
+    form = format_for(shared.format, shared.output)
     options = read_options(shared)
     if shared.scheduler and not shared.by:
         raise InputError("--scheduler shares out the groups of --by. Add --by, or leave it out.")
     groups = analyse(shared.file, options, read_feasibility(shared, options), job, shared.jobs, shared.scheduler)
     by = " / ".join(filter(None, (shared.by, shared.zone))) or None
 
-    emit_text(render(groups, by), shared.output)
+    _emit_answers(groups, by, form, shared.output)
     if report:
         from pbexp.render.report import as_html
 
         source = "standard input" if shared.file == "-" else Path(shared.file).name
         emit_text(as_html(groups, by, source), report)
-    _log_troubles(groups, by)
+    for warning in warnings_of(groups, by):
+        log.warning("%s", warning)
+    for failure in failures_of(groups, by):
+        log.error("%s", failure)
     if failures := [name for name, outcome in groups.items() if isinstance(outcome, str)]:
         raise PbexpError(f"{len(failures)} of {len(groups)} groups have no answer: {listing(failures)}.")
 
@@ -56,11 +61,12 @@ def read_feasibility(shared: FileOptions, options: ReadOptions) -> Feasibility:
     return Feasibility(shared.p_min, shared.p_max, limits, truth)
 
 
-def _log_troubles(groups: Groups, by: str | None) -> None:
-    for name, outcome in groups.items():
-        where = f"{by} {name}: " if by else ""
-        if isinstance(outcome, str):
-            log.error("%s%s", where, outcome)
-        else:
-            for warning in outcome.answer.warnings:
-                log.warning("%s%s", where, warning)
+def _emit_answers(groups: Groups, by: str | None, form: str, path: Path | None) -> None:
+    if path and form == "xlsx":
+        from pbexp.render.workbook import answers_workbook
+
+        emit_bytes(answers_workbook(groups, by), path)
+    elif form == "table":
+        emit_text(as_table(groups, by, text_width(path)), path)
+    else:
+        emit_text(as_json(groups, by) if form == "json" else as_csv(groups, by), path)

@@ -75,7 +75,9 @@ class FileOptions:
     format: Annotated[
         Literal["table", "csv", "json"] | None, Option("--format", help="[default: as the suffix of -o, or else table]")
     ] = None
-    output: Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="Write the result here.")] = None
+    output: Annotated[
+        Path | None, Option("-o", "--output", metavar="FILE", help="Write the result here; .xlsx makes a workbook.")
+    ] = None
 
     def refuse(self, command: str, *names: str) -> None:
         """These options mean nothing to the command, and must not seem to be obeyed."""

@@ -1,23 +1,31 @@
 """Where results go: standard output, or a file that is never one of the inputs."""
 
 import os
+import shutil
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from pbexp.common.errors import InputError
-from pbexp.common.files import write_lines
+from pbexp.common.files import replacing, write_lines
 from pbexp.common.progress import log
+from pbexp.render.tables import TABLE_FORMATS, Table
 
+WIDEST_TEXT = 100
 _UNWRITTEN = {
     **dict.fromkeys((".xlsx", ".xls", ".ods", ".parquet", ".tsv"), "Use .csv, which Excel opens."),
     **dict.fromkeys((".pdf", ".docx", ".pptx"), "Use `recommend --report report.html`, and print it from a browser."),
 }
 
 
-def check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path | str | None] = ()) -> None:
-    """Refuse, before any work is done, a file that cannot be written or that would replace something needed."""
+def check_outputs(
+    outputs: Sequence[Path | None], inputs: Sequence[Path | str | None] = (), workbook: Path | None = None
+) -> None:
+    """Refuse, before any work is done, a file that cannot be written or that would replace something needed.
+
+    Only the output named as `workbook` may be one.
+    """
     paths = [path for path in outputs if path]
     for path in paths:
         if path.is_dir() or not path.parent.is_dir():
@@ -25,8 +33,8 @@ def check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path | str | 
             raise InputError(f"Cannot write {path}: {cause}. Name a file in a folder that exists.")
         if not os.access(path if path.exists() else path.parent, os.W_OK):
             raise InputError(f"Cannot write {path}: no permission. Choose another place.")
-        if remedy := _UNWRITTEN.get(path.suffix.lower()):
-            raise InputError(f"Cannot write {path}: pbexp does not write that format. {remedy}")
+        if (remedy := _UNWRITTEN.get(path.suffix.lower())) and not (path == workbook and _suffix(path) == "xlsx"):
+            raise InputError(f"Cannot write {path}: this option does not write that format. {remedy}")
         if any(_is_same_file(path, source) for source in inputs if source):
             raise InputError(f"{path} is an input, and would be overwritten. Choose another name.")
     if len({path.resolve() for path in paths}) < len(paths):
@@ -40,11 +48,22 @@ def _is_same_file(path: Path, source: Path | str) -> bool:
     return False
 
 
+def _suffix(path: Path | None) -> str:
+    return path.suffix.lower().lstrip(".") if path else ""
+
+
 def format_for(chosen: str | None, path: Path | None) -> str:
-    suffix = path.suffix.lower().lstrip(".") if path else ""
+    suffix = _suffix(path)
+    if chosen and suffix == "xlsx":
+        raise InputError(f"--format {chosen} would not make {path} a workbook. Leave it out, or choose another name.")
     if suffix in ("html", "htm"):
-        raise InputError(f"-o writes a table, CSV or JSON. For a page, use `recommend --report {path}`.")
-    return chosen or (suffix if suffix in ("csv", "json") else "table")
+        raise InputError(f"-o writes a table, CSV, JSON or .xlsx. For a page, use `recommend --report {path}`.")
+    return chosen or (suffix if suffix in ("csv", "json", "xlsx") else "table")
+
+
+def text_width(path: Path | None) -> int | None:
+    """The width to wrap sentences to. A file or a pipe gets each on one line."""
+    return min(shutil.get_terminal_size().columns, WIDEST_TEXT) if path is None and sys.stdout.isatty() else None
 
 
 def emit(lines: Iterable[str], path: Path | None) -> None:
@@ -59,3 +78,18 @@ def emit(lines: Iterable[str], path: Path | None) -> None:
 def emit_text(text: str, path: Path | None) -> None:
     for_excel = path is not None and path.suffix.lower() == ".csv" and not text.isascii()
     emit(["\N{BYTE ORDER MARK}" if for_excel else "", text], path)  # without the mark, Excel misreads UTF-8
+
+
+def emit_bytes(content: bytes, path: Path) -> None:
+    with replacing(path) as file:
+        file.write(content)
+    log.info("Wrote %s", path)
+
+
+def emit_table(table: Table, warnings: Sequence[str], form: str, path: Path | None) -> None:
+    if path and form == "xlsx":
+        from pbexp.render.workbook import table_workbook
+
+        emit_bytes(table_workbook(table, warnings), path)
+    else:
+        emit_text(TABLE_FORMATS[form](table, warnings), path)

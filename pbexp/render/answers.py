@@ -1,21 +1,38 @@
-"""Analyses as a table for people, and as CSV and JSON for programs."""
+"""Analyses as CSV and JSON, for programs."""
 
 import json
 import math
-from collections.abc import Callable
 from dataclasses import asdict
-from typing import Any
+from typing import Any, TypeAlias
 
+from pbexp.advice.recommendation import Recommendation
 from pbexp.analysis.outcome import Analysis, Groups
-from pbexp.bounds.table import METHODS
-from pbexp.render.text import amount, columns, csv_text, decimals_for, number, printable
+from pbexp.render.price_list import price_rows
+from pbexp.render.text import csv_text
+
+Record: TypeAlias = dict[str, Any]
+
+_CSV_NAMES = {"lower": "gain_lower", "upper": "gain_upper"}  # plain `lower` and `upper` are an item's bounds
+_CSV_LAST = ("current_price", "change", "elasticity_lower", "elasticity_upper")  # programs count the earlier columns
 
 
-def _nullable(value: Any) -> Any:
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+def as_json(groups: Groups, by: str | None) -> str:
+    records = [({"group": name} if by else {}) | _record(analysis) for name, analysis in groups.items()]
+    return json.dumps(_nullable({"groups": records} if by else records[0]), indent=2, allow_nan=False) + "\n"
 
 
-def item_records(analysis: Analysis) -> list[dict[str, Any]]:
+def as_csv(groups: Groups, by: str | None) -> str:
+    """One row an item. What holds for the whole analysis is repeated on each."""
+    rows = []
+    for name, analysis in groups.items():
+        if isinstance(analysis, Analysis):
+            whole = _nullable(_csv_summary(analysis))
+            rows += [({"group": name} if by else {}) | item | whole for item in item_records(analysis)]
+    names = sorted(dict.fromkeys(name for row in rows for name in row), key=lambda name: name in _CSV_LAST)
+    return csv_text([names, *([row.get(name) for name in names] for row in rows)])
+
+
+def item_records(analysis: Analysis) -> list[Record]:
     answer = analysis.answer
     fields = {
         "usual_price": answer.usual_prices,
@@ -26,86 +43,56 @@ def item_records(analysis: Analysis) -> list[dict[str, Any]]:
         "elasticity": answer.elasticities,
         "r2": answer.r2,
     } | ({} if answer.costs is None else {"cost": answer.costs})
-    if advice := analysis.recommendation:
-        fields |= {name: getattr(advice, name) for name in ("elasticity_lower", "elasticity_upper")}
-        fields["current_price"] = getattr(advice, "current_prices")  # noqa: B009
-    return [
-        {"item": item} | {name: _nullable(float(values[j])) for name, values in fields.items()}
+    records = [
+        {"item": item} | {name: float(values[j]) for name, values in fields.items()}
         for j, item in enumerate(answer.items)
     ]
+    if analysis.recommendation:
+        for record, row in zip(records, price_rows(analysis.recommendation), strict=True):
+            record |= {"current_price": row.current, "change": row.change}
+            record |= {"elasticity_lower": row.elasticity_lower, "elasticity_upper": row.elasticity_upper}
+    return _nullable(records)
 
 
-def _record(analysis: Analysis | str) -> dict[str, Any]:
+def _record(analysis: Analysis | str) -> Record:
     if isinstance(analysis, str):
         return {"error": analysis}
     answer = analysis.answer
     record = {
         name: getattr(answer, name) for name in ("method", "level", "periods", "objective", "value", "optimality")
     }
-    if analysis.relative_revenue is not None:
-        record["relative_revenue"] = _nullable(analysis.relative_revenue)
-    if advice := analysis.recommendation:
-        record["uplift"] = {name: _nullable(value) for name, value in asdict(advice.uplift).items()}
-        record["verdict"] = advice.verdict
-        if advice.model and advice.cross_elasticities is not None:
-            record["model"] = {name: _nullable(value) for name, value in asdict(advice.model).items()}
-            record["cross_elasticities"] = [list(map(_nullable, row)) for row in advice.cross_elasticities.tolist()]
+    record |= _score(analysis) | (_advice(analysis.recommendation) if analysis.recommendation else {})
     return record | {"items": item_records(analysis), "warnings": list(answer.warnings)}
 
 
-def as_json(groups: Groups, by: str | None) -> str:
-    records = [({"group": name} if by else {}) | _record(analysis) for name, analysis in groups.items()]
-    return json.dumps({"groups": records} if by else records[0], indent=2, allow_nan=False) + "\n"
+def _score(analysis: Analysis) -> Record:
+    return {} if analysis.relative_revenue is None else {"relative_revenue": analysis.relative_revenue}
 
 
-def as_csv(groups: Groups, by: str | None) -> str:
-    """One row an item. What holds for the whole analysis is repeated on each."""
-    rows = []
-    for name, analysis in groups.items():
-        if isinstance(analysis, Analysis):
-            record = _record(analysis)
-            whole = {key: record[key] for key in ("relative_revenue",) if key in record} | record.get("uplift", {})
-            whole = {f"gain_{key}" if key in ("lower", "upper") else key: value for key, value in whole.items()}
-            rows += [({"group": name} if by else {}) | item | whole for item in record["items"]]
-    names = list(dict.fromkeys(name for row in rows for name in row))
-    return csv_text([names, *([row.get(name) for name in names] for row in rows)])
+def _advice(advice: Recommendation) -> Record:
+    record: Record = {"uplift": asdict(advice.uplift), "verdict": advice.verdict}
+    if advice.model:
+        record["model"] = asdict(advice.model)
+    if cost := advice.rules_cost:
+        record["rules_cost"] = {"total": cost.total, "dearest": cost.dearest} | asdict(cost)
+    if advice.cross_elasticities is not None:
+        record["cross_elasticities"] = advice.cross_elasticities.tolist()
+    return record
 
 
-def as_table(groups: Groups, by: str | None) -> str:
-    return "\n".join(
-        (printable(f"{by} {name}") + "\n" if by else "")
-        + (f"No answer: {printable(analysis)}\n" if isinstance(analysis, str) else _table(analysis))
-        for name, analysis in groups.items()
-    )
+def _csv_summary(analysis: Analysis) -> Record:
+    summary = _score(analysis)
+    if advice := analysis.recommendation:
+        summary |= {_CSV_NAMES.get(name, name): value for name, value in asdict(advice.uplift).items()}
+        if cost := advice.rules_cost:
+            summary |= {"rules_cost": cost.total, "dearest_rule": cost.dearest}
+    return summary
 
 
-def _table(analysis: Analysis) -> str:
-    answer, method = analysis.answer, METHODS.get(analysis.answer.method, METHODS["shrinkage"])
-    money = f",.{decimals_for(answer.usual_prices)}f"
-    table = {
-        "cost": (answer.costs, money),
-        "usual price": (answer.usual_prices, money),
-        "lower": (answer.lower, money),
-        "upper": (answer.upper, money),
-        "best price": (answer.prices, money),
-        "elasticity": (answer.elasticities, ".2f"),
-        "R²": (answer.r2, ".2f"),
-    }
-    shown = [
-        [name, *(number(value, spec) for value in values)]
-        for name, (values, spec) in table.items()
-        if values is not None
-    ]
-    text = (
-        f"{method.title}, {method.level.name} {answer.level:.6g}, from {answer.periods:,} periods\n\n"
-        + columns(list(zip(["item", *answer.items], *shown, strict=True)))
-        + f"\nPredicted {answer.objective} a period: {amount(answer.value)} ({answer.optimality} optimum)\n"
-    )
-    if analysis.relative_revenue is not None:
-        text += f"Relative revenue against the truth: {analysis.relative_revenue:.4f}\n"
-    if analysis.recommendation:
-        return f"{analysis.recommendation.verdict}\n\n{text}"
-    return text + "Fitted optima promise too much; `pbexp recommend` checks the gain on held-out periods.\n"
-
-
-FORMATS: dict[str, Callable[[Groups, str | None], str]] = {"table": as_table, "csv": as_csv, "json": as_json}
+def _nullable(value: Any) -> Any:
+    """With None for every number that is not finite."""
+    if isinstance(value, dict):
+        return {key: _nullable(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_nullable(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

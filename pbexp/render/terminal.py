@@ -1,0 +1,106 @@
+"""Analyses as text to take in at a glance."""
+
+import textwrap
+
+from pbexp.advice.answer import Answer
+from pbexp.advice.recommendation import Recommendation
+from pbexp.analysis.outcome import Analysis, Groups
+from pbexp.bounds.table import METHODS
+from pbexp.render.price_list import (
+    ONLY_A_GUESS,
+    count_changes,
+    overall_verdict,
+    percent,
+    price_decimals,
+    price_rows,
+    recommendations,
+    span,
+)
+from pbexp.render.text import amount, columns, decimals_for, number, printable
+
+UNCHECKED = "Fitted optima promise too much; `pbexp recommend` checks the gain on held-out periods."
+
+
+def as_table(groups: Groups, by: str | None, width: int | None = None) -> str:
+    """Sentences are wrapped to any `width`. Groups begin with one line each."""
+    parts = [_overview(groups, by)] if by else []
+    for name, analysis in groups.items():
+        heading = printable(f"== {by} {name} ==") + "\n" if by else ""
+        parts.append(heading + _section(analysis, width))
+    return "\n".join(parts) + ("" if recommendations(groups) else _wrapped(UNCHECKED, width))
+
+
+def _wrapped(text: str, width: int | None) -> str:
+    text = printable(text)
+    return (textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False) if width else text) + "\n"
+
+
+def _overview(groups: Groups, by: str) -> str:
+    advised = bool(recommendations(groups))
+    header = [by, *(("supported", "gain", "90% interval", "changes") if advised else ("periods", "predicted"))]
+    rows = [[name, *_in_brief(analysis)] for name, analysis in groups.items()]
+    table = columns([header, *(row + [""] * (len(header) - len(row)) for row in rows)])
+    return f"{overall_verdict(groups)}\n\n{table}" if advised else table
+
+
+def _in_brief(analysis: Analysis | str) -> list[str]:
+    if isinstance(analysis, str):
+        return ["no answer"]
+    answer, advice = analysis.answer, analysis.recommendation
+    if advice is None:
+        return [f"{answer.periods:,}", amount(answer.value)]
+    gain, changes = advice.uplift, f"{count_changes(advice)} of {len(answer.items)}"
+    return ["yes" if gain.supported else "no", percent(gain.expected), span(gain.lower, gain.upper, "+z.1%"), changes]
+
+
+def _section(analysis: Analysis | str, width: int | None) -> str:
+    if isinstance(analysis, str):
+        return _wrapped(f"No answer: {analysis}", width)
+    text = _advice(analysis.recommendation, width) if analysis.recommendation else _estimate(analysis.answer)
+    if analysis.relative_revenue is not None:
+        text += f"Relative revenue against the truth: {analysis.relative_revenue:.4f}\n"
+    return text
+
+
+def _advice(advice: Recommendation, width: int | None) -> str:
+    answer, supported, money = advice.answer, advice.uplift.supported, f",.{price_decimals(advice)}f"
+    rows = price_rows(advice)
+    table = {
+        "item": [row.item for row in rows],
+        "current": [number(row.current, money) for row in rows],
+        "new price" if supported else "best guess": [number(row.price, money) for row in rows],
+        "change": [percent(row.change) if row.change else "none" for row in rows],
+        f"{100 * answer.level:g}% bounds": [span(row.lower, row.upper, money) for row in rows],
+        "elasticity": [number(row.elasticity, "z.1f") for row in rows],
+        "90% interval": [span(row.elasticity_lower, row.elasticity_upper, "z.1f") for row in rows],
+    }
+    outlook = f"Predicted {answer.objective} a period: {amount(answer.value)} ({answer.optimality} optimum)"
+    parts = [
+        _wrapped(advice.verdict, width) + ("" if supported else "\n" + _wrapped(ONLY_A_GUESS, width)),
+        columns([list(table), *zip(*table.values(), strict=True)]),
+        _wrapped(f"{outlook}, from {answer.periods:,} periods", width),
+    ]
+    return "\n".join(parts)
+
+
+def _estimate(answer: Answer) -> str:
+    method, money = METHODS[answer.method], f",.{decimals_for(answer.usual_prices)}f"
+    table = {
+        "cost": (answer.costs, money),
+        "usual price": (answer.usual_prices, money),
+        "lower": (answer.lower, money),
+        "upper": (answer.upper, money),
+        "best price": (answer.prices, money),
+        "elasticity": (answer.elasticities, ".2f"),
+        "R²": (answer.r2, ".2f"),
+    }
+    shown = [
+        [name, *(number(value, spec) for value in values)]
+        for name, (values, spec) in table.items()
+        if values is not None
+    ]
+    return (
+        f"{method.title}, {method.level.name} {answer.level:.6g}, from {answer.periods:,} periods\n\n"
+        + columns(list(zip(["item", *answer.items], *shown, strict=True)))
+        + f"\nPredicted {answer.objective} a period: {amount(answer.value)} ({answer.optimality} optimum)\n"
+    )

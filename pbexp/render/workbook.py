@@ -1,0 +1,119 @@
+"""Answers and tables as Excel workbooks, in which numbers are numbers and names stay text."""
+
+import io
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import xlsxwriter
+
+from pbexp.analysis.outcome import Analysis, Groups
+from pbexp.common.errors import InputError
+from pbexp.render.answers import item_records
+from pbexp.render.price_list import PriceRow, price_decimals, price_rows, recommendations
+from pbexp.render.tables import Table
+from pbexp.render.text import decimals_for, printable
+
+Row: TypeAlias = dict[str, Any]
+
+MOST_ROWS, WIDEST = 1_048_575, 90
+CHANGE = "+0.0%;-0.0%;0.0%"
+_PRICES = ("current price", "new price", "lower bound", "upper bound", "cost", "usual price", "lower", "upper", "price")
+
+
+def answers_workbook(groups: Groups, by: str | None) -> bytes:
+    """The sheets Prices, Verdict and Warnings, each a plain table that can be filtered or imported."""
+    sheets: dict[str, list[Row]] = {"Prices": [], "Verdict": [], "Warnings": []}
+    for name, analysis in groups.items():
+        group = {"group": name} if by else {}
+        sheets["Verdict"].append(group | _verdict(analysis))
+        if isinstance(analysis, Analysis):
+            sheets["Prices"] += [group | row for row in _prices(analysis)]
+            sheets["Warnings"] += [group | {"warning": warning} for warning in analysis.answer.warnings]
+    advised = [price_decimals(advice) for advice in recommendations(groups).values()]
+    return _workbook(sheets, max(advised) if advised else decimals_for(row["price"] for row in sheets["Prices"]))
+
+
+def table_workbook(table: Table, warnings: Sequence[str]) -> bytes:
+    rows = [_spelled(dict(zip(table, row, strict=True))) for row in zip(*table.values(), strict=True)]
+    return _workbook(
+        {"Table": rows, "Warnings": [{"warning": each} for each in warnings]}, decimals_for(table["price"])
+    )
+
+
+def _spelled(record: Mapping[str, Any]) -> Row:
+    return {name.replace("_", " "): value for name, value in record.items()}
+
+
+def _prices(analysis: Analysis) -> list[Row]:
+    if (advice := analysis.recommendation) is None:
+        return [_spelled(record) for record in item_records(analysis)]
+    return [_price(row, advice.uplift.supported) for row in price_rows(advice)]
+
+
+def _price(row: PriceRow, supported: bool) -> Row:
+    """Each row carries the verdict, since rows get copied without the other sheets."""
+    action = "raise" if row.change > 0 else "lower" if row.change < 0 else "keep"
+    return {
+        "item": row.item,
+        "current price": row.current,
+        "new price": row.price,
+        "change": row.change,
+        "advice": action if supported else "best guess, not advice",
+        "lower bound": row.lower,
+        "upper bound": row.upper,
+        "expected units": row.units,
+        "elasticity": row.elasticity,
+    }
+
+
+def _verdict(analysis: Analysis | str) -> Row:
+    if isinstance(analysis, str):
+        return {"verdict": f"No answer: {analysis}"}
+    answer, advice = analysis.answer, analysis.recommendation
+    outlook = {f"{answer.objective} a period": answer.value, "periods": answer.periods}
+    if advice is None:
+        return {
+            "verdict": f"Bounds by {answer.method} at level {answer.level:.6g}. The gain was not checked."
+        } | outlook
+    gain = advice.uplift
+    return {"verdict": advice.verdict, "gain": gain.expected, "gain from": gain.lower, "gain to": gain.upper} | outlook
+
+
+def _workbook(sheets: Mapping[str, Sequence[Row]], decimals: int) -> bytes:
+    if (most := max(map(len, sheets.values()))) > MOST_ROWS:
+        raise InputError(f"A sheet holds {MOST_ROWS:,} rows, and the table has {most:,}. Write it to a .csv file.")
+    formats = dict.fromkeys(_PRICES, f"#,##0.{'0' * decimals}".rstrip("."))
+    formats |= dict.fromkeys(("change", "gain", "gain from", "gain to"), CHANGE)
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        for title, rows in sheets.items():
+            if rows:
+                _add_sheet(book, title, rows, formats)
+    return file.getvalue()
+
+
+def _add_sheet(book: Any, title: str, rows: Sequence[Row], formats: Mapping[str, str]) -> None:
+    sheet, names = book.add_worksheet(title), list(dict.fromkeys(name for row in rows for name in row))
+    for column, name in enumerate(names):
+        values = [row.get(name) for row in rows]
+        texts = [value for value in values if isinstance(value, str)]
+        general = "@" if texts else "0" if all(isinstance(value, int) for value in values) else "#,##0.00"
+        align = {"align": "left" if texts else "right", "valign": "top", "indent": int(bool(texts and column))}
+        style = book.add_format(align | {"num_format": formats.get(name, general), "text_wrap": bool(texts)})
+        sheet.set_column(column, column, min(max(map(len, [name, *texts])), WIDEST) + 6)
+        sheet.write_string(0, column, name, book.add_format(align | {"bold": True, "bottom": 1}))
+        for place, value in enumerate(values, start=1):
+            if isinstance(value, str):
+                _write_text(sheet, place, column, printable(value), style)
+            elif value is not None and math.isfinite(value):
+                sheet.write_number(place, column, value, style)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(rows), len(names) - 1)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    if text.startswith("<r>"):  # whole, XlsxWriter would take it for its own markup
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)

@@ -1,0 +1,112 @@
+import csv
+import io
+import json
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from pbexp.render.answers import as_csv, as_json
+from pbexp.render.price_list import ONLY_A_GUESS
+from pbexp.render.terminal import as_table
+from pbexp.render.text import columns, decimals_for
+from pbexp.render.troubles import merged
+from pbexp.render.workbook import answers_workbook
+
+NAMES = ("=1+1", "007", "<r>a&b</r>", "{=A1}", "mailto:x", "_x0041_")
+
+
+def judged(analysis, supported):
+    advice = analysis.recommendation
+    return replace(analysis, recommendation=replace(advice, uplift=replace(advice.uplift, supported=supported)))
+
+
+@pytest.fixture(scope="module")
+def dear(analysed):
+    return analysed(scale=5000, max_change=0.01)
+
+
+def test_the_verdict_is_first_and_wrapped_and_prices_keep_their_cents(dear):
+    advice = judged(dear, True).recommendation
+    verdict, table, _ = as_table({"": judged(dear, True)}, None, width=50).split("\n\n")
+    assert verdict.replace("\n", " ") == advice.verdict
+    assert max(map(len, verdict.splitlines())) <= 50
+    current, price = advice.current_prices[0], advice.answer.prices[0]
+    assert table.splitlines()[1].split()[:4] == ["a", f"{current:,.2f}", f"{price:,.2f}", f"{price / current - 1:+.1%}"]
+
+
+def test_unsupported_prices_are_called_a_guess(dear):
+    yes, no = (as_table({"": judged(dear, supported)}, None) for supported in (True, False))
+    assert [(ONLY_A_GUESS in text, "new price" in text) for text in (yes, no)] == [(False, True), (True, False)]
+
+
+def test_groups_begin_with_one_line_each(dear):
+    text = as_table({"A": judged(dear, True), "B": judged(dear, False), "\x1bC": "Too short."}, "store")
+    verdict, overview, *_ = text.split("\n\n")
+    assert verdict == "The data support a price change in 1 of 3 groups."
+    assert [line.split()[:2] for line in overview.splitlines()[1:]] == [["A", "yes"], ["B", "no"], ["\\x1bC", "no"]]
+
+
+def test_warnings_that_differ_in_names_or_numbers_are_said_once():
+    held = "The price never changes for {}, so it's held."
+    messages = {
+        "A": [held.format("item 'x'"), "1 period was left out.", "Check the costs."],
+        "B": [held.format("""items "Joe's", 'y, z' and 3 more"""), "1,200 periods were left out.", "Check the costs."],
+        "C": [held.format("item 'x'"), held.format("item 'w'"), "Check the dates."],
+    }
+    assert merged(messages, "store", 3) == [
+        "In all 3 groups, for example store A: " + messages["A"][0],
+        "In 2 of 3 groups ('A', 'B'), for example store A: 1 period was left out.",
+        "In 2 of 3 groups ('A', 'B'): Check the costs.",
+        "store C: " + messages["C"][1],
+        "store C: Check the dates.",
+    ]
+
+
+def test_csv_keeps_its_first_columns_and_tells_the_gain_from_the_bounds(dear):
+    record, (row, _) = json.loads(as_json({"": dear}, None)), csv.DictReader(io.StringIO(as_csv({"": dear}, None)))
+    released = "item,usual_price,lower,upper,price,units,elasticity,r2,in_sample,held_out,held_out_se,supported,folds"
+    assert ",".join(row).startswith(released)
+    for end in ("lower", "upper"):
+        assert (float(row[end]), float(row[f"gain_{end}"])) == (record["items"][0][end], record["uplift"][end])
+    assert float(row["rules_cost"]) == record["rules_cost"]["total"] == dear.recommendation.rules_cost.total > 0
+
+
+def test_a_workbook_has_numbers_as_numbers_and_names_as_text(analysed):
+    analysis = judged(analysed(NAMES), False)
+    analysis = replace(analysis, answer=replace(analysis.answer, warnings=("=Look out.",)))
+    book = openpyxl.load_workbook(io.BytesIO(content := answers_workbook({"=A": analysis, "B": "Too short."}, "store")))
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+
+    sheets = pd.read_excel(io.BytesIO(content), sheet_name=None, engine="calamine")
+    prices, advice = sheets["Prices"], analysis.recommendation
+    assert prices["item"].tolist() == list(NAMES)
+    assert prices["new price"].tolist() == advice.answer.prices.tolist()
+    assert prices["change"].tolist() == pytest.approx(advice.answer.prices / advice.current_prices - 1)
+    assert set(prices["advice"]) == {"best guess, not advice"}
+    assert sheets["Verdict"]["verdict"].tolist() == [advice.verdict, "No answer: Too short."]
+    assert sheets["Warnings"].to_numpy().tolist() == [["=A", "=Look out."]]
+
+
+@pytest.mark.parametrize("command", [["quantile"], ["predict", "--plan", "plan.csv"]])
+def test_other_commands_write_workbooks_too(pbexp, in_tmp, command):
+    pbexp("example", "-o", "sales.csv")
+    Path("plan.csv").write_text("item,price\nLatte,3.8\n")
+    assert pbexp(*command, "sales.csv", "-o", "out.xlsx").status == 0
+    header, *rows = openpyxl.load_workbook("out.xlsx").active.values
+    expected = list(csv.DictReader(io.StringIO(pbexp(*command, "sales.csv", "--format", "csv").out)))
+    assert [row[header.index("units")] for row in rows] == pytest.approx([float(row["units"]) for row in expected])
+
+
+def test_plain_advice_loads_no_writer_of_pages_or_workbooks():
+    code = "import sys, pbexp.cli.analyse; print(*{'jinja2', 'matplotlib', 'xlsxwriter'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"
+
+
+def test_columns_line_up_with_wide_characters_and_any_money():
+    assert columns([["抹茶", "1"], ["tea", "22"]]) == "抹茶   1\ntea   22\n"
+    assert [decimals_for([price]) for price in (0.00123, 0.8, 3.5, 45, 15_000)] == [5, 3, 2, 2, 0]
