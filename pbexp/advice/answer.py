@@ -1,10 +1,11 @@
 """The answer of one method at one level: bounds, the best prices within them, and what to be wary of."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
+from pbexp.advice.omissions import about_omissions
 from pbexp.advice.warnings import about_answer, about_data
 from pbexp.bounds.bootstrap import confidence_for
 from pbexp.bounds.interface import Tuning
@@ -15,6 +16,7 @@ from pbexp.common.checks import MAX_SEED, require_number, require_whole
 from pbexp.common.errors import InputError
 from pbexp.common.threads import one_thread
 from pbexp.demand.history import History
+from pbexp.demand.linear.controls import asked_controls
 from pbexp.demand.linear.model import Demand
 
 DEFAULT_SHARE = 1 / 3  # of the feasible range: the paper compares its methods at a width of 0.2 in 0.6
@@ -69,8 +71,9 @@ def estimate_bounds(
     """
     tuning = Tuning(seeded(seed), resamples, kappa, folds, penalty)
     with one_thread():
-        problem = Problem.of(history, p_min, p_max)
-        return answer_to(problem, method, level, tuning, gamma)[0]
+        problem = Problem.of(history, p_min, p_max, controls=asked_controls(history))
+        answer = answer_to(problem, method, level, tuning, gamma)[0]
+        return replace(answer, warnings=(*about_omissions(problem.fit), *answer.warnings))
 
 
 def seeded(seed: int) -> np.random.RandomState:

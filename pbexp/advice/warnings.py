@@ -6,7 +6,9 @@ import numpy as np
 
 from pbexp.advice.slips import about_slips
 from pbexp.bounds.problem import Problem
+from pbexp.common.arrays import Floats
 from pbexp.common.errors import counted
+from pbexp.demand.linear.fit import Fit
 from pbexp.demand.linear.model import Demand, Optimum
 
 ENTANGLED = 50  # the variance inflation of a slope from which its price is said to move with others
@@ -26,7 +28,8 @@ def about_data(problem: Problem) -> Iterator[str]:
     inflation = np.diag(fit.slope_covariance) * history.prices.var(axis=0) * history.n
     if (entangled := inflation > ENTANGLED).any():
         yield (
-            f"Prices move almost in step for {history.named(entangled)}, so their effects are barely separable. "
+            f"Prices move almost in step{' with each other or the controls' if fit.controls is not None else ''} for "
+            f"{history.named(entangled)}, so their effects are barely separable. "
             "Leave one out with --items, or vary them independently."
         )
     if history.n < PERIODS_PER_PRICE * (changing := int(fit.varying.sum())):
@@ -56,7 +59,7 @@ def about_answer(problem: Problem, demand: Demand, best: Optimum) -> Iterator[st
             f"The best price lies outside the range ever observed for {history.named(unseen)}, so its effect is "
             "extrapolated. Try it on a small scale first."
         )
-    elif (problem.fit.place(prices) ** 2).sum() > 1.001 * np.quantile((problem.fit.basis**2).sum(axis=1), FAMILIAR):
+    elif _is_unfamiliar(problem.fit, prices):
         yield (
             f"Taken together, the best prices are further from the usual ones than in {FAMILIAR:.0%} of past periods, "
             "so their effect rests on the model being linear. Narrow them with --limits, or move in steps."
@@ -69,3 +72,8 @@ def about_answer(problem: Problem, demand: Demand, best: Optimum) -> Iterator[st
         )
     if best.optimality == "local":
         yield "The prices are a local optimum: the best found, not proved global. Fewer --items would allow a proof."
+
+
+def _is_unfamiliar(fit: Fit, prices: Floats) -> bool:
+    past = fit.basis[:, : 1 + fit.varying.sum()]  # without the controls
+    return bool((fit.place(prices) ** 2).sum() > 1.001 * np.quantile((past**2).sum(axis=1), FAMILIAR))

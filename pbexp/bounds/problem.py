@@ -24,10 +24,18 @@ class Problem:
     p_max: Floats
 
     @classmethod
-    def of(cls, history: History, p_min: Limit = None, p_max: Limit = None, *, portable: bool = False) -> Self:
+    def of(
+        cls,
+        history: History,
+        p_min: Limit = None,
+        p_max: Limit = None,
+        *,
+        controls: Floats | None = None,
+        portable: bool = False,
+    ) -> Self:
         """A limit is one number, one for each item, or a mapping from some items' names; else as observed.
 
-        A `portable` fit has the same last digits on every processor, but needs the compiled solver.
+        A `portable` fit has the same last digits on every processor, but needs the compiled solver and no `controls`.
         """
         if not isinstance(history, History):
             raise InputError(
@@ -43,7 +51,7 @@ class Problem:
                 f"least {low[first]:g} and at most {high[first]:g}. A limit that is left out is the observed one; "
                 "set both with --p-min and --p-max, or item by item with --limits."
             )
-        fit = portable_fit(history) if portable else Fit.of(history)
+        fit = portable_fit(history) if portable and controls is None else Fit.of(history, controls)
         if not fit.varying.all():
             held = np.clip(history.prices[0], low, high)
             low, high = np.where(fit.varying, low, held), np.where(fit.varying, high, held)
@@ -81,7 +89,7 @@ class Problem:
             items=tuple(past.items[j] for j in order),
             costs=None if past.costs is None else past.costs[order],
         )
-        return type(self)(Fit.of(history), self.p_min[order], self.p_max[order])
+        return type(self)(Fit.of(history, self.fit.controls), self.p_min[order], self.p_max[order])
 
 
 def _limit(history: History, given: Limit, name: str, observed: Floats) -> Floats:

@@ -27,7 +27,8 @@ class Fit:
     """A least-squares fit. Prices that never change get no slope.
 
     `basis` has a constant column and then orthonormal combinations of the centred prices; `to_slopes` turns
-    coefficients on the latter into slopes.
+    coefficients on the latter into slopes. Any `controls` add columns at its end, and their part is taken out of the
+    prices. The model then describes a period with their average values.
     """
 
     history: History
@@ -38,9 +39,10 @@ class Fit:
     to_slopes: Floats
     slopes: Floats
     residuals: Floats
+    controls: Floats | None = None
 
     @classmethod
-    def of(cls, history: History) -> Self:
+    def of(cls, history: History, controls: Floats | None = None) -> Self:
         """Fit a history, or say why it cannot be fitted."""
         n, m = history.n, history.m
         mean_prices, mean_units = history.prices.sum(axis=0) / n, history.units.sum(axis=0) / n
@@ -56,12 +58,15 @@ class Fit:
 
         to_slopes = np.zeros((len(spreads), m))
         to_slopes[:, varying] = right / spreads[:, None] / lengths
+        if controls is not None:
+            left, to_slopes = _beside(orthonormal(controls), left, to_slopes, history)
         residuals = history.units - mean_units
         coefficients = left.T @ residuals
         residuals -= (coefficients.T @ left.T).T
-        basis = np.empty((n, 1 + len(spreads)), order="F")
+        basis = np.empty((n, 1 + len(to_slopes)), order="F")
         basis[:, 0], basis[:, 1:] = n**-0.5, left
-        return cls(history, mean_prices, mean_units, varying, basis, to_slopes, coefficients.T @ to_slopes, residuals)
+        slopes = coefficients.T @ to_slopes
+        return cls(history, mean_prices, mean_units, varying, basis, to_slopes, slopes, residuals, controls)
 
     @cached_property
     def demand(self) -> Demand:
@@ -121,6 +126,32 @@ class Fit:
                 weighted = (weights[:, None, rows] * both[:size]).reshape(count * size, -1)
                 moments += (weighted @ both.T).reshape(count, -1)
         return moments.reshape(count, size, width)
+
+
+def orthonormal(columns: Floats) -> Floats:
+    """A basis of what the columns span besides a constant."""
+    centred = columns[:, np.ptp(columns, axis=0) > 0]
+    centred = centred - centred.mean(axis=0)
+    left, spreads, _ = np.linalg.svd(centred / np.linalg.norm(centred, axis=0), full_matrices=False)
+    return left[:, spreads > COLLINEAR]
+
+
+def _beside(controls: Floats, prices: Floats, to_slopes: Floats, history: History) -> tuple[Floats, Floats]:
+    """From orthonormal controls and prices, one basis of both, and its `to_slopes`."""
+    if history.n < (needed := controls.shape[1] + prices.shape[1] + 2):
+        raise InputError(
+            f"Too few periods: {history.n:,}, where the prices and the controls take at least {needed:,}. "
+            "Add periods, or leave out a --control with many values."
+        )
+    left, spreads, right = np.linalg.svd(prices - controls @ (controls.T @ prices), full_matrices=False)
+    if (lost := spreads < COLLINEAR).any():
+        involved = (np.abs(right[lost] @ to_slopes) * history.prices.std(axis=0)).max(axis=0)
+        raise InputError(
+            f"The price changes only with the controls for {history.named(involved > 1e-3 * involved.max())}, so their "
+            "effects are not separable. Leave out a --control, or add periods in which the price moved on its own."
+        )
+    of_controls = np.zeros((controls.shape[1], history.m))
+    return np.hstack([left, controls]), np.vstack([right / spreads[:, None] @ to_slopes, of_controls])
 
 
 def _require_periods(history: History, slopes: int) -> None:
