@@ -4,7 +4,7 @@ The prices are made orthonormal once. In that basis a resample's or a fold's nor
 identity, so they are as accurate as a QR of its rows, at a fraction of the cost.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
@@ -39,7 +39,7 @@ class Fit:
     to_slopes: Floats
     slopes: Floats
     residuals: Floats
-    controls: Floats | None = None
+    controls: Floats | None = field(default=None, kw_only=True)
 
     @classmethod
     def of(cls, history: History, controls: Floats | None = None) -> Self:
@@ -66,7 +66,7 @@ class Fit:
         basis = np.empty((n, 1 + len(to_slopes)), order="F")
         basis[:, 0], basis[:, 1:] = n**-0.5, left
         slopes = coefficients.T @ to_slopes
-        return cls(history, mean_prices, mean_units, varying, basis, to_slopes, slopes, residuals, controls)
+        return cls(history, mean_prices, mean_units, varying, basis, to_slopes, slopes, residuals, controls=controls)
 
     @cached_property
     def demand(self) -> Demand:
