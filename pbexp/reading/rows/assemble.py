@@ -15,6 +15,7 @@ from pbexp.reading.rows.entries import Entries, Key, renumbered
 from pbexp.reading.rows.extras import Values
 from pbexp.reading.rows.faults import short_rows, sound_entries
 from pbexp.reading.rows.ledger import Ledger
+from pbexp.reading.rows.opening import open_places
 from pbexp.reading.rows.receipts import RECEIPTS
 from pbexp.reading.rows.totals import pooled_totals, without_subtotals
 from pbexp.reading.rows.zeros import omits_zeros, with_zeros
@@ -47,7 +48,8 @@ def _assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
     entries = replace(entries, more=_further_values(ledger, entries))
     single, duplicates = resolve_duplicates(ledger, entries, [_key(each) for each in ledger.extras if each.levels])
     dropped = np.setdiff1d(entries.place, single.place) if duplicates else items[:0]
-    opened = ledger.opened(positions, unlisted=ledger.places.missing == "zero" or omits_zeros(single))
+    unlisted = ledger.places.missing == "zero" or ledger.places.receipts or omits_zeros(single)
+    opened = open_places(ledger, positions, unlisted)
     opened = opened[~np.isin(opened, dropped)]
     final, zeros = with_zeros(single, opened, unknown, ledger.places)
 

@@ -10,7 +10,7 @@ from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.reading.cells import readings_of
 from pbexp.reading.columns import Layout
 from pbexp.reading.labels import count_distinct
-from pbexp.reading.rows.entries import Entries, interleaved, renumbered
+from pbexp.reading.rows.entries import Entries, interleaved
 from pbexp.reading.rows.extras import Values
 from pbexp.reading.rows.places import Places
 from pbexp.reading.table import Column, Table
@@ -48,24 +48,13 @@ class Ledger:
         """The number of the period and store of the rows at these positions."""
         return self.places.periods[positions] * len(self.places.stores.names) + self.places.stores.codes[positions]
 
-    def opened(self, positions: Ints, unlisted: bool) -> Ints:
-        """The places in which the shop of these rows was open, in order: those that have a row of any of its items.
-
-        A shop of one item has no other to show it. If zeros are `unlisted`, it was open throughout.
-        """
-        own = self.place(positions)
-        if unlisted and len(self.items) == 1:
-            count = len(self.places.stores.names)
-            return (np.arange(len(self.places.calendar))[:, None] * count + np.unique(own % count)).ravel()
-        return renumbered(own)[0] if self._shared_places is None else self._shared_places
-
     @cached_property
-    def _shared_places(self) -> Ints | None:
-        """All places, if the groups are one shop's categories."""
+    def one_shop(self) -> Ints | None:
+        """The positions of all rows that are placed, if the groups are only categories of one shop's items."""
         by, items = self.layout.by, self.item_codes
         if not by or items is None or count_distinct(items, by.labels.codes[self.rows]) > len(self.items):
             return None
-        return renumbered(self.place(np.flatnonzero(self.places.periods >= 0)))[0]
+        return np.flatnonzero(self.places.periods >= 0)
 
     def entries(self, positions: Ints) -> Entries:
         """The entries of the rows at these positions."""

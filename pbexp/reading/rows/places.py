@@ -75,13 +75,13 @@ def _in_time(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints], o
     else:
         periods = _in_file_order(series, len(rows))
         calendar = Calendar(np.arange(periods.max() + 1) + 1)
-    if not layout.item or len(layout.item.labels.names) == 1:  # see `Ledger.opened`
+    if layout.periods:  # a period without any row may yet have been open
         steps, calendar = calendar.steps, calendar.filled()
         periods = (
             periods if len(steps) == len(calendar) else np.append(np.searchsorted(calendar.steps, steps), -1)[periods]
         )
     stores = store_labels(layout.stores, rows)
-    receipts = options.duplicates == "sum" and are_single_sales(table, layout, rows, series)
+    receipts = options.duplicates == "sum" and are_single_sales(table, layout, rows, series, bool(options.every))
     return Places(
         stores, layout.stores, periods, calendar, options.duplicates, receipts, options.missing, tuple(warnings)
     )

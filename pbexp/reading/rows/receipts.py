@@ -44,12 +44,12 @@ def are_receipts(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints
     return several_a_day and (sparse or by_minute or places < 0.95 * len(rows))
 
 
-def are_single_sales(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints]) -> bool:
-    """Whether rows that are to be added up are sales, not totals: they have times of day, or often share a period."""
+def are_single_sales(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints], by_day: bool) -> bool:
+    """Whether rows to add up are sales, not totals: they often share a period, or have times of day that are ignored."""
     if not layout.periods:
         return False
     times = [column.labels.codes[rows] for column in layout.periods]
-    timed = _clocks(layout.periods) - {"0:00"}
+    timed = by_day and _clocks(layout.periods) - {"0:00"}
     return bool(timed) or count_distinct(*times, *series, *_shops(table, rows)) < _MERGED * len(rows)
 
 

@@ -1,6 +1,7 @@
 """Tell "sold nothing" from "not on sale", where an item has no row in a period."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,46 +10,50 @@ from pbexp.common.errors import counted
 from pbexp.demand.history import check_size
 from pbexp.reading.rows.duplicates import RECEIPTS
 from pbexp.reading.rows.entries import Entries, Key, renumbered
+from pbexp.reading.rows.opening import SINGLES, after_change
 from pbexp.reading.rows.places import Places
 
-_SINGLES = 5  # periods with one unit, after which a file without any 0 is taken to omit them
 _BY_CHANCE = 25  # the most sales that an absence may have cost at the item's usual rate
+
+
+class _Absences(NamedTuple):
+    """The runs of open periods between an item's entries in a store: the entries before and after each, its start
+    among the open places sorted by store, and its length, which is mostly 0.
+    """
+
+    before: Ints
+    after: Ints
+    start: Ints
+    length: Ints
 
 
 def with_zeros(entries: Entries, opened: Ints, unknown: Entries, places: Places) -> tuple[Entries, list[str]]:
     """The entries, in order, with 0 units at the standing price wherever an item was on sale without a row.
 
-    `opened` are the places that have a row of any item, in order, and `unknown` the entries that were left out.
+    `opened` are the places in which the shop was open, in order, and `unknown` the entries that were left out.
     """
-    stores, summed, missing = len(places.stores.names), places.receipts, places.missing
-    items = np.flatnonzero(np.bincount(entries.item))
-    if missing == "gap" or len(entries) == len(opened) * len(items):
+    stores, items = len(places.stores.names), np.flatnonzero(np.bincount(entries.item))
+    unlisted = places.missing == "zero" or places.receipts or omits_zeros(entries)
+    if places.missing == "gap" or len(entries) == len(opened) * len(items) or not (unlisted or _sells_few(entries)):
         return entries, []
-    if not (missing or summed or omits_zeros(entries)):
-        count = int(_absences(entries, opened, stores)[2].sum()) if _sells_few(entries) else 0
-        warning = (
-            f"{counted(count, 'time')}, an item has no row in a period between its first and its last. "
-            "That was taken for a gap; if it sold nothing, add --missing zero."
-        )
-        return entries, [warning] if count else []
-    by_store, (before, start, length) = _by_store(opened, stores), _absences(entries, opened, stores)
-    chance = _rates(entries, stores, before, length, summed) * length <= (np.inf if missing else _BY_CHANCE)
-    gaps, length = int(length[~chance].sum()), length * chance
-    check_size(-(-int(length.sum()) // len(items)), len(items))
-    offsets = np.arange(length.sum()) - (length.cumsum() - length).repeat(length)
-    zeros = replace(entries.take(before.repeat(length)), place=by_store[start.repeat(length) + offsets])
+    runs = _absences(entries, opened, stores)
+    sold_nothing = np.full(len(runs.length), unlisted)
+    if not places.missing:
+        sold_nothing &= _rates(entries, runs, places) * runs.length <= _BY_CHANCE
+    check_size(int(runs.length[sold_nothing].sum()) // len(items), len(items))
+    zeros = _zeros(entries, runs, runs.length * sold_nothing, opened, places)
     width = int(max(items[-1], unknown.item.max(initial=0))) + 1
     zeros = zeros.take(~np.isin(zeros.slots(width), unknown.slots(width)))
     warnings = []
-    if len(zeros) and not missing:
+    if len(zeros) and not places.missing:
         warnings.append(
             f"{counted(len(zeros), 'time')}, an item has no row in a period while the shop was open. It was taken to "
-            "have sold 0 at its last price; if it was not on sale, add --missing gap."
+            "have sold 0 at the standing price; if it was not on sale, add --missing gap."
         )
-    if gaps:
+    if gaps := int(runs.length[~sold_nothing].sum()):
         warnings.append(
-            f"{counted(gaps, 'time')}, an item has no row for longer than its usual sales make likely. It was taken "
-            "not to be on sale; if it sold nothing, add --missing zero."
+            f"{counted(gaps, 'time')}, an item has no row in a period between its first and its last. That was taken "
+            "for a gap, when it was not on sale; if it sold nothing, add --missing zero."
         )
     return _joined(entries, zeros, width), warnings
 
@@ -56,7 +61,7 @@ def with_zeros(entries: Entries, opened: Ints, unknown: Entries, places: Places)
 def omits_zeros(entries: Entries) -> bool:
     """Whether the file leaves out its zeros: an item that often sells a single unit would sometimes sell none."""
     singles = np.bincount(entries.item[entries.units == 1], minlength=1).max()
-    return bool(singles >= _SINGLES and (entries.units != 0).all() and (entries.units % 1 == 0).all())
+    return bool(singles >= SINGLES and (entries.units != 0).all() and (entries.units % 1 == 0).all())
 
 
 def _sells_few(entries: Entries) -> bool:
@@ -64,32 +69,38 @@ def _sells_few(entries: Entries) -> bool:
     return bool((entries.units != 0).all() and (entries.units <= 2).any())
 
 
-def _by_store(opened: Ints, stores: int) -> Ints:
-    return opened[np.argsort(opened % stores, kind="stable")]
-
-
-def _absences(entries: Entries, opened: Ints, stores: int) -> tuple[Ints, Ints, Ints]:
-    """For each entry but an item's last in its store: its index, and where the run of open periods without the item
-    that follows it starts among the places by store, and how long that run is.
-    """
+def _absences(entries: Entries, opened: Ints, stores: int) -> _Absences:
     rank = np.argsort(np.argsort(opened % stores, kind="stable"))[np.searchsorted(opened, entries.place)]
     series = entries.item * stores + entries.place % stores
     order = np.argsort(series, kind="stable")
     followed = series[order[1:]] == series[order[:-1]]
     before, after = order[:-1][followed], order[1:][followed]
-    return before, rank[before] + 1, rank[after] - rank[before] - 1
+    return _Absences(before, after, rank[before] + 1, rank[after] - rank[before] - 1)
 
 
-def _rates(entries: Entries, stores: int, before: Ints, length: Ints, summed: bool) -> Floats:
-    """The receipts, or else the units, that the item of each absence sells in an open period of that store."""
+def _rates(entries: Entries, runs: _Absences, places: Places) -> Floats:
+    """The receipts, or else the units, that the item of each run sells in an open period of that store."""
+    stores = len(places.stores.names)
     series = renumbered(entries.item * stores + entries.place % stores)[1]
-    sales = entries.more.get(RECEIPTS, np.ones(len(entries))) if summed else np.abs(entries.units)
-    periods = np.bincount(series) + np.bincount(series[before], length, series.max() + 1)
-    return np.asarray(np.bincount(series, sales) / periods)[series[before]]
+    sales = entries.more.get(RECEIPTS, np.ones(len(entries))) if places.receipts else np.abs(entries.units)
+    periods = np.bincount(series) + np.bincount(series[runs.before], runs.length, series.max() + 1)
+    return np.asarray(np.bincount(series, sales) / periods)[series[runs.before]]
+
+
+def _zeros(entries: Entries, runs: _Absences, length: Ints, opened: Ints, places: Places) -> Entries:
+    """For each period of these runs, a copy of the entry before it, or after it once the price is due to change."""
+    stores = len(places.stores.names)
+    offsets = np.arange(length.sum()) - (length.cumsum() - length).repeat(length)
+    place = opened[np.argsort(opened % stores, kind="stable")][runs.start.repeat(length) + offsets]
+    period, changed = entries.place // stores, entries.price[runs.before] != entries.price[runs.after]
+    changes = period[runs.before[changed]], period[runs.after[changed]]
+    before, after = runs.before.repeat(length), runs.after.repeat(length)
+    is_new = after_change(places.calendar, changes, period[before], place // stores) & changed.repeat(length)
+    return replace(entries.take(np.where(is_new, after, before)), place=place)
 
 
 def _joined(entries: Entries, zeros: Entries, width: int) -> Entries:
-    """`zeros` are copies of the entry before each absence, in their new places."""
+    """`zeros` are copies of the entries beside each absence, in their new places."""
 
     def both(first: Floats | Ints | Bools, second: Floats | Ints | Bools) -> np.ndarray:
         return np.concatenate([first, second])

@@ -67,3 +67,15 @@ def test_holes_in_a_scanner_file_are_gaps(sales, long):
 def test_a_row_that_was_left_out_is_no_zero(sales, full):
     full.loc[120, "price"] = None
     assert len(sales(full[full.units > 0])) == 179
+
+
+def test_a_quiet_shop_that_changes_prices_on_tuesdays_is_restored(sales):
+    random = np.random.RandomState(3)
+    days = pd.date_range("2023-03-07", periods=210)
+    prices = random.choice([2.0, 3, 4], (30, 2)).repeat(7, axis=0)
+    units = random.poisson(1.2, (210, 2))
+    units[[0, -1]] = 1
+    truth = pd.DataFrame({"date": days.repeat(2), "item": ["a", "b"] * 210, "price": prices.ravel()})
+    found = sales(receipts(truth.assign(units=units.ravel())), daily=True)
+    assert (units.sum(axis=1) == 0).sum() > 10
+    assert (found.units.tolist(), found.price.tolist()) == (units.ravel().tolist(), prices.ravel().tolist())
