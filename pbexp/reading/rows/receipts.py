@@ -45,7 +45,7 @@ def are_receipts(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints
 
 
 def are_single_sales(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints], by_day: bool) -> bool:
-    """Whether rows to add up are sales, not totals: they often share a period, or have times of day that are ignored."""
+    """Whether rows to add up are sales, not totals: they often share a period, or have times of day to ignore."""
     if not layout.periods:
         return False
     times = [column.labels.codes[rows] for column in layout.periods]
