@@ -20,7 +20,8 @@ from pbexp.demand.shop.today import Today, Zone
 
 Margins: TypeAlias = Callable[[Floats], Floats]  # what a unit earns at each price
 
-SPREADS = np.geomspace(0.03, 2, 6)  # all equally likely
+SPREADS = np.geomspace(0.03, 3, 7)
+ORDINARY = 0.4  # spreads up to this are equally likely, and larger ones ever less so
 MISJUDGED = 0.04  # the share by which any shape may be wrong about a response that it has measured well
 PROBE = 1e-3  # in logs of a price
 
@@ -67,6 +68,7 @@ class Cautious:
         covariances = response.dot(tilts.loadings) + common**2 + each**2 * np.eye(len(response))
         precisions, fitted = np.linalg.inv(covariances), tilts.at(posterior.mean)[0]
         evidences = -(precisions @ fitted @ fitted + np.linalg.slogdet(covariances)[1]) / 2
+        evidences -= np.log1p((_pairs() / ORDINARY) ** 2).sum(axis=0)
         total = np.logaddexp.reduce(evidences)
         return cls(posterior, tilts, response, precisions, np.exp(evidences - total), total)
 

@@ -16,7 +16,7 @@ def terms(items: Assortment) -> list[Term]:
     return [
         Term("level", 10.0, own=True),
         *elasticity_terms(items),
-        Term("bend", 0.4, mean=0.6),
+        Term("bend", 0.5, mean=0.8),
         Term("buying", 1.0, mean=-0.3),
         Term("likeness", 0.15, mean=0.1),
         items.cross_term(items.shares),
