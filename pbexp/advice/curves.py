@@ -8,7 +8,8 @@ import numpy as np
 from pbexp.advice.market import Market
 from pbexp.common.arrays import Bools, Floats
 
-STEPS, MOST_POINTS = 25, 200
+STEPS, MOST_POINTS = 21, 200
+RARE = 0.02  # the share of past prices at either end that is left out, or one deep discount would flatten the rest
 BAND = (0.05, 0.95)
 MARGIN = 0.03  # of a price, by which a curve passes its outermost mark
 FLOOR = 0.1  # of the usual sales: it keeps a miss from being magnified where next to nothing is expected
@@ -33,7 +34,7 @@ class Curve:
 class Points:
     """Past sales, a store and period each, as they would have been in an ordinary period today in all the stores.
 
-    So each misses the curve by as much as it missed the fit. Prices are in today's money. Sell-outs are left out.
+    So each misses the curve by as much as it missed the fit. Prices are in today's money.
     """
 
     prices: Floats
@@ -43,10 +44,9 @@ class Points:
 
 def sales_curve(market: Market, item: int, marks: Floats) -> Curve:
     """The item's units over its past prices and the `marks`, with the other items at their current prices."""
-    panel, current = market.model.past.panel, market.constraints.shelf.current
-    past = panel.prices[..., item][panel.seen[..., item] & market.stores]
+    past = market.model.past.panel.prices[..., item][_shown(market, item)]
     prices = _steps(np.concatenate([past, marks]))
-    lists = _lists(market, item, prices, current)
+    lists = _lists(market, item, prices, market.constraints.shelf.current)
     return Curve.of(prices, market.today.units(lists)[:, item], market.today.drawn_units(lists)[..., item])
 
 
@@ -65,7 +65,7 @@ def adjusted_points(market: Market, item: int) -> Points:
     model, current = market.model, market.constraints.shelf.current
     panel, fitted = model.past.panel, model.fits[model.versions[0].shape].expected[..., item]
     seen = panel.seen[..., item] & market.stores
-    periods, stores = np.nonzero(seen & ~panel.sold_out[..., item])
+    periods, stores = np.nonzero(_shown(market, item))
     order = np.argsort(panel.prices[periods, stores, item], kind="stable")
     kept = order[np.linspace(0, len(order) - 1, min(len(order), MOST_POINTS)).round().astype(int)]
     cells = periods[kept], stores[kept]
@@ -77,6 +77,16 @@ def adjusted_points(market: Market, item: int) -> Points:
     scale /= np.maximum(np.abs(fitted[cells]), FLOOR * usual[cells[1]]).clip(1e-300)
     units = today[1:] + (panel.units[..., item][cells] - fitted[cells]) * scale
     return Points(prices, units if panel.signed else units.clip(0), panel.regular.depth[..., item][cells] < 0)
+
+
+def _shown(market: Market, item: int) -> Bools:
+    """As period × store: the item's sales in this market, but for sell-outs and the rarest prices."""
+    panel = market.model.past.panel
+    prices, shown = panel.prices[..., item], panel.seen[..., item] & market.stores & ~panel.sold_out[..., item]
+    if not shown.any():
+        return shown
+    lowest, highest = np.quantile(prices[shown], [RARE, 1 - RARE], method="nearest")
+    return shown & (lowest <= prices) & (prices <= highest)
 
 
 def _steps(prices: Floats) -> Floats:

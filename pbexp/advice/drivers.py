@@ -1,24 +1,25 @@
-"""What moved past sales: the fit, less the fit without one cause at a time."""
+"""What moved past sales: the fit, against the fit without one cause at a time."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pbexp.advice.curves import FLOOR
 from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.shop.conditions import Conditions
 from pbexp.demand.shop.model import ShopModel
 from pbexp.demand.shop.seasons import Rhythm
 
 REGULAR, DISCOUNTS, UNEXPLAINED = "regular prices", "discounts", "unexplained"
+NEGLIGIBLE = 0.005  # a smaller swing is left out
 
 
 @dataclass(frozen=True, eq=False)
 class Driver:
-    """`effect` is what it added to each period's units, as a share of the usual units; NaN in a period without any.
+    """`effect` is the share that it added to an item's units in each period, or NaN in a period without any.
 
-    `swing` is the standard deviation of that share for one item, averaged by volume. It counts what the items take
-    from each other, which their total hides.
+    `swing` is how far that share lies from its mean, on average. Both are averaged over the items by volume.
     """
 
     title: str
@@ -34,20 +35,21 @@ def drivers(model: ShopModel, stores: Bools) -> tuple[Driver, ...]:
     )
     seen, units, fitted = past.panel.seen[:, stores], past.panel.units[:, stores], fit.expected[:, stores]
     usual = (seen * np.abs(units).sum(axis=0) / seen.sum(axis=0).clip(1)).sum(axis=1)
+    volumes = usual.sum(axis=1)
 
-    def driver(title: str, added: Floats) -> Driver:
-        by_item, totals = (added * seen).sum(axis=1), usual.sum(axis=1)
-        volumes = usual.sum(axis=0).clip(1e-300)
-        offsets = by_item / usual.clip(1e-300) - by_item.sum(axis=0) / volumes
-        swings = np.sqrt((np.where(usual > 0, offsets, 0) ** 2 * usual).sum(axis=0) / volumes)
-        effect = by_item.sum(axis=1) / np.where(totals > 0, totals, np.nan)
-        return Driver(title, effect, float(swings @ volumes / volumes.sum()))
+    def driver(title: str, with_it: Floats, without: Floats) -> Driver:
+        added, base = ((each * seen).sum(axis=1) for each in (with_it - without, np.abs(without)))
+        shares = added / np.maximum(base, FLOOR * usual).clip(1e-300)
+        offsets = shares - (shares * usual).sum(axis=0) / usual.sum(axis=0).clip(1e-300)
+        effect = (shares * usual).sum(axis=1) / np.where(volumes > 0, volumes, np.nan)
+        return Driver(title, effect, float((np.abs(offsets) * usual).sum() / max(volumes.sum(), 1e-300)))
 
     found = [
-        driver(title, fitted - design.units(fit.best, conditions, calendar)[0])
+        driver(title, fitted, design.units(fit.best, conditions, calendar)[0])
         for title, conditions, calendar in _without_each(_in_stores(past.conditions, stores), past.rhythms)
     ]
-    return (*sorted(found, key=lambda each: -each.swing), driver(UNEXPLAINED, units - fitted))
+    found = sorted((each for each in found if each.swing >= NEGLIGIBLE), key=lambda each: -each.swing)
+    return (*found, driver(UNEXPLAINED, units, fitted))
 
 
 def _without_each(met: Conditions, calendar: Sequence[Rhythm]) -> Iterator[tuple[str, Conditions, Sequence[Rhythm]]]:

@@ -42,7 +42,7 @@ def recommend(
         shared.no_controls,
         shared.seed,
     )
-    analyse_file(shared, Advise(request, with_basis=bool(report)), report, inputs=[ruling.rules])
+    analyse_file(shared, Advise(request, explained=bool(report)), report, inputs=[ruling.rules])
 
 
 @app.command()

@@ -61,9 +61,9 @@ def test_the_gain_is_zero_at_the_current_price_and_highest_at_the_advice(why):
 def test_the_drivers_are_the_true_ones_at_their_true_size(why):
     drivers = {each.title: each for each in why.drivers}
     assert (why.drivers[0].title, why.drivers[-1].title) == ("season", "unexplained")
-    assert np.corrcoef(drivers["season"].effect, SEASON)[0, 1] > 0.9
-    assert drivers["season"].swing == pytest.approx(SEASON.std(), rel=0.2)
-    assert drivers["display"].effect.mean() == pytest.approx(0.2 * np.expm1(0.5) / (1 + 0.2 * np.expm1(0.5)), rel=0.2)
+    assert np.corrcoef(drivers["season"].effect, SEASON)[0, 1] > 0.98
+    assert drivers["season"].swing == pytest.approx(np.abs(SEASON - SEASON.mean()).mean(), rel=0.2)
+    assert drivers["display"].effect.mean() == pytest.approx(0.2 * np.expm1(0.5), rel=0.2)
     assert drivers["unexplained"].swing < 0.04
 
 
@@ -79,5 +79,5 @@ def test_a_zone_is_explained_by_its_own_stores(sales):
     zones = advise(replace(sales, zones=("small", "large")), Request(model="power"))
     for advice, size in zip(zones.values(), SIZES, strict=True):
         points = Explanation.of(advice).items[0].points
-        assert len(points.prices) == WEEKS
+        assert 0.9 * WEEKS < len(points.prices) <= WEEKS
         assert np.median(points.units / truth(points.prices, size)) == pytest.approx(1, abs=0.05)

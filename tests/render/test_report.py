@@ -1,85 +1,154 @@
 import re
+from dataclasses import replace
 from html.parser import HTMLParser
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from pbexp import History, generate, recommend
-from pbexp.advice.uplift import Uplift
-from pbexp.analysis.outcome import Analysis, rival_answers
+from pbexp.demand.calendar import Calendar
+from pbexp.render import report
+from pbexp.render.price_list import ONLY_A_GUESS
 from pbexp.render.report import as_html
-from pbexp.render.report.charts import gain_chart, price_chart
-from pbexp.render.text import columns, decimals_for
+from pbexp.render.report.axes import Axis, number_axis, time_axis
+from pbexp.render.report.charts import gain_chart, history_chart
+from pbexp.render.report.heat_map import MOST_ITEMS, HeatMap
+from pbexp.render.report.plot import HEIGHT, WIDTH, Plot
 
-HOSTILE = '"><img src=x>{{7*7}}'
+MARKUP = '"><img src=x>{{7*7}}'
 
 
 class Page(HTMLParser):
     def __init__(self, html):
         super().__init__()
-        self.tags, self.links, self.text = set(), [], ""
-        self.feed(html)
+        self.tags, self.links, self.text = [], [], ""
+        self.feed(html[html.index("<body>") :])
 
     def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
+        self.tags.append(tag)
         self.links += [value for name, value in attributes if name in ("href", "src")]
 
     def handle_data(self, data):
         self.text += data
 
 
-def analysed(n, items=None):
-    synthetic, _ = generate(2, n, 0.2)
-    history = History(synthetic.prices, synthetic.units, items)
-    advice = recommend(history)
-    return Analysis(history, advice.answer, advice, rival_answers(history, p_min=None, p_max=None, seed=0))
+def places(path):
+    """Of a path of one move and relative steps."""
+    return np.array(re.findall(r"-?\d+", path), dtype=int).reshape(-1, 2).cumsum(axis=0)
 
 
-def test_the_page_is_self_contained_and_escapes_everything():
-    html = as_html({HOSTILE: analysed(80, [HOSTILE, "b"]), "bad": HOSTILE}, HOSTILE, HOSTILE)
+@pytest.fixture(scope="module")
+def analysis(analysed):
+    return analysed((MARKUP, "b"))
+
+
+def test_the_page_is_self_contained_and_escapes_everything(analysis):
+    why, advice = analysis.explanation, analysis.recommendation
+    marked = replace(
+        analysis,
+        answer=replace(analysis.answer, warnings=(MARKUP,)),
+        recommendation=replace(advice, remarks=MARKUP),
+        explanation=replace(why, drivers=(replace(why.drivers[0], title=MARKUP),)),
+    )
+    html = as_html({MARKUP: marked, "bad": MARKUP}, MARKUP, MARKUP)
     page = Page(html)
-    assert not page.tags & {"img", "script", "link", "iframe"}
+    assert not set(page.tags) & {"img", "script", "link", "iframe"}
     assert page.links == ["#group-1", "#group-2"]
     assert not re.search(r"https?:|url\(|@import", html)
-    assert page.text.count(HOSTILE) > 8
+    assert page.text.count(MARKUP) == html.count("{{7*7}}") - 1 > 12  # one is the title
 
 
-def test_the_verdict_comes_first_then_every_section():
-    text = Page(as_html({"": analysed(80)}, None, "sales.csv")).text
-    parts = [
-        "support a price change",
-        "Promised against",
-        "Prices",
-        "Warnings",
-        "Elasticity",
-        "side by side",
-        "How this was made",
-    ]
-    places = [text.index(part) for part in parts]
-    assert places == sorted(places)
+def test_the_verdict_and_the_prices_come_first_then_every_section(analysis):
+    text = Page(as_html({"": analysis}, None, "sales.csv")).text
+    parts = ["support a price change", "Evidence", f"{analysis.answer.prices[1]:.2f}", "Units against price"]
+    parts += ["What moved sales", "Forecast against actual", "Cross effects", "How this was made", "When not to trust"]
+    found = [text.index(part) for part in parts]
+    assert found == sorted(found)
 
 
-def test_a_history_too_short_to_check_still_gets_a_page():
-    text = Page(as_html({"": analysed(6)}, None, "sales.csv")).text
-    assert "Cross-validation has no answer" in text
-    assert not re.search(r"\bnan\b", text)
+@pytest.mark.parametrize(
+    ("evidence", "words"), [("history", "past prices"), ("instrument", "an instrument"), ("trial", "a trial")]
+)
+def test_the_evidence_is_named(analysis, evidence, words):
+    advice = analysis.recommendation
+    advice = replace(advice, uplift=replace(advice.uplift, evidence=evidence))
+    text = Page(as_html({"": replace(analysis, recommendation=advice)}, None, "sales.csv")).text
+    assert words in re.search("Evidence:.*", text)[0]
 
 
-def test_a_long_history_is_thinned_but_keeps_its_extremes():
-    analysis = analysed(5000)
-    chart = price_chart(analysis, 0)
-    heights = [float(point.split(",")[1]) for point in chart.points.split()]
-    assert (len(heights), min(heights), max(heights)) == (400, 0, 100)
-    assert np.interp(chart.price, [0, 100], [chart.highest, chart.lowest]) == pytest.approx(
-        analysis.answer.prices[0], abs=1e-3
-    )
+def test_one_item_with_too_short_a_history_still_gets_a_page(analysed):
+    html = as_html({"": analysed(("a",), periods=6)}, None, "sales.csv")
+    assert ONLY_A_GUESS in html and "the model is unchecked" in html
+    assert "Cross effects" not in html and not re.search(r"\bnan\b", html)
 
 
-def test_gains_are_drawn_to_scale():
-    chart = gain_chart(Uplift(0.3, -0.1, 0.05, False, 5))
-    assert (chart.low, chart.held_out, chart.zero, chart.high, chart.promised) == (0, 20, 40, 40, 100)
+def test_many_groups_share_a_budget_of_pictures(analysis, monkeypatch):
+    monkeypatch.setattr(report, "MOST_PICTURED", 3)
+    page = Page(as_html(dict.fromkeys("ABC", analysis), "store", "sales.csv"))
+    assert page.tags.count("article") == page.text.count("the 1 of 2 items with the most revenue") == 3
 
 
-def test_columns_line_up_with_wide_characters_and_any_money():
-    assert columns([["抹茶", "1"], ["tea", "22"]]) == "抹茶   1\ntea   22\n"
-    assert [decimals_for([price]) for price in (0.00123, 0.8, 3.5, 45, 15_000)] == [5, 3, 2, 2, 0]
+def test_the_command_writes_a_page_with_dates_for_each_zone(pbexp, in_tmp):
+    header, *rows = pbexp("example").out.splitlines()[:301]
+    lines = [f"{header},store,region", *(f"{row},{store},{store}" for row in rows for store in "NS")]
+    Path("sales.csv").write_text("\n".join(lines))
+    assert pbexp("recommend", "sales.csv", "--zone", "region", "--model", "power", "--report", "r.html").status == 0
+    page = Page(Path("r.html").read_text())
+    assert (page.tags.count("article"), "Jul 2023" in page.text) == (10, True)
+
+
+def test_the_marks_are_drawn_to_scale(analysis):
+    item = analysis.explanation.items[0]
+    chart = gain_chart(item)
+    for kind, price in (("now", item.current), ("new", item.price)):
+        across = int(re.match(r"M(\d+)", chart.paths[kind])[1])
+        assert np.interp(price, [chart.x.low, chart.x.high], [0, WIDTH]) == pytest.approx(across, abs=0.5)
+    drawn = np.interp(places(chart.paths["fit"])[:, 1], [0, HEIGHT], [chart.y.high, chart.y.low])
+    assert drawn.max() == pytest.approx(item.gain.expected.max(), abs=(chart.y.high - chart.y.low) / HEIGHT)
+
+
+def test_a_long_line_is_thinned_but_keeps_its_extremes():
+    heights = np.random.default_rng(0).uniform(0.4, 0.6, 50_000)
+    heights[[777, 31_000]] = 0, 1
+    unit = Axis(0, 1, {})
+    drawn = places(Plot(unit, unit).line("past", np.linspace(0, 1, len(heights)), heights).paths["past"])
+    assert (len(drawn) <= 2 * WIDTH + 2, drawn[:, 1].min(), drawn[:, 1].max()) == (True, 0, HEIGHT)
+
+
+def test_a_line_breaks_at_gaps_and_at_skipped_periods(analysis):
+    item = replace(analysis.explanation.items[0], history=np.array([1, 2, np.nan, 1, 2, 1, 2, 1]))
+    assert history_chart(item, Calendar(np.array([1, 2, 3, 4, 5, 6, 30, 31]))).paths["past"].count("M") == 3
+
+
+def test_ticks_say_where_they_are():
+    rng = np.random.default_rng(0)
+    for size in 10.0 ** rng.uniform(-4, 10, 200):
+        axis = number_axis(size * rng.normal(size=2))
+        assert 2 <= len(axis.ticks) <= 6
+        for tick, label in axis.ticks.items():
+            written = label.translate(str.maketrans({"−": "-", ",": "", "k": "e3", "M": "e6", "G": "e9"}))
+            assert axis.low <= float(written) == pytest.approx(tick) and tick <= axis.high
+
+
+@pytest.mark.parametrize(
+    ("count", "step", "labels"),
+    [
+        (150, (7, "D"), ["2022", "2023", "2024"]),
+        (100, (1, "D"), ["Apr 2021", "May 2021", "Jun 2021"]),
+        (3, (1, "D"), ["10 Mar", "11 Mar", "12 Mar"]),
+        (3, (1, "h"), ["10 Mar 00:00", "10 Mar 01:00", "10 Mar 02:00"]),
+    ],
+)
+def test_time_axes_carry_dates(count, step, labels):
+    calendar = Calendar.of_dates(np.datetime64("2021-03-10") + np.arange(count) * np.timedelta64(*step))
+    assert list(time_axis(calendar).ticks.values()) == labels
+
+
+def test_the_heat_map_keeps_rows_as_sales_and_shows_the_largest_of_many_items(analysis):
+    advice, count = analysis.recommendation, MOST_ITEMS + 5
+    cross = -np.eye(count)
+    cross[5, 6], cross[6, 5] = 0.8, -0.4
+    answer = replace(advice.answer, items=tuple(map(str, range(count))), units=np.arange(count), prices=np.ones(count))
+    heat = HeatMap.of(replace(advice, answer=answer, cross_elasticities=cross))
+    assert (heat.items[0], len(heat.rows), heat.has_numbers) == ("5", MOST_ITEMS, False)
+    assert [row[:2] for row in heat.rows[:2]] == [[("own", -1), ("s4", 0.8)], [("s-2", -0.4), ("own", -1)]]

@@ -1,16 +1,26 @@
 """One self-contained HTML page for a manager: no scripts, no network, and all users' text escaped."""
 
+import re
+from functools import partial
+
 import jinja2
+import numpy as np
 
 from pbexp import __version__
-from pbexp.advice.uplift import CLEARLY
-from pbexp.analysis.outcome import Analysis, Groups
-from pbexp.bounds.table import METHODS
-from pbexp.render.report.charts import gain_chart, price_chart
-from pbexp.render.text import amount, decimals_for, number, printable
+from pbexp.advice.recommendation import Recommendation
+from pbexp.analysis.outcome import Groups
+from pbexp.common.errors import counted
+from pbexp.render import price_list
+from pbexp.render.report import charts, plot
+from pbexp.render.report.heat_map import HeatMap
+from pbexp.render.text import amount, number, printable
+from pbexp.render.troubles import warnings_of
+
+MOST_PICTURED = 1000  # items in all the groups together, which keeps a page under about 5 MB
 
 
 def as_html(groups: Groups, by: str | None, source: str) -> str:
+    """The page for recommendations that come with their explanations."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__, "templates"),
         autoescape=True,
@@ -18,16 +28,22 @@ def as_html(groups: Groups, by: str | None, source: str) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"amount": amount, "number": number, "text": printable}
-    environment.globals |= {"gain_chart": gain_chart, "price_chart": price_chart, "decimals_for": decimals_for}
-    advice = [each.recommendation for each in groups.values() if isinstance(each, Analysis) and each.recommendation]
-    return environment.get_template("page.html").render(
-        groups=groups,
-        by=by,
-        source=source,
-        supported=sum(each.uplift.supported for each in advice),
-        first=advice[0].answer,
-        methods=METHODS,
-        clearly=CLEARLY,
-        version=__version__,
+    advice = price_list.recommendations(groups)
+    environment.filters |= {"amount": amount, "number": number, "text": printable, "counted": counted}
+    environment.filters |= {"percent": price_list.percent}
+    environment.globals |= {
+        "charts": charts,
+        "price_list": price_list,
+        "heat_map": HeatMap.of,
+        "pictured": partial(_pictured, most=max(MOST_PICTURED // len(advice), 1)),
+        "view_box": f"0 0 {plot.WIDTH} {plot.HEIGHT}",
+    }
+    page = environment.get_template("page.html").render(
+        groups=groups, advice=advice, by=by, source=source, warnings=warnings_of(groups, by), version=__version__
     )
+    return re.sub(r"\n\s+", "\n", page)
+
+
+def _pictured(advice: Recommendation, most: int) -> list[int]:
+    """The items that get pictures: all, or those with the most revenue."""
+    return sorted(np.argsort(-advice.answer.units * advice.answer.prices, kind="stable")[:most].tolist())

@@ -1,61 +1,88 @@
-"""The geometry of the report's pictures, as percentages of each picture's box.
+"""The report's pictures, from an explanation."""
 
-The page draws them as plain SVG and CSS, so their text stays text and keeps its size on a phone.
-"""
-
-import math
-from dataclasses import dataclass
+from collections.abc import Iterable
 
 import numpy as np
 
-from pbexp.advice.uplift import CLEARLY, Uplift
-from pbexp.analysis.outcome import Analysis
+from pbexp.advice.drivers import Driver
+from pbexp.advice.explanation import Backtest, ItemExplanation
+from pbexp.advice.uplift import Uplift
+from pbexp.common.arrays import Floats
+from pbexp.demand.calendar import Calendar
+from pbexp.demand.shop.forecast import Z_90
+from pbexp.render.report.axes import Axis, number_axis, time_axis, times_of
+from pbexp.render.report.plot import Plot
 
-MOST_POINTS = 400
-
-
-@dataclass(frozen=True)
-class PriceChart:
-    """Heights are measured from the top. `points` is the history as an SVG polyline."""
-
-    points: str
-    lowest: float
-    highest: float
-    lower: float
-    upper: float
-    price: float
-    usual: float
+LONG_GAP = 4  # times the usual step between periods
+STRAY = 0.98  # the points above this quantile do not stretch the axis
+SLIGHT = 0.1  # a driver's axis spans at least this share each way, so that a slight one looks slight
 
 
-@dataclass(frozen=True)
-class GainChart:
-    """Places are measured from the left. `low` and `high` are the ends of the held-out gain's margin."""
+def sales_chart(item: ItemExplanation) -> Plot:
+    points, curve = item.points, item.sales
+    usual = np.quantile(points.units, [1 - STRAY, STRAY]) if points.units.size else points.units
+    plot = Plot(number_axis(curve.prices, "price"), number_axis(np.concatenate([[0], usual, curve.expected]))).grid()
+    if not item.fixed:
+        plot.band("band", curve.prices, curve.lower, curve.upper)
+    for kind, chosen in (("sold", ~points.discounted), ("deal", points.discounted)):
+        plot.dots(kind, points.prices[chosen], points.units[chosen])
+    if not item.fixed:
+        plot.line("fit", curve.prices, curve.expected)
+    return plot.upright("now", item.current).upright("new", item.price)
 
-    zero: float
-    promised: float
-    held_out: float
-    low: float
-    high: float
+
+def gain_chart(item: ItemExplanation) -> Plot:
+    curve = item.gain
+    plot = Plot(number_axis(curve.prices, "price"), number_axis(np.append(curve.lower, curve.upper)))
+    plot.upright("bounds", item.lower, item.upper).grid().band("band", curve.prices, curve.lower, curve.upper)
+    return plot.line("fit", curve.prices, curve.expected).upright("now", item.current).upright("new", item.price)
 
 
-def price_chart(analysis: Analysis, item: int) -> PriceChart:
-    assert analysis.recommendation and analysis.recommendation.basis
-    answer, past = analysis.answer, analysis.recommendation.basis.market.model.past.panel.prices[..., item].mean(axis=1)
-    if len(past) > MOST_POINTS:  # keep each stretch's extremes, so that no discount vanishes
-        past = np.array([end for part in np.array_split(past, MOST_POINTS // 2) for end in (part.min(), part.max())])
-    marks = np.array([answer.lower[item], answer.upper[item], answer.prices[item], answer.usual_prices[item]])
-    lowest, highest = min(past.min(), marks.min()), max(past.max(), marks.max())
-    values = np.concatenate([marks, past])
-    heights = (
-        100 * (highest - values) / (highest - lowest) if highest - lowest > 1e-9 * highest else np.full(len(values), 50)
+def history_chart(item: ItemExplanation, calendar: Calendar) -> Plot:
+    times, prices = time_axis(calendar), number_axis(np.append(item.history, [item.lower, item.upper]), "price")
+    ends, level = np.array([times.low, times.high]), np.ones(2)
+    plot = Plot(times, prices).band("bounds", ends, item.lower * level, item.upper * level).grid()
+    return plot.line("past", *_series(calendar, item.history)).line("new", ends, item.price * level)
+
+
+def driver_chart(driver: Driver, calendar: Calendar) -> Plot:
+    plot = Plot(time_axis(calendar), number_axis(np.append(driver.effect, [-SLIGHT, SLIGHT]), "share", most=4))
+    return plot.grid().line("cause", *_series(calendar, driver.effect))
+
+
+def backtest_chart(backtest: Backtest) -> Plot:
+    """All items together."""
+    calendar, known = backtest.calendar, np.isfinite(backtest.actual).any(axis=1)
+    actual, forecast = (
+        np.where(known, np.nansum(each, axis=1), np.nan) for each in (backtest.actual, backtest.forecast)
     )
-    points = " ".join(f"{x:.1f},{y:.0f}" for x, y in zip(np.linspace(0, 100, len(past)), heights[4:], strict=True))
-    return PriceChart(points, float(lowest), float(highest), *heights[:4].round(1).tolist())
+    plot = Plot(time_axis(calendar, most=5), number_axis(np.concatenate([[0], actual, forecast]))).grid()
+    return plot.line("actual", *_series(calendar, actual)).line("fit", *_series(calendar, forecast))
 
 
-def gain_chart(uplift: Uplift) -> GainChart:
-    margin = CLEARLY * uplift.held_out_se
-    gains = (0.0, uplift.in_sample, uplift.held_out, uplift.held_out - margin, uplift.held_out + margin)
-    known = [gain if math.isfinite(gain) else 0.0 for gain in gains]
-    least, span = min(known), (max(known) - min(known)) or 1.0
-    return GainChart(*(round(100 * (gain - least) / span, 1) for gain in known))
+def forecast_error(backtest: Backtest | None, item: int) -> float:
+    if backtest is None:
+        return np.nan
+    actual, forecast = backtest.actual[:, item], backtest.forecast[:, item]
+    return float(np.nansum(np.abs(forecast - actual)) / (np.nansum(np.abs(actual)) or np.nan))
+
+
+def gain_ranges(uplift: Uplift) -> dict[str, tuple[float, float, float]]:
+    """Each estimate of the gain, between the ends of its 90% interval."""
+    margin = Z_90 * uplift.held_out_se
+    ranges = {
+        "Expected": (uplift.lower, uplift.expected, uplift.upper),
+        "On held-out periods": (uplift.held_out - margin, uplift.held_out, uplift.held_out + margin),
+    }
+    return {title: ends for title, ends in ranges.items() if np.isfinite(ends).all()}
+
+
+def gain_axis(ranges: Iterable[Iterable[float]]) -> Axis:
+    return number_axis(np.array([0.0, *(end for ends in ranges for end in ends)]), "share")
+
+
+def _series(calendar: Calendar, values: Floats) -> tuple[Floats, Floats]:
+    """Times and values, with a NaN wherever the calendar skips a long stretch."""
+    steps = np.diff(calendar.steps)
+    gaps = np.flatnonzero(steps > LONG_GAP * np.median(steps)) + 1 if steps.size else steps
+    return np.insert(times_of(calendar), gaps, np.nan), np.insert(values, gaps, np.nan)

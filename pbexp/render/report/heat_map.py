@@ -1,0 +1,39 @@
+"""Cross elasticities as shaded cells."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from pbexp.advice.recommendation import Recommendation
+
+MOST_ITEMS, MOST_WITH_NUMBERS = 60, 14
+SHADES = 4  # each way
+FAINTEST_SCALE = 0.1  # so that effects that are all negligible look so
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    """Each cell is its class in the style sheet and its elasticity. The darkest shade stands for `scale`."""
+
+    items: list[str]
+    rows: list[list[tuple[str, float]]]
+    scale: float
+
+    @classmethod
+    def of(cls, advice: Recommendation) -> Self | None:
+        """Of the items with the most revenue. None for a single item."""
+        answer = advice.answer
+        if advice.cross_elasticities is None or len(answer.items) < 2:
+            return None
+        shown = np.sort(np.argsort(-answer.units * answer.prices, kind="stable")[:MOST_ITEMS])
+        values, own = advice.cross_elasticities[np.ix_(shown, shown)], np.eye(len(shown), dtype=bool)
+        effects = np.where(own, 0, np.nan_to_num(values))
+        scale = max(float(np.abs(effects).max()), FAINTEST_SCALE)
+        shades = np.where(own, "own", np.char.add("s", np.rint(SHADES * effects / scale).astype(int).astype(str)))
+        rows = [list(zip(*pair, strict=True)) for pair in zip(shades.tolist(), values.tolist(), strict=True)]
+        return cls([answer.items[item] for item in shown], rows, scale)
+
+    @property
+    def has_numbers(self) -> bool:
+        return len(self.items) <= MOST_WITH_NUMBERS
