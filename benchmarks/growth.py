@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Rows, command, command_memory, duration, python_memory, ratio, timed
-from pbexp import estimate_bounds, generate, recommend
+from pbexp import generate, recommend
+from pbexp.advice.answer import estimate_bounds
 from pbexp.experiment.run import warm_up
 
 METHODS = ("quantile", "bootstrap", "cv", "shrinkage")

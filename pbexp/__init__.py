@@ -7,15 +7,15 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pbexp.advice.advise import recommend
-    from pbexp.advice.answer import Answer, estimate_bounds
+    from pbexp.advice.answer import Answer
     from pbexp.advice.recommendation import Recommendation
-    from pbexp.common.errors import InputError, PbexpError
+    from pbexp.analysis.api import estimate_bounds, recommend
+    from pbexp.analysis.tables import read_history, read_sales
+    from pbexp.common.errors import InputError, PbexpError, PbexpWarning
     from pbexp.demand.history import History
     from pbexp.demand.linear.model import maximise_revenue
     from pbexp.demand.sales import Sales
     from pbexp.markets.synthetic import generate
-    from pbexp.reading import read_history, read_sales
 
 __version__ = "0.2.0"
 __all__ = [
@@ -23,6 +23,7 @@ __all__ = [
     "History",
     "InputError",
     "PbexpError",
+    "PbexpWarning",
     "Recommendation",
     "Sales",
     "estimate_bounds",
@@ -38,14 +39,15 @@ _HOMES = {
     "History": "demand.history",
     "InputError": "common.errors",
     "PbexpError": "common.errors",
+    "PbexpWarning": "common.errors",
     "Recommendation": "advice.recommendation",
     "Sales": "demand.sales",
-    "estimate_bounds": "advice.answer",
+    "estimate_bounds": "analysis.api",
     "generate": "markets.synthetic",
     "maximise_revenue": "demand.linear.model",
-    "read_history": "reading",
-    "read_sales": "reading",
-    "recommend": "advice.advise",
+    "read_history": "analysis.tables",
+    "read_sales": "analysis.tables",
+    "recommend": "analysis.api",
 }
 
 

@@ -1,7 +1,7 @@
 """The answer of one method at one level: bounds, the best prices within them, and what to be wary of."""
 
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -13,21 +13,28 @@ from pbexp.bounds.problem import Limit, Problem
 from pbexp.bounds.table import find_method
 from pbexp.common.arrays import Floats
 from pbexp.common.checks import MAX_SEED, require_number, require_whole
-from pbexp.common.errors import InputError
+from pbexp.common.errors import InputError, counted
+from pbexp.common.public import public
 from pbexp.common.threads import one_thread
 from pbexp.demand.history import History
+from pbexp.demand.labelled import per_item
 from pbexp.demand.linear.controls import asked_controls
 from pbexp.demand.linear.model import Demand
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
 
 DEFAULT_SHARE = 1 / 3  # of the feasible range: the paper compares its methods at a width of 0.2 in 0.6
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Answer:
     """Each array has one entry an item. `value` and `units` are the model's predictions at `prices`.
 
     `usual_prices` are the average past prices. `elasticities` are own-price, at those prices, and NaN where a
-    price never changed or nothing was sold. `r2` is that of the least-squares fit.
+    price never changed or nothing was sold. `r2` is that of the least-squares fit. `demand` is the line that
+    picked the prices, in the answers of `estimate_bounds`.
     """
 
     method: str
@@ -46,6 +53,46 @@ class Answer:
     elasticities: Floats
     r2: Floats
     warnings: tuple[str, ...]
+    demand: Demand | None = field(default=None, repr=False)
+
+    def __repr__(self) -> str:
+        parts = [
+            f"{self.method} at {self.level:.4g}",
+            counted(len(self.items), "item"),
+            counted(self.periods, "period"),
+        ]
+        parts += [f"predicted {self.objective} {self.value:,.6g}", counted(len(self.warnings), "warning")]
+        return f"<Answer: {', '.join(parts)}>"
+
+    def _repr_html_(self) -> str:
+        from pbexp.render.views import answer_html
+
+        return answer_html(self)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row an item, with the columns of the command line's CSV."""
+        import pandas as pd
+
+        columns = {"item": self.items, "usual_price": self.usual_prices, "lower": self.lower, "upper": self.upper}
+        columns |= {"price": self.prices, "units": self.units, "elasticity": self.elasticities, "r2": self.r2}
+        return pd.DataFrame(columns | ({} if self.costs is None else {"cost": self.costs}))
+
+    @public
+    def predict(self, prices: Any = None) -> "pd.DataFrame":
+        """The line's units at its best prices, or at others: one for each item, or some by name and the usual ones."""
+        import pandas as pd
+
+        if self.demand is None:
+            raise InputError("This answer belongs to a recommendation. Call predict() on that.")
+        asked = self.prices if prices is None else per_item(prices, "prices", self.items, self.usual_prices)
+        return pd.DataFrame({"item": self.items, "price": asked, "units": self.demand.units(asked)})
+
+    @public
+    def plot(self) -> "Figure":
+        """Each item's bounds and best price, against its usual price."""
+        from pbexp.render.views_plot import plot_answer
+
+        return plot_answer(self)
 
 
 def estimate_bounds(
@@ -62,18 +109,12 @@ def estimate_bounds(
     folds: int = 5,
     penalty: float | None = None,
 ) -> Answer:
-    """Bounds for each price by one of the methods, and the best prices within them.
-
-    `level` is q for "quantile", the confidence for "bootstrap" and "shrinkage", and the width per item (Γ/m)
-    for "cv". `p_min` and `p_max` are one number, one for each item, or a mapping from some items' names, and
-    default to the observed range. The bootstrap reads `resamples`, and `kappa` in place of a level. "cv" reads
-    `folds`, the total width `gamma` in place of a level, and `penalty`, which makes that budget soft.
-    """
+    """One method on one history, allowing for the controls that were asked for. See `pbexp.estimate_bounds`."""
     tuning = Tuning(seeded(seed), resamples, kappa, folds, penalty)
     with one_thread():
         problem = Problem.of(history, p_min, p_max, controls=asked_controls(history))
-        answer = answer_to(problem, method, level, tuning, gamma)[0]
-        return replace(answer, warnings=(*about_omissions(problem.fit), *answer.warnings))
+        answer, demand = answer_to(problem, method, level, tuning, gamma)
+        return replace(answer, warnings=(*about_omissions(problem.fit), *answer.warnings), demand=demand)
 
 
 def seeded(seed: int) -> np.random.RandomState:

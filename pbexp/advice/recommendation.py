@@ -1,8 +1,10 @@
 """The advice for one price list, with an honest verdict on whether to act on it."""
 
 import math
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from pbexp.advice.answer import Answer
 from pbexp.advice.held_out import HeldOut
@@ -11,6 +13,12 @@ from pbexp.advice.rules import RulesCost
 from pbexp.advice.uplift import Uplift
 from pbexp.advice.verdict import conclusion
 from pbexp.common.arrays import Floats
+from pbexp.common.errors import InputError, counted
+from pbexp.common.public import public
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -30,7 +38,17 @@ class Basis:
     held_out: HeldOut
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
+class Origin:
+    """The call from Python that made a recommendation. A plan is read as its sales were, with the same `reading`."""
+
+    name: str = "the sales given"
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    group: str = ""
+    seed: int = 0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Recommendation:
     """Bounds and prices in `answer`, and their gain in `uplift`.
 
@@ -49,9 +67,78 @@ class Recommendation:
     rules_cost: RulesCost | None = None
     objection: str | None = None
     remarks: str = ""
-    basis: Basis | None = field(default=None, repr=False)
+    basis: Basis | None = None
+    origin: Origin = field(default_factory=Origin)
+
+    def __repr__(self) -> str:
+        gain, answer = self.uplift, self.answer
+        parts = [counted(len(answer.items), "item"), f"change {'' if gain.supported else 'not '}supported"]
+        parts += [f"{answer.objective} {gain.expected:+z.1%} ({gain.lower:+z.1%} to {gain.upper:+z.1%})"]
+        return f"<Recommendation: {', '.join(parts)}, {counted(len(answer.warnings), 'warning')}>"
+
+    def _repr_html_(self) -> str:
+        from pbexp.render.views import advice_html
+
+        return advice_html(self)
 
     @property
     def verdict(self) -> str:
         """The conclusion in plain words."""
         return f"{conclusion(self.uplift, self.answer.objective, self.objection)} {self.remarks}".strip()
+
+    @property
+    def elasticities(self) -> "pd.DataFrame":
+        """The percentage change in the sales of each row's item when the price of each column's rises by 1%."""
+        import pandas as pd
+
+        rows, columns = (pd.Index(self.answer.items, name=name) for name in ("sales of", "price of"))
+        return pd.DataFrame(self.cross_elasticities, rows, columns, dtype=float, copy=True)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row an item. The last columns hold for the whole list: whether it is `supported`, and its gain."""
+        frame, gain = self.answer.to_frame(), self.uplift
+        first = frame.assign(current_price=self.current_prices)[["item", "current_price", "price"]]
+        return first.assign(
+            change=first["price"] / first["current_price"] - 1,
+            **{name: frame[name] for name in ("lower", "upper", "units", "elasticity")},
+            elasticity_lower=self.elasticity_lower,
+            elasticity_upper=self.elasticity_upper,
+            **{name: frame[name] for name in ("usual_price", "r2", "cost") if name in frame},
+            supported=gain.supported,
+            expected=gain.expected,
+            gain_lower=gain.lower,
+            gain_upper=gain.upper,
+        )
+
+    @public
+    def predict(self, prices: Any = None) -> "pd.DataFrame":
+        """The units to expect, with 90% intervals, at the advised prices or at others.
+
+        `prices` is one for each item; a dict or Series for some, while the rest keep their current ones; several such
+        lists, as the rows of an array or of a DataFrame whose columns are items; or a plan, as a DataFrame or a file.
+        """
+        from pbexp.analysis.what_if import predict_frame
+
+        return predict_frame(self, self.answer.prices if prices is None else prices)
+
+    @public
+    def plot(self, items: str | Sequence[str] | None = None) -> "Figure":
+        """Sales and gain against price, for these items or for all. Of many items, only the prices and bounds."""
+        from pbexp.render.views_plot import plot_advice
+
+        return plot_advice(self, items)
+
+    @public
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write a self-contained HTML page."""
+        from pbexp.render.views import write_report
+
+        write_report(path, {"": self}, {}, None)
+
+    def require_basis(self) -> Basis:
+        if self.basis is None:
+            raise InputError(
+                "This recommendation did not keep its model, as none does among very many groups. "
+                "Call `pbexp recommend` on its group's rows alone."
+            )
+        return self.basis

@@ -2,20 +2,25 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Protocol, Self
+from numbers import Real
+from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
 
 from pbexp.advice.answer import Answer
 from pbexp.analysis.limits import require_plain
+from pbexp.bounds.problem import Limit
 from pbexp.common.arrays import Floats
 from pbexp.common.checks import require_number
 from pbexp.common.errors import InputError, listing, suggestion
 from pbexp.common.progress import log
 from pbexp.demand.history import History
+from pbexp.demand.labelled import PerItem, per_item
 from pbexp.demand.sales import Sales
-from pbexp.reading import Limits
+from pbexp.reading import Limits, ReadOptions, Source, read_limits
 from pbexp.reading.labels import matching
+
+Data = TypeVar("Data", Sales, History)
 
 
 class KnownMarket(Protocol):
@@ -35,16 +40,17 @@ class KnownMarket(Protocol):
 @dataclass(frozen=True)
 class Feasibility:
     """An item's own row of limits wins over the number for all items, that over a truth file's range, and that
-    over the range observed."""
+    over the range observed. `costs` take the place of those in the sales."""
 
-    p_min: float | None = None
-    p_max: float | None = None
+    p_min: Limit = None
+    p_max: Limit = None
     limits: Limits = field(default_factory=Limits)
     truth: KnownMarket | None = None
+    costs: PerItem | None = None
 
     def __post_init__(self) -> None:
         for name, value in (("--p-min", self.p_min), ("--p-max", self.p_max)):
-            if value is not None:
+            if isinstance(value, Real):
                 require_number(name, value, 0)
 
     def check_names(self, groups: Mapping[str, Sales | InputError]) -> list[str]:
@@ -52,14 +58,36 @@ class Feasibility:
 
         Where a group could not be read, or only some items were picked, an unknown item is only a warning.
         """
-        read = [sales for sales in groups.values() if isinstance(sales, Sales)]
-        picked = any(sales.omitted for sales in read)
-        zones = [zone for sales in read for zone in sales.zones or ()]
-        _require_known(self.limits.groups, dict.fromkeys([*groups, *zones]), certain=not picked)
-        everywhere = dict.fromkeys(item for sales in read for item in sales.items)
+        items, places, picked, all_read = dict[str, None](), dict.fromkeys(groups), False, True
+        for sales in groups.values():  # one at a time: they may be assembled only now
+            if isinstance(sales, Sales):
+                items |= dict.fromkeys(sales.items)
+                places |= dict.fromkeys(sales.zones or ())
+                picked |= bool(sales.omitted)
+            else:
+                all_read = False
+        _require_known(self.limits.groups, places, certain=not picked)
+        self.check_items(items, certain=all_read and not picked)
+        return list(items)
+
+    def check_items(self, items: Collection[str], certain: bool = True) -> None:
         for rows in (self.limits.shared, *self.limits.groups.values()):
-            _require_known(rows, everywhere, certain=not picked and len(read) == len(groups))
-        return list(everywhere)
+            _require_known(rows, items, certain)
+
+    def within(self, sales: Sales, all_items: Sequence[str]) -> Self:
+        """Without what is given by name for items that only other groups have, or that were not picked."""
+        others = {*all_items, *sales.omitted} - set(sales.items)
+        own: dict[str, Any] = {
+            option: {name: value for name, value in given.items() if str(name) not in others}
+            for option in ("p_min", "p_max", "costs")
+            if others and hasattr(given := getattr(self, option), "keys")
+        }
+        return replace(self, **own)
+
+    def priced(self, data: Data) -> Data:
+        if self.costs is None:
+            return data
+        return replace(data, costs=per_item(self.costs, "cost", data.items, np.full(len(data.items), np.nan)))
 
     def score(self, answer: Answer, low: Floats, high: Floats) -> float | None:
         """The relative revenue, if there is a truth."""
@@ -67,12 +95,16 @@ class Feasibility:
 
     def apply(self, history: History, group: str) -> tuple[History, Floats, Floats]:
         """The history with any costs from the table, and its lowest and highest feasible prices."""
-        truth = self.truth and self.truth.for_items(history.items)
-        known_min, known_max = (truth.p_min, truth.p_max) if truth else (None, None)
-        rows, (lowest, highest) = list(map(self.limits.for_group(group).of, history.items)), history.price_range
+        history, truth = self.priced(history), self.truth and self.truth.for_items(history.items)
+        lowest, highest = history.price_range
+        if truth:
+            lowest, highest = _first_given(truth.p_min, lowest), _first_given(truth.p_max, highest)
+        lowest = lowest if self.p_min is None else per_item(self.p_min, "p_min", history.items, lowest)
+        highest = highest if self.p_max is None else per_item(self.p_max, "p_max", history.items, highest)
+        rows = list(map(self.limits.for_group(group).of, history.items))
         require_plain(rows, history.items)
-        low = _first_given([row.min for row in rows], self.p_min, known_min, lowest)
-        high = _first_given([row.max for row in rows], self.p_max, known_max, highest)
+        low = _first_given([row.min for row in rows], lowest)
+        high = _first_given([row.max for row in rows], highest)
         tables = (self.limits.shared, *self.limits.groups.values())
         if any(row.cost is not None for table in tables for row in table.values()):
             costs = _first_given([row.cost for row in rows], history.costs)
@@ -87,6 +119,11 @@ class Feasibility:
         return history, low, high
 
 
+def limits_in(source: Source, options: ReadOptions) -> Limits:
+    """A table of limits may have rows for single groups or, without --by, for single zones."""
+    return read_limits(source, options if options.by else replace(options, by=options.zone, zone=None))
+
+
 def _require_known(named: Collection[str], known: Collection[str], certain: bool) -> None:
     matched = {name for each in known for name in matching(each, named)[:1]}
     if unknown := [name for name in named if name not in matched]:
@@ -97,9 +134,6 @@ def _require_known(named: Collection[str], known: Collection[str], certain: bool
         log.warning("--limits names %s, which this analysis does not include.", listing(unknown))
 
 
-def _first_given(first: list[float | None], *fallbacks: Floats | float | None) -> Floats:
+def _first_given(first: list[float | None] | Floats, fallback: Floats | None) -> Floats:
     values = np.array(first, dtype=np.float64)  # None becomes NaN
-    for fallback in fallbacks:
-        if fallback is not None:
-            values = np.where(np.isnan(values), fallback, values)
-    return values
+    return values if fallback is None else np.where(np.isnan(values), fallback, values)

@@ -14,6 +14,7 @@ from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.limits import rules_for
 from pbexp.analysis.outcome import Analysis
 from pbexp.common.errors import InputError
+from pbexp.demand.history import History
 from pbexp.demand.sales import Sales
 
 
@@ -28,9 +29,16 @@ class Estimate:
     def run(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> dict[str, Analysis]:
         if sales.zones or sales.instruments:
             raise InputError(f"{self.method} takes neither --zone nor --instrument. Use `pbexp recommend`, or --by.")
-        history, low, high = feasibility.apply(sales.history(), group)
+        history = sales.history()
+        read = (sales.literal if isinstance(sales.literal, Sales) else sales).warnings
+        return {
+            group: replace(self.on(group, history, feasibility), of_reading=read, of_gaps=history.warnings[len(read) :])
+        }
+
+    def on(self, group: str, history: History, feasibility: Feasibility) -> Analysis:
+        history, low, high = feasibility.apply(history, group)
         answer = estimate_bounds(history, self.method, self.level, p_min=low, p_max=high, **self.tuning)
-        return {group: Analysis(answer, None, feasibility.score(answer, low, high))}
+        return Analysis(answer, None, feasibility.score(answer, low, high), group=group)
 
 
 @dataclass(frozen=True)
@@ -43,6 +51,7 @@ class Advise:
 
     def run(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> dict[str, Analysis]:
         """One analysis for each of the group's zones."""
+        sales = feasibility.priced(sales)
         rules = {zone: self.rules_in(group or zone, sales, feasibility, all_items) for zone in price_lists(sales)}
         analyses = {}
         for zone, advice in advise(sales, self.request, rules).items():
@@ -51,7 +60,9 @@ class Advise:
             score = feasibility.score(advice.answer, constraints.lower, constraints.upper)
             kept = advice if self.with_basis else replace(advice, basis=None)
             explanation = Explanation.of(advice) if self.explained else None
-            analyses[" / ".join(filter(None, (group, zone)))] = Analysis(advice.answer, kept, score, explanation)
+            analyses[" / ".join(filter(None, (group, zone)))] = Analysis(
+                advice.answer, kept, score, explanation, group, sales.warnings
+            )
         return analyses
 
     def rules_in(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> Rules:

@@ -11,12 +11,19 @@ from pbexp.advice.recommendation import Recommendation
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`recommend`'s answer comes with its `recommendation`, and any answer with its score against a known truth."""
+    """`recommend`'s answer comes with its `recommendation`, and any answer with its score against a known truth.
+
+    Of the answer's warnings, two kinds say what data it lacks: those `of_reading` the `group`'s sales, and those
+    `of_gaps` that the paper's model cannot use.
+    """
 
     answer: Answer
     recommendation: Recommendation | None = None
     relative_revenue: float | None = None
     explanation: Explanation | None = None
+    group: str = ""
+    of_reading: tuple[str, ...] = ()
+    of_gaps: tuple[str, ...] = ()
 
 
 Groups: TypeAlias = Mapping[str, Analysis | str]  # each group's analysis, or why it has none

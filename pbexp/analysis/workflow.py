@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from functools import partial
+from itertools import islice
 
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.jobs import Job
@@ -40,12 +41,12 @@ def analyse_groups(
         return work(("", groups[""]))
     from pbexp.common.fanout import Failure, fan_out  # slow to import
 
-    tasks, finished = list(groups.items()), {}
+    tasks, count, finished = iter(groups.items()), len(groups), {}
     # On this machine the first group runs alone, so that the workers find whatever it compiles in the cache.
-    batches = [(tasks, jobs)] if scheduler else [(tasks[:1], 1), (tasks[1:], jobs)]
-    with Progress("Groups", len(tasks), "group") as bar:
-        for batch, workers in batches:
-            with closing(fan_out(work, batch, max(len(batch), 1), workers, scheduler)) as outcomes:
+    batches = [(tasks, count)] if scheduler else [(islice(tasks, 1), 1), (tasks, count - 1)]
+    with Progress("Groups", count, "group") as bar:
+        for batch, size in batches:
+            with closing(fan_out(work, batch, size, jobs, scheduler)) as outcomes:
                 for (name, _), outcome in outcomes:
                     finished[name] = {name: outcome.message} if isinstance(outcome, Failure) else outcome
                     bar.update()
@@ -62,4 +63,4 @@ def _analyse(
     name, sales = group
     if isinstance(sales, InputError):
         raise sales
-    return job.run(name, sales, feasibility, all_items)
+    return job.run(name, sales, feasibility.within(sales, all_items), all_items)

@@ -2,10 +2,10 @@
 
 import csv
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 
-from pbexp.analysis.feasible import Feasibility
+from pbexp.analysis.feasible import Feasibility, limits_in
 from pbexp.analysis.jobs import Job
 from pbexp.analysis.outcome import Groups
 from pbexp.analysis.workflow import analyse
@@ -13,7 +13,7 @@ from pbexp.cli.options import FileOptions
 from pbexp.cli.output import check_outputs, emit_bytes, emit_text, format_for, text_width
 from pbexp.common.errors import InputError, PbexpError, listing
 from pbexp.common.progress import log
-from pbexp.reading import Limits, ReadOptions, read_limits
+from pbexp.reading import Limits, ReadOptions
 from pbexp.render.answers import as_csv, as_json
 from pbexp.render.terminal import as_table
 from pbexp.render.troubles import failures_of, warnings_of
@@ -51,9 +51,7 @@ def read_options(shared: FileOptions) -> ReadOptions:
 
 
 def read_feasibility(shared: FileOptions, options: ReadOptions) -> Feasibility:
-    """A table of limits may have rows for single groups or, without --by, for single zones."""
-    grouped = options if options.by else replace(options, by=options.zone, zone=None)
-    limits, truth = read_limits(shared.limits, grouped) if shared.limits else Limits(), None
+    limits, truth = limits_in(shared.limits, options) if shared.limits else Limits(), None
     if shared.truth:
         from pbexp.markets.truth import Truth
 

@@ -13,6 +13,10 @@ class InputError(PbexpError, ValueError):
     """Bad input or usage; the message names the cause and the remedy. The command line exits with 2."""
 
 
+class PbexpWarning(UserWarning):
+    """Data was left out, or read on an assumption. Only Python raises it: the command line prints the same text."""
+
+
 class NeedsOptions(InputError):
     """Options are missing. `guess` holds the likeliest, by name, and `tried` says that the input reads with them."""
 

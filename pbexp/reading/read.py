@@ -10,13 +10,13 @@ import pyarrow as pa
 
 from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError, NeedsOptions
-from pbexp.common.progress import Progress
 from pbexp.demand.history import History
 from pbexp.demand.labelled import per_item
 from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Sales
 from pbexp.reading.columns import find_layout, find_plan_layout
 from pbexp.reading.formats.source import Source, load_table
+from pbexp.reading.groups import LazyGroups
 from pbexp.reading.limits import Limits
 from pbexp.reading.names import sales_role
 from pbexp.reading.options import Names, ReadOptions
@@ -108,7 +108,7 @@ def read_history(
     return read_sales(**arguments, **further).history()
 
 
-def read_groups(source: Source, options: ReadOptions, limits: Limits) -> dict[str, Sales | InputError]:
+def read_groups(source: Source, options: ReadOptions, limits: Limits) -> Mapping[str, Sales | InputError]:
     """The sales of each value of `options.by`, in natural order; without it, all under the name ''.
 
     A group with a fault of its own has the error in place of its sales. Faults of the whole file raise.
@@ -158,7 +158,7 @@ def _try(table: Table, options: ReadOptions, limits: Limits) -> None:
         assemble(ledger, np.arange(len(ledger.rows)), lambda item: limits.of(item).cost)
 
 
-def _groups(table: Table, options: ReadOptions, limits: Limits) -> dict[str, Sales | InputError]:
+def _groups(table: Table, options: ReadOptions, limits: Limits) -> Mapping[str, Sales | InputError]:
     ledger = read_ledger(table, find_layout(table, options), options)
 
     def sales(positions: Ints, own: Limits) -> Sales:
@@ -168,13 +168,5 @@ def _groups(table: Table, options: ReadOptions, limits: Limits) -> dict[str, Sal
         return {"": sales(np.arange(len(ledger.rows)), limits)}
     labels = ledger.layout.by.labels.take(ledger.rows).sorted()
     members = np.split(np.argsort(labels.codes, kind="stable"), np.bincount(labels.codes).cumsum()[:-1])
-    groups: dict[str, Sales | InputError] = {}
-    with Progress("Reading groups", len(members), "group") as bar:
-        for name, positions in zip(labels.names, members, strict=True):
-            try:
-                if ledger.picked[positions].any():
-                    groups[name] = sales(positions, limits.for_group(name))
-            except InputError as error:
-                groups[name] = InputError(str(error))  # without the traceback, which holds the table
-            bar.update()
-    return groups
+    chosen = {name: rows for name, rows in zip(labels.names, members, strict=True) if ledger.picked[rows].any()}
+    return LazyGroups(chosen, lambda name, positions: sales(positions, limits.for_group(name)))

@@ -104,7 +104,7 @@ def test_shrinkage_bounds_has_the_same_bounds_but_least_squares_prices():
         ({"level": 0.9, "kappa": 2}, "only one"),
         ({"resamples": 1}, "resamples must be"),
         ({"method": "cv", "gamma": -1}, "gamma must be"),
-        ({"method": "cv", "folds": 40}, "Use --folds 24"),
+        ({"method": "cv", "folds": 40}, "Use folds=24"),
         ({"p_min": 5}, "No price is feasible"),
         ({"p_min": [1, 2]}, "each of the 4 items"),
         ({"p_max": {"x": 1}}, "no item"),

@@ -44,7 +44,7 @@ def test_labelled_input_is_matched_by_its_labels():
     for units in (prices.set_axis(range(1, 10)), prices.set_axis(["tea", "pie"], axis=1)):
         with pytest.raises(InputError, match="have different"):
             History(prices, units)
-    with pytest.raises(InputError, match="read_history"):
+    with pytest.raises(InputError, match="Name it with price="):
         estimate_bounds(prices)
 
 

@@ -50,7 +50,7 @@ def _family_with(character: str) -> str | None:
 def _installed() -> list[str]:
     """Sans-serif fonts first, to match the rest. A font of last resort has a placeholder for every character."""
     paths = [path for path in font_manager.findSystemFonts() if "lastresort" not in path.lower()]
-    return sorted(paths, key=lambda path: ("sans" not in path.lower(), path))
+    return sorted(paths, key=lambda path: ("sans" not in path.lower(), "regular" not in path.lower(), path))
 
 
 def _has(path: str, character: str) -> bool:

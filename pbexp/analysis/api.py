@@ -1,0 +1,126 @@
+"""`recommend` and `estimate_bounds` as a Python program calls them."""
+
+import os
+from pathlib import Path
+from typing import Any, overload
+
+from pbexp.advice.advise import Request
+from pbexp.advice.answer import Answer
+from pbexp.advice.recommendation import Recommendation
+from pbexp.advice.rules import Rules
+from pbexp.advice.rules.relation import read_rules
+from pbexp.advice.uplift import Baseline
+from pbexp.analysis.by_group import ByGroup
+from pbexp.analysis.given import SHARED, Data, Given
+from pbexp.analysis.jobs import Advise, Estimate
+from pbexp.analysis.results import results_of
+from pbexp.analysis.workflow import analyse_groups
+from pbexp.bounds.problem import Limit
+from pbexp.common.public import public, require_keywords
+from pbexp.demand.history import History
+
+MOST_MODELS = 100  # of more groups, none keeps its fitted model, so that memory does not grow with a catalogue
+
+
+@overload
+def recommend(history: Data, confidence: float | None = None, *, by: str, **options: Any) -> ByGroup: ...
+@overload
+def recommend(history: Data, confidence: float | None = None, *, zone: str, **options: Any) -> ByGroup: ...
+@overload
+def recommend(history: Data, confidence: float | None = None, **options: Any) -> Recommendation: ...
+@public
+def recommend(
+    history: Data,
+    confidence: float | None = None,
+    *,
+    p_min: Limit = None,
+    p_max: Limit = None,
+    seed: int = 0,
+    max_change: Any = None,
+    min_margin: Any = None,
+    tax: Any = None,
+    endings: Any = None,
+    step: float | None = None,
+    rules: Any = None,
+    hold: Any = None,
+    max_changes: int | None = None,
+    keep: str | None = None,
+    baseline: Baseline = "current",
+    model: str | None = None,
+    **options: Any,
+) -> Recommendation | ByGroup:
+    """Bounds, prices, the gain to expect, and whether the data support a change.
+
+    Args:
+        history: A file, a file object, a DataFrame, Sales or a History.
+        confidence: The chance that the bounds hold the best price; 0.9 by default.
+        p_min, p_max, max_change, min_margin, tax: One value, one for each item, or a dict for some items. A share is
+            written "10%" or 0.1.
+        endings, step: The prices that may be printed, such as [0.49, 0.99], or 0.05.
+        rules: Between two items, such as "Large >= 1.2 * Small": one, a list, or a file of them.
+        hold, max_changes: Items that keep their price, and the most prices that may change.
+        keep: Expect no less "revenue", or no fewer "units", than at the current prices.
+        baseline: Gains are over the "current" or the "average" prices.
+        model: One shape of demand, "share", "power" or "linear", in place of their weighted mix.
+        **options: Any keyword of `read_sales`, such as `cost`, and these:
+            by: A column, for one separate analysis of each of its values.
+            limits: Each item's own, as a file, a DataFrame or a dict such as {"tea": (2, 3), "jam": {"max": "+8%"}}.
+            jobs, scheduler: The number of processes for the groups, or the address of a Dask cluster.
+
+    Returns:
+        A Recommendation or, with `by` or `zone`, a mapping from each group to its own.
+    """
+    require_keywords(recommend, options, SHARED)
+    given = Given.of(history, **options)
+    is_file = isinstance(rules, os.PathLike) or (isinstance(rules, str) and os.path.isfile(rules))  # noqa: PTH113
+    between = read_rules(Path(rules)) if is_file else rules
+    ruling = Rules(p_min, p_max, max_change, min_margin, tax, endings, step, between, hold, max_changes, keep)
+    request = Request(
+        0.9 if confidence is None else confidence, ruling, baseline, model, given.options.no_controls, seed
+    )
+    groups = given.groups()
+    job = Advise(request, with_basis=len(groups) <= MOST_MODELS)
+    analyses = analyse_groups(groups, given.options.by, given.feasibility, job, given.jobs, given.scheduler)
+    return results_of(analyses, given, seed)
+
+
+@overload
+def estimate_bounds(
+    history: Data, method: str = ..., level: float | None = None, *, by: str, **more: Any
+) -> ByGroup: ...
+@overload
+def estimate_bounds(history: Data, method: str = ..., level: float | None = None, **options: Any) -> Answer: ...
+@public
+def estimate_bounds(
+    history: Data,
+    method: str = "bootstrap",
+    level: float | None = None,
+    *,
+    p_min: Limit = None,
+    p_max: Limit = None,
+    seed: int = 0,
+    resamples: int = 100,
+    kappa: float | None = None,
+    gamma: float | None = None,
+    folds: int = 5,
+    penalty: float | None = None,
+    **options: Any,
+) -> Answer | ByGroup:
+    """Bounds for each price by one of the paper's methods or their kin, and the best prices within them.
+
+    `level` is q for "quantile", the confidence for "bootstrap" and "shrinkage", and the width per item (Γ/m)
+    for "cv". `p_min` and `p_max` are one number, one for each item, or a mapping from some items' names, and
+    default to the observed range. The bootstrap reads `resamples`, and `kappa` in place of a level. "cv" reads
+    `folds`, the total width `gamma` in place of a level, and `penalty`, which makes that budget soft.
+
+    `history` and the further `options` are those of `recommend`.
+    """
+    require_keywords(estimate_bounds, options, SHARED)
+    given = Given.of(history, p_min, p_max, **options)
+    tuning = {"seed": seed, "resamples": resamples, "kappa": kappa, "gamma": gamma, "folds": folds, "penalty": penalty}
+    job, feasibility = Estimate(method, level, tuning), given.feasibility
+    if isinstance(history, History):  # as it is: the order of its rows decides the resamples and the folds
+        feasibility.check_items(history.items)
+        return results_of({"": job.on("", history, feasibility)}, given, seed)
+    analyses = analyse_groups(given.groups(), given.options.by, feasibility, job, given.jobs, given.scheduler)
+    return results_of(analyses, given, seed)

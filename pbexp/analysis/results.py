@@ -1,0 +1,47 @@
+"""Analyses as a Python program receives them."""
+
+from dataclasses import replace
+from typing import Any
+
+from pbexp.advice.answer import Answer
+from pbexp.advice.recommendation import Origin, Recommendation
+from pbexp.analysis.by_group import ByGroup
+from pbexp.analysis.given import Given
+from pbexp.analysis.outcome import Analysis, Groups
+from pbexp.common.public import notice
+from pbexp.common.spelling import in_python
+
+
+def results_of(analyses: Groups, given: Given, seed: int) -> Any:
+    """The one result, or one for each group. Gives notice of what was left out since the caller last had the data."""
+    by = " / ".join(filter(None, (given.options.by, given.options.zone))) or "zone"
+    answered = {name: each for name, each in analyses.items() if isinstance(each, Analysis)}
+    errors = {name: in_python(each) for name, each in analyses.items() if isinstance(each, str)}
+    notice(f"{by} {name!r} has no answer: {reason}" for name, reason in errors.items())
+
+    groups_of: dict[str, list[str]] = {}
+    for name, analysis in answered.items():
+        for message in (*(() if given.is_read else analysis.of_reading), *analysis.of_gaps):
+            groups_of.setdefault(message, []).append(name)
+    for message, names in groups_of.items():
+        others = f" and {len(names) - 1:,} more" if names[1:] else ""
+        notice([message if len(names) == len(analyses) else f"{by} {names[0]!r}{others}: {message}"])
+
+    reading = vars(given.options)
+    results = {name: _result(each, Origin(given.name, reading, each.group, seed)) for name, each in answered.items()}
+    return ByGroup(by, results, errors) if given.options.by or set(results) != {""} else results[""]
+
+
+def _result(analysis: Analysis, origin: Origin) -> Answer | Recommendation:
+    answer = replace(analysis.answer, warnings=tuple(map(in_python, analysis.answer.warnings)))
+    if (advice := analysis.recommendation) is None:
+        return answer
+    cost = advice.rules_cost
+    return replace(
+        advice,
+        answer=answer,
+        rules_cost=cost and replace(cost, by_rule={in_python(rule): lost for rule, lost in cost.by_rule.items()}),
+        objection=advice.objection and in_python(advice.objection),
+        remarks=in_python(advice.remarks),
+        origin=origin,
+    )

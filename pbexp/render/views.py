@@ -1,0 +1,97 @@
+"""Results as a notebook shows them, and as the report that Python writes. All users' text is escaped."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from pbexp.advice.answer import Answer
+from pbexp.advice.explanation import Explanation
+from pbexp.advice.recommendation import Recommendation
+from pbexp.analysis.outcome import Analysis
+from pbexp.common.errors import InputError
+from pbexp.common.files import write_lines
+from pbexp.render.price_list import ONLY_A_GUESS, count_changes, percent, price_decimals, price_rows, span
+from pbexp.render.text import amount, decimals_for, number, printable
+
+MOST_ROWS = 60
+
+
+def answer_html(answer: Answer) -> str:
+    money = f",.{decimals_for(answer.usual_prices)}f"
+    columns = answer.items, answer.usual_prices, answer.prices, answer.lower, answer.upper, answer.elasticities
+    rows = [
+        [item, number(usual, money), number(price, money), span(lower, upper, money), number(elasticity, "z.2f")]
+        for item, usual, price, lower, upper, elasticity in zip(*columns, strict=True)
+    ]
+    table = _table(["item", "usual price", "best price", "bounds", "elasticity"], rows)
+    return _view(repr(answer)[1:-1], table, answer.warnings)
+
+
+def advice_html(advice: Recommendation) -> str:
+    money, supported = f",.{price_decimals(advice)}f", advice.uplift.supported
+    header = ["item", "current", "new price" if supported else "best guess", "change"]
+    header += [f"{100 * advice.answer.level:g}% bounds", "elasticity"]
+    rows = [
+        [
+            row.item,
+            number(row.current, money),
+            number(row.price, money),
+            percent(row.change) if row.change else "none",
+            span(row.lower, row.upper, money),
+            number(row.elasticity, "z.1f"),
+        ]
+        for row in price_rows(advice)
+    ]
+    lead = advice.verdict if supported else f"{advice.verdict} {ONLY_A_GUESS}"
+    return _view(lead, _table(header, rows), advice.answer.warnings)
+
+
+def groups_html(by: str, results: Mapping[str, Any], errors: Mapping[str, str]) -> str:
+    advised = any(isinstance(each, Recommendation) for each in results.values())
+    header = [by, *(("supported", "gain", "90% interval", "changes") if advised else ("periods", "predicted"))]
+    table = _table([*header, "warnings"], [[name, *_in_brief(each)] for name, each in results.items()])
+    return _view(repr(results)[1:-1], table, [f"{by} {name!r}: {why}" for name, why in errors.items()][:MOST_ROWS])
+
+
+def _in_brief(result: Answer | Recommendation) -> list[str]:
+    if isinstance(result, Answer):
+        return [f"{result.periods:,}", amount(result.value), str(len(result.warnings))]
+    gain, answer = result.uplift, result.answer
+    verdict = ["yes" if gain.supported else "no", percent(gain.expected), span(gain.lower, gain.upper, "+z.1%")]
+    return [*verdict, f"{count_changes(result)} of {len(answer.items)}", str(len(answer.warnings))]
+
+
+def _view(lead: str, table: str, notes: Iterable[str]) -> str:
+    """The classes keep a notebook from reading dollar signs as mathematics."""
+    items = "".join(_tag("li", note) for note in notes)
+    return f'<div class="tex2jax_ignore mathjax_ignore">{_tag("p", lead)}{table}<ul>{items}</ul></div>'
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    lines = ["".join(_tag("td", cell) for cell in row) for row in rows[:MOST_ROWS]]
+    head, body = "".join(_tag("th", cell) for cell in header), "".join(f"<tr>{line}</tr>" for line in lines)
+    rest = _tag("p", f"And {len(rows) - MOST_ROWS:,} more: see to_frame().") if rows[MOST_ROWS:] else ""
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{rest}"
+
+
+def _tag(name: str, text: str) -> str:
+    return f"<{name}>{escape(printable(text))}</{name}>"
+
+
+def write_report(
+    path: str | os.PathLike[str], results: Mapping[str, Any], errors: Mapping[str, str], by: str | None
+) -> None:
+    from pbexp.render.report import as_html  # slow to import
+
+    first, path = next(iter(results.values())), Path(path)
+    if not isinstance(first, Recommendation):
+        raise InputError("Only recommendations have a report. Use `pbexp recommend`, or to_frame().")
+    if path.suffix.lower() not in (".html", ".htm"):  # which also keeps it from replacing the sales
+        raise InputError(f"A report is a web page, so {path.name!r} will not do. Give a name that ends in .html.")
+    analyses = {
+        name: Analysis(each.answer, each, explanation=Explanation.of(each) if each.basis else None)
+        for name, each in results.items()
+    }
+    write_lines(path, [as_html({**analyses, **errors}, by, first.origin.name)])

@@ -1,0 +1,123 @@
+"""Results as matplotlib figures. Neither pyplot nor the user's settings are touched."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from io import BytesIO
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from pbexp.advice.answer import Answer
+from pbexp.advice.curves import Curve
+from pbexp.advice.explanation import Explanation, ItemExplanation
+from pbexp.advice.recommendation import Recommendation
+from pbexp.advice.rules.shelf import require_item
+from pbexp.advice.rules.values import as_texts
+from pbexp.common.arrays import Floats
+from pbexp.common.errors import InputError
+from pbexp.render.figures.fonts import cover_glyphs
+from pbexp.render.figures.style import COLOURS, STYLE, legend_above
+from pbexp.render.price_list import percent
+from pbexp.render.text import printable
+
+ORANGE, BLUE, GREEN, GREY = *COLOURS[:3], "#777777"
+MOST_CURVES = 8  # of more items, only the prices are drawn, unless some are picked
+LONGEST_NAME = 40
+
+
+class NotebookFigure(Figure):
+    """A notebook shows a plain Figure only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(picture := BytesIO(), format="png", dpi=110)
+        return picture.getvalue()
+
+
+def plot_answer(answer: Answer) -> Figure:
+    with _figure(6.4, 1.4 + 0.28 * len(answer.items)) as figure:
+        _prices(figure.subplots(), answer, answer.usual_prices, "usual", "best price")
+    return figure
+
+
+def plot_advice(advice: Recommendation, items: str | Sequence[str] | None) -> Figure:
+    answer, gain = advice.answer, advice.uplift
+    picked = [require_item(name, answer.items, "items") for name in as_texts(items)]
+    advised = "new price" if gain.supported else "best guess"
+    if not picked and (len(answer.items) > MOST_CURVES or advice.basis is None):
+        if advice.current_prices is None:
+            raise InputError("This recommendation has no current prices. Draw its answer: answer.plot().")
+        with _figure(6.4, 1.7 + 0.28 * len(answer.items)) as figure:
+            _prices(figure.subplots(), answer, advice.current_prices, "current", advised)
+            figure.supxlabel(_headline(advice))
+        return figure
+    advice.require_basis()
+    explained = Explanation.of(advice).items
+    shown = [explained[j] for j in picked] or explained
+    with _figure(7.6, 0.8 + 2.1 * len(shown)) as figure:
+        for item, (left, right) in zip(shown, figure.subplots(len(shown), 2, squeeze=False), strict=True):
+            _sales(left, item)
+            _gain(right, item, answer.objective, advised)
+        figure.supxlabel(_headline(advice))
+    return figure
+
+
+@contextmanager
+def _figure(width: float, height: float) -> Iterator[Figure]:
+    with matplotlib.style.context(STYLE, after_reset=True):
+        figure = NotebookFigure(figsize=(width, height), layout="constrained")
+        yield figure
+        legend_above(figure, figure.axes)
+        figure.findobj()  # makes the ticks, which would otherwise take the settings of the time they are drawn
+        cover_glyphs(figure)
+
+
+def _headline(advice: Recommendation) -> str:
+    gain = advice.uplift
+    verdict = "The data support a change" if gain.supported else "The data do not support a change"
+    interval = f"90% interval {percent(gain.lower)} to {percent(gain.upper)}"
+    return f"{verdict}: {percent(gain.expected)} {advice.answer.objective} ({interval})"
+
+
+def _name(item: str) -> str:
+    name = printable(item)
+    return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"
+
+
+def _prices(axes: Axes, answer: Answer, before: Floats, baseline: str, advised: str) -> None:
+    places = np.arange(len(answer.items))
+    lower, upper, prices = (each / before - 1 for each in (answer.lower, answer.upper, answer.prices))
+    axes.axvline(0, color=GREY, linestyle="--", label=f"{baseline} price")
+    axes.hlines(places, lower, upper, color=BLUE, alpha=0.35, linewidth=7, label="bounds")
+    axes.plot(prices, places, "o", color=BLUE, markersize=5, label=advised)
+    axes.set_yticks(places, list(map(_name, answer.items)), parse_math=False)
+    axes.set(ylim=(len(places) - 0.5, -0.5), xlabel=f"change from the {baseline} price")
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda change, _: f"{round(100 * change, 6):+zg}%"))
+
+
+def _curve(axes: Axes, curve: Curve) -> None:
+    axes.fill_between(curve.prices, curve.lower, curve.upper, color=BLUE, alpha=0.2, linewidth=0, label="90% band")
+    axes.plot(curve.prices, curve.expected, color=BLUE, label="expected")
+    axes.set_xlabel("price")
+
+
+def _sales(axes: Axes, item: ItemExplanation) -> None:
+    points = item.points
+    for chosen, colour, label in (
+        (~points.discounted, GREY, "past, adjusted"),
+        (points.discounted, ORANGE, "discount"),
+    ):
+        if chosen.any():
+            axes.plot(points.prices[chosen], points.units[chosen], ".", color=colour, alpha=0.5, label=label)
+    _curve(axes, item.sales)
+    axes.set(title=_name(item.name) + (" (curves only assumed)" if item.fixed else ""), ylabel="units a period")
+
+
+def _gain(axes: Axes, item: ItemExplanation, objective: str, advised: str) -> None:
+    _curve(axes, item.gain)
+    axes.axvspan(item.lower, item.upper, color=GREEN, alpha=0.12, linewidth=0, label="bounds")
+    axes.axvline(item.current, color=GREY, linestyle="--", label="current price")
+    axes.axvline(item.price, color=GREEN, linewidth=1.6, label=advised)
+    axes.set_ylabel(f"gain in total {objective}")
