@@ -1,6 +1,7 @@
 """From sales to a recommendation for each price list."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
@@ -12,6 +13,7 @@ from pbexp.advice.held_out import HeldOut
 from pbexp.advice.market import Market, average_prices
 from pbexp.advice.recommendation import Basis, ModelSummary, Recommendation
 from pbexp.advice.rules import Rules, choose, cost_of_rules, hints
+from pbexp.advice.trial.findings import Findings
 from pbexp.advice.uplift import Baseline, Uplift
 from pbexp.advice.verdict import allowances, grounds, is_supported
 from pbexp.bounds.problem import Limit
@@ -22,8 +24,9 @@ from pbexp.common.checks import MAX_SEED, require_choice, require_whole
 from pbexp.common.errors import InputError, counted, listing
 from pbexp.common.threads import one_thread
 from pbexp.demand.history import History
+from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Sales
-from pbexp.demand.shop.design import Past
+from pbexp.demand.shop.evidence import Tried, trusted
 from pbexp.demand.shop.model import ShopModel
 from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.shapes import SHAPES
@@ -35,7 +38,11 @@ INTERVAL = (0.05, 0.95)
 
 @dataclass(frozen=True)
 class Request:
-    """What `recommend` is asked besides the sales. `model` names one shape, and `timeless` leaves out the calendar."""
+    """What `recommend` is asked besides the sales. `model` names one shape, and `timeless` leaves out the calendar.
+
+    `trial` is the plan of a trial that the sales hold, and `trial_command` the command that would plan one. Advice that
+    is only the start `for_trial` can do without any change of price.
+    """
 
     confidence: float = 0.9
     rules: Rules = field(default_factory=Rules)
@@ -43,6 +50,9 @@ class Request:
     model: str | None = None
     timeless: bool = False
     seed: int = 0
+    trial: Plan | None = None
+    trial_command: str = "pbexp trial FILE -o plan.csv"
+    for_trial: bool = False
 
     def __post_init__(self) -> None:
         CONFIDENCE.check(self.confidence)
@@ -71,10 +81,13 @@ def advise(sales: Sales, request: Request, zone_rules: Mapping[str, Rules] | Non
     with one_thread():
         model = fitted(sales, request)
         held_out, warnings = HeldOut.of(model), tuple(about_sales(model))
+        findings, history = Findings.of(model), _before_trial(model, request)
         advice = {}
         for name, stores in price_lists(sales).items():
             own = replace(request, rules=(zone_rules or {}).get(name, request.rules))
-            advice[name] = _recommendation(market_in(model, stores, own), held_out, own, warnings)
+            market = market_in(model, stores, own)
+            found = findings.against(market, history) if history else findings
+            advice[name] = _recommendation(market, held_out, own, warnings, found)
         return advice
 
 
@@ -88,12 +101,20 @@ def fitted(sales: Sales, request: Request) -> ShopModel:
         )
     if not (panel.units > 0).any():
         raise InputError("No period has positive sales. If sales are written as negative numbers, reverse their sign.")
-    if not panel.varying.any():
+    if not panel.varying.any() and not request.for_trial:
         raise InputError(
             f"No price ever changes ({listing(sales.items)}), so the data cannot show how sales respond to price. "
-            "Add periods in which the prices differed."
+            f"Add periods in which the prices differed, or plan some: {request.trial_command}"
         )
-    return ShopModel.of(Past.of(panel), request.model)
+    return ShopModel.of(trusted(panel, request.trial), request.model)
+
+
+def _before_trial(model: ShopModel, request: Request) -> ShopModel | None:
+    """What history alone says, where there was a trial and history says anything."""
+    if isinstance(model.past, Tried) and (history := model.past.history()):
+        with suppress(InputError):
+            return fitted(history, replace(request, trial=None, for_trial=False))
+    return None
 
 
 def price_lists(sales: Sales) -> dict[str, Bools]:
@@ -106,7 +127,9 @@ def market_in(model: ShopModel, stores: Bools, request: Request) -> Market:
     return Market.of(model, stores, request.rules, request.baseline, np.random.default_rng(request.seed))
 
 
-def _recommendation(market: Market, held_out: HeldOut, request: Request, warnings: tuple[str, ...]) -> Recommendation:
+def _recommendation(
+    market: Market, held_out: HeldOut, request: Request, warnings: tuple[str, ...], findings: Findings
+) -> Recommendation:
     model, today, shelf = market.model, market.today, market.constraints.shelf
     choice = choose(market.constraints, today.units, top := market.optimum(market.constraints))
     market, prices = replace(market, constraints=choice.constraints), choice.prices
@@ -116,10 +139,10 @@ def _recommendation(market: Market, held_out: HeldOut, request: Request, warning
     elasticities, ends = np.diag(cross), np.quantile(np.nan_to_num(drawn), INTERVAL, axis=0)
     objective: Literal["revenue", "profit"] = "revenue" if shelf.costs is None else "profit"
 
-    ruled_out = objection(market, prices, elasticities)
+    ruled_out = findings.objection or objection(market, prices, elasticities)
     uplift = _uplift(market, held_out, prices, request.baseline)
-    uplift = replace(uplift, supported=is_supported(uplift) and not ruled_out)
-    warnings += (*about_advice(market, prices, elasticities), *choice.notes)
+    uplift = replace(uplift, supported=is_supported(uplift) and not ruled_out, evidence=findings.evidence)
+    warnings += (*findings.warnings, *about_advice(market, prices, elasticities), *choice.notes)
     answer = Answer(
         method=METHOD,
         level=request.confidence,
@@ -139,11 +162,13 @@ def _recommendation(market: Market, held_out: HeldOut, request: Request, warning
         warnings=(*warnings, *hints(model.past.panel.sales, choice.constraints, prices)),
     )
     rules_cost = cost_of_rules(choice, today.units, market.optimum)
-    remarks = [grounds(model, uplift, objective)]
+    remarks = [findings.statement, grounds(model, uplift, objective)]
     if rules_cost:
         remarks.append(rules_cost.sentence(float(market.earnings(market.baseline)), objective))
     if uplift.supported and answer.value < 0:
         remarks.append("The result would still be a loss.")
+    if not uplift.supported:
+        remarks.append(f"To see what a trial would settle, run: {request.trial_command}")
     return Recommendation(
         answer,
         uplift,

@@ -16,6 +16,7 @@ from pbexp.analysis.outcome import Analysis
 from pbexp.common.errors import InputError
 from pbexp.demand.history import History
 from pbexp.demand.sales import Sales
+from pbexp.reading import ReadOptions, Source, read_plan
 
 
 @dataclass(frozen=True)
@@ -43,18 +44,22 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Advise:
-    """The fitted model is large, so a recommendation keeps it only `with_basis`. A report needs it `explained`."""
+    """The fitted model is large, so a recommendation keeps it only `with_basis`. A report needs it `explained`.
+
+    `trial` is the plan of a trial, and the options that the sales were read with.
+    """
 
     request: Request
     with_basis: bool = False
     explained: bool = False
+    trial: tuple[Source, ReadOptions] | None = None
 
     def run(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> dict[str, Analysis]:
         """One analysis for each of the group's zones."""
         sales = feasibility.priced(sales)
         rules = {zone: self.rules_in(group or zone, sales, feasibility, all_items) for zone in price_lists(sales)}
         analyses = {}
-        for zone, advice in advise(sales, self.request, rules).items():
+        for zone, advice in advise(sales, self.request_for(group, sales), rules).items():
             assert advice.basis is not None
             constraints = advice.basis.market.constraints
             score = feasibility.score(advice.answer, constraints.lower, constraints.upper)
@@ -64,6 +69,12 @@ class Advise:
                 advice.answer, kept, score, explanation, group, sales.warnings
             )
         return analyses
+
+    def request_for(self, group: str, sales: Sales) -> Request:
+        if self.trial is None:
+            return self.request
+        source, options = self.trial
+        return replace(self.request, trial=read_plan(source, sales, options, group if options.by else None))
 
     def rules_in(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> Rules:
         """With the group's rows of the limits, and any truth file's range where no other is given."""

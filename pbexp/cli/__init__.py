@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from pbexp import __version__
-from pbexp.cli import advice, methods, research, samples
+from pbexp.cli import advice, methods, research, samples, trial
 from pbexp.common.errors import InputError, NeedsOptions, PbexpError
 from pbexp.common.garbage import collect_seldom
 
@@ -24,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for commands in (advice.app, methods.app, samples.app, research.app):
+for commands in (advice.app, trial.app, methods.app, samples.app, research.app):
     app.add_typer(commands)
 
 

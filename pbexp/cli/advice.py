@@ -9,6 +9,7 @@ from typer import Option
 from pbexp.cli.methods import Confidence
 from pbexp.cli.options import FileOptions, ModelOptions, with_option_groups
 from pbexp.cli.rules import RuleOptions
+from pbexp.cli.trial import TrialPlan, trial_command
 
 app = typer.Typer()
 
@@ -24,6 +25,7 @@ def recommend(
     baseline: Annotated[
         Literal["current", "average"], Option(help="The prices that gains are measured from.")
     ] = "current",
+    trial: TrialPlan = None,
 ) -> None:
     """Bounds, prices, the gain to expect, and whether the data support a change.
 
@@ -32,7 +34,7 @@ def recommend(
     """
     from pbexp.advice.advise import Request
     from pbexp.analysis.jobs import Advise
-    from pbexp.cli.analyse import analyse_file
+    from pbexp.cli.analyse import analyse_file, read_options
 
     request = Request(
         0.9 if confidence is None else confidence,
@@ -41,8 +43,10 @@ def recommend(
         modelling.model,
         shared.no_controls,
         shared.seed,
+        trial_command=trial_command(shared, ruling, modelling, trial),
     )
-    analyse_file(shared, Advise(request, explained=bool(report)), report, inputs=[ruling.rules])
+    job = Advise(request, explained=bool(report), trial=(trial, read_options(shared)) if trial else None)
+    analyse_file(shared, job, report, inputs=[ruling.rules, trial])
 
 
 @app.command()

@@ -33,6 +33,9 @@ class Linearised:
         scale = noise.weights * design.store_sizes * np.exp(calendar_effect(named, past.rhythms))[0, :, None]
         expected = scale * design.response(named, past.conditions)
         levels = expected if past.evidence is past.conditions else scale * design.response(named, past.evidence)
+        if levels is not expected and not design.shape.signed:
+            # Effects that multiply are in proportion to the units at the actual prices, whichever prices speak.
+            scale, levels = scale * expected[0] / levels[0].clip(1e-300), expected
         owned = at.own.shape[-1]
         chains = np.empty((owned + at.shared.shape[-1] + 1, periods, items))
         places = np.ones(len(chains), dtype=bool)

@@ -149,6 +149,7 @@ def _weights(versions: Sequence[Version], fits: dict[str, ShapeFit]) -> Floats:
     for name, fit in fits.items():
         total = np.logaddexp.reduce(evidence[shapes == name])
         weights[shapes == name] = np.exp(evidence[shapes == name] - total)
-        totals[name] = -fit.tempered(-2 * total) / 2
+        past = fit.design.past  # how closely a shape follows prices that are not trusted says nothing for it
+        totals[name] = -fit.tempered(-2 * total) / 2 if past.evidence is past.conditions else 0.0
     weights *= np.exp(np.array([totals[name] for name in shapes]) - max(totals.values()))
     return weights / weights.sum()

@@ -92,7 +92,7 @@ class Panel:
         """The part of the variance of prices that is short discounts."""
         parts = (np.log(self.prices) - self.regular.depth, self.regular.depth)
         regular, discounts = ((self.within_stores(part) ** 2).sum() for part in parts)
-        return float(discounts / (regular + discounts))
+        return float(discounts / (regular + discounts or 1))
 
     @cached_property
     def signed(self) -> bool:

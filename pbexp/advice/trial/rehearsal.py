@@ -1,0 +1,98 @@
+"""What a trial would measure, worked out before it runs: the model of `--trial`, on planned prices and past noise."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from pbexp.advice.market import Market
+from pbexp.common.arrays import Bools, Floats
+from pbexp.demand.calendar import Calendar
+from pbexp.demand.shop.caution import Cautious, Tilts
+from pbexp.demand.shop.conditions import Conditions, dip
+from pbexp.demand.shop.design import Design, Past
+from pbexp.demand.shop.fitting import ShapeFit
+from pbexp.demand.shop.gaussian import Gaussian
+from pbexp.demand.shop.linearised import Linearised
+from pbexp.demand.shop.noise import Noise, scatter
+from pbexp.demand.shop.shapes.interface import CROSS
+from pbexp.demand.shop.today import Zone
+
+LEAD_IN = 12  # periods at the current prices, which stand for what history says about each store's level
+UNSETTLED = {CROSS: 0.6, "dip": 0.5}  # of their spreads: between the versions that the trial will weigh
+
+
+@dataclass(frozen=True, eq=False)
+class Rehearsal:
+    """The `free` items' tilts, by a model that has seen none of history's prices. `fit` is that model at its prior."""
+
+    market: Market
+    free: Bools
+    fit: ShapeFit
+    tilts: Tilts
+
+    @classmethod
+    def of(cls, market: Market, free: Bools) -> Self:
+        fit, current = next(iter(market.model.fits.values())), market.constraints.shelf.current
+        past, everywhere = fit.design.past, np.ones(market.stores.sum(), dtype=bool)
+        sizes = (fit.design.store_sizes * past.panel.on_sale[-1])[market.stores]
+        sizes = sizes / sizes.sum(axis=0).clip(1e-300) * market.today.units(current).clip(0)
+        design = Design(_past(market, np.zeros((1, *sizes.shape))), fit.design.shape, sizes, everywhere * 1.0)
+        responses = design.response(design.prior.named(design.prior.mean), design.past.conditions)[0, 0]
+        design = replace(design, store_sizes=sizes / responses.clip(0.05))
+        fit = replace(fit, design=design, best=design.prior.mean, factors=UNSETTLED)
+        zone = _zone(fit)
+        return cls(market, free, fit, Tilts.of(zone, fit.best, current, market.constraints.margins, free))
+
+    def covariance(self, moves: Floats) -> Floats:
+        """Of the tilts, after a trial with these log changes of price, as period × store × item."""
+        loadings = self.tilts.loadings
+        return self._posterior(moves).covariance_with(loadings).dot(loadings)
+
+    def uninformed_units(self, prices: Floats) -> Floats:
+        """The units to expect at some lists of prices, knowing only that the current ones were not set blindly."""
+        mean = Cautious.of(self._posterior(self.no_moves), self.tilts).mean
+        return _zone(self.fit).units(mean, prices[None])[0]
+
+    @property
+    def no_moves(self) -> Floats:
+        return np.zeros((1, *self.fit.design.store_sizes.shape))
+
+    def _posterior(self, moves: Floats) -> Gaussian:
+        design = replace(self.fit.design, past=_past(self.market, moves))
+        expected = design.units(self.fit.best, design.past.conditions, ())[0]
+        information = Linearised.of(design, self.fit.best, self._noise(expected)).information()
+        return Gaussian.of(information, self.fit.prior)
+
+    def _noise(self, expected: Floats) -> Noise:
+        """History's, around these units, and as often missing as in its last periods."""
+        noise, panel = self.fit.noise, self.market.model.past.panel
+        recorded = panel.seen[-LEAD_IN:, self.market.stores].mean(axis=0) * panel.on_sale[-1, self.market.stores]
+        weights = np.sqrt(recorded) / scatter(panel.sizes, expected, noise.powers)
+        loadings = weights * expected
+        chain_variances = noise.variances + noise.shock_variances * (loadings**2).sum(axis=1)
+        follows = np.broadcast_to(np.arange(len(expected))[:, None] > 0, chain_variances.shape)
+        return replace(
+            noise,
+            targets=expected,
+            weights=weights,
+            loadings=loadings,
+            chain_variances=chain_variances,
+            follows=follows,
+        )
+
+
+def _zone(fit: ShapeFit) -> Zone:
+    sizes = fit.design.store_sizes.sum(axis=0)
+    return Zone(fit, sizes, np.ones(len(sizes)), sizes > 0)
+
+
+def _past(market: Market, moves: Floats) -> Past:
+    """The lead-in and the trial, without a calendar or controls, against which the plan is balanced."""
+    panel, items = market.model.past.panel, market.model.past.items
+    moves = np.concatenate([np.zeros((LEAD_IN, *moves.shape[1:])), moves - moves.mean(axis=(0, 1))])
+    price = np.log(market.constraints.shelf.current / panel.reference) + moves
+    dips = dip(panel, moves, Calendar(np.arange(len(moves)), panel.sales.calendar.unit))
+    on_sale = np.broadcast_to(panel.on_sale[-1, market.stores], moves.shape)
+    conditions = Conditions(price, np.zeros(moves.shape), on_sale, tuple(dips))
+    return Past(panel, items, (), conditions, conditions)

@@ -1,0 +1,109 @@
+"""The part of each price that instruments explain, and how firmly they do."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from pbexp.common.arrays import Bools, Floats
+from pbexp.demand.shop.conditions import dip
+from pbexp.demand.shop.design import Past
+from pbexp.demand.shop.fitting import ShapeFit
+from pbexp.demand.shop.panel import Panel, laid_out
+from pbexp.demand.shop.regular import carried_forward
+from pbexp.demand.shop.shapes import SHAPES
+
+STRONG = 10  # the customary least F statistic
+NOTHING_LEFT = 1e-8  # the share of a column's squares that is rounding, once other columns are taken out
+
+
+@dataclass(frozen=True, eq=False)
+class Instrumented(Past):
+    """`strengths` are each item's F statistic, for the instruments' effect on its price."""
+
+    strengths: Floats
+
+    @classmethod
+    def under(cls, past: Past) -> Self:
+        """By the sales' own instruments."""
+        first = ShapeFit.first(past, SHAPES["linear" if past.items.signed else "power"])
+        return cls.by(past, past.panel.sales.instruments.values(), first.noise.lingering)
+
+    @classmethod
+    def by(cls, past: Past, instruments: Iterable[Floats], lingering: float) -> Self:
+        """For instruments with one value an entry, and noise of which this share is left a period later."""
+        panel, met = past.panel, past.conditions
+        columns = np.stack([_coded(panel, values) for values in instruments], axis=-1)
+        stages = [_first_stage(past, item, columns[:, :, item], lingering) for item in range(len(panel.reference))]
+        explained, strengths = (np.array(part) for part in zip(*stages, strict=True))
+        moves, depth = explained.transpose(3, 1, 2, 0)
+        price = (met.price * panel.seen).sum(axis=0) / panel.seen.sum(axis=0).clip(1) + moves
+        others = (each for each in met.influences if each.role != "timing")
+        influences = (*dip(panel, price, panel.sales.calendar), *others)
+        evidence = replace(met, price=price, depth=depth, influences=influences)
+        return cls(panel, past.items, past.rhythms, met, evidence, strengths)
+
+    @property
+    def weak(self) -> Bools:
+        return self.panel.varying & (self.strengths < STRONG)
+
+    @property
+    def typical_strength(self) -> float:
+        return float(np.median(self.strengths[self.panel.varying]))
+
+
+def _coded(panel: Panel, values: Floats) -> Floats:
+    """In logs if it is an amount. A blank keeps the value before it."""
+    cube = laid_out(panel.sales, np.log(values) if not (values <= 0).any() else values)
+    return np.nan_to_num(carried_forward(cube, ~np.isnan(cube)))
+
+
+def _first_stage(past: Past, item: int, instruments: Floats, lingering: float) -> tuple[Floats, float]:
+    """What instruments add to an item's log price and to its discount (period × store × 2), and their F statistic.
+
+    The slopes are those of what is new in each period, since the fit weighs periods so. They are cut by the share
+    that chance would give a useless instrument.
+    """
+    seen, met = past.panel.seen[..., item], past.conditions
+    prices = np.stack([met.price[..., item], met.depth[..., item]], axis=-1)
+    left, spent = _unexplained(past, item, np.concatenate([instruments, prices], axis=-1))
+    fresh = left.copy()
+    fresh[1:] -= lingering * left[:-1] * seen[1:, :, None]
+    causes, effects = fresh[..., :-2], fresh[..., -2:]
+    slopes, _, rank, _ = np.linalg.lstsq(causes[seen], effects[seen], rcond=1e-8)
+    if not rank or seen.sum() <= spent + rank:
+        return np.zeros(prices.shape), 0.0
+    scores = (causes * (effects - causes @ slopes)[..., :1]).sum(axis=1)
+    products = causes[seen].T @ effects[seen][:, 0]
+    # A few large steps of an instrument fit themselves, so the errors are never taken to be below the plain ones.
+    plain = causes[seen].T @ causes[seen] * ((effects - causes @ slopes)[seen][:, 0] ** 2).mean()
+    wald = min(products @ np.linalg.pinv(each, 1e-10) @ products for each in (_newey_west(scores), plain))
+    strength = float(wald / rank * (1 - (spent + rank) / seen.sum()))
+    return left[..., :-2] @ slopes * (1 - 1 / max(strength, 1)), strength
+
+
+def _unexplained(past: Past, item: int, columns: Floats) -> tuple[Floats, int]:
+    """What store levels, the calendar and the controls leave of some columns, and how many coefficients that took."""
+    seen = past.panel.seen[..., item]
+    parts = [each.columns[:, None] for each in past.rhythms if each.terms[0].name != "peaks"]
+    for each in past.conditions.influences:
+        if each.role != "timing":
+            parts.append(np.broadcast_to(each.columns, (*past.panel.seen.shape, each.columns.shape[-1]))[:, :, item])
+    table = np.concatenate([np.broadcast_to(part, (*seen.shape, part.shape[-1])) for part in (*parts, columns)], -1)
+    table *= seen[..., None]
+    rows = (table - table.sum(axis=0) / seen.sum(axis=0).clip(1)[:, None])[seen]
+    known, wanted = np.split(rows, [-columns.shape[-1]], axis=1)
+    slopes, _, rank, _ = np.linalg.lstsq(known.T @ known, known.T @ wanted, rcond=1e-10)
+    rest, left = wanted - known @ slopes, np.zeros(columns.shape)
+    left[seen] = rest * ((rest**2).sum(axis=0) > NOTHING_LEFT * (wanted**2).sum(axis=0) + 1e-20 * len(rest))
+    return left, int(rank + seen.any(axis=0).sum())
+
+
+def _newey_west(scores: Floats) -> Floats:
+    """The covariance of a sum over periods whose terms are correlated with their neighbours'."""
+    reach, covariance = round(1.3 * np.sqrt(len(scores))), scores.T @ scores
+    for lag in range(1, min(reach, len(scores))):
+        lagged = scores[lag:].T @ scores[:-lag]
+        covariance += (1 - lag / reach) * (lagged + lagged.T)
+    return covariance

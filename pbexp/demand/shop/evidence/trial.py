@@ -1,0 +1,153 @@
+"""Sales that hold a trial: only the plan's random departures from its average speak about prices.
+
+Every other movement of a price becomes a control. So history still tells of levels, seasons and noise, whatever its
+prices followed.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from pbexp.common.arrays import Bools, Floats
+from pbexp.common.errors import InputError
+from pbexp.demand.plan import Plan
+from pbexp.demand.sales import Sales
+from pbexp.demand.shop.conditions import Conditions, Influence, dip
+from pbexp.demand.shop.design import Past
+from pbexp.demand.shop.panel import FAINT, Panel
+from pbexp.demand.shop.regular import RegularPrices
+from pbexp.demand.shop.shapes.interface import of_others
+from pbexp.demand.shop.terms import Term
+
+BY_ENTRY = ("item", "store", "period", "price", "units", "cost", "stock", "spread", "bulk")
+AS_PLANNED = 0.01  # in logs; a price this near to the plan's followed it
+
+
+@dataclass(frozen=True, eq=False)
+class Tried(Past):
+    """`planned` are the plan's prices, NaN where it has none or nothing was recorded, and `drawn` their random part,
+    in logs. `to_come` counts the plan's periods that the sales lack.
+    """
+
+    planned: Floats
+    drawn: Floats
+    to_come: int
+
+    @classmethod
+    def under(cls, panel: Panel, plan: Plan) -> Self:
+        sales = panel.sales
+        planned, drawn, to_come = _on_the_calendar(sales, plan)
+        panel = _with_prices_from_before(panel, ~np.isnan(planned))
+        planned, drawn = np.where(panel.seen, planned, np.nan), np.nan_to_num(drawn)
+        in_trial, plain = ~np.isnan(planned), Past.of(panel)
+        charged = np.where(in_trial, panel.written - np.log(planned), 0) + drawn
+        usual = np.log(panel.regular.latest / panel.reference)
+        centres = np.where(in_trial, plain.conditions.price - charged, 0).sum(axis=0) / in_trial.sum(axis=0).clip(1)
+        centres = np.where(in_trial.any(axis=0), centres, usual)
+        untrusted = _as_control(plain, plain.conditions.price - centres - charged)
+
+        def conditions(moves: Floats) -> Conditions:
+            others = (each for each in plain.conditions.influences if each.role != "timing")
+            influences = (*dip(panel, moves, sales.calendar), *others, untrusted)
+            return Conditions(centres + moves, np.zeros(moves.shape), panel.on_sale, influences)
+
+        passed_on = (charged * drawn * in_trial).sum(axis=(0, 1)) / (drawn**2 * in_trial).sum(axis=(0, 1)).clip(1e-300)
+        met, evidence = conditions(charged), conditions(drawn * passed_on.clip(0, 1))
+        return cls(panel, plain.items, plain.rhythms, met, evidence, planned, drawn, to_come)
+
+    @property
+    def in_trial(self) -> Bools:
+        return ~np.isnan(self.planned)
+
+    def history(self) -> Sales | None:
+        """The sales before the trial, if they have every item."""
+        sales, first = self.panel.sales, self.in_trial.any(axis=(1, 2)).argmax()
+        earlier = sales.period < first
+        if len(np.unique(sales.item[earlier])) < len(sales.items):
+            return None
+        entries = {
+            name: value[earlier] for name, value in vars(sales).items() if name in BY_ENTRY and value is not None
+        }
+        controls = {name: replace(each, values=each.values[earlier]) for name, each in sales.controls.items()}
+        return replace(sales, calendar=sales.calendar.take(np.arange(first)), controls=controls, **entries)
+
+    @property
+    def followed(self) -> Bools:
+        """Where the plan's price was charged."""
+        return np.abs(self.panel.written - np.log(self.planned)) <= AS_PLANNED
+
+    @property
+    def carried_out(self) -> float:
+        """The share of the plan's variation that reached the shelves."""
+        drawn, charged = self.drawn[self.in_trial], (self.panel.written - np.log(self.planned))[self.in_trial]
+        return float(drawn @ (drawn + charged) / (drawn @ drawn or 1))
+
+    @property
+    def varied(self) -> Bools:
+        """The items whose price the plan varied."""
+        return (np.abs(self.drawn) * self.in_trial).max(axis=(0, 1)) > FAINT / 2
+
+
+def _on_the_calendar(sales: Sales, plan: Plan) -> tuple[Floats, Floats, int]:
+    """The plan's prices and their random part in the periods of the sales, and how many periods are left over."""
+    if plan.calendar is None or plan.period is None:
+        raise InputError("The plan of --trial has no periods. Give the file that `pbexp trial` wrote.")
+    prices = np.full((len(plan.calendar), len(sales.stores), len(sales.items)), np.nan)
+    prices[plan.period, plan.store if plan.store is not None else slice(None), plan.item] = (
+        plan.price if plan.store is not None else plan.price[:, None]
+    )
+    drawn = _random_part(np.log(prices), np.array(sales.zones or [""] * len(sales.stores)))
+    if not (np.abs(drawn) > FAINT / 2).any():
+        raise InputError("The plan of --trial varies no price. Give the file that `pbexp trial` wrote.")
+    _, held, places = np.intersect1d(plan.calendar.steps, sales.calendar.steps, return_indices=True)
+    if not len(held):
+        raise InputError(
+            f"The plan runs from {plan.calendar.labels[0]} to {plan.calendar.labels[-1]}, and the sales have none of "
+            f"those periods: their last is {sales.calendar.labels[-1]}. Export them again once the trial has run."
+        )
+    cubes = np.full((2, len(sales.calendar), *prices.shape[1:]), np.nan)
+    cubes[:, places] = prices[held], drawn[held]
+    return cubes[0], cubes[1], len(plan.calendar) - len(held)
+
+
+def _random_part(logs: Floats, zones: np.ndarray) -> Floats:
+    """A price's departure from its store's average or, if each store keeps one price throughout, from its zone's."""
+    given = ~np.isnan(logs)
+    totals, counts = np.nansum(logs, axis=0), given.sum(axis=0)
+    in_time = logs - totals / counts.clip(1)
+    together = (zones[:, None] == zones).astype(float)
+    between = logs - together @ totals / (together @ counts).clip(1)
+    return np.where(together @ (np.abs(in_time) > FAINT / 2).any(axis=0) > 0, in_time, between)
+
+
+def _with_prices_from_before(actual: Panel, in_trial: Bools) -> Panel:
+    """A trial's prices are neither discounts nor the current ones: the regular prices from before it still stand."""
+    sales, before = actual.sales, np.arange(in_trial.any(axis=(1, 2)).argmax())
+    if not actual.seen[before].any():
+        raise InputError("The sales begin with the trial, so they show no current prices. Add the periods before it.")
+    written = np.exp(actual.written)
+    standing = RegularPrices.of(written[before], actual.seen[before], sales.calendar.take(before)).latest
+    tried = in_trial[sales.period, sales.store, sales.item]
+    prices = np.where(tried, standing[sales.store, sales.item], sales.price)
+    untried = Panel.of(replace(sales, price=prices), actual.timeless)
+    return replace(
+        untried,
+        sales=sales,
+        prices=actual.prices * (actual.money / untried.money)[:, None, None],
+        written=actual.written,
+    )
+
+
+def _as_control(past: Past, moves: Floats) -> Influence:
+    """The other movements of an item's price and of its rivals', with effects that need not be those of a price."""
+    depth, shares = past.conditions.depth, past.items.shares
+    before = np.concatenate([depth[:1], depth[:-1]])
+    columns = [moves, of_others(moves, shares)] + (
+        [depth, depth**2, before, of_others(depth, shares)] * bool(depth.any())
+    )
+    terms = (
+        Term("other prices", 3.0, len(columns)),
+        Term("other prices of each", 0.5, len(columns), own=True, learnt=True),
+    )
+    return Influence("earlier prices", np.stack(columns, axis=-1), terms)
