@@ -1,7 +1,6 @@
 """From sales to a recommendation for each price list."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
@@ -26,7 +25,7 @@ from pbexp.common.threads import one_thread
 from pbexp.demand.history import History
 from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Sales
-from pbexp.demand.shop.evidence import Tried, trusted
+from pbexp.demand.shop.evidence import trusted_model
 from pbexp.demand.shop.model import ShopModel
 from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.shapes import SHAPES
@@ -81,13 +80,11 @@ def advise(sales: Sales, request: Request, zone_rules: Mapping[str, Rules] | Non
     with one_thread():
         model = fitted(sales, request)
         held_out, warnings = HeldOut.of(model), tuple(about_sales(model))
-        findings, history = Findings.of(model), _before_trial(model, request)
-        advice = {}
+        findings, advice = Findings.of(model), {}
         for name, stores in price_lists(sales).items():
             own = replace(request, rules=(zone_rules or {}).get(name, request.rules))
             market = market_in(model, stores, own)
-            found = findings.against(market, history) if history else findings
-            advice[name] = _recommendation(market, held_out, own, warnings, found)
+            advice[name] = _recommendation(market, held_out, own, warnings, findings.for_list(market))
         return advice
 
 
@@ -106,15 +103,7 @@ def fitted(sales: Sales, request: Request) -> ShopModel:
             f"No price ever changes ({listing(sales.items)}), so the data cannot show how sales respond to price. "
             f"Add periods in which the prices differed, or plan some: {request.trial_command}"
         )
-    return ShopModel.of(trusted(panel, request.trial), request.model)
-
-
-def _before_trial(model: ShopModel, request: Request) -> ShopModel | None:
-    """What history alone says, where there was a trial and history says anything."""
-    if isinstance(model.past, Tried) and (history := model.past.history()):
-        with suppress(InputError):
-            return fitted(history, replace(request, trial=None, for_trial=False))
-    return None
+    return trusted_model(panel, request.trial, request.model)
 
 
 def price_lists(sales: Sales) -> dict[str, Bools]:

@@ -13,6 +13,7 @@ import numpy as np
 from pbexp.advice.market import Market, climbed
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.demand.shop.caution import Cautious, Tilts
+from pbexp.demand.shop.evidence import Tried
 from pbexp.demand.shop.gaussian import Gaussian
 from pbexp.demand.shop.model import ShopModel
 from pbexp.demand.shop.terms import Coefficients
@@ -50,6 +51,9 @@ class HeldOut:
             )
 
         fold = periods * min(count * STRETCHES_A_FOLD, len(periods)) // len(periods) % count
+        if isinstance(past, Tried):  # every fold needs its share of the only periods that speak about prices
+            tried = past.in_trial.any(axis=(1, 2))
+            fold[tried] = np.arange(tried.sum()) % count
         loose = {term.name: LOOSER for term in fit.design.price_terms if not term.mean}
         folds = tuple((posterior(fold != k, {}), posterior(fold == k, loose)) for k in range(count))
         later = periods >= (1 - LATER) * len(periods)

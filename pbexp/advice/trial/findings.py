@@ -7,6 +7,7 @@ import numpy as np
 
 from pbexp.advice.market import Market
 from pbexp.advice.uplift import Evidence
+from pbexp.common.arrays import Bools
 from pbexp.common.errors import counted, listing, named
 from pbexp.demand.shop.evidence import Instrumented, Tried
 from pbexp.demand.shop.evidence.instrument import STRONG
@@ -15,7 +16,7 @@ from pbexp.demand.shop.today import Zone
 
 FAITHFUL = 0.8  # a store that charged fewer of the plan's prices did not follow it
 CARRIED_OUT = 0.25  # the least share of the plan's variation that must have reached the shelves
-CONTRADICTION = 2.5  # standard errors
+CONTRADICTION = 2.0  # standard errors
 
 
 @dataclass(frozen=True)
@@ -35,47 +36,44 @@ class Findings:
             return _of_instrument(model.past)
         return cls("history", f"The evidence is history alone. {_suggestion(model)}".strip())
 
-    def against(self, trial: Market, history: ShopModel) -> "Findings":
-        """With a word on where the model of the periods before a trial is wrong about this price list."""
-        zones = {name: Zone.of(history.fits[name], trial.stores) for name in history.shapes}
-        draws = history.draws(trial.plain.count, np.random.default_rng(0))
-        before = replace(trial.plain, zones=zones, weights=history.shapes, means=history.means(), draws=draws)
-        found = _contradiction(trial, replace(trial, model=history, plain=before))
-        return replace(self, statement=f"{self.statement} {found}".strip())
+    def for_list(self, market: Market) -> "Findings":
+        """With a word on where history alone is wrong about this price list."""
+        past = market.model.past
+        if not isinstance(past, Tried | Instrumented) or not past.history or self.objection:
+            return self
+        tried = past.varied if isinstance(past, Tried) else ~past.weak
+        return replace(self, statement=f"{self.statement} {self._contradiction(market, past.history, tried)}".strip())
 
-
-def _contradiction(trial: Market, history: Market) -> str:
-    """A sentence if the two disagree about the average elasticity, or else about some items' own."""
-    past = trial.model.past
-    assert isinstance(past, Tried)
-    new, old = trial.elasticities()[1], history.elasticities()[1]
-    compared = (
-        past.varied
-        & history.model.past.panel.varying
-        & ~trial.constraints.shelf.fixed
-        & np.isfinite(new + old).all(axis=0)
-    )
-    if not compared.any():
-        return ""
-    new, old = (np.column_stack([each, each[:, compared].mean(axis=1)]) for each in (new, old))
-    scores = np.abs(new.mean(axis=0) - old.mean(axis=0)) / np.sqrt(new.var(axis=0) + old.var(axis=0))
-    if scores[-1] > CONTRADICTION:
-        return (
-            f"The trial contradicts history: it finds an average elasticity of {new[:, -1].mean():.1f} where history "
-            f"alone gives {old[:, -1].mean():.1f}. Believe the trial."
+    def _contradiction(self, market: Market, history: ShopModel, tried: Bools) -> str:
+        """A sentence if the two disagree about the average elasticity, or else about some items' own."""
+        zones = {name: Zone.of(history.fits[name], market.stores) for name in history.shapes}
+        draws = history.draws(market.plain.count, np.random.default_rng(0))
+        before = replace(market.plain, zones=zones, weights=history.shapes, means=history.means(), draws=draws)
+        new, old = market.elasticities()[1], replace(market, plain=before).elasticities()[1]
+        compared = (
+            tried & history.past.panel.varying & ~market.constraints.shelf.fixed & np.isfinite((new + old).sum(0))
         )
-    # The largest of many scores is larger by chance.
-    if (odd := compared & (scores[:-1] ** 2 > CONTRADICTION**2 + 2 * np.log(compared.sum()))).any():
-        return f"The trial contradicts history about {named(past.panel.sales.items, odd)}. Believe the trial."
-    return ""
+        if not compared.any():
+            return ""
+        new, old = (np.column_stack([each[:, compared], each[:, compared].mean(axis=1)]) for each in (new, old))
+        scores = np.abs(new.mean(axis=0) - old.mean(axis=0)) / np.sqrt(new.var(axis=0) + old.var(axis=0))
+        if scores[-1] > CONTRADICTION:
+            return (
+                f"The {self.evidence} contradicts history: it finds an average elasticity of {new[:, -1].mean():.1f}, "
+                f"where history alone gives {old[:, -1].mean():.1f}."
+            )
+        odd = scores[:-1] ** 2 > CONTRADICTION**2 + 2 * np.log(
+            compared.sum()
+        )  # the largest of many is larger by chance
+        items = np.array(market.constraints.shelf.items)[compared]
+        return f"The {self.evidence} contradicts history about {named(items, odd)}." if odd.any() else ""
 
 
 def _suggestion(model: ShopModel) -> str:
-    cost = model.past.panel.sales.cost
-    if cost is None or not model.past.panel.varying.any():
+    panel, cost = model.past.panel, model.past.panel.sales.cost
+    if cost is None or not panel.varying.any() or len(np.unique(cost)) <= 2 * len(panel.varying):
         return ""
-    lingering = model.fits[model.versions[0].shape].noise.lingering
-    if Instrumented.by(model.past, [cost], lingering).typical_strength < STRONG:
+    if Instrumented.by(model, [cost]).typical_strength < STRONG:
         return ""
     return (
         "Prices follow costs here: if costs do not follow demand or promotions, name their column with --instrument "

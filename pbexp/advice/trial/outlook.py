@@ -9,8 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from pbexp.advice.market import Market
-from pbexp.advice.trial.rehearsal import Rehearsal
+from pbexp.advice.trial.rehearsal import Rehearsal, normal_draws
 from pbexp.advice.verdict import WORTHWHILE
 from pbexp.common.arrays import Floats
 from pbexp.demand.shop.caution import Cautious, Tilts
@@ -38,28 +37,27 @@ class Outlook:
 @dataclass(frozen=True, eq=False)
 class Prospects:
     """For the free items: their `revenues` and the `curvature`, both over today's earnings, and the true tilts of the
-    imagined `shops`. `prior` is the covariance of the tilts before any trial.
+    imagined `shops`.
     """
 
     rehearsal: Rehearsal
     revenues: Floats
     curvature: Floats
     shops: Floats
-    prior: Floats
 
     @classmethod
     def of(cls, rehearsal: Rehearsal, rng: np.random.Generator) -> Self:
         market, free = rehearsal.market, rehearsal.free
         current, steps = market.constraints.shelf.current, PROBE * np.eye(len(free))[free]
-        earnings, prior = _earnings_scale(market), rehearsal.covariance(rehearsal.no_moves)
+        earnings = abs(float(market.earnings(current))) or 1.0
         revenues = (market.today.units(current).clip(0) * current)[free].clip(1e-9 * earnings)
         lists = current * np.exp(np.vstack([steps, -steps]))
         rises, falls = np.split(market.drawn_earnings(lists), 2, axis=1)
         by_history = (rises - falls) / (2 * PROBE) / revenues
-        shops = _cautious(rehearsal.tilts.values, prior, SHOPS, rng)
+        shops = rehearsal.uninformed_tilts(SHOPS, rng)
         if not market.constraints.shelf.fixed[free].all():
             shops[::2] = rng.choice(by_history, SHOPS // 2)
-        return cls(rehearsal, revenues / earnings, _curvature(rehearsal) / earnings, shops, prior)
+        return cls(rehearsal, revenues / earnings, _curvature(rehearsal) / earnings, shops)
 
     def gains(self, tilts: Floats, changes: Floats) -> Floats:
         """From these log changes of the free prices, as a share of today's earnings."""
@@ -68,9 +66,8 @@ class Prospects:
     def after(self, moves: Floats, low: Floats, high: Floats, confidence: float, rng: np.random.Generator) -> Outlook:
         """For a trial with these log changes, and advice within `low` and `high`, which are such changes too."""
         covariance, guess = self.rehearsal.covariance(moves), self.rehearsal.tilts.values
-        kept = np.linalg.solve(self.prior, covariance).T  # what is left of an error in the first guess
-        chance = covariance - kept @ covariance
-        errors = rng.multivariate_normal(0 * guess, (chance + chance.T) / 2, SHOPS, check_valid="ignore", method="eigh")
+        kept = np.linalg.solve(self.rehearsal.prior, covariance).T  # what is left of an error in the first guess
+        errors = normal_draws(covariance - kept @ covariance, SHOPS, rng)
         fitted = self.shops + (guess - self.shops) @ kept.T + errors
         draws = np.array([_cautious(each, covariance, DRAWS, rng) for each in fitted])
 
@@ -103,10 +100,6 @@ def believed_earnings(rehearsal: Rehearsal, prices: Floats) -> Floats:
     market = rehearsal.market
     units = (market.today.units(prices) + rehearsal.uninformed_units(prices)) / 2
     return (units * market.constraints.margins(prices)).sum(axis=-1)
-
-
-def _earnings_scale(market: Market) -> float:
-    return abs(float(market.earnings(market.constraints.shelf.current))) or 1.0
 
 
 def _curvature(rehearsal: Rehearsal) -> Floats:

@@ -103,7 +103,7 @@ class Planner:
         slopes, periods = members * prospects.revenues, len(signs)
         prior, probed = (
             np.diag(slopes @ each @ slopes.T)
-            for each in (prospects.prior, prospects.rehearsal.covariance(PROBE * signs))
+            for each in (prospects.rehearsal.prior, prospects.rehearsal.covariance(PROBE * signs))
         )
         taught = ((1 / probed - 1 / prior) / PROBE**2).clip(1e-12)
         known = 1 / ((prospects.shops @ slopes.T) ** 2).mean(axis=0)

@@ -1,6 +1,7 @@
 """What a trial would measure, worked out before it runs: the model of `--trial`, on planned prices and past noise."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from pbexp.advice.market import Market
 from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.calendar import Calendar
-from pbexp.demand.shop.caution import Cautious, Tilts
+from pbexp.demand.shop.caution import Tilts
 from pbexp.demand.shop.conditions import Conditions, dip
 from pbexp.demand.shop.design import Design, Past
 from pbexp.demand.shop.fitting import ShapeFit
@@ -16,9 +17,11 @@ from pbexp.demand.shop.gaussian import Gaussian
 from pbexp.demand.shop.linearised import Linearised
 from pbexp.demand.shop.noise import Noise, scatter
 from pbexp.demand.shop.shapes.interface import CROSS
+from pbexp.demand.shop.terms import Coefficients
 from pbexp.demand.shop.today import Zone
 
 LEAD_IN = 12  # periods at the current prices, which stand for what history says about each store's level
+COMMON_TILT, OWN_TILT = 0.2, 0.3  # the spreads in a shop whose prices are about a tenth from the best
 UNSETTLED = {CROSS: 0.6, "dip": 0.5}  # of their spreads: between the versions that the trial will weigh
 
 
@@ -49,14 +52,31 @@ class Rehearsal:
         loadings = self.tilts.loadings
         return self._posterior(moves).covariance_with(loadings).dot(loadings)
 
+    @cached_property
+    def prior(self) -> Floats:
+        """The covariance of the tilts before any trial."""
+        return self._response.dot(self.tilts.loadings)
+
     def uninformed_units(self, prices: Floats) -> Floats:
         """The units to expect at some lists of prices, knowing only that the current ones were not set blindly."""
-        mean = Cautious.of(self._posterior(self.no_moves), self.tilts).mean
-        return _zone(self.fit).units(mean, prices[None])[0]
+        pulls: Floats = np.linalg.solve(self.prior + self._usual_tilts, self.tilts.values).astype(np.float64)
+        zone, mean = _zone(self.fit), self.fit.best.plus(self._response.mixed(pulls[None]), -1)
+        current = self.market.constraints.shelf.current[None, None]
+        now = zone.units(mean, current)[0, 0]
+        return zone.units(mean, prices[None])[0] * zone.units(self.fit.best, current)[0, 0] / np.where(now > 0, now, 1)
+
+    def uninformed_tilts(self, count: int, rng: np.random.Generator) -> Floats:
+        """Draws, by that same knowledge."""
+        kept = np.linalg.solve(self.prior + self._usual_tilts, self._usual_tilts).T
+        return normal_draws(kept @ self.prior, count, rng) + kept @ self.tilts.values
 
     @property
-    def no_moves(self) -> Floats:
-        return np.zeros((1, *self.fit.design.store_sizes.shape))
+    def _usual_tilts(self) -> Floats:
+        return COMMON_TILT**2 + OWN_TILT**2 * np.eye(self.free.sum())
+
+    @cached_property
+    def _response(self) -> Coefficients:
+        return self._posterior(np.zeros((1, *self.fit.design.store_sizes.shape))).covariance_with(self.tilts.loadings)
 
     def _posterior(self, moves: Floats) -> Gaussian:
         design = replace(self.fit.design, past=_past(self.market, moves))
@@ -80,6 +100,12 @@ class Rehearsal:
             chain_variances=chain_variances,
             follows=follows,
         )
+
+
+def normal_draws(covariance: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """Around zero, for a covariance that rounding may have left a hair short of being one."""
+    values, axes = np.linalg.eigh((covariance + covariance.T) / 2)
+    return rng.standard_normal((count, len(values))) * np.sqrt(values.clip(0)) @ axes.T
 
 
 def _zone(fit: ShapeFit) -> Zone:

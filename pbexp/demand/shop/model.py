@@ -1,6 +1,6 @@
 """The shapes together, each in several versions, weighted by their evidence."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -53,8 +53,8 @@ class ShopModel:
     weights: Floats
 
     @classmethod
-    def of(cls, past: Past, shape: str | None = None) -> Self:
-        """With one `shape`, or else with all that suit the sales."""
+    def of(cls, past: Past, shape: str | None = None, leanings: Mapping[str, float] | None = None) -> Self:
+        """With one `shape`, or else with all that suit the sales. Any `leanings` weigh them in place of their fit."""
         names = _suitable(past, shape)
         fits: dict[str, ShapeFit] = {}
         with Progress("Fitting", len(names), "shape") as bar:
@@ -63,7 +63,7 @@ class ShopModel:
                 bar.update()
         fits = {name: fit for name, fit in fits.items() if not any(map(fit.is_hopeless_against, fits.values()))}
         versions = [version for name, fit in fits.items() for version in _versions(name, fit)]
-        weights = _weights(versions, fits)
+        weights = _weights(versions, fits, leanings)
         order = np.argsort(-weights, kind="stable")[:MOST_VERSIONS]
         kept = order[weights[order].cumsum() - weights[order] < 1 - NEGLIGIBLE]
         return cls(past, fits, tuple(versions[index] for index in kept), weights[kept] / weights[kept].sum())
@@ -141,7 +141,7 @@ def _versions(name: str, fit: ShapeFit) -> Iterator[Version]:
                 yield Version(name, prior, zeroed, full)
 
 
-def _weights(versions: Sequence[Version], fits: dict[str, ShapeFit]) -> Floats:
+def _weights(versions: Sequence[Version], fits: dict[str, ShapeFit], leanings: Mapping[str, float] | None) -> Floats:
     """Within a shape by the evidence, and between shapes by the tempered evidence."""
     shapes = np.array([version.shape for version in versions])
     evidence = np.array([-version.deviance / 2 for version in versions])
@@ -149,7 +149,6 @@ def _weights(versions: Sequence[Version], fits: dict[str, ShapeFit]) -> Floats:
     for name, fit in fits.items():
         total = np.logaddexp.reduce(evidence[shapes == name])
         weights[shapes == name] = np.exp(evidence[shapes == name] - total)
-        past = fit.design.past  # how closely a shape follows prices that are not trusted says nothing for it
-        totals[name] = -fit.tempered(-2 * total) / 2 if past.evidence is past.conditions else 0.0
+        totals[name] = np.log(leanings[name]) if leanings else -fit.tempered(-2 * total) / 2
     weights *= np.exp(np.array([totals[name] for name in shapes]) - max(totals.values()))
     return weights / weights.sum()

@@ -9,10 +9,9 @@ import numpy as np
 from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.shop.conditions import dip
 from pbexp.demand.shop.design import Past
-from pbexp.demand.shop.fitting import ShapeFit
+from pbexp.demand.shop.model import ShopModel
 from pbexp.demand.shop.panel import Panel, laid_out
 from pbexp.demand.shop.regular import carried_forward
-from pbexp.demand.shop.shapes import SHAPES
 
 STRONG = 10  # the customary least F statistic
 NOTHING_LEFT = 1e-8  # the share of a column's squares that is rounding, once other columns are taken out
@@ -20,19 +19,15 @@ NOTHING_LEFT = 1e-8  # the share of a column's squares that is rounding, once ot
 
 @dataclass(frozen=True, eq=False)
 class Instrumented(Past):
-    """`strengths` are each item's F statistic, for the instruments' effect on its price."""
+    """`strengths` are each item's F statistic, for what the instruments do to its price. `history` trusts all."""
 
     strengths: Floats
+    history: ShopModel
 
     @classmethod
-    def under(cls, past: Past) -> Self:
-        """By the sales' own instruments."""
-        first = ShapeFit.first(past, SHAPES["linear" if past.items.signed else "power"])
-        return cls.by(past, past.panel.sales.instruments.values(), first.noise.lingering)
-
-    @classmethod
-    def by(cls, past: Past, instruments: Iterable[Floats], lingering: float) -> Self:
-        """For instruments with one value an entry, and noise of which this share is left a period later."""
+    def by(cls, history: ShopModel, instruments: Iterable[Floats]) -> Self:
+        """For instruments with one value an entry."""
+        past, lingering = history.past, history.fits[history.versions[0].shape].noise.lingering
         panel, met = past.panel, past.conditions
         columns = np.stack([_coded(panel, values) for values in instruments], axis=-1)
         stages = [_first_stage(past, item, columns[:, :, item], lingering) for item in range(len(panel.reference))]
@@ -42,7 +37,7 @@ class Instrumented(Past):
         others = (each for each in met.influences if each.role != "timing")
         influences = (*dip(panel, price, panel.sales.calendar), *others)
         evidence = replace(met, price=price, depth=depth, influences=influences)
-        return cls(panel, past.items, past.rhythms, met, evidence, strengths)
+        return cls(panel, past.items, past.rhythms, met, evidence, strengths, history)
 
     @property
     def weak(self) -> Bools:

@@ -5,7 +5,7 @@ prices followed.
 """
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -15,27 +15,31 @@ from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Sales
 from pbexp.demand.shop.conditions import Conditions, Influence, dip
 from pbexp.demand.shop.design import Past
+from pbexp.demand.shop.model import ShopModel
 from pbexp.demand.shop.panel import FAINT, Panel
 from pbexp.demand.shop.regular import RegularPrices
 from pbexp.demand.shop.shapes.interface import of_others
 from pbexp.demand.shop.terms import Term
 
 BY_ENTRY = ("item", "store", "period", "price", "units", "cost", "stock", "spread", "bulk")
+FEWEST_EARLIER = 12  # periods, for history to have a say
 AS_PLANNED = 0.01  # in logs; a price this near to the plan's followed it
 
 
 @dataclass(frozen=True, eq=False)
 class Tried(Past):
     """`planned` are the plan's prices, NaN where it has none or nothing was recorded, and `drawn` their random part,
-    in logs. `to_come` counts the plan's periods that the sales lack.
+    in logs. `to_come` counts the plan's periods that the sales lack. `history` is the model of the periods before,
+    if they allow one.
     """
 
     planned: Floats
     drawn: Floats
     to_come: int
+    history: ShopModel | None
 
     @classmethod
-    def under(cls, panel: Panel, plan: Plan) -> Self:
+    def under(cls, panel: Panel, plan: Plan, shape: str | None = None) -> Self:
         sales = panel.sales
         planned, drawn, to_come = _on_the_calendar(sales, plan)
         panel = _with_prices_from_before(panel, ~np.isnan(planned))
@@ -54,23 +58,12 @@ class Tried(Past):
 
         passed_on = (charged * drawn * in_trial).sum(axis=(0, 1)) / (drawn**2 * in_trial).sum(axis=(0, 1)).clip(1e-300)
         met, evidence = conditions(charged), conditions(drawn * passed_on.clip(0, 1))
-        return cls(panel, plain.items, plain.rhythms, met, evidence, planned, drawn, to_come)
+        history = _history(panel, int(in_trial.any(axis=(1, 2)).argmax()), shape)
+        return cls(panel, plain.items, plain.rhythms, met, evidence, planned, drawn, to_come, history)
 
     @property
     def in_trial(self) -> Bools:
         return ~np.isnan(self.planned)
-
-    def history(self) -> Sales | None:
-        """The sales before the trial, if they have every item."""
-        sales, first = self.panel.sales, self.in_trial.any(axis=(1, 2)).argmax()
-        earlier = sales.period < first
-        if len(np.unique(sales.item[earlier])) < len(sales.items):
-            return None
-        entries = {
-            name: value[earlier] for name, value in vars(sales).items() if name in BY_ENTRY and value is not None
-        }
-        controls = {name: replace(each, values=each.values[earlier]) for name, each in sales.controls.items()}
-        return replace(sales, calendar=sales.calendar.take(np.arange(first)), controls=controls, **entries)
 
     @property
     def followed(self) -> Bools:
@@ -137,6 +130,18 @@ def _with_prices_from_before(actual: Panel, in_trial: Bools) -> Panel:
         prices=actual.prices * (actual.money / untried.money)[:, None, None],
         written=actual.written,
     )
+
+
+def _history(panel: Panel, periods: int, shape: str | None) -> ShopModel | None:
+    """Of the first so many periods."""
+    sales, earlier = panel.sales, panel.sales.period < periods
+    if periods < FEWEST_EARLIER or not (panel.units[:periods] > 0).any(axis=(0, 1)).all():
+        return None
+    entries: dict[str, Any] = {name: each[earlier] for name in BY_ENTRY if (each := getattr(sales, name)) is not None}
+    controls = {name: replace(each, values=each.values[earlier]) for name, each in sales.controls.items()}
+    before = replace(sales, calendar=sales.calendar.take(np.arange(periods)), controls=controls, **entries)
+    past = Past.of(Panel.of(before, panel.timeless))
+    return ShopModel.of(past, shape) if past.panel.varying.any() else None
 
 
 def _as_control(past: Past, moves: Floats) -> Influence:
