@@ -3,7 +3,7 @@
 import sys
 from importlib.metadata import version
 
-from benchmarks import boxes, commands, growth, methods, rules, uplift
+from benchmarks import boxes, catalogue, commands, growth, methods, rules, uplift
 from pbexp.common.threads import one_thread
 
 BENCHMARKS = {
@@ -15,6 +15,7 @@ BENCHMARKS = {
     "figures": commands.figures,
     "interruption": commands.interruption,
     "memory": commands.sweep_memory,
+    "catalogue": catalogue.run,
     "items": growth.in_items,
     "rows": growth.in_rows,
     "reading": growth.against_arrow,

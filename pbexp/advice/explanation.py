@@ -55,9 +55,11 @@ class Explanation:
 
     @classmethod
     def of(cls, advice: Recommendation) -> Self:
-        """From a recommendation that still has its `basis`."""
-        assert advice.basis is not None
-        answer, market, held_out = advice.answer, advice.basis.market, advice.basis.held_out
+        """From a recommendation that still has its `basis`, unless it was explained already."""
+        if isinstance(advice.explanation, cls):
+            return advice.explanation
+        basis = advice.require_basis()
+        answer, market, held_out = advice.answer, basis.market, basis.held_out
         panel, shelf, later = market.model.past.panel, market.constraints.shelf, held_out.later
         calendar, seen = panel.sales.calendar, panel.seen & market.stores[:, None]
         histories = _total(np.exp(panel.written), seen) / seen.sum(axis=1).clip(1)

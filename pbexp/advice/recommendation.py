@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from pbexp.advice.explanation import Explanation
+
 
 @dataclass(frozen=True)
 class ModelSummary:
@@ -54,7 +56,7 @@ class Recommendation:
 
     Elasticities are those of a lasting change from the baseline prices, with 90% intervals. Row j of
     `cross_elasticities` is item j's sales. An `objection` rules out support whatever the gain, and `remarks` end the
-    verdict.
+    verdict. Where the `basis` is too large to keep, an `explanation` still serves for pictures.
     """
 
     answer: Answer
@@ -68,6 +70,7 @@ class Recommendation:
     objection: str | None = None
     remarks: str = ""
     basis: Basis | None = None
+    explanation: "Explanation | None" = None
     origin: Origin = field(default_factory=Origin)
 
     def __repr__(self) -> str:

@@ -19,7 +19,7 @@ from pbexp.bounds.problem import Limit
 from pbexp.common.public import public, require_keywords
 from pbexp.demand.history import History
 
-MOST_MODELS = 100  # of more groups, none keeps its fitted model, so that memory does not grow with a catalogue
+MOST_MODELS = 100  # of more groups, none keeps its fitted model, which is large
 
 
 @overload
@@ -79,7 +79,8 @@ def recommend(
         0.9 if confidence is None else confidence, ruling, baseline, model, given.options.no_controls, seed
     )
     groups = given.groups()
-    job = Advise(request, with_basis=len(groups) <= MOST_MODELS)
+    few = len(groups) <= MOST_MODELS
+    job = Advise(request, with_basis=few, explained=not few)
     analyses = analyse_groups(groups, given.options.by, given.feasibility, job, given.jobs, given.scheduler)
     return results_of(analyses, given, seed)
 

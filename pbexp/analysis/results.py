@@ -43,5 +43,6 @@ def _result(analysis: Analysis, origin: Origin) -> Answer | Recommendation:
         rules_cost=cost and replace(cost, by_rule={in_python(rule): lost for rule, lost in cost.by_rule.items()}),
         objection=advice.objection and in_python(advice.objection),
         remarks=in_python(advice.remarks),
+        explanation=analysis.explanation,
         origin=origin,
     )

@@ -17,7 +17,6 @@ from pbexp.advice.recommendation import Recommendation
 from pbexp.advice.rules.shelf import require_item
 from pbexp.advice.rules.values import as_texts
 from pbexp.common.arrays import Floats
-from pbexp.common.errors import InputError
 from pbexp.render.figures.fonts import cover_glyphs
 from pbexp.render.figures.style import COLOURS, STYLE, legend_above
 from pbexp.render.price_list import percent
@@ -46,14 +45,11 @@ def plot_advice(advice: Recommendation, items: str | Sequence[str] | None) -> Fi
     answer, gain = advice.answer, advice.uplift
     picked = [require_item(name, answer.items, "items") for name in as_texts(items)]
     advised = "new price" if gain.supported else "best guess"
-    if not picked and (len(answer.items) > MOST_CURVES or advice.basis is None):
-        if advice.current_prices is None:
-            raise InputError("This recommendation has no current prices. Draw its answer: answer.plot().")
+    if not picked and len(answer.items) > MOST_CURVES and advice.current_prices is not None:
         with _figure(6.4, 1.7 + 0.28 * len(answer.items)) as figure:
             _prices(figure.subplots(), answer, advice.current_prices, "current", advised)
             figure.supxlabel(_headline(advice))
         return figure
-    advice.require_basis()
     explained = Explanation.of(advice).items
     shown = [explained[j] for j in picked] or explained
     with _figure(7.6, 0.8 + 2.1 * len(shown)) as figure:

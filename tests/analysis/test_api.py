@@ -68,13 +68,15 @@ def test_a_method_takes_groups_and_names_of_any_groups_items(shops):
     assert answers[2] is answers["2"]
 
 
-def test_a_group_without_an_answer_is_announced_and_many_groups_keep_no_model(shops, monkeypatch):
+def test_a_group_without_an_answer_is_announced_and_many_groups_keep_no_model(shops, monkeypatch, tmp_path):
     monkeypatch.setattr(api, "MOST_MODELS", 1)
     with pytest.warns(PbexpWarning, match="shop 'south' has no answer: Too few periods"):
         advice = recommend(shops[:124], by="shop", jobs=1)
     assert (list(advice), list(advice.errors), "south" in advice) == (["north"], ["south"], False)
     with pytest.raises(InputError, match="did not keep its model"):
         advice["north"].predict()
+    advice.report(tmp_path / "report.html")
+    assert all(text in (tmp_path / "report.html").read_text() for text in ("<svg", "Too few periods"))
 
 
 @pytest.mark.parametrize("function", [read_sales, read_history, recommend, estimate_bounds])

@@ -12,6 +12,8 @@ from pathlib import Path
 import pytest
 from distributed import Client
 
+from benchmarks.catalogue import catalogue
+from pbexp import PbexpWarning, recommend
 from pbexp.common import cluster as cluster_module
 from pbexp.common.fanout import fan_out
 from pbexp.common.workers import BACKLOG
@@ -62,6 +64,24 @@ def test_the_same_bytes_even_with_a_worker_lost_midway(cluster, start, undisturb
     status, messages = sweep.finish()
     assert (status, "Traceback" in messages) == (0, False), messages
     assert sweep.tables() == undisturbed
+
+
+def test_the_groups_of_a_catalogue_get_the_same_answers(cluster, pbexp, tmp_path):
+    cluster.add_workers(1)
+    catalogue(6, weeks=40)[:-195].to_csv(path := tmp_path / "sales.csv", index=False)  # the last is too short
+    for command in (["recommend", "--endings", ".49,.99"], ["quantile"]):
+        arguments = (*command, path, "--cost", "cost", "--by", "category", "--format", "json")
+        here, there = pbexp(*arguments, "--jobs", 1), pbexp(*arguments, "--scheduler", cluster.address)
+        assert (there.status, there.out) == (1, here.out), there.err
+        assert (here.out.count('"items"'), here.out.count('"error"')) == (5, 1)
+    with pytest.warns(PbexpWarning, match="has no answer"):
+        local, remote = (
+            recommend(path, by="category", **where) for where in ({"jobs": 1}, {"scheduler": cluster.address})
+        )
+    assert remote.to_frame().equals(local.to_frame())
+    assert remote[2].predict().equals(local[2].predict())
+    with Client(cluster.address) as client:
+        assert list(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) >= [18]
 
 
 def test_a_worker_that_joins_late_with_another_version_is_refused(cluster, start):
