@@ -8,7 +8,7 @@ import numpy as np
 from pbexp.advice.market import Market
 from pbexp.common.arrays import Bools, Floats
 
-STEPS, MOST_POINTS = 21, 200
+STEPS, MOST_POINTS = 17, 200
 RARE = 0.02  # the share of past prices at either end that is left out, or one deep discount would flatten the rest
 BAND = (0.05, 0.95)
 MARGIN = 0.03  # of a price, by which a curve passes its outermost mark

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from pbexp.advice.recommendation import Recommendation
-from pbexp.advice.rules import decimals_of
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.common.errors import counted
 from pbexp.render.text import decimals_for, number
 
 ONLY_A_GUESS = "The prices below are a best guess, not advice to act on."
 CENTS = 2
-UNCHANGED = 1e-9
+HAIR = 1e-9  # a smaller share of a price is an error of arithmetic
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ class PriceRow:
     @property
     def change(self) -> float:
         change = self.price / self.current - 1
-        return 0.0 if abs(change) < UNCHANGED else change
+        return 0.0 if abs(change) < HAIR else change
 
 
 def price_rows(advice: Recommendation) -> list[PriceRow]:
@@ -46,13 +45,15 @@ def price_rows(advice: Recommendation) -> list[PriceRow]:
 
 
 def price_decimals(advice: Recommendation) -> int:
-    """Enough to show each rounded price exactly as it would go on the shelf."""
+    """Enough to show shelf prices exactly. Prices with more decimals than a shelf has are shown to three digits."""
     prices = advice.answer.prices
     if advice.current_prices is not None:
         prices = np.concatenate([prices, advice.current_prices])
     readable = decimals_for(prices)
-    exact = [decimals_of(price) for price in prices[:, None]]
-    return max(min(readable, CENTS), *(readable if each is None else each for each in exact))
+    for decimals in range(min(readable, CENTS), max(readable, CENTS) + 2):
+        if np.allclose(prices.round(decimals), prices, rtol=HAIR, atol=0):
+            return decimals
+    return readable
 
 
 def count_changes(advice: Recommendation) -> int:

@@ -6,12 +6,13 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 
 from pbexp.render.answers import as_csv, as_json
-from pbexp.render.price_list import ONLY_A_GUESS
+from pbexp.render.price_list import ONLY_A_GUESS, price_decimals
 from pbexp.render.terminal import as_table
 from pbexp.render.text import columns, decimals_for
 from pbexp.render.troubles import merged
@@ -110,3 +111,11 @@ def test_plain_advice_loads_no_writer_of_pages_or_workbooks():
 def test_columns_line_up_with_wide_characters_and_any_money():
     assert columns([["抹茶", "1"], ["tea", "22"]]) == "抹茶   1\ntea   22\n"
     assert [decimals_for([price]) for price in (0.00123, 0.8, 3.5, 45, 15_000)] == [5, 3, 2, 2, 0]
+
+
+@pytest.mark.parametrize(
+    ("prices", "decimals"), [((0.8, 0.9), 2), ((1.659, 2), 3), ((2.9785, 3), 2), ((1500, 1980), 0), ((0.0123, 1), 4)]
+)
+def test_shelf_prices_are_shown_exactly_and_computed_ones_briefly(dear, prices, decimals):
+    answer = replace(dear.answer, prices=np.array(prices))
+    assert price_decimals(replace(dear.recommendation, answer=answer, current_prices=answer.prices)) == decimals

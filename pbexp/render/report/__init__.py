@@ -17,6 +17,8 @@ from pbexp.render.text import amount, number, printable
 from pbexp.render.troubles import warnings_of
 
 MOST_PICTURED = 1000  # items in all the groups together, which keeps a page under about 5 MB
+_NEEDLESS = re.compile(r"</t[dhr]>|(?<=\n)\s+")  # HTML does without these end tags, and without indents
+_PLAIN_VALUE = re.compile(r'="([\w:%.-]+)"(?=[ >])')  # needs no quotation marks; those in users' text are escaped
 
 
 def as_html(groups: Groups, by: str | None, source: str) -> str:
@@ -41,7 +43,7 @@ def as_html(groups: Groups, by: str | None, source: str) -> str:
     page = environment.get_template("page.html").render(
         groups=groups, advice=advice, by=by, source=source, warnings=warnings_of(groups, by), version=__version__
     )
-    return re.sub(r"\n\s+", "\n", page)
+    return _PLAIN_VALUE.sub(r"=\1", _NEEDLESS.sub("", page))
 
 
 def _pictured(advice: Recommendation, most: int) -> list[int]:

@@ -14,6 +14,7 @@ _DATE_STEPS = (  # NumPy's unit, multiples of it, and how such a tick is written
     ("M", (1, 2, 3, 6), "%b %Y"),
     ("Y", (1, 2, 5, 10, 20, 50, 100, 1000), "%Y"),
 )
+_FINEST = {"day": 1, "week": 1, "month": 2, "quarter": 2, "year": 3}  # the first of those that suits a calendar
 _LARGE = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
 
 
@@ -55,7 +56,7 @@ def time_axis(calendar: Calendar, most: int = 4) -> Axis:
     if calendar.dates is None:
         return number_axis(times, "count", most + 1)
     first, last = calendar.dates[[0, -1]].astype("datetime64[s]")
-    for unit, multiples, form in _DATE_STEPS:
+    for unit, multiples, form in _DATE_STEPS[_FINEST.get(calendar.unit, 0) :]:
         start, end = (int(each.astype(f"datetime64[{unit}]").astype(int)) for each in (first, last))
         for multiple in multiples:
             counts = range(start + (-start - 1970 * (unit == "Y")) % multiple, end + 1, multiple)

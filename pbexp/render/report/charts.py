@@ -20,15 +20,12 @@ SLIGHT = 0.1  # a driver's axis spans at least this share each way, so that a sl
 
 def sales_chart(item: ItemExplanation) -> Plot:
     points, curve = item.points, item.sales
-    usual = np.quantile(points.units, [1 - STRAY, STRAY]) if points.units.size else points.units
-    plot = Plot(number_axis(curve.prices, "price"), number_axis(np.concatenate([[0], usual, curve.expected]))).grid()
-    if not item.fixed:
-        plot.band("band", curve.prices, curve.lower, curve.upper)
+    heights = np.concatenate([[0], np.quantile(np.append(points.units, curve.expected), [1 - STRAY, STRAY])])
+    plot = Plot(number_axis(curve.prices, "price"), number_axis(np.append(heights, curve.upper), most=4)).grid()
+    plot.band("band", curve.prices, curve.lower, curve.upper)
     for kind, chosen in (("sold", ~points.discounted), ("deal", points.discounted)):
         plot.dots(kind, points.prices[chosen], points.units[chosen])
-    if not item.fixed:
-        plot.line("fit", curve.prices, curve.expected)
-    return plot.upright("now", item.current).upright("new", item.price)
+    return plot.line("fit", curve.prices, curve.expected).upright("now", item.current).upright("new", item.price)
 
 
 def gain_chart(item: ItemExplanation) -> Plot:
@@ -56,7 +53,7 @@ def backtest_chart(backtest: Backtest) -> Plot:
     actual, forecast = (
         np.where(known, np.nansum(each, axis=1), np.nan) for each in (backtest.actual, backtest.forecast)
     )
-    plot = Plot(time_axis(calendar, most=5), number_axis(np.concatenate([[0], actual, forecast]))).grid()
+    plot = Plot(time_axis(calendar), number_axis(np.concatenate([[0], actual, forecast]))).grid()
     return plot.line("actual", *_series(calendar, actual)).line("fit", *_series(calendar, forecast))
 
 
