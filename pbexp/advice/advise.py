@@ -128,7 +128,7 @@ def _recommendation(
     elasticities, ends = np.diag(cross), np.quantile(np.nan_to_num(drawn), INTERVAL, axis=0)
     objective: Literal["revenue", "profit"] = "revenue" if shelf.costs is None else "profit"
 
-    ruled_out = findings.objection or objection(market, prices, elasticities)
+    ruled_out = findings.objection or objection(market, held_out, prices, elasticities)
     uplift = _uplift(market, held_out, prices, request.baseline)
     uplift = replace(uplift, supported=is_supported(uplift) and not ruled_out, evidence=findings.evidence)
     warnings += (*findings.warnings, *about_advice(market, prices, elasticities), *choice.notes)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pbexp.advice.held_out import HeldOut
 from pbexp.advice.market import Market
 from pbexp.advice.slips import about_costs, about_prices, stops_dead
 from pbexp.common.arrays import Bools, Floats
@@ -19,13 +20,16 @@ STRAY_SALES = 8  # standard deviations
 UNEVEN = 0.05  # the spread of an item's current price among the stores of one list
 
 
-def objection(market: Market, prices: Floats, elasticities: Floats) -> str | None:
+def objection(market: Market, held_out: HeldOut, prices: Floats, elasticities: Floats) -> str | None:
     """Why no interval can be believed, as the end of a sentence."""
-    sales, units = market.model.past.panel.sales, market.today.units
+    past, units = market.model.past, market.today.units
+    sales = past.panel.sales
     if _bulk_priced(sales).any():
         return "the price paid depends on the size of the order, so it says little about a change of the price list"
     if np.nansum(np.sign(elasticities)) > 0:
         return "most items sold more when they were dearer, so something other than price moved their sales"
+    if past.evidence is past.conditions and held_out.is_outdone():  # by a trial, earlier periods say nothing of price
+        return "the model forecasts held-out periods worse than each item's past average does"
     if sales.omitted and units(prices).sum() > 1.01 * units(market.baseline).sum():
         return "these prices sell more, perhaps at the cost of the items that were left out"
     return None
@@ -57,9 +61,9 @@ def about_advice(market: Market, prices: Floats, elasticities: Floats) -> Iterat
     shelf, items = constraints.shelf, constraints.shelf.items
     selling = panel.on_sale[-1, market.stores]
     if (ended := ~selling.any(axis=0)).any():
-        yield f"The latest periods have no sales of {named(items, ended)}, which was taken to be off sale and is held."
+        yield f"The latest periods have no sales of {named(items, ended)}, so what is off sale keeps its price."
     if (constant := ~panel.varying & ~ended).any():
-        yield f"The price never changes for {named(items, constant)}, so it is held. Try others to learn their effect."
+        yield f"The price never changes for {named(items, constant)}, so it is held. Try other prices to learn."
     if (tied := (constraints.groups[:, None] == constraints.groups).sum(axis=0) > 1).any():
         yield f"The prices of {named(items, tied)} always moved together, so they are priced together."
     offsets = np.abs(panel.regular.latest[market.stores] / shelf.current - 1) * selling

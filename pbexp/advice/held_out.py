@@ -22,6 +22,7 @@ from pbexp.demand.shop.today import Zone
 MOST_FOLDS, PERIODS_A_FOLD = 5, 6
 STRETCHES_A_FOLD = 4  # so that each fold sees several seasons and regular prices
 LOOSER = 3.0
+OUTDONE = 1.25  # times the error
 LATER = 0.15  # the share of the periods that is forecast
 
 
@@ -64,6 +65,14 @@ class HeldOut:
         """The sum of the absolute errors over the sum of the units."""
         actual = self.model.past.panel.units[self.later][:, stores]
         return float(np.abs(self.forecast[:, stores] - actual).sum() / (np.abs(actual).sum() or np.nan))
+
+    def is_outdone(self) -> bool:
+        """Whether each item's past average in its store forecasts clearly better than the model does."""
+        panel, start = self.model.past.panel, len(self.model.past.panel.units) - len(self.later)
+        counts = panel.seen[:start].sum(axis=0)
+        averages, known = panel.units[:start].sum(axis=0) / counts.clip(1), panel.seen[start:] & (counts > 0)
+        by_model, by_average = ((each - panel.units[start:])[known] for each in (self.forecast, averages))
+        return bool(np.abs(by_model).sum() > OUTDONE * np.abs(by_average).sum())
 
     def gain(self, market: Market) -> tuple[float, float]:
         """The mean over the folds, and its standard error."""

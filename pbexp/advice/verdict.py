@@ -2,15 +2,15 @@
 
 import math
 
-from pbexp.advice.uplift import CLEARLY, Uplift
+from pbexp.advice.uplift import Uplift
 from pbexp.demand.shop.model import ShopModel
 
 WORTHWHILE = 0.002  # a smaller gain is not worth new price labels
 
 
 def is_supported(uplift: Uplift) -> bool:
-    """The whole interval is a gain, and the held-out periods do not contradict it."""
-    return uplift.lower > 0 and uplift.expected >= WORTHWHILE and uplift.folds > 0 and not _is_contradicted(uplift)
+    """The whole interval is a gain worth having, and the held-out periods do not contradict it."""
+    return uplift.lower >= WORTHWHILE and uplift.folds > 0 and not _is_contradicted(uplift)
 
 
 def conclusion(uplift: Uplift, objective: str, objection: str | None) -> str:
@@ -24,10 +24,14 @@ def conclusion(uplift: Uplift, objective: str, objection: str | None) -> str:
         return f"The data support a price change. Expect {gain}."
     if objection:
         return f"The data do not support a price change. {objection[0].upper()}{objection[1:]}."
-    if lower > 0 and expected >= WORTHWHILE:
+    if expected <= -WORTHWHILE:
+        return f"The data do not support a price change. The best that the limits and rules allow is {gain}."
+    if lower >= WORTHWHILE:
         reason = "held-out periods show a loss" if uplift.folds else "that could not be checked on held-out periods"
+    elif upper < 5 * WORTHWHILE:
+        reason = "that is too little to act on"
     else:
-        reason = "that is too little to act on" if max(upper, expected) < 5 * WORTHWHILE else "it could be a loss"
+        reason = "it could be a loss" if lower < 0 else "it could be next to nothing"
     return f"The data do not support a price change. The best guess is {gain}, but {reason}."
 
 
@@ -58,4 +62,4 @@ def grounds(model: ShopModel, uplift: Uplift, objective: str) -> str:
 
 
 def _is_contradicted(uplift: Uplift) -> bool:
-    return uplift.held_out < -CLEARLY / 2 * uplift.held_out_se
+    return uplift.held_out < -uplift.held_out_se

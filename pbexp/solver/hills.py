@@ -1,13 +1,15 @@
 """Climb many smooth functions at once within one box, knowing only their values. Plain NumPy, so nothing compiles."""
 
 from collections.abc import Callable
+from itertools import product
 
 import numpy as np
 
 from pbexp.common.arrays import Floats
 
 PROBE = 1e-3  # of the box, for the slopes and curvatures
-STRIDES = np.array([0, 0.05, 0.25, 0.6, 1, 1.6, 3])  # multiples of the Newton step, all tried at once
+# What each step tries at once: multiples of the Newton step, and of the step before.
+TRIES = np.array([(0, 0), (0.02, 0), *product((0.12, 0.45, 1, 1.8), (0, 0.55, 0.9))])
 
 
 def climb_all(
@@ -25,10 +27,8 @@ def climb_all(
         slopes, bends = (ahead - behind) / (2 * PROBE), (2 * here - ahead - behind) / PROBE**2
         # Each variable's own Newton step, or across the whole box where it is not concave.
         moves = widths * slopes / np.maximum(bends, np.abs(slopes) + 1e-300)
-        # Along a ridge such steps zigzag, and carrying on from the point before last cuts across.
-        directions = np.stack([moves, moves + points - earlier], axis=1)
-        tried = (points[:, None, None] + STRIDES[:, None] * directions[:, :, None]).reshape(len(points), -1, count)
-        tried = tried.clip(lower, upper)
+        # Along a ridge such steps zigzag, and keeping some of the last one cuts across.
+        tried = (points[:, None] + TRIES @ np.stack([moves, points - earlier], axis=1)).clip(lower, upper)
         earlier, points = points, tried[each, heights(tried).argmax(axis=1)]
         if (np.abs(points - earlier) <= tolerance * widths).all():
             break

@@ -1,6 +1,7 @@
 """Warn of prices that break a habit of the shop's, and give the option that would keep it."""
 
 import math
+import re
 import shlex
 from collections.abc import Iterator
 
@@ -19,6 +20,7 @@ MOST_ENDINGS = 10
 STEPS = (0.05, 0.1, 0.25, 0.5, 5, 10, 50, 100, 500, 1000)
 TOGETHER = 8  # the periods in which two items must have been on sale for their order to be a habit
 MOST_RULES = 6
+ONE_SHELF = 12  # among more items than this, customers are taken to compare only those that share a word
 
 
 def hints(sales: Sales, constraints: Constraints, prices: Floats) -> list[str]:
@@ -73,6 +75,9 @@ def _order(sales: Sales, constraints: Constraints, prices: Floats) -> Iterator[s
     overtaken = (current[:, None] >= current) & (prices[:, None] < prices * (1 - 1e-9))
     for link in those(Link, constraints.clauses):  # the user has spoken about these
         overtaken[link.relation.left, link.relation.right] = overtaken[link.relation.right, link.relation.left] = False
+    if len(items) > ONE_SHELF:
+        words = [set(re.findall(r"[^\W\d_]+", item.casefold())) for item in items]
+        overtaken &= np.array([[bool(first & second) for second in words] for first in words])
     if not overtaken.any():
         return
     _, occasion = np.unique(sales.period * len(sales.stores) + sales.store, return_inverse=True)

@@ -21,8 +21,11 @@ from pbexp.demand.shop.today import Today, Zone
 Margins: TypeAlias = Callable[[Floats], Floats]  # what a unit earns at each price
 
 SPREADS = np.geomspace(0.03, 3, 7)
+_PAIRS = np.reshape(np.meshgrid(SPREADS, SPREADS), (2, -1))
+BLIND = 0.6  # how far tilts scatter under the shapes' own priors. That much is counted already, and not shrunk again
+UNLIKELY = 7  # in the log of a pair's chance
 ORDINARY = 0.4  # spreads up to this are equally likely, and larger ones ever less so
-MISJUDGED = 0.04  # the share by which any shape may be wrong about a response that it has measured well
+MISJUDGED = 0.06  # the share by which any shape may be wrong about a response that it has measured well
 PROBE = 1e-3  # in logs of a price
 
 
@@ -39,9 +42,11 @@ class Tilts:
         each = np.eye(len(prices))[chosen]
         lists = prices * np.exp(PROBE * np.vstack([each, -each]))
         units = zone.units(origin, lists[None])[0]
-        revenues = (
-            np.maximum(np.abs(zone.units(origin, prices[None, None])[0, 0]), 0.2 * zone.sizes)[chosen] * prices[chosen]
+        # An item that sells next to nothing on average can still matter, if its sales swing.
+        volumes = np.maximum(
+            zone.units(origin, prices[None, None])[0, 0], zone.sizes * zone.fit.design.past.items.swings
         )
+        revenues = (volumes * prices)[chosen]
         contrasts = np.hstack([np.diag(1 / revenues), np.diag(-1 / revenues)]) / (2 * PROBE)
         weights = contrasts[:, :, None] * margins(lists)
         return cls(origin, np.tensordot(weights, units), zone.loadings(origin, lists, weights))
@@ -52,11 +57,12 @@ class Tilts:
 
 @dataclass(frozen=True, eq=False)
 class Cautious:
-    """One version's posterior once the tilts have their prior, which is a mixture over the pairs of spreads."""
+    """One version's posterior once the tilts have their prior, which is a mixture over the likely pairs of spreads."""
 
     posterior: Gaussian
     tilts: Tilts
     response: Coefficients
+    spreads: Floats
     precisions: Floats
     chances: Floats
     evidence: float
@@ -64,13 +70,19 @@ class Cautious:
     @classmethod
     def of(cls, posterior: Gaussian, tilts: Tilts) -> Self:
         response = posterior.covariance_with(tilts.loadings)
-        common, each = _pairs()[..., None, None]
-        covariances = response.dot(tilts.loadings) + common**2 + each**2 * np.eye(len(response))
-        precisions, fitted = np.linalg.inv(covariances), tilts.at(posterior.mean)[0]
-        evidences = -(precisions @ fitted @ fitted + np.linalg.slogdet(covariances)[1]) / 2
-        evidences -= np.log1p((_pairs() / ORDINARY) ** 2).sum(axis=0)
+        errors, fitted = response.dot(tilts.loadings), tilts.at(posterior.mean)[0]
+        totals = errors + _covariances(*_spreads(len(fitted)), len(fitted))
+        distances = np.linalg.solve(totals, fitted[:, None])[..., 0] @ fitted
+        evidences = -(distances + np.linalg.slogdet(totals)[1]) / 2 + _log_chances(*_PAIRS)
         total = np.logaddexp.reduce(evidences)
-        return cls(posterior, tilts, response, precisions, np.exp(evidences - total), total)
+        likely = evidences > total - UNLIKELY
+        of_mean, of_rest = _spreads(len(fitted))[:, likely]
+        spreads = np.array([of_mean, np.maximum(of_rest**-2 - BLIND**-2, 1e-2) ** -0.5])
+        precisions, chances = (
+            np.linalg.inv(errors + _covariances(*spreads, len(fitted))),
+            np.exp(evidences - total)[likely],
+        )
+        return cls(posterior, tilts, response, spreads, precisions, chances / chances.sum(), total)
 
     @property
     def mean(self) -> Coefficients:
@@ -81,10 +93,10 @@ class Cautious:
         """Each plain draw is corrected for the gap between its tilts and a draw from their prior."""
         plain, size = self.posterior.draw(count, rng), len(self.response)
         cells = np.tile(np.searchsorted(self.chances.cumsum(), rng.random(count // 2) * (1 - 1e-9)), 2)
-        common, each = _pairs()[:, cells, None]
-        shocks = rng.standard_normal((count // 2, 1 + size))
+        of_mean, of_rest = self.spreads[:, cells, None]
+        shocks = rng.standard_normal((count // 2, size))
         shocks = np.vstack([shocks, -shocks])
-        gaps = self.tilts.at(plain) - common * shocks[:, :1] - each * shocks[:, 1:]
+        gaps = self.tilts.at(plain) - of_rest * shocks - (of_mean - of_rest) * shocks.mean(axis=1, keepdims=True)
         pulls = np.array([self.precisions[cell] @ gap for cell, gap in zip(cells, gaps, strict=True)])
         return plain.plus(self.response.mixed(pulls), -1)
 
@@ -120,5 +132,17 @@ def _misjudgments(model: ShopModel, stores: Bools, count: int, rng: np.random.Ge
     return 1 + common * rng.standard_normal((count, 1, 1)) + MISJUDGED * rng.standard_normal((count, 1, items))
 
 
-def _pairs() -> Floats:
-    return np.reshape(np.meshgrid(SPREADS, SPREADS), (2, -1))
+def _log_chances(common: Floats, each: Floats) -> Floats:
+    """Large spreads are rare, and where single prices are far off, their common level seldom is right."""
+    return -np.log((1 + (common / ORDINARY) ** 2) * (1 + (each / ORDINARY) ** 2) * (1 + each / common / 3))
+
+
+def _spreads(items: int) -> Floats:
+    """For each pair, the spread along the direction in which all tilts are alike, and that across it."""
+    common, each = _PAIRS
+    return np.array([np.sqrt(items * common**2 + each**2), each])
+
+
+def _covariances(of_mean: Floats, of_rest: Floats, items: int) -> Floats:
+    along = np.full((items, items), 1 / items)
+    return np.multiply.outer(of_mean**2, along) + np.multiply.outer(of_rest**2, np.eye(items) - along)

@@ -22,7 +22,7 @@ PLAIN_EVIDENCE = 250  # observations, up to which the evidence between shapes co
 HOPELESS = 40  # in tempered deviance
 STEADY = 0.1  # a change in the log of the noise's variance
 SETTLED = 0.03  # a step's squared length in standard errors, for each degree of freedom
-CONVICTION = 1.0  # how many well-measured coefficients the first guess at a spread is worth
+CONVICTION = 0.5  # how many well-measured coefficients the first guess at a spread is worth
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,7 +53,7 @@ class Panel:
             undiscounted = written / np.exp(regular.depth)
             money = money_index(undiscounted, laid_out(sales, sales.cost), seen, sales.calendar.steps.astype(float))
         units = np.nan_to_num(laid_out(sales, sales.units))
-        prices = _met(sales, written, seen) / money[:, None, None]
+        prices = written / money[:, None, None]
         return cls(sales, seen, _lifetimes(seen), units, prices, np.log(written), regular, money, timeless)
 
     def rhythms(self, periods: Calendar) -> list[Rhythm]:
@@ -138,14 +138,6 @@ def laid_out(sales: Sales, values: Floats) -> Floats:
     cube = np.full((len(sales.calendar), len(sales.stores), len(sales.items)), np.nan)
     cube[sales.period, sales.store, sales.item] = values
     return cube
-
-
-def _met(sales: Sales, prices: Floats, seen: Bools) -> Floats:
-    """Receipts do not show on which of the days without any a price changed, so those get the price halfway."""
-    if sales.spread is None:
-        return prices
-    sold = seen & ~np.isnan(laid_out(sales, sales.spread))
-    return np.where(sold, prices, np.sqrt(prices * carried_forward(prices[::-1], sold[::-1])[::-1]))
 
 
 def _range(values: Floats, where: Bools) -> Floats:

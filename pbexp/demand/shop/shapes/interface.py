@@ -18,8 +18,8 @@ CROSS = "cross"  # the name of every shape's free cross effects, which are tried
 class Assortment:
     """What a shape may know of the items.
 
-    `shares` are of the volume. `swings` are the standard deviations of sales over their usual size, and `dearness`
-    is the log of the usual price over the typical item's. Where sales are `signed`, they have no floor at zero.
+    `shares` are of the volume. `swings` say how much each item's sales vary for its size, against the average item's.
+    `dearness` is the log of the usual price over the typical item's. Sales that are `signed` have no floor at zero.
     """
 
     shares: Floats
@@ -36,6 +36,7 @@ class Assortment:
         means = panel.units.sum(axis=0) / panel.seen.sum(axis=0).clip(1)
         variances = ((panel.units - means) ** 2 * panel.seen).sum(axis=(0, 1)) / panel.seen.sum(axis=(0, 1))
         swings = (np.sqrt(variances) / panel.sizes).clip(0.01)
+        swings /= swings @ volumes / volumes.sum()
         dearness = np.log(panel.reference / np.median(panel.reference)).clip(-1, 1)
         rivals = np.sort(np.argsort(-volumes, kind="stable")[:MOST_RIVALS])
         return cls(volumes / volumes.sum(), swings, dearness, rivals, panel.signed)

@@ -20,7 +20,7 @@ def terms(items: Assortment) -> list[Term]:
 
 
 def response(coefficients: Named, offer: Offer, items: Assortment) -> Floats:
-    unit, own_slopes = items.swings / (items.swings @ items.shares), elasticities(coefficients, items)
+    unit, own_slopes = items.swings, elasticities(coefficients, items)
 
     def line(changes: Floats) -> Floats:
         substitution = coefficients["substitution"][:, None] * of_others(changes, _weights(items))
@@ -37,4 +37,4 @@ def response(coefficients: Named, offer: Offer, items: Assortment) -> Floats:
 
 
 def _weights(items: Assortment) -> Floats:
-    return items.swings * items.shares / (items.swings @ items.shares)
+    return items.swings * items.shares
