@@ -26,10 +26,10 @@ _ROLES = {"weekday": "control", "sold out": "stock"}
 def assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
     """The sales in the ledger's rows at these positions."""
     sales = _assemble(ledger, positions, known_cost)
-    if ledger.literal is None:
+    if ledger.literally is None:
         return sales
     try:
-        literal = _assemble(replace(ledger, places=ledger.literal, zones=None), positions, known_cost)
+        literal = _assemble(ledger.literally, positions, known_cost)
     except InputError as error:
         return replace(sales, literal=str(error))
     return replace(sales, literal=literal, costs=literal.costs if literal.items == sales.items else sales.costs)

@@ -1,7 +1,7 @@
 """The cells of a table, wide or long, as one list of sales."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -36,6 +36,12 @@ class Ledger:
     values: dict[Column, Floats]
     extras: Sequence[Values]
     warnings: tuple[str, ...]
+    opened: dict[bool, Ints] = field(default_factory=dict, init=False)  # what `open_places` found for `one_shop`
+
+    @cached_property
+    def literally(self) -> "Ledger | None":
+        """With the `literal` places. All groups share it, and so what it has worked out."""
+        return None if self.literal is None else replace(self, places=self.literal, zones=None)
 
     @property
     def unused(self) -> list[Column]:

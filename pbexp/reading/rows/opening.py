@@ -18,7 +18,14 @@ def open_places(ledger: Ledger, positions: Ints, unlisted: bool) -> Ints:
     If zeros are `unlisted`, a store that often sells a single unit of anything was open in its empty periods too.
     So was one of a single item whose absences the user calls zeros.
     """
-    positions = positions if ledger.one_shop is None else ledger.one_shop
+    if ledger.one_shop is None:
+        return _open_places(ledger, positions, unlisted)
+    if unlisted not in ledger.opened:  # or each of many groups would pass over the whole file
+        ledger.opened[unlisted] = _open_places(ledger, ledger.one_shop, unlisted)
+    return ledger.opened[unlisted]
+
+
+def _open_places(ledger: Ledger, positions: Ints, unlisted: bool) -> Ints:
     listed, place = renumbered(ledger.place(positions))
     if not unlisted or len(ledger.layout.units) > 1:
         return listed
