@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from pbexp.advice.answer import Answer
 from pbexp.advice.held_out import HeldOut
 from pbexp.advice.market import Market
-from pbexp.advice.rules import RulesCost
+from pbexp.advice.rules import Rules, RulesCost
 from pbexp.advice.uplift import Uplift
 from pbexp.advice.verdict import conclusion
 from pbexp.common.arrays import Floats
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from pbexp.advice.explanation import Explanation
+    from pbexp.advice.trial.trial import Trial
 
 
 @dataclass(frozen=True)
@@ -42,12 +43,17 @@ class Basis:
 
 @dataclass(frozen=True)
 class Origin:
-    """The call from Python that made a recommendation. A plan is read as its sales were, with the same `reading`."""
+    """What later questions need of the call that made a recommendation.
 
+    `zone` counts the price lists of the `group`. A plan is read as the sales were, with the options in `reading`.
+    """
+
+    rules: Rules = field(default_factory=Rules)
+    group: str = ""
+    zone: int = 0
+    seed: int = 0
     name: str = "the sales given"
     reading: Mapping[str, Any] = field(default_factory=dict)
-    group: str = ""
-    seed: int = 0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -137,6 +143,13 @@ class Recommendation:
         from pbexp.render.views import write_report
 
         write_report(path, {"": self}, {}, None)
+
+    @public
+    def trial(self, periods: int | None = None) -> "Trial":
+        """A randomised plan of prices under the same rules, for so many periods or for as many as are worth most."""
+        from pbexp.analysis.results import trial_of
+
+        return trial_of(self, periods)
 
     def require_basis(self) -> Basis:
         if self.basis is None:

@@ -18,8 +18,10 @@ from pbexp.analysis.workflow import analyse_groups
 from pbexp.bounds.problem import Limit
 from pbexp.common.public import public, require_keywords
 from pbexp.demand.history import History
+from pbexp.reading import Source
 
 MOST_MODELS = 100  # of more groups, none keeps its fitted model, which is large
+PLANNING = "Recommendation.trial(), or `pbexp trial` in a shell"
 
 
 @overload
@@ -47,6 +49,7 @@ def recommend(
     keep: str | None = None,
     baseline: Baseline = "current",
     model: str | None = None,
+    trial: Source | None = None,
     **options: Any,
 ) -> Recommendation | ByGroup:
     """Bounds, prices, the gain to expect, and whether the data support a change.
@@ -62,6 +65,7 @@ def recommend(
         keep: Expect no less "revenue", or no fewer "units", than at the current prices.
         baseline: Gains are over the "current" or the "average" prices.
         model: One shape of demand, "share", "power" or "linear", in place of their weighted mix.
+        trial: The plan of a trial that the sales hold, as a file or a DataFrame.
         **options: Any keyword of `read_sales`, such as `cost`, and these:
             by: A column, for one separate analysis of each of its values.
             limits: Each item's own, as a file, a DataFrame or a dict such as {"tea": (2, 3), "jam": {"max": "+8%"}}.
@@ -75,14 +79,13 @@ def recommend(
     is_file = isinstance(rules, os.PathLike) or (isinstance(rules, str) and os.path.isfile(rules))  # noqa: PTH113
     between = read_rules(Path(rules)) if is_file else rules
     ruling = Rules(p_min, p_max, max_change, min_margin, tax, endings, step, between, hold, max_changes, keep)
-    request = Request(
-        0.9 if confidence is None else confidence, ruling, baseline, model, given.options.no_controls, seed
-    )
+    level, timeless = 0.9 if confidence is None else confidence, given.options.no_controls
+    request = Request(level, ruling, baseline, model, timeless, seed, trial_command=PLANNING)
     groups = given.groups()
     few = len(groups) <= MOST_MODELS
-    job = Advise(request, with_basis=few, explained=not few)
+    job = Advise(request, with_basis=few, explained=not few, trial=None if trial is None else (trial, given.options))
     analyses = analyse_groups(groups, given.options.by, given.feasibility, job, given.jobs, given.scheduler)
-    return results_of(analyses, given, seed)
+    return results_of(analyses, given)
 
 
 @overload
@@ -122,6 +125,6 @@ def estimate_bounds(
     job, feasibility = Estimate(method, level, tuning), given.feasibility
     if isinstance(history, History):  # as it is: the order of its rows decides the resamples and the folds
         feasibility.check_items(history.items)
-        return results_of({"": job.on("", history, feasibility)}, given, seed)
+        return results_of({"": job.on("", history, feasibility)}, given)
     analyses = analyse_groups(given.groups(), given.options.by, feasibility, job, given.jobs, given.scheduler)
-    return results_of(analyses, given, seed)
+    return results_of(analyses, given)

@@ -9,6 +9,7 @@ import numpy as np
 from pbexp.advice.advise import Request, advise, price_lists
 from pbexp.advice.answer import estimate_bounds
 from pbexp.advice.explanation import Explanation
+from pbexp.advice.recommendation import Origin
 from pbexp.advice.rules import Rules
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.limits import rules_for
@@ -32,14 +33,13 @@ class Estimate:
             raise InputError(f"{self.method} takes neither --zone nor --instrument. Use `pbexp recommend`, or --by.")
         history = sales.history()
         read = (sales.literal if isinstance(sales.literal, Sales) else sales).warnings
-        return {
-            group: replace(self.on(group, history, feasibility), of_reading=read, of_gaps=history.warnings[len(read) :])
-        }
+        analysis = self.on(group, history, feasibility)
+        return {group: replace(analysis, of_reading=read, of_gaps=history.warnings[len(read) :])}
 
     def on(self, group: str, history: History, feasibility: Feasibility) -> Analysis:
         history, low, high = feasibility.apply(history, group)
         answer = estimate_bounds(history, self.method, self.level, p_min=low, p_max=high, **self.tuning)
-        return Analysis(answer, None, feasibility.score(answer, low, high), group=group)
+        return Analysis(answer, None, feasibility.score(answer, low, high))
 
 
 @dataclass(frozen=True)
@@ -59,15 +59,15 @@ class Advise:
         sales = feasibility.priced(sales)
         rules = {zone: self.rules_in(group or zone, sales, feasibility, all_items) for zone in price_lists(sales)}
         analyses = {}
-        for zone, advice in advise(sales, self.request_for(group, sales), rules).items():
+        for number, (zone, advice) in enumerate(advise(sales, self.request_for(group, sales), rules).items()):
             assert advice.basis is not None
             constraints = advice.basis.market.constraints
             score = feasibility.score(advice.answer, constraints.lower, constraints.upper)
-            kept = advice if self.with_basis else replace(advice, basis=None)
+            origin = Origin(rules[zone], group, number, self.request.seed)
+            kept = replace(advice, basis=advice.basis if self.with_basis else None, origin=origin)
             explanation = Explanation.of(advice) if self.explained else None
-            analyses[" / ".join(filter(None, (group, zone)))] = Analysis(
-                advice.answer, kept, score, explanation, group, sales.warnings
-            )
+            name = " / ".join(filter(None, (group, zone)))
+            analyses[name] = Analysis(advice.answer, kept, score, explanation, sales.warnings)
         return analyses
 
     def request_for(self, group: str, sales: Sales) -> Request:

@@ -13,7 +13,7 @@ from pbexp.advice.recommendation import Recommendation
 class Analysis:
     """`recommend`'s answer comes with its `recommendation`, and any answer with its score against a known truth.
 
-    Of the answer's warnings, two kinds say what data it lacks: those `of_reading` the `group`'s sales, and those
+    Of the answer's warnings, two kinds say what data it lacks: those `of_reading` the sales, and those
     `of_gaps` that the paper's model cannot use.
     """
 
@@ -21,7 +21,6 @@ class Analysis:
     recommendation: Recommendation | None = None
     relative_revenue: float | None = None
     explanation: Explanation | None = None
-    group: str = ""
     of_reading: tuple[str, ...] = ()
     of_gaps: tuple[str, ...] = ()
 

@@ -4,15 +4,19 @@ from dataclasses import replace
 from typing import Any
 
 from pbexp.advice.answer import Answer
-from pbexp.advice.recommendation import Origin, Recommendation
+from pbexp.advice.recommendation import Recommendation
+from pbexp.advice.trial.planner import Planner
+from pbexp.advice.trial.trial import Trial
 from pbexp.analysis.by_group import ByGroup
 from pbexp.analysis.given import Given
 from pbexp.analysis.outcome import Analysis, Groups
+from pbexp.common.checks import require_whole
 from pbexp.common.public import notice
 from pbexp.common.spelling import in_python
+from pbexp.common.threads import one_thread
 
 
-def results_of(analyses: Groups, given: Given, seed: int) -> Any:
+def results_of(analyses: Groups, given: Given) -> Any:
     """The one result, or one for each group. Gives notice of what was left out since the caller last had the data."""
     by = " / ".join(filter(None, (given.options.by, given.options.zone))) or "zone"
     answered = {name: each for name, each in analyses.items() if isinstance(each, Analysis)}
@@ -27,12 +31,11 @@ def results_of(analyses: Groups, given: Given, seed: int) -> Any:
         others = f" and {len(names) - 1:,} more" if names[1:] else ""
         notice([message if len(names) == len(analyses) else f"{by} {names[0]!r}{others}: {message}"])
 
-    reading = vars(given.options)
-    results = {name: _result(each, Origin(given.name, reading, each.group, seed)) for name, each in answered.items()}
+    results = {name: _result(each, given) for name, each in answered.items()}
     return ByGroup(by, results, errors) if given.options.by or set(results) != {""} else results[""]
 
 
-def _result(analysis: Analysis, origin: Origin) -> Answer | Recommendation:
+def _result(analysis: Analysis, given: Given) -> Answer | Recommendation:
     answer = replace(analysis.answer, warnings=tuple(map(in_python, analysis.answer.warnings)))
     if (advice := analysis.recommendation) is None:
         return answer
@@ -44,5 +47,16 @@ def _result(analysis: Analysis, origin: Origin) -> Answer | Recommendation:
         objection=advice.objection and in_python(advice.objection),
         remarks=in_python(advice.remarks),
         explanation=analysis.explanation,
-        origin=origin,
+        origin=replace(advice.origin, name=given.name, reading=vars(given.options)),
     )
+
+
+def trial_of(advice: Recommendation, periods: int | None) -> Trial:
+    """As `pbexp trial` plans it. Each zone has a draw of its own."""
+    advice.require_basis()
+    if periods is not None:
+        require_whole("periods", periods, 2, 10_000)
+    origin = advice.origin
+    with one_thread():
+        trial = Planner(advice, origin.rules, origin.seed + origin.zone).trial(periods)
+    return replace(trial, warnings=tuple(map(in_python, trial.warnings)))

@@ -9,7 +9,7 @@ from contextlib import suppress
 PROSE = frozenset(
     """add adds allows and are as both but can cannot describes does for gives has holds if in instead is matches may
     moves must names needs nor of on or says scores sets shares shows stands takes
-    that to was which with would""".split()  # noqa: SIM905
+    that to varies was which with would""".split()  # noqa: SIM905
 )
 _SWITCHES = ("daily", "no_controls")
 _KEYWORDS = {"rule": "rules"}

@@ -120,3 +120,17 @@ def test_pictures_show_the_advice_and_leave_matplotlib_alone(hostile, monkeypatc
         row["current_price"],
         row["price"],
     )
+
+
+def test_a_trial_is_that_of_the_command_line_and_can_be_given_back(north, pbexp, in_tmp):
+    north.to_csv("sales.csv", index=False)
+    printed = pbexp("trial", "sales.csv", "--cost", "cost", "--step", 0.05, "--periods", 16, "--format", "csv").out
+    advice = recommend(north, cost="cost", step=0.05)
+    plan = advice.trial(periods=16).to_frame()
+    pd.testing.assert_frame_equal(plan, pd.read_csv(io.StringIO(printed), parse_dates=["period"]), check_dtype=False)
+    usual = plan["item"].map({"tea": 4, "jam": 6})
+    units = np.random.default_rng(0).poisson(400 * (plan["price"] / usual) ** -3)
+    later = pd.concat([north, plan.rename(columns={"period": "date"}).assign(units=units, cost=0.75 * usual)])
+    assert recommend(later, cost="cost", trial=plan).uplift.evidence == "trial"
+    with pytest.raises(InputError, match="periods must be a whole number"):
+        advice.trial(1)

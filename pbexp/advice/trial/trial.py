@@ -1,17 +1,20 @@
 """A planned trial, and what to expect of it."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pbexp.advice.trial.layout import Spells
 from pbexp.common.arrays import Bools, Floats
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 HORIZON_WEEKS = 104  # for how long from today better prices are counted on
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Trial:
     """`prices` are spell × store × item, and hold where an item is `stocked` (store × item).
 
@@ -44,6 +47,16 @@ class Trial:
     @property
     def worth(self) -> float:
         return self.benefit - self.cost
+
+    def __repr__(self) -> str:
+        return f"<Trial: {self.periods:,} periods, expected cost {self.cost:,.0f} and benefit {self.benefit:,.0f}>"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The plan, as `recommend` takes it back."""
+        import pandas as pd
+
+        frame = pd.DataFrame(self.table())
+        return frame if self.spells.calendar.dates is None else frame.assign(period=pd.to_datetime(frame["period"]))
 
     def table(self) -> dict[str, list[Any]]:
         """The plan: one row for each period, store and item."""
