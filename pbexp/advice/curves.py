@@ -7,6 +7,7 @@ import numpy as np
 
 from pbexp.advice.market import Market
 from pbexp.common.arrays import Bools, Floats
+from pbexp.demand.shop.evidence.trial import Tried
 
 STEPS, MOST_POINTS = 17, 200
 RARE = 0.02  # the share of past prices at either end that is left out, or one deep discount would flatten the rest
@@ -80,9 +81,14 @@ def adjusted_points(market: Market, item: int) -> Points:
 
 
 def _shown(market: Market, item: int) -> Bools:
-    """As period × store: the item's sales in this market, but for sell-outs and the rarest prices."""
-    panel = market.model.past.panel
+    """As period × store: the item's sales in this market, but for sell-outs and the rarest prices.
+
+    With a trial, only its own sales count: the others would lie on the curve without being evidence for it.
+    """
+    past, panel = market.model.past, market.model.past.panel
     prices, shown = panel.prices[..., item], panel.seen[..., item] & market.stores & ~panel.sold_out[..., item]
+    if isinstance(past, Tried):
+        shown &= past.in_trial[..., item]
     if not shown.any():
         return shown
     lowest, highest = np.quantile(prices[shown], [RARE, 1 - RARE], method="nearest")

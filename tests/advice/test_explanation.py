@@ -8,6 +8,7 @@ from pbexp.advice.advise import Request, advise
 from pbexp.advice.curves import MOST_POINTS
 from pbexp.advice.explanation import Explanation
 from pbexp.demand.calendar import Calendar
+from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Control, Sales
 
 WEEKS, SIZES, ELASTICITY, COST = 130, np.array([100.0, 400.0]), -2.0, 1.0
@@ -81,3 +82,17 @@ def test_a_zone_is_explained_by_its_own_stores(sales):
         points = Explanation.of(advice).items[0].points
         assert 0.9 * WEEKS < len(points.prices) <= WEEKS
         assert np.median(points.units / truth(points.prices, size)) == pytest.approx(1, abs=0.05)
+
+
+def test_with_a_trial_only_its_sales_are_shown_as_evidence(sales):
+    start = WEEKS - 12
+    tried = sales.period >= start
+    plan = Plan(
+        item=sales.item[tried],
+        price=sales.price[tried],
+        store=sales.store[tried],
+        period=sales.period[tried] - start,
+        calendar=sales.calendar.take(np.arange(start, WEEKS)),
+    )
+    points = Explanation.of(advise(sales, Request(model="power", trial=plan))[""]).items[0].points
+    assert points.prices == pytest.approx(np.sort(plan.price[plan.item == 0]))
