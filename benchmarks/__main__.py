@@ -3,7 +3,7 @@
 import sys
 from importlib.metadata import version
 
-from benchmarks import boxes, catalogue, commands, growth, methods, rules, uplift
+from benchmarks import boxes, catalogue, commands, growth, methods, rules, trial, uplift
 from pbexp.common.threads import one_thread
 
 BENCHMARKS = {
@@ -20,6 +20,7 @@ BENCHMARKS = {
     "rows": growth.in_rows,
     "reading": growth.against_arrow,
     "rules": rules.run,
+    "trial": trial.run,
     "uplift": uplift.run,
 }
 

@@ -7,18 +7,19 @@ import numpy as np
 
 from pbexp.advice.market import Market
 from pbexp.advice.recommendation import Recommendation
-from pbexp.advice.rules import Constraints, Rules
-from pbexp.advice.trial.layout import Spells, draw_signs, periods_a_week
-from pbexp.advice.trial.outlook import Prospects, believed_earnings
+from pbexp.advice.rules import Constraints, Rules, decimals_of
+from pbexp.advice.rules.constraints import CENTS
+from pbexp.advice.trial.layout import FEWEST_RUNS, Spells, draw_signs, periods_a_week
+from pbexp.advice.trial.outlook import Belief, Outlook, Reach
 from pbexp.advice.trial.rehearsal import Rehearsal
 from pbexp.advice.trial.trial import HORIZON_WEEKS, Trial
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.errors import InputError
 
-WEEKS = (8, 16, 24, 36, 52)  # the lengths that are compared
+WEEKS = (4, 8, 16, 24, 36, 52)  # the lengths that are compared
 NEARLY = 0.9  # a shorter trial is preferred if it is worth this share of the best
 SPELL_WEEKS, SPELL_WEEKS_WITH_STOCKPILING = 2, 4
-FAINTEST, PROBE = 0.04, 0.1  # swings, in logs of a price
+FAINTEST, TYPICAL = 0.04, 0.1  # swings, in logs of a price. Much wider ones measure the shape as well as the slope
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,9 @@ class Planner:
         """Of so many periods, or else the shortest that is worth nearly as much as any."""
         if periods is not None:
             return self.judged(*self.drawn(periods))
-        lengths = sorted({max(round(weeks * self._a_week), 2) for weeks in WEEKS})
+        lengths = sorted(
+            {max(round(weeks * self._a_week), 2) for weeks in WEEKS if weeks * len(self._sizes) >= FEWEST_RUNS}
+        )
         trials = [self.judged(*self.drawn(length)) for length in lengths]
         best = max(trial.worth for trial in trials)
         return next(trial for trial in trials if trial.worth >= min(best, NEARLY * best))
@@ -57,23 +60,28 @@ class Planner:
 
     def judged(self, spells: Spells, prices: Floats) -> Trial:
         """With what these prices should cost and teach."""
-        market, free, answer, prospects = self._market, self._free, self.advice.answer, self._prospects
-        current = market.constraints.shelf.current
-        earnings = believed_earnings(prospects.rehearsal, np.vstack([current, prices.reshape(-1, len(current))]))
-        shares = self._sizes.sum(axis=1) / self._sizes.sum()
+        market, free, answer, beliefs = self._market, self._free, self.advice.answer, self._beliefs
+        current, shares = market.constraints.shelf.current, self._sizes.sum(axis=1) / self._sizes.sum()
+        lists = np.vstack([current, prices.reshape(-1, len(current))])
+        earnings = np.mean([belief.earnings(lists) for belief in beliefs], axis=0)
         cost = spells.lengths @ (earnings[0] - earnings[1:].reshape(prices.shape[:2])) @ shares
 
         moves = np.log(prices / current)
-        low = np.minimum(np.log(market.constraints.lower / current), moves.min(axis=(0, 1)))
-        high = np.maximum(np.log(market.constraints.upper / current), moves.max(axis=(0, 1)))
-        rng = np.random.default_rng(self.seed)
-        outlook = prospects.after(moves[spells.numbers], low[free], high[free], answer.level, rng)
+        advised, low, high = np.log(
+            np.array([answer.prices, market.constraints.lower, market.constraints.upper]) / current
+        )
+        low, high = np.minimum(low, moves.min(axis=(0, 1))), np.maximum(high, moves.max(axis=(0, 1)))
+        reach, covariance = (
+            Reach(advised[free], low[free], high[free]),
+            self._rehearsal.covariance(moves[spells.numbers]),
+        )
+        outlooks = [each.after(covariance, reach, answer.level, np.random.default_rng(self.seed)) for each in beliefs]
+        outlook = Outlook(*(np.mean(values, axis=0) for values in zip(*outlooks, strict=True)))
         widths = (answer.upper - answer.lower) / current
         later = widths.copy()
         later[free] = outlook.widths
-        anyway = prospects.gains(prospects.shops, np.log(answer.prices / current)[free]).mean()
-        anyway *= self.advice.uplift.supported
-        horizon, scale = HORIZON_WEEKS * self._a_week, abs(float(earnings[0]))
+        anyway = np.mean([each.gains(each.shops, reach.start) for each in beliefs]) * self.advice.uplift.supported
+        horizon, scale = HORIZON_WEEKS * self._a_week, self._rehearsal.earnings
         sales = market.model.past.panel.sales
         return Trial(
             items=sales.items,
@@ -85,7 +93,7 @@ class Planner:
             objective=answer.objective,
             earnings=scale,
             cost=float(cost),
-            benefit=scale * (outlook.gain * max(horizon - len(spells.numbers), 0) - anyway * horizon),
+            benefit=scale * float(outlook.gain * max(horizon - len(spells.numbers), 0) - anyway * horizon),
             widths=np.where(market.constraints.shelf.fixed & free, np.nan, widths),
             later_widths=later,
             supported=float(outlook.supported),
@@ -99,17 +107,18 @@ class Planner:
         A swing a costs curvature × a² / 2 a period. It leaves a slope the variance 1 / (known + taught × a²), and each
         later period loses that variance over twice the curvature.
         """
-        prospects, members = self._prospects, members[:, self._free]
-        slopes, periods = members * prospects.revenues, len(signs)
+        rehearsal, members = self._rehearsal, members[:, self._free]
+        slopes, periods = members * rehearsal.revenues, len(signs)
         prior, probed = (
-            np.diag(slopes @ each @ slopes.T)
-            for each in (prospects.rehearsal.prior, prospects.rehearsal.covariance(PROBE * signs))
+            np.diag(slopes @ each @ slopes.T) for each in (rehearsal.prior, rehearsal.covariance(TYPICAL * signs))
         )
-        taught = ((1 / probed - 1 / prior) / PROBE**2).clip(1e-12)
-        known = 1 / ((prospects.shops @ slopes.T) ** 2).mean(axis=0)
-        curvature = np.abs(np.diag(members @ prospects.curvature @ members.T)).clip(1e-12)
+        taught = ((1 / probed - 1 / prior) / TYPICAL**2).clip(1e-12)
+        known = 1 / np.mean([(belief.shops @ slopes.T) ** 2 for belief in self._beliefs], axis=(0, 1))
+        bends = np.mean([np.diag(members @ belief.curvature @ members.T) for belief in self._beliefs], axis=0)
+        curvature = np.abs(bends).clip(1e-12)
         later = max(HORIZON_WEEKS * self._a_week - periods, periods)
         squares = (np.sqrt(taught * later / periods) / curvature - known) / taught
+        squares *= min(1, TYPICAL**2 / np.average(squares.clip(FAINTEST**2), weights=curvature))
         swings = np.sqrt(squares.clip(FAINTEST**2))
 
         space = self._constraints.space
@@ -155,6 +164,8 @@ class Planner:
         """A trial may go where history has not been, and move a price that never moved."""
         shelf, sold = self._market.constraints.shelf, (self._market.model.past.panel.units > 0).any(axis=(0, 1))
         unsold = ~sold | (self._sizes.sum(axis=0) == 0)
+        if (shown := decimals_of(shelf.current)) is not None:  # a file's averages have more decimals than its shelves
+            shelf = replace(shelf, decimals=max(shown, min(CENTS, shelf.decimals or 0)))
         return self.rules.on(replace(shelf, seen_low=0 * shelf.current, seen_high=np.inf * shelf.current, fixed=unsold))
 
     @cached_property
@@ -165,8 +176,15 @@ class Planner:
         return free
 
     @cached_property
-    def _prospects(self) -> Prospects:
-        return Prospects.of(Rehearsal.of(self._market, self._free), np.random.default_rng(self.seed))
+    def _rehearsal(self) -> Rehearsal:
+        return Rehearsal.of(self._market, self._free)
+
+    @cached_property
+    def _beliefs(self) -> list[Belief]:
+        """Equally likely. A trial is only worth running if history may mislead, so in one of them it says nothing."""
+        rng, silent = np.random.default_rng(self.seed), self._market.constraints.shelf.fixed[self._free].all()
+        views = [Belief.without_history] if silent else [Belief.without_history, Belief.in_history]
+        return [view(self._rehearsal, rng) for view in views]
 
     @cached_property
     def _a_week(self) -> float:

@@ -43,9 +43,21 @@ class Rehearsal:
         design = Design(_past(market, np.zeros((1, *sizes.shape))), fit.design.shape, sizes, everywhere * 1.0)
         responses = design.response(design.prior.named(design.prior.mean), design.past.conditions)[0, 0]
         design = replace(design, store_sizes=sizes / responses.clip(0.05))
-        fit = replace(fit, design=design, best=design.prior.mean, factors=UNSETTLED)
+        noise = Noise.of(past.panel, np.zeros(fit.expected.shape), fit.expected, fit.freedom, fit.noise)  # no herding
+        fit = replace(fit, design=design, best=design.prior.mean, noise=noise, factors=UNSETTLED)
         zone = _zone(fit)
         return cls(market, free, fit, Tilts.of(zone, fit.best, current, market.constraints.margins, free))
+
+    @cached_property
+    def earnings(self) -> float:
+        """The size of a period's, at the current prices."""
+        return abs(float(self.market.earnings(self.market.constraints.shelf.current))) or 1.0
+
+    @cached_property
+    def revenues(self) -> Floats:
+        """Each free item's, over the earnings."""
+        current = self.market.constraints.shelf.current
+        return (self.market.today.units(current) * current / self.earnings)[self.free].clip(1e-9)
 
     def covariance(self, moves: Floats) -> Floats:
         """Of the tilts, after a trial with these log changes of price, as period × store × item."""

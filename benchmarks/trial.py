@@ -1,0 +1,94 @@
+"""The whole loop, from history through a plan to advice, in simulated shops. See docs/trial.md."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.measure import Rows
+from pbexp.advice.advise import Request, advise
+from pbexp.advice.recommendation import Recommendation
+from pbexp.advice.rules import Rules
+from pbexp.advice.trial.planner import Planner
+from pbexp.common.arrays import Floats
+from pbexp.demand.plan import Plan
+from pbexp.markets.shops.kinds import HIDDEN_KINDS, simulate
+from pbexp.markets.shops.shop import Shop
+from pbexp.markets.shops.world import FUTURE_WEEKS
+
+FIRST_SEED, ITEMS, WEEKS, NOISE = 7000, 6, 104, 0.2
+CASES = (
+    ("hidden", 24, 24),
+    ("hidden-chain", 8, 24),
+    ("stockpiling", 24, 16),
+    ("chain", 8, 16),
+)  # weeks of trial, shops
+NAIVE_SWING = 0.1
+
+
+def after_trial(shop: Shop, prices: Floats) -> Recommendation:
+    """The advice once the shop has charged these prices, period × store × item, at the costs from before."""
+    period, store, item = np.nonzero(prices)
+    plan = Plan(item, prices[period, store, item], store, period, shop.sales.calendar.following(len(prices)))
+    return advise(replace(shop.continued(prices).sales, costs=shop.sales.costs), Request(trial=plan))[""]
+
+
+def _naive(shop: Shop, current: Floats, planned: Floats, rng: np.random.Generator) -> Floats:
+    """Every price 10% up or down by the toss of a coin each week, for as long as costs the same as the plan."""
+    prices = (current * (1 + NAIVE_SWING * rng.choice([-1, 1], (FUTURE_WEEKS, *planned.shape[1:])))).round(2)
+    plan_cost, naive_cost = (
+        shop.truth.earnings(current) - shop.truth.earnings(each).mean() for each in (planned, prices)
+    )
+    return prices[: int(np.clip(round(len(planned) * plan_cost / naive_cost), 2, FUTURE_WEEKS))]
+
+
+def _scores(name: str, advice: Recommendation, shop: Shop) -> dict[str, float]:
+    truth, answer, supported = shop.truth, advice.answer, advice.uplift.supported
+    assert advice.current_prices is not None
+    assert advice.elasticity_lower is not None and advice.elasticity_upper is not None
+    true = np.diag(replace(truth, current=advice.current_prices).elasticities)
+    gain = float(truth.earnings(answer.prices) / truth.earnings(advice.current_prices) - 1)
+    scores = {
+        "covered": np.mean((advice.elasticity_lower <= true) & (true <= advice.elasticity_upper)),
+        "error": np.abs(answer.elasticities - true).mean(),
+        "width": ((answer.upper - answer.lower) / advice.current_prices).mean(),
+        "gain": gain,
+        "supported": supported,
+        "loss": supported and gain < 0,
+    }
+    return {f"{name} {key}": float(value) for key, value in scores.items()}
+
+
+def study(kind: str, weeks: int, seed: int) -> dict[str, float]:
+    """All the measures of one shop."""
+    shop = simulate(kind, ITEMS, WEEKS, NOISE, np.random.RandomState(seed))
+    history = advise(shop.sales, Request())[""]
+    trial = Planner(history, Rules(), seed).trial(weeks)
+    prices = trial.prices[trial.spells.numbers]
+    unchanged = shop.continued(np.broadcast_to(trial.current, prices.shape)).profits[-weeks:].sum()
+    found = {
+        "forecast cost": trial.cost / unchanged,
+        "cost": 1 - shop.continued(prices).profits[-weeks:].sum() / unchanged,
+        "forecast width": float(trial.later_widths.mean()),
+        "forecast supported": trial.supported,
+    }
+    naive = _naive(shop, trial.current, prices, np.random.default_rng(seed))
+    advice = {"history": history, "trial": after_trial(shop, prices), "±10%": after_trial(shop, naive)}
+    if kind in HIDDEN_KINDS and shop.sales.cost is not None:
+        advice["instrument"] = advise(replace(shop.sales, instruments={"cost": shop.sales.cost}), Request())[""]
+    for name, each in advice.items():
+        found |= _scores(name, each, shop)
+    return found
+
+
+def run() -> Rows:
+    """Each measure's mean over the shops of a kind, with its standard error."""
+    studies = [[study(kind, weeks, FIRST_SEED + run) for run in range(shops)] for kind, weeks, shops in CASES]
+    yield ["", *(f"{kind}, {weeks} weeks, {shops} shops" for kind, weeks, shops in CASES)]
+    for name in studies[0][0]:
+        samples = [np.array([shop[name] for shop in shops if name in shop]) for shops in studies]
+        spec = ".2f" if name.endswith("error") else ".1%"
+        means = (
+            f"{each.mean():{spec}} ± {each.std(ddof=1) / len(each) ** 0.5:{spec}}" if len(each) else ""
+            for each in samples
+        )
+        yield [name, *means]
