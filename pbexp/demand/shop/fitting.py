@@ -104,14 +104,13 @@ class ShapeFit:
         return fit
 
     def _stepped(self, goal: Coefficients) -> Self:
-        """As far towards the goal as helps. With an instrument the closest fit is not best: any sane step does."""
+        """As far towards the goal as helps."""
         past, prior = self.design.past, self.prior
-        leeway = 1 + 1e-9 if past.evidence is past.conditions else 4
-        allowed = leeway * (self.noise.misfits(self.expected).sum() + prior.penalty(self.best))
+        allowed = (1 + 1e-9) * (self.noise.misfits(self.expected).sum() + prior.penalty(self.best))
         for share in 0.5 ** np.arange(8):
             best, design = self.best.plus(goal.plus(self.best, -1), share), self.design
             with np.errstate(over="ignore", invalid="ignore"):
-                expected = _expected(design, best)
+                expected = self._expected_by_evidence(best)
                 if len(design.sensitivities) > 1:
                     corrections = stores.level_corrections(expected, self.noise)
                     design, expected = (
@@ -119,8 +118,17 @@ class ShapeFit:
                         expected * corrections,
                     )
                 if self.noise.misfits(expected).sum() + prior.penalty(best) <= allowed:
+                    expected = expected if past.evidence is past.conditions else _expected(design, best)
                     return replace(self, design=design, best=best, expected=expected)
         return self
+
+    def _expected_by_evidence(self, model: Coefficients) -> Floats:
+        """The units to expect if a step to this model changed them only as it does at the prices that are trusted."""
+        design, past = self.design, self.design.past
+        if past.evidence is past.conditions:
+            return _expected(design, model)
+        old, new = (design.units(each, past.evidence, past.rhythms)[0] for each in (self.best, model))
+        return self.expected + new - old if design.shape.signed else self.expected * new / old.clip(1e-300)
 
     def _with_spreads_from(self, posterior: Gaussian) -> Self:
         """MacKay's update: a spread is the size of its coefficients, over how many of them the data determine."""
