@@ -41,8 +41,6 @@ class Rehearsal:
         sizes = (fit.design.store_sizes * past.panel.on_sale[-1])[market.stores]
         sizes = sizes / sizes.sum(axis=0).clip(1e-300) * market.today.units(current).clip(0)
         design = Design(_past(market, np.zeros((1, *sizes.shape))), fit.design.shape, sizes, everywhere * 1.0)
-        responses = design.response(design.prior.named(design.prior.mean), design.past.conditions)[0, 0]
-        design = replace(design, store_sizes=sizes / responses.clip(0.05))
         noise = Noise.of(past.panel, np.zeros(fit.expected.shape), fit.expected, fit.freedom, fit.noise)  # no herding
         fit = replace(fit, design=design, best=design.prior.mean, noise=noise, factors=UNSETTLED)
         zone = _zone(fit)
@@ -129,8 +127,7 @@ def _past(market: Market, moves: Floats) -> Past:
     """The lead-in and the trial, without a calendar or controls, against which the plan is balanced."""
     panel, items = market.model.past.panel, market.model.past.items
     moves = np.concatenate([np.zeros((LEAD_IN, *moves.shape[1:])), moves - moves.mean(axis=(0, 1))])
-    price = np.log(market.constraints.shelf.current / panel.reference) + moves
     dips = dip(panel, moves, Calendar(np.arange(len(moves)), panel.sales.calendar.unit))
     on_sale = np.broadcast_to(panel.on_sale[-1, market.stores], moves.shape)
-    conditions = Conditions(price, np.zeros(moves.shape), on_sale, tuple(dips))
-    return Past(panel, items, (), conditions, conditions)
+    conditions = Conditions(moves, np.zeros(moves.shape), on_sale, tuple(dips))
+    return Past(replace(panel, anchor=market.constraints.shelf.current), items, (), conditions, conditions)

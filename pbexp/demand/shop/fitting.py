@@ -82,8 +82,6 @@ class ShapeFit:
         return (deviance + count * math.log(self.inflation)) / math.sqrt(max(count / PLAIN_EVIDENCE, 1))
 
     def is_hopeless_against(self, other: Self) -> bool:
-        if self.design.past.evidence is not self.design.past.conditions:
-            return False
         return self.tempered(self.posterior.deviance) > other.tempered(other.posterior.deviance) + HOPELESS
 
     def _settled(self, rival: Self | None) -> Self:

@@ -36,6 +36,7 @@ class Panel:
     regular: RegularPrices
     money: Floats
     timeless: bool = False
+    anchor: Floats | None = None
 
     @classmethod
     def of(cls, sales: Sales, timeless: bool = False) -> Self:
@@ -67,7 +68,9 @@ class Panel:
 
     @cached_property
     def reference(self) -> Floats:
-        """Each item's average regular price, from which the shapes measure a price."""
+        """The prices from which the shapes measure a price: any `anchor`, or else the average regular ones."""
+        if self.anchor is not None:
+            return self.anchor
         logs = np.log(self.prices) - self.regular.depth
         return np.exp((logs * self.seen).sum(axis=(0, 1)) / self.seen.sum(axis=(0, 1)))
 

@@ -129,6 +129,7 @@ def _with_prices_from_before(actual: Panel, in_trial: Bools) -> Panel:
         sales=sales,
         prices=actual.prices * (actual.money / untried.money)[:, None, None],
         written=actual.written,
+        anchor=np.median(standing, axis=0),
     )
 
 
