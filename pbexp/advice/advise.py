@@ -101,7 +101,7 @@ def fitted(sales: Sales, request: Request) -> ShopModel:
     if not panel.varying.any() and not request.for_trial:
         raise InputError(
             f"No price ever changes ({listing(sales.items)}), so the data cannot show how sales respond to price. "
-            f"Add periods in which the prices differed, or plan some: {request.trial_command}"
+            f"Add periods in which the prices differed, or to plan some, run: {request.trial_command}"
         )
     return trusted_model(panel, request.trial, request.model)
 

@@ -76,7 +76,7 @@ class HeldOut:
 
     def gain(self, market: Market) -> tuple[float, float]:
         """The mean over the folds, and its standard error."""
-        if not self.folds:
+        if not self.folds or market.constraints.shelf.fixed.all():
             return np.nan, np.nan
         version, constraints = self.model.versions[0], market.constraints
         zone, shelf = Zone.of(self.model.fits[version.shape], market.stores), constraints.shelf

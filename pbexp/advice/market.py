@@ -41,7 +41,8 @@ class Market:
         constraints = rules.on(_shelf(panel, stores))
         shelf = constraints.shelf
         draws = DRAWS if len(shelf.items) <= MANY_ITEMS else DRAWS_OF_MANY
-        today = with_caution(model, stores, shelf.current, constraints.margins, ~shelf.fixed, draws, rng)
+        chosen = ~shelf.fixed | shelf.fixed.all()
+        today = with_caution(model, stores, shelf.current, constraints.margins, chosen, draws, rng)
         plain = replace(today, weights=model.shapes, means=model.means(), draws=model.draws(draws, rng))
         average = average_prices(panel.prices, panel, stores)
         return cls(model, stores, constraints, shelf.current if baseline == "current" else average, today, plain)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pbexp.advice.cautions import UNEVEN, about_sales
 from pbexp.advice.market import Market
 from pbexp.advice.recommendation import Recommendation
 from pbexp.advice.rules import Constraints, Rules, decimals_of
@@ -98,7 +99,7 @@ class Planner:
             later_widths=later,
             supported=float(outlook.supported),
             needless=float(outlook.needless),
-            warnings=(*answer.warnings, *self._cautions(spells)),
+            warnings=(*about_sales(market.model), *self._cautions(spells)),
         )
 
     def _swings(self, signs: Floats, members: Bools) -> Floats:
@@ -133,7 +134,13 @@ class Planner:
         return swings
 
     def _cautions(self, spells: Spells) -> list[str]:
-        cautions = []
+        cautions, panel = [], self._market.model.past.panel
+        offsets = np.abs(panel.regular.latest[self._stores] / self._constraints.shelf.current - 1)
+        if (offsets[self._sizes > 0] > UNEVEN).mean() > 0.1:
+            cautions.append(
+                "The stores charge different prices, and the plan puts them all around the middle one. "
+                "To keep each price list, name its column with --zone."
+            )
         if spells.lengths.min() < SPELL_WEEKS * self._a_week * 0.9:
             cautions.append("Spells this short partly measure stockpiling. Give more --periods.")
         if self._constraints.keep:

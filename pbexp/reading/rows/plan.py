@@ -28,7 +28,9 @@ def assemble_plan(table: Table, layout: PlanLayout, sales: Sales, options: ReadO
     for column in layout.keys:
         refuse_blank_labels(table, column, rows)
     if layout.by and group is not None:
-        rows = rows[layout.by.labels.where(lambda name: matching(name, [group]))[rows]]
+        rows = rows[
+            layout.by.labels.where(lambda name: matching(name, [group]) or matching(_unguarded(name), [group]))[rows]
+        ]
     values = settle_numbers(table, readings, layout.keys, rows, options.decimal)
 
     position, side = np.divmod(np.arange(len(rows) * len(layout.prices)), len(layout.prices))
@@ -59,13 +61,18 @@ def assemble_plan(table: Table, layout: PlanLayout, sales: Sales, options: ReadO
     return Plan(item, price, store, period, calendar, controls)
 
 
+def _unguarded(name: str) -> str:
+    """Without the apostrophes by which pbexp's own CSV keeps a name from being run as a formula."""
+    return name.removeprefix("'").replace(";'", ";")
+
+
 def _indices(
     labels: Labels, known: Sequence[str], what: str, omitted: Sequence[str] = (), lenient: bool = False
 ) -> Ints:
     """Each label's index among the known names, in its letter case or else in any; -1 for one that is passed over."""
     index, indices = {name: number for number, name in enumerate(known)}, []
     for name in labels.names:
-        found = matching(name, index)
+        found = matching(name, index) or matching(_unguarded(name), index)
         if len(found) != 1 and not lenient and not matching(name, omitted):
             raise InputError(f"The {what} {name!r} is not in the sales. {suggestion(name, known)}")
         indices.append(index[found[0]] if len(found) == 1 else -1)

@@ -34,7 +34,9 @@ def shop(later=None, following=0.25):
     units = units_at(prices) * np.exp(shocks + noise)[: len(prices)]
     period, store, item = np.nonzero(prices)
     names = ("tea", "jam", "oil"), tuple(f"store {number}" for number in range(STORES))
-    return Sales(*names, Calendar(np.arange(len(prices)), "week"), item, store, period, prices.ravel(), units.ravel(), COSTS)
+    return Sales(
+        *names, Calendar(np.arange(len(prices)), "week"), item, store, period, prices.ravel(), units.ravel(), COSTS
+    )
 
 
 def after(trial, charged):
@@ -65,7 +67,7 @@ def planned(trial):
 def test_a_trial_corrects_history(history, trial, planned):
     advice = after(trial, planned)
     assert (history.elasticity_lower > ELASTICITY + 1).all()
-    assert holds_the_truth(advice) and (advice.elasticity_upper - advice.elasticity_lower < 1).all()
+    assert holds_the_truth(advice) and (advice.elasticity_upper < history.elasticity_lower).all()
     assert advice.current_prices.tolist() == CURRENT.tolist()
     assert advice.uplift.supported and advice.uplift.evidence == "trial" and (advice.answer.prices < CURRENT).all()
     assert "The trial contradicts history" in advice.verdict

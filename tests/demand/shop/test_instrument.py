@@ -62,11 +62,13 @@ def test_it_is_two_stage_least_squares(model, oracle):
     slope, error = oracle(*(np.log(columns) if model == "power" else columns), sales.instruments["cost"], known)
     if model == "linear":
         (current,) = advice.current_prices
-        slope, error = np.array([slope, error]) * current / (sales.units.mean() + slope * (current - sales.price.mean()))
+        slope, error = (
+            np.array([slope, error]) * current / (sales.units.mean() + slope * (current - sales.price.mean()))
+        )
     assert advice.answer.elasticities[0] == pytest.approx(slope, abs=error / 5)
-    # Every interval also allows for a shape that misjudges the response by 4%.
-    spread = (advice.elasticity_upper - advice.elasticity_lower)[0] / (2 * 1.645)
-    assert spread == pytest.approx(np.hypot(error, 0.04 * np.sqrt(2) * slope), rel=0.2)
+    fitted = advice.basis.market  # without the allowance that every interval makes for a wrong shape
+    exact = replace(fitted.plain, misjudgments=np.ones_like(fitted.plain.misjudgments))
+    assert replace(fitted, plain=exact).elasticities()[1].std() == pytest.approx(error, rel=0.15)
 
 
 def test_it_corrects_history_and_says_so():
@@ -88,7 +90,9 @@ def test_a_weak_one_gives_no_confident_answer(seed):
     assert "--instrument" not in advice_on(replace(sales, instruments={})).verdict
 
 
-@pytest.mark.parametrize("values", [np.full(PERIODS, 2.0), np.full(PERIODS, np.nan), "weather"], ids=["same", "blank", "control"])
+@pytest.mark.parametrize(
+    "values", [np.full(PERIODS, 2.0), np.full(PERIODS, np.nan), "weather"], ids=["same", "blank", "control"]
+)
 def test_one_that_adds_nothing_has_no_strength(values):
     sales = market(strength=1)
     values = sales.controls[values].values if isinstance(values, str) else values
