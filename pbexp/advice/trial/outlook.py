@@ -14,7 +14,8 @@ import numpy as np
 from pbexp.advice.trial.rehearsal import Rehearsal, normal_draws
 from pbexp.advice.verdict import WORTHWHILE
 from pbexp.common.arrays import Floats
-from pbexp.demand.shop.caution import Cautious, Tilts
+from pbexp.demand.shop.caution import MISJUDGED, Cautious, Tilts
+from pbexp.demand.shop.evidence import Tried
 from pbexp.demand.shop.gaussian import Gaussian
 from pbexp.demand.shop.terms import Coefficients
 
@@ -87,6 +88,8 @@ class Belief:
         errors = normal_draws(covariance - kept @ covariance, SHOPS, rng)
         fitted = self.shops + (guess - self.shops) @ kept.T + errors
         draws = np.array([_cautious(each, covariance, DRAWS, rng) for each in fitted])
+        slips = rng.standard_normal((DRAWS, 1)) + rng.standard_normal(draws.shape[1:])
+        draws += (draws - 1) * MISJUDGED * Tried.reliance_on_shape * slips  # a tilt is 1, less what customers do
 
         advice = self._best(draws.mean(axis=1), reach)
         gains = self.gains(draws, advice[:, None])

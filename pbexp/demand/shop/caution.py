@@ -127,9 +127,10 @@ def with_caution(
 def _misjudgments(model: ShopModel, stores: Bools, count: int, rng: np.random.Generator) -> Floats:
     """Part is common to all items, and grows with the doubt about these stores' sensitivity."""
     errors = model.fits[model.versions[0].shape].sensitivity_errors[stores]
-    common = np.sqrt(MISJUDGED**2 + (1 - stores.mean()) * (errors**2).mean() / len(errors))
+    each = MISJUDGED * model.past.reliance_on_shape
+    common = np.sqrt(each**2 + (1 - stores.mean()) * (errors**2).mean() / len(errors))
     items = len(model.past.items.shares)
-    return 1 + common * rng.standard_normal((count, 1, 1)) + MISJUDGED * rng.standard_normal((count, 1, items))
+    return 1 + common * rng.standard_normal((count, 1, 1)) + each * rng.standard_normal((count, 1, items))
 
 
 def _log_chances(common: Floats, each: Floats) -> Floats:

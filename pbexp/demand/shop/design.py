@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self, get_args
+from typing import ClassVar, Self, get_args
 
 import numpy as np
 
@@ -33,6 +33,7 @@ class Past:
     rhythms: tuple[Rhythm, ...]
     conditions: Conditions
     evidence: Conditions
+    reliance_on_shape: ClassVar[float] = 1.0
 
     @classmethod
     def of(cls, panel: Panel) -> Self:

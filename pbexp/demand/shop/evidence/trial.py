@@ -5,7 +5,7 @@ prices followed.
 """
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -37,6 +37,7 @@ class Tried(Past):
     drawn: Floats
     to_come: int
     history: ShopModel | None
+    reliance_on_shape: ClassVar[float] = 0.5  # it charged the very prices that advice is about
 
     @classmethod
     def under(cls, panel: Panel, plan: Plan, shape: str | None = None) -> Self:
