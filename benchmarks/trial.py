@@ -13,15 +13,16 @@ from pbexp.common.arrays import Floats
 from pbexp.demand.plan import Plan
 from pbexp.markets.shops.kinds import HIDDEN_KINDS, simulate
 from pbexp.markets.shops.shop import Shop
+from pbexp.markets.shops.truth import slopes
 from pbexp.markets.shops.world import FUTURE_WEEKS
 
 FIRST_SEED, ITEMS, WEEKS, NOISE = 7000, 6, 104, 0.2
-CASES = (
-    ("hidden", 24, 24),
-    ("hidden-chain", 8, 24),
-    ("stockpiling", 24, 16),
-    ("chain", 8, 16),
-)  # weeks of trial, shops
+CASES = (  # the kind of shop, the weeks of its trial, and the number of shops
+    ("hidden", 24, 18),
+    ("hidden-chain", 8, 18),
+    ("stockpiling", 24, 10),
+    ("chain", 8, 10),
+)
 NAIVE_SWING = 0.1
 
 
@@ -47,9 +48,15 @@ def _scores(name: str, advice: Recommendation, shop: Shop) -> dict[str, float]:
     assert advice.elasticity_lower is not None and advice.elasticity_upper is not None
     true = np.diag(replace(truth, current=advice.current_prices).elasticities)
     gain = float(truth.earnings(answer.prices) / truth.earnings(advice.current_prices) - 1)
+    assert advice.basis is not None
+    fitted, actual = (
+        slopes(earnings, advice.current_prices) * advice.current_prices / earnings(advice.current_prices)
+        for earnings in (advice.basis.market.earnings, truth.earnings)
+    )
     scores = {
         "covered": np.mean((advice.elasticity_lower <= true) & (true <= advice.elasticity_upper)),
         "error": np.abs(answer.elasticities - true).mean(),
+        "slope error": np.abs(fitted - actual).mean(),
         "width": ((answer.upper - answer.lower) / advice.current_prices).mean(),
         "gain": gain,
         "supported": supported,
@@ -86,7 +93,7 @@ def run() -> Rows:
     yield ["", *(f"{kind}, {weeks} weeks, {shops} shops" for kind, weeks, shops in CASES)]
     for name in studies[0][0]:
         samples = [np.array([shop[name] for shop in shops if name in shop]) for shops in studies]
-        spec = ".2f" if name.endswith("error") else ".1%"
+        spec = ".3f" if name.endswith("error") else ".1%"
         means = (
             f"{each.mean():{spec}} ± {each.std(ddof=1) / len(each) ** 0.5:{spec}}" if len(each) else ""
             for each in samples
