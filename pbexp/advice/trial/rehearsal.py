@@ -16,13 +16,12 @@ from pbexp.demand.shop.fitting import ShapeFit
 from pbexp.demand.shop.gaussian import Gaussian
 from pbexp.demand.shop.linearised import Linearised
 from pbexp.demand.shop.noise import Noise, scatter
-from pbexp.demand.shop.shapes.interface import CROSS
+from pbexp.demand.shop.seasons import rhythms
 from pbexp.demand.shop.terms import Coefficients
 from pbexp.demand.shop.today import Zone
 
 LEAD_IN = 12  # periods at the current prices, which stand for what history says about each store's level
 COMMON_TILT, OWN_TILT = 0.2, 0.3  # the spreads in a shop whose prices are about a tenth from the best
-UNSETTLED = {CROSS: 0.6, "dip": 0.5}  # of their spreads: between the versions that the trial will weigh
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +39,13 @@ class Rehearsal:
         past, everywhere = fit.design.past, np.ones(market.stores.sum(), dtype=bool)
         sizes = (fit.design.store_sizes * past.panel.on_sale[-1])[market.stores]
         sizes = sizes / sizes.sum(axis=0).clip(1e-300) * market.today.units(current).clip(0)
-        design = Design(_past(market, np.zeros((1, *sizes.shape))), fit.design.shape, sizes, everywhere * 1.0)
+        design = Design(
+            _past(market, np.zeros((1, *sizes.shape)), drifting=False), fit.design.shape, sizes, everywhere * 1.0
+        )
+        factors = {name: factor for name, factor in fit.factors.items() if name.startswith("drift")}
+        factors["dip"] = np.sqrt(max(market.model.belief_in("dip"), 0.25))
         noise = Noise.of(past.panel, np.zeros(fit.expected.shape), fit.expected, fit.freedom, fit.noise)  # no herding
-        fit = replace(fit, design=design, best=design.prior.mean, noise=noise, factors=UNSETTLED)
+        fit = replace(fit, design=design, best=design.prior.mean, noise=noise, factors=factors)
         zone = _zone(fit)
         return cls(market, free, fit, Tilts.of(zone, fit.best, current, market.constraints.margins, free))
 
@@ -59,8 +62,12 @@ class Rehearsal:
 
     def covariance(self, moves: Floats) -> Floats:
         """Of the tilts, after a trial with these log changes of price, as period × store × item."""
-        loadings = self.tilts.loadings
-        return self._posterior(moves).covariance_with(loadings).dot(loadings)
+        design = replace(self.fit.design, past=_past(self.market, moves, drifting=True))
+        known = self.fit.prior.named(self.tilts.loadings)
+        loadings = design.prior.packed(
+            {term.name: known.get(term.name, 0) for term in design.prior.terms}, self.free.sum()
+        )
+        return self._posterior(design).covariance_with(loadings).dot(loadings)
 
     @cached_property
     def prior(self) -> Floats:
@@ -86,13 +93,12 @@ class Rehearsal:
 
     @cached_property
     def _response(self) -> Coefficients:
-        return self._posterior(np.zeros((1, *self.fit.design.store_sizes.shape))).covariance_with(self.tilts.loadings)
+        return self._posterior(self.fit.design).covariance_with(self.tilts.loadings)
 
-    def _posterior(self, moves: Floats) -> Gaussian:
-        design = replace(self.fit.design, past=_past(self.market, moves))
-        expected = design.units(self.fit.best, design.past.conditions, ())[0]
-        information = Linearised.of(design, self.fit.best, self._noise(expected)).information()
-        return Gaussian.of(information, self.fit.prior)
+    def _posterior(self, design: Design) -> Gaussian:
+        expected = design.units(design.prior.mean, design.past.conditions, design.past.rhythms)[0]
+        information = Linearised.of(design, design.prior.mean, self._noise(expected)).information()
+        return Gaussian.of(information, design.prior.rescaled(self.fit.factors))
 
     def _noise(self, expected: Floats) -> Noise:
         """History's, around these units, and as often missing as in its last periods."""
@@ -123,11 +129,13 @@ def _zone(fit: ShapeFit) -> Zone:
     return Zone(fit, sizes, np.ones(len(sizes)), sizes > 0)
 
 
-def _past(market: Market, moves: Floats) -> Past:
-    """The lead-in and the trial, without a calendar or controls, against which the plan is balanced."""
+def _past(market: Market, moves: Floats, drifting: bool) -> Past:
+    """The lead-in and the trial, without seasons or controls."""
     panel, items = market.model.past.panel, market.model.past.items
     moves = np.concatenate([np.zeros((LEAD_IN, *moves.shape[1:])), moves - moves.mean(axis=(0, 1))])
-    dips = dip(panel, moves, Calendar(np.arange(len(moves)), panel.sales.calendar.unit))
+    periods = Calendar(np.arange(len(moves)))
+    drifts = tuple(rhythms(periods, periods)) if drifting and not panel.timeless else ()
+    dips = dip(panel, moves, replace(periods, unit=panel.sales.calendar.unit))
     on_sale = np.broadcast_to(panel.on_sale[-1, market.stores], moves.shape)
     conditions = Conditions(moves, np.zeros(moves.shape), on_sale, tuple(dips))
-    return Past(replace(panel, anchor=market.constraints.shelf.current), items, (), conditions, conditions)
+    return Past(replace(panel, anchor=market.constraints.shelf.current), items, drifts, conditions, conditions)
