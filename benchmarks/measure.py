@@ -6,9 +6,12 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import TypeAlias, TypeVar
 
 import psutil
+
+DATA = Path(__file__).parents[2] / "shared" / "data"  # real sales files, which may not be redistributed
 
 Rows: TypeAlias = Iterator[list[str]]
 Result = TypeVar("Result")

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -105,6 +105,22 @@ class Sales:
             units=history.units[rows].ravel(),
             costs=history.costs,
             warnings=history.warnings,
+        )
+
+    def during(self, start: int, stop: int) -> "Sales":
+        """Only the periods from `start` up to `stop`, with the same items and stores."""
+        kept = slice(*np.searchsorted(self.period, [start, stop]))
+        names = ("item", "store", "price", "units", "cost", "stock", "spread", "bulk")
+        entries: dict[str, Any] = {name: each[kept] for name in names if (each := getattr(self, name)) is not None}
+        return replace(
+            self,
+            calendar=self.calendar.take(np.arange(start, stop)),
+            period=self.period[kept] - start,
+            controls={name: replace(each, values=each.values[kept]) for name, each in self.controls.items()},
+            instruments={name: values[kept] for name, values in self.instruments.items()},
+            literal=None,
+            empty=0,
+            **entries,
         )
 
     def history(self, literal: bool = True) -> History:

@@ -1,20 +1,22 @@
 """Sales laid out as period × store × item, with what can be read off them before any fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.common.errors import InputError
+from pbexp.common.errors import InputError, counted
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.sales import Sales
 from pbexp.demand.shop.money import money_index
 from pbexp.demand.shop.regular import RECENT, RegularPrices, carried_forward
 from pbexp.demand.shop.seasons import Rhythm, rhythms
 
-MAX_CELLS = 5_000_000  # periods × stores × items
+MOST_CELLS = 2_500_000  # periods × stores × items
+MOST_CHAINS = 100_000  # periods × items
+FEWEST_KEPT = 26  # periods
 FAINT = 0.005  # a smaller range of prices, in logs, is rounding
 
 
@@ -40,11 +42,7 @@ class Panel:
 
     @classmethod
     def of(cls, sales: Sales, timeless: bool = False) -> Self:
-        if (cells := len(sales.calendar) * len(sales.stores) * len(sales.items)) > MAX_CELLS:
-            raise InputError(
-                f"Periods × stores × items come to {cells:,}, and one model holds at most {MAX_CELLS:,}. "
-                "Add them up with --every week, or split them with --by."
-            )
+        sales = _latest(sales)
         written = laid_out(sales, sales.price)
         seen = ~np.isnan(written)
         written = carried_forward(written, seen)
@@ -134,6 +132,22 @@ class Panel:
             tied = moved & (gaps < FAINT) & (both.sum(axis=(0, 1)) > count[item] / 2)
             groups[item] = leaders[tied][0] if tied.any() else item
         return groups
+
+
+def _latest(sales: Sales) -> Sales:
+    """As many of the last periods as one model holds."""
+    periods, items = len(sales.calendar), len(sales.items)
+    room = min(MOST_CELLS // (len(sales.stores) * items), MOST_CHAINS // items)
+    if periods <= room:
+        return sales
+    latest = sales.during(periods - room, periods)
+    if room < FEWEST_KEPT or len(np.unique(latest.item)) < items:
+        raise InputError(
+            f"{periods:,} periods of {items:,} items in {counted(len(sales.stores), 'store')} are more than one model "
+            "holds. Add them up with --every week, or split them with --by."
+        )
+    warning = f"Only the last {room:,} of {periods:,} periods were used. To use all, add them up with --every."
+    return replace(latest, warnings=(*sales.warnings, warning))
 
 
 def laid_out(sales: Sales, values: Floats) -> Floats:

@@ -5,7 +5,7 @@ prices followed.
 """
 
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -21,7 +21,6 @@ from pbexp.demand.shop.regular import RegularPrices
 from pbexp.demand.shop.shapes.interface import of_others
 from pbexp.demand.shop.terms import Term
 
-BY_ENTRY = ("item", "store", "period", "price", "units", "cost", "stock", "spread", "bulk")
 FEWEST_EARLIER = 12  # periods, for history to have a say
 AS_PLANNED = 0.01  # in logs; a price this near to the plan's followed it
 
@@ -136,13 +135,9 @@ def _with_prices_from_before(actual: Panel, in_trial: Bools) -> Panel:
 
 def _history(panel: Panel, periods: int, shape: str | None) -> ShopModel | None:
     """Of the first so many periods."""
-    sales, earlier = panel.sales, panel.sales.period < periods
     if periods < FEWEST_EARLIER or not (panel.units[:periods] > 0).any(axis=(0, 1)).all():
         return None
-    entries: dict[str, Any] = {name: each[earlier] for name in BY_ENTRY if (each := getattr(sales, name)) is not None}
-    controls = {name: replace(each, values=each.values[earlier]) for name, each in sales.controls.items()}
-    before = replace(sales, calendar=sales.calendar.take(np.arange(periods)), controls=controls, **entries)
-    past = Past.of(Panel.of(before, panel.timeless))
+    past = Past.of(Panel.of(panel.sales.during(0, periods), panel.timeless))
     return ShopModel.of(past, shape) if past.panel.varying.any() else None
 
 
