@@ -57,5 +57,7 @@ def _chain(items: int, stores: int) -> pd.DataFrame:
     season = np.exp(0.2 * np.sin(2 * np.pi * np.arange(WEEKS) / 52))[:, None, None]
     means = rng.lognormal(4, 0.5, shape[1:]) * season * appeal / (1 + appeal.mean(axis=2, keepdims=True))
     cubes = {"price": prices, "units": rng.poisson(means * rng.lognormal(0, 0.2, shape)), "cost": (usual / 2).round(2)}
-    frame = pd.DataFrame({name: np.broadcast_to(cube, shape).ravel() for name, cube in (cubes | {"promo": promo}).items()})
+    frame = pd.DataFrame(
+        {name: np.broadcast_to(cube, shape).ravel() for name, cube in (cubes | {"promo": promo}).items()}
+    )
     return frame.assign(**dict(zip(("week", "store", "item"), np.indices(shape).reshape(3, -1) + 1, strict=True)))

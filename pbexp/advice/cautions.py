@@ -17,21 +17,25 @@ from pbexp.demand.shop.panel import Panel
 BULK_DISCOUNT = 0.02  # by which larger orders pay less, on average
 ENTANGLED = 0.85  # the share of a price's variance that something else explains
 STRAY_SALES = 8  # standard deviations
+MORE = 1.02  # times the units
 UNEVEN = 0.05  # the spread of an item's current price among the stores of one list
 
 
 def objection(market: Market, held_out: HeldOut, prices: Floats, elasticities: Floats) -> str | None:
     """Why no interval can be believed, as the end of a sentence."""
-    past, units = market.model.past, market.today.units
-    sales = past.panel.sales
+    past = market.model.past
+    sales, by_history = past.panel.sales, past.evidence is past.conditions
+    sells_more = market.today.units(prices).sum() > MORE * market.today.units(market.baseline).sum()
     if _bulk_priced(sales).any():
         return "the price paid depends on the size of the order, so it says little about a change of the price list"
     if np.nansum(np.sign(elasticities)) > 0:
         return "most items sold more when they were dearer, so something other than price moved their sales"
-    if past.evidence is past.conditions and held_out.is_outdone():  # by a trial, earlier periods say nothing of price
-        return "the model forecasts held-out periods worse than each item's past average does"
-    if sales.omitted and units(prices).sum() > 1.01 * units(market.baseline).sum():
+    if by_history and held_out.is_outdone():
+        return "the model forecasts held-out periods worse than a naive guess does"
+    if sells_more and sales.omitted:
         return "these prices sell more, perhaps at the cost of the items that were left out"
+    if sells_more and by_history and past.panel.mostly_discounts and market.constraints.shelf.costs is None:
+        return "that takes selling more in all, at an unknown cost and on the strength of short discounts"
     return None
 
 
@@ -124,7 +128,7 @@ def _about_entanglement(past: Past) -> Iterator[str]:
         if rhythm.terms[0].name not in ("drift", "peaks"):
             causes.setdefault(rhythm.title, []).append(rhythm.columns[:, None, None])
     for influence in past.conditions.influences:
-        if influence.role != "timing":
+        if influence.role != "timing" and past.evidence is past.conditions:
             causes.setdefault(influence.title, []).append(influence.columns)
     for title, columns in causes.items():
         explained = [panel.varying[j] and _explained(panel, j, columns) > ENTANGLED for j in range(len(panel.varying))]

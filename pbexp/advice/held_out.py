@@ -67,12 +67,12 @@ class HeldOut:
         return float(np.abs(self.forecast[:, stores] - actual).sum() / (np.abs(actual).sum() or np.nan))
 
     def is_outdone(self) -> bool:
-        """Whether each item's past average in its store forecasts clearly better than the model does."""
+        """Whether a naive forecast does better: clearly, each item's past average in its store; or at all, zero."""
         panel, start = self.model.past.panel, len(self.model.past.panel.units) - len(self.later)
         counts = panel.seen[:start].sum(axis=0)
         averages, known = panel.units[:start].sum(axis=0) / counts.clip(1), panel.seen[start:] & (counts > 0)
-        by_model, by_average = ((each - panel.units[start:])[known] for each in (self.forecast, averages))
-        return bool(np.abs(by_model).sum() > OUTDONE * np.abs(by_average).sum())
+        ours, *naive = (np.linalg.norm((each - panel.units[start:])[known]) for each in (self.forecast, averages, 0))
+        return bool(ours > min(OUTDONE * naive[0], naive[1]))
 
     def gain(self, market: Market) -> tuple[float, float]:
         """The mean over the folds, and its standard error."""

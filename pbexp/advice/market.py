@@ -70,7 +70,8 @@ class Market:
 
     def drawn_optima(self, start: Floats) -> Floats:
         """Each draw's best prices."""
-        return climbed(self.drawn_earnings, np.tile(start, (self.today.count, 1)), self.constraints, 3e-3, steps=10)
+        starts, steps = np.tile(start, (self.today.count, 1)), 10 if len(start) <= MANY_ITEMS else 4
+        return climbed(self.drawn_earnings, starts, self.constraints, 3e-3, steps)
 
     def elasticities(self) -> tuple[Floats, Floats]:
         """The matrix at the baseline, whose row j is item j's sales, and each draw's diagonal of it."""

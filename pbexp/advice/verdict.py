@@ -22,11 +22,11 @@ def conclusion(uplift: Uplift, objective: str, objection: str | None) -> str:
     gain = f"{expected:+z.1%} {objective} over {over} (90% interval {lower:+z.1%} to {upper:+z.1%})"
     if uplift.supported:
         return f"The data support a price change. Expect {gain}."
-    if objection:
-        return f"The data do not support a price change. {objection[0].upper()}{objection[1:]}."
-    if expected <= -WORTHWHILE:
+    if expected <= -WORTHWHILE and not objection:
         return f"The data do not support a price change. The best that the limits and rules allow is {gain}."
-    if lower >= WORTHWHILE:
+    if objection:
+        reason = objection
+    elif lower >= WORTHWHILE:
         reason = "held-out periods show a loss" if uplift.folds else "that could not be checked on held-out periods"
     elif upper < 5 * WORTHWHILE:
         reason = "that is too little to act on"
@@ -54,8 +54,8 @@ def grounds(model: ShopModel, uplift: Uplift, objective: str) -> str:
     sentences = []
     if allowed := allowances(model):
         sentences.append(f"This allows for {', '.join(allowed[:-1])}{' and ' if allowed[1:] else ''}{allowed[-1]}.")
-    if uplift.evidence == "history" and model.past.panel.discounts_share > 0.5:
-        sentences.append("The evidence is mostly short discounts, and a lasting change can work differently.")
+    if uplift.evidence == "history" and model.past.panel.mostly_discounts:
+        sentences.append("Past changes of price are mostly short discounts, and a lasting one can work differently.")
     if objective == "revenue":
         sentences.append("No costs were given, and more revenue can mean less profit.")
     return " ".join(sentences)

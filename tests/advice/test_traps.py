@@ -176,3 +176,11 @@ def test_a_model_that_cannot_forecast_supports_nothing(rng):
     advice = advised(table(prices, units))
     assert not advice.uplift.supported
     assert "forecasts held-out periods worse" in advice.verdict
+
+
+def test_discounts_alone_do_not_support_buying_revenue_with_lasting_cuts(rng):
+    prices = BEST * np.where(rng.random((WEEKS, 3)) < 0.2, rng.choice([0.7, 0.8], (WEEKS, 3)), 1)
+    advice = advised(table(prices.round(2), noisy(rng, VOLUMES * (prices / BEST) ** -6)), reading={"cost": None})
+    assert advice.uplift.expected > 0.2
+    assert not advice.uplift.supported
+    assert "on the strength of short discounts" in advice.verdict

@@ -113,13 +113,15 @@ def test_the_truth_follows_the_items_names(pbexp):
 
 
 def test_pooling_unlike_stores_fakes_no_gain(pbexp, sales):
-    def pooled(price, units):
-        other = sales.assign(store="B", price=sales["price"] * price, units=sales["units"] * units)
-        pd.concat([sales.assign(store="A"), other]).to_csv("stores.csv", index=False)
-        answer = pbexp("recommend", "stores.csv", "--period", "store,week", "--format", "json").json
-        return answer["uplift"]["supported"], any("pooled stores differ" in warning for warning in answer["warnings"])
-
-    assert (pooled(1.2, 4), pooled(1, 1.1)) == ((False, True), (True, False))
+    other = sales.assign(store="B", price=(sales["price"] * 1.2).round(2), units=sales["units"] * 4)
+    pd.concat([sales.assign(store="A"), other]).to_csv("stores.csv", index=False)
+    pooled, line = (
+        pbexp(method, "stores.csv", "--period", "store,week", "--format", "json").json
+        for method in ("recommend", "shrinkage")
+    )
+    alone = pbexp("recommend", "sales.csv", "--format", "json").json
+    np.testing.assert_allclose(column(pooled, "elasticity"), column(alone, "elasticity"), atol=0.4)
+    assert any("pooled stores differ" in warning for warning in line["warnings"])
 
 
 def test_items_can_be_picked_even_with_a_comma(pbexp, sales):

@@ -58,7 +58,8 @@ def test_a_price_list_gives_lasting_units_that_are_never_negative(predict):
     plan = pd.DataFrame({"item": ["plum", "fig"], "price": [6.3, 9.0]})
     found, messages = predict(table(prices, noisy(rng, straight_demand(prices))), plan)
     assert list(found) == ["item", "price", "units", "units_lower", "units_upper"]
-    assert found["units_lower"][0] < 180 < found["units_upper"][0] < 1.2 * found["units_lower"][0]
+    units, lower, upper = found.iloc[0, 2:]
+    assert abs(units - 180) < upper - lower < 0.1 * units  # an interval is 3.3 standard errors wide
     assert found["units"][1] == found["units_lower"][1] == 0
     assert "well outside the range ever observed for item 'fig'" in messages
 

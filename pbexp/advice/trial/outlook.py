@@ -94,7 +94,7 @@ class Belief:
         advice = self._best(draws.mean(axis=1), reach)
         gains = self.gains(draws, advice[:, None])
         lower, upper = np.quantile(gains, [0.05, 0.95], axis=1)
-        supported = (lower > 0) & (gains.mean(axis=1) >= WORTHWHILE)
+        supported = lower >= WORTHWHILE
         ends = np.quantile(np.exp(self._best(draws, reach)), [(1 - confidence) / 2, (1 + confidence) / 2], axis=1)
         won = self.gains(self.shops, advice) * supported
         return Outlook(
@@ -121,5 +121,5 @@ def _cautious(fitted: Floats, covariance: Floats, count: int, rng: np.random.Gen
     posterior = Gaussian(
         fitted, covariance, np.zeros((1, 1)), np.ones((1, 1, 1)), np.zeros((1, 1, size)), size, 0.0, 0.0
     )
-    tilts = Tilts(posterior.mean, fitted, Coefficients(np.eye(size), np.zeros((size, 1, 1))))
+    tilts = Tilts(posterior.mean, fitted, Coefficients(np.eye(size), np.zeros((size, 1, 1))), np.arange(0))
     return Cautious.of(posterior, tilts).draw(count, rng).shared

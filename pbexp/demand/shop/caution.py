@@ -2,8 +2,9 @@
 
 An item's *tilt* is what raising its price by 1% would add to earnings, in percent of its revenue: zero if the price is
 right. A fit's errors show up as tilts, and an optimiser takes each for an opening. So true tilts get a normal prior
-around zero, with one part common to all items and one for each. The spreads of both parts are learnt, by comparing
-the fitted tilts with their own errors: tilts no larger than those are shrunk away, and clear ones stay.
+around zero, with one spread for their *average* and one for the *rest*, their differences from it. Both spreads are
+learnt, by comparing the fitted tilts with their own errors: tilts no larger than those are shrunk away, and clear
+ones stay.
 """
 
 from collections.abc import Callable
@@ -12,7 +13,7 @@ from typing import Self, TypeAlias
 
 import numpy as np
 
-from pbexp.common.arrays import Bools, Floats
+from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.demand.shop.gaussian import Gaussian
 from pbexp.demand.shop.model import ShopModel, shared_out
 from pbexp.demand.shop.terms import Coefficients
@@ -20,22 +21,24 @@ from pbexp.demand.shop.today import Today, Zone
 
 Margins: TypeAlias = Callable[[Floats], Floats]  # what a unit earns at each price
 
-SPREADS = np.geomspace(0.03, 3, 7)
-_PAIRS = np.reshape(np.meshgrid(SPREADS, SPREADS), (2, -1))
-BLIND = 0.6  # how far tilts scatter under the shapes' own priors. That much is counted already, and not shrunk again
-UNLIKELY = 7  # in the log of a pair's chance
-ORDINARY = 0.4  # spreads up to this are equally likely, and larger ones ever less so
+BLIND = 0.6  # how far tilts scatter under the shapes' own priors, as if prices had been set blindly
+ORDINARY = 0.4  # spreads of the average tilt up to this are equally likely, and larger ones ever less so
+OF_AVERAGE, OF_REST = np.geomspace(0.03, 3, 7), np.array([0.03, 0.06, 0.12, 0.24, 0.4, 0.998 * BLIND])
 MISJUDGED = 0.06  # the share by which any shape may be wrong about a response that it has measured well
 PROBE = 1e-3  # in logs of a price
 
 
 @dataclass(frozen=True, eq=False)
 class Tilts:
-    """One shape's tilts as a linear function of its coefficients: `values` at `origin`, changing by `loadings`."""
+    """One shape's tilts as a linear function of its coefficients: `values` at `origin`, changing by `loadings`.
+
+    `structure` are the places of the coefficients that shape every item's response at once.
+    """
 
     origin: Coefficients
     values: Floats
     loadings: Coefficients
+    structure: Ints
 
     @classmethod
     def of(cls, zone: Zone, origin: Coefficients, prices: Floats, margins: Margins, chosen: Bools) -> Self:
@@ -49,7 +52,9 @@ class Tilts:
         revenues = (volumes * prices)[chosen]
         contrasts = np.hstack([np.diag(1 / revenues), np.diag(-1 / revenues)]) / (2 * PROBE)
         weights = contrasts[:, :, None] * margins(lists)
-        return cls(origin, np.tensordot(weights, units), zone.loadings(origin, lists, weights))
+        design = zone.fit.design
+        structure = design.prior.indices([term.name for term in design.price_terms if not term.own and not term.learnt])
+        return cls(origin, np.tensordot(weights, units), zone.loadings(origin, lists, weights), structure)
 
     def at(self, models: Coefficients) -> Floats:
         return self.values + models.plus(self.origin, -1).dot(self.loadings)
@@ -57,48 +62,66 @@ class Tilts:
 
 @dataclass(frozen=True, eq=False)
 class Cautious:
-    """One version's posterior once the tilts have their prior, which is a mixture over the likely pairs of spreads."""
+    """One version's posterior once the tilts have their prior, which is a mixture over pairs of spreads.
+
+    The tilts are turned onto `axes` along which their `errors` are independent; the first is their average.
+    `response` is each coefficient's covariance with each of those, and `spreads` has a row for each pair.
+    """
 
     posterior: Gaussian
     tilts: Tilts
+    axes: Floats
+    errors: Floats
     response: Coefficients
     spreads: Floats
-    precisions: Floats
     chances: Floats
     evidence: float
 
     @classmethod
     def of(cls, posterior: Gaussian, tilts: Tilts) -> Self:
-        response = posterior.covariance_with(tilts.loadings)
-        errors, fitted = response.dot(tilts.loadings), tilts.at(posterior.mean)[0]
-        totals = errors + _covariances(*_spreads(len(fitted)), len(fitted))
-        distances = np.linalg.solve(totals, fitted[:, None])[..., 0] @ fitted
-        evidences = -(distances + np.linalg.slogdet(totals)[1]) / 2 + _log_chances(*_PAIRS)
-        total = np.logaddexp.reduce(evidences)
-        likely = evidences > total - UNLIKELY
-        of_mean, of_rest = _spreads(len(fitted))[:, likely]
-        spreads = np.array([of_mean, np.maximum(of_rest**-2 - BLIND**-2, 1e-2) ** -0.5])
-        precisions, chances = (
-            np.linalg.inv(errors + _covariances(*spreads, len(fitted))),
-            np.exp(evidences - total)[likely],
+        count = len(tilts.values)
+        average, rest = np.split(np.linalg.svd(np.ones((1, count)))[2], [1])
+        # Many items could be made to look alike by bending what they share. That is no evidence, so it is not allowed.
+        of_rest = posterior.given(tilts.structure).covariance_with(tilts.loadings).mixed(rest)
+        turns = np.linalg.eigh(of_rest.dot(tilts.loadings.mixed(rest)))[1].T
+        axes = np.vstack([average, turns @ rest])
+        response = Coefficients.stacked(
+            [posterior.covariance_with(tilts.loadings.mixed(average)), of_rest.mixed(turns)]
         )
-        return cls(posterior, tilts, response, spreads, precisions, chances / chances.sum(), total)
+        errors = np.diag(response.dot(tilts.loadings.mixed(axes))).clip(0)
+
+        spreads, log_priors = _spreads(count)
+        variances = errors + spreads**2
+        logs = -((axes @ tilts.at(posterior.mean)[0]) ** 2 / variances + np.log(variances)) / 2
+        total, by_rest = (np.logaddexp.reduce(log_priors + part.sum(axis=1)) for part in (logs, logs[:, 1:]))
+        chances = np.exp(log_priors + logs.sum(axis=1) - total)
+        return cls(posterior, tilts, axes, errors, response, spreads, chances, total - by_rest)
 
     @property
     def mean(self) -> Coefficients:
-        mean = self.posterior.mean
-        return mean.plus(self.response.mixed(self.tilts.at(mean) @ np.tensordot(self.chances, self.precisions, 1)), -1)
+        mean, precisions = self.posterior.mean, self.chances @ (1 / (self.errors + self.spreads**2))
+        return mean.plus(self.response.mixed(self.tilts.at(mean) @ self.axes.T * precisions), -1)
 
     def draw(self, count: int, rng: np.random.Generator) -> Coefficients:
         """Each plain draw is corrected for the gap between its tilts and a draw from their prior."""
-        plain, size = self.posterior.draw(count, rng), len(self.response)
-        cells = np.tile(np.searchsorted(self.chances.cumsum(), rng.random(count // 2) * (1 - 1e-9)), 2)
-        of_mean, of_rest = self.spreads[:, cells, None]
-        shocks = rng.standard_normal((count // 2, size))
-        shocks = np.vstack([shocks, -shocks])
-        gaps = self.tilts.at(plain) - of_rest * shocks - (of_mean - of_rest) * shocks.mean(axis=1, keepdims=True)
-        pulls = np.array([self.precisions[cell] @ gap for cell, gap in zip(cells, gaps, strict=True)])
-        return plain.plus(self.response.mixed(pulls), -1)
+        plain = self.posterior.draw(count, rng)
+        spreads = self.spreads[rng.choice(len(self.chances), count // 2, p=self.chances / self.chances.sum())]
+        wanted = spreads * rng.standard_normal(spreads.shape)
+        gaps = self.tilts.at(plain) @ self.axes.T - np.vstack([wanted, -wanted])
+        return plain.plus(self.response.mixed(gaps / np.tile(self.errors + spreads**2, (2, 1))), -1)
+
+
+def _spreads(count: int) -> tuple[Floats, Floats]:
+    """For each pair of spreads: what it adds along each axis, and the log of its prior weight.
+
+    The posterior already holds the shapes' own prior of the rest, so that is divided out.
+    """
+    average, rest = np.reshape(np.meshgrid(OF_AVERAGE, OF_REST), (2, -1))
+    added = (rest**-2 - BLIND**-2) ** -0.5
+    spreads = np.column_stack([np.sqrt(count * average**2 + rest**2), np.outer(added, np.ones(count - 1))])
+    # Where single prices are far off, their common level is seldom right.
+    rarity = (1 + (average / ORDINARY) ** 2) * (1 + rest / average / 3)
+    return spreads, (count - 1) * np.log(added / rest) - np.log(rarity)
 
 
 def with_caution(
@@ -131,19 +154,3 @@ def _misjudgments(model: ShopModel, stores: Bools, count: int, rng: np.random.Ge
     common = np.sqrt(each**2 + (1 - stores.mean()) * (errors**2).mean() / len(errors))
     items = len(model.past.items.shares)
     return 1 + common * rng.standard_normal((count, 1, 1)) + each * rng.standard_normal((count, 1, items))
-
-
-def _log_chances(common: Floats, each: Floats) -> Floats:
-    """Large spreads are rare, and where single prices are far off, their common level seldom is right."""
-    return -np.log((1 + (common / ORDINARY) ** 2) * (1 + (each / ORDINARY) ** 2) * (1 + each / common / 3))
-
-
-def _spreads(items: int) -> Floats:
-    """For each pair, the spread along the direction in which all tilts are alike, and that across it."""
-    common, each = _PAIRS
-    return np.array([np.sqrt(items * common**2 + each**2), each])
-
-
-def _covariances(of_mean: Floats, of_rest: Floats, items: int) -> Floats:
-    along = np.full((items, items), 1 / items)
-    return np.multiply.outer(of_mean**2, along) + np.multiply.outer(of_rest**2, np.eye(items) - along)

@@ -16,7 +16,8 @@ from pbexp.demand.shop.terms import Term
 
 # How many periods back each part of the dip after a cheap period reaches.
 DIP_REACH = {"day": (1, 7, 14, 28), "week": (1, 2, 4, 8), "period": (1, 2, 4, 8), "month": (1,)}
-MOST_LIFT = 2.5  # in logs; the dip after a still deeper cut is no deeper
+DIP_SPREADS = np.array([0.4, 0.2, 0.1, 0.05])
+MOST_LIFT = 3.0  # in logs; the dip after a still deeper cut is no deeper
 MOST_LEVELS = 30  # of a category; rarer ones are taken together
 
 Role: TypeAlias = Literal["pull", "level", "timing"]
@@ -53,24 +54,26 @@ def dip(panel: Panel, price: Floats, periods: Calendar) -> Iterator[Influence]:
     """Customers buy ahead: a part of what a low price adds to one period is missing from the next ones.
 
     Each column is the share by which this period's price sells more than those of an earlier stretch did. So it is
-    zero once a price has lasted, whatever that price.
+    zero once a price has lasted, whatever that price. A second set lets deep cuts borrow more than in proportion.
     """
     reaches = [reach for reach in DIP_REACH.get(periods.unit, ()) if reach < len(panel.prices) / 8]
     if not reaches:
         return
 
-    def lead_over(lag: int) -> Floats:
-        earlier = price[(np.searchsorted(periods.steps, periods.steps - lag, "right") - 1).clip(0)]
-        return -np.expm1((panel.rough_elasticity * (earlier - price)).clip(max=MOST_LIFT))
+    def leads(elasticity: float) -> Floats:
+        def over(lag: int) -> Floats:
+            earlier = price[(np.searchsorted(periods.steps, periods.steps - lag, "right") - 1).clip(0)]
+            return -np.expm1((elasticity * (earlier - price)).clip(max=MOST_LIFT))
 
-    stretches = zip([0, *reaches], reaches, strict=False)
-    leads = [sum(map(lead_over, range(near + 1, far + 1))) / (far - near) for near, far in stretches]
-    spread = np.array([0.5, 0.2, 0.1, 0.05])[: len(reaches)]
-    terms = (
-        Term("dip", spread, len(reaches), doubted=True),
-        Term("dip of each", spread / 15, len(reaches), own=True, learnt=True),
-    )
-    yield Influence("stockpiling", np.stack(leads, axis=-1), terms, "timing")
+        stretches = zip([0, *reaches], reaches, strict=False)
+        return np.stack([sum(map(over, range(near + 1, far + 1))) / (far - near) for near, far in stretches], axis=-1)
+
+    plain, spread = leads(panel.rough_elasticity), DIP_SPREADS[: len(reaches)]
+    of_deep_cuts = leads(2 * panel.rough_elasticity) / 2 - plain
+    shared = Term("dip", np.tile(spread, 2), 2 * len(reaches), doubt=0.5)
+    yield Influence("stockpiling", np.concatenate([plain, of_deep_cuts], axis=-1), (shared,), "timing")
+    own = Term("dip of each", 0.07, own=True, learnt=True)
+    yield Influence("stockpiling", plain @ spread[:, None], (own,), "timing")
 
 
 def habit(panel: Panel, periods: Calendar) -> Iterator[Influence]:
@@ -93,7 +96,7 @@ def habit(panel: Panel, periods: Calendar) -> Iterator[Influence]:
     usual = (unusual[nearest] * known[..., None]).sum(axis=1) / known.sum(axis=1, keepdims=True).clip(1)
     own = usual.reshape(len(days), 1, 2, -1).swapaxes(2, 3)  # the regular prices, and the discounts
     columns = np.concatenate(np.broadcast_arrays(own, own.mean(axis=2, keepdims=True)), axis=-1)
-    yield Influence("season", columns, (Term("habit", 1.5, 4, doubted=True),))
+    yield Influence("season", columns, (Term("habit", 1.5, 4, doubt=0.5),))
 
 
 def range_on_sale(panel: Panel, on_sale: Bools, shares: Floats) -> Iterator[Influence]:

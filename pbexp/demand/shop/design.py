@@ -15,7 +15,9 @@ from pbexp.demand.shop.seasons import Rhythm
 from pbexp.demand.shop.shapes.interface import Assortment, Offer, Shape
 from pbexp.demand.shop.terms import Coefficients, Named, Prior, Term
 
-FADING = Term("fading", 0.3, mean=0.4, doubted=True)  # how much of the response to a discount a lasting change lacks
+# The share of the response to a discount that a lasting change lacks, and the further share where all prices change
+# together. Discounts draw customers from other shops and later weeks, which a lasting cut of a whole range does not.
+FADING = Term("fading", 0.3, 2, mean=0.35, doubt=0.65)
 NUDGE = 1e-6  # for derivatives by differences, which spare each shape its own
 BATCH_CELLS = 2**17
 
@@ -127,8 +129,8 @@ class Design:
                 yield term, change(named, felt, pull + NUDGE * columns) if role == "pull" else slopes[role] * columns
 
     def _felt(self, named: Named, conditions: Conditions) -> Floats:
-        regular = conditions.price - conditions.depth
-        return self.sensitivities[:, None] * (lasting(named)[..., None] * regular + conditions.depth)
+        regular = lasting(named, (conditions.price - conditions.depth)[None], self.past.items.shares)
+        return self.sensitivities[:, None] * (regular + conditions.depth)
 
     def _shaped(self, named: Named, conditions: Conditions, felt: Floats, pull: Floats) -> Floats:
         periods, stores, items = conditions.price.shape
@@ -156,9 +158,12 @@ def _retimed(shift: Floats) -> Floats:
     return (1 + shift + np.sqrt((1 + shift) ** 2 + 0.01)) / (1 + np.sqrt(1.01))
 
 
-def lasting(named: Named) -> Floats:
-    """The share of a regular price that customers feel, as models × 1 × 1."""
-    return 1 - named.get("fading", np.zeros((1, 1)))[..., None]
+def lasting(named: Named, regular: Floats, shares: Floats) -> Floats:
+    """Regular prices as customers feel them. The first axis is that of the models, and the last that of the items."""
+    if "fading" not in named:
+        return regular
+    of_each, of_all = named["fading"].T.reshape(2, -1, *[1] * (regular.ndim - 1))
+    return (1 - of_each) * (regular - of_all * (regular @ shares)[..., None])
 
 
 def calendar_effect(named: Named, calendar: Sequence[Rhythm]) -> Floats:

@@ -122,6 +122,12 @@ class Gaussian:
             deviance=self.deviance_without(zeroed, prior),
         )
 
+    def given(self, known: Ints) -> Self:
+        """With these shared coefficients known to be at their means."""
+        block = self.shared_covariance[np.ix_(known, known)]
+        gain = np.linalg.solve(block + 1e-12 * np.eye(len(known)), self.shared_covariance[known]).T
+        return replace(self, shared_covariance=self.shared_covariance - gain @ self.shared_covariance[known])
+
     def draw(self, count: int, rng: np.random.Generator) -> Coefficients:
         """Models in pairs that lie opposite each other about the mean."""
         half = -(-count // 2)

@@ -40,7 +40,9 @@ class Version:
 
     @property
     def deviance(self) -> float:
-        return self.full.deviance_without(self.prior.indices(self.zeroed), self.prior)
+        """−2 × the log of the evidence times the prior probability."""
+        chances = [it.doubt if it.name in self.zeroed else 1 - it.doubt for it in self.prior.terms]
+        return self.full.deviance_without(self.prior.indices(self.zeroed), self.prior) - 2 * np.log(chances).sum()
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +134,7 @@ def _suitable(past: Past, wanted: str | None) -> list[str]:
 
 
 def _versions(name: str, fit: ShapeFit) -> Iterator[Version]:
-    doubted = [term.name for term in fit.prior.terms if term.doubted]
+    doubted = [term.name for term in fit.prior.terms if term.doubt]
     for strength in CROSS_STRENGTHS if fit.prior.items > 1 else (1.0,):
         prior = fit.prior.rescaled({CROSS: strength})
         full = fit.posterior if strength == 1 else Gaussian.of(fit.information, prior)

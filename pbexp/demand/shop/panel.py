@@ -89,11 +89,11 @@ class Panel:
         return (values - means) * self.seen
 
     @cached_property
-    def discounts_share(self) -> float:
-        """The part of the variance of prices that is short discounts."""
+    def mostly_discounts(self) -> bool:
+        """Whether most of the variance of prices is short discounts."""
         parts = (np.log(self.prices) - self.regular.depth, self.regular.depth)
         regular, discounts = ((self.within_stores(part) ** 2).sum() for part in parts)
-        return float(discounts / (regular + discounts or 1))
+        return bool(discounts > regular)
 
     @cached_property
     def signed(self) -> bool:

@@ -17,7 +17,7 @@ class Term:
     """`size` coefficients that all items share, or that each has for its `own`.
 
     Their prior has this `mean` and standard deviation `spread`. A `learnt` spread is only a first guess, which the
-    data rescale. A term that is `doubted` has an even chance of being exactly zero.
+    data rescale. `doubt` is the prior probability that the whole term is exactly zero.
     """
 
     name: str
@@ -26,7 +26,7 @@ class Term:
     mean: Floats | float = 0.0
     own: bool = False
     learnt: bool = False
-    doubted: bool = False
+    doubt: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,7 +38,7 @@ class Zone:
 
     def named_units(self, named: Named, prices: Floats) -> Floats:
         design, past = self.fit.design, self.fit.design.past
-        felt = lasting(named) * self.sensitivities * np.log(prices / past.panel.reference)
+        felt = self.sensitivities * lasting(named, np.log(prices / past.panel.reference), past.items.shares)
         offer = Offer(felt, np.zeros((1, 1, 1)), self.on_sale)
         return self.sizes * np.exp(calendar_effect(named, self._now)) * design.shape.response(named, offer, past.items)
 
@@ -85,10 +85,17 @@ class Today:
 
     def drawn_units(self, prices: Floats) -> Floats:
         """Each draw's units, as draws × lists × items. `prices` may lack the first axis."""
-        felt = self.anchor * (prices / self.anchor) ** self.misjudgments
+        felt = self.anchor * np.exp(np.log(prices / self.anchor) * self.misjudgments)
         parts = np.split(felt, np.cumsum([len(models) for models in self.draws.values()])[:-1])
         pairs = zip(self.draws.items(), parts, strict=True)
-        return np.concatenate([self.zones[name].units(models, part) for (name, models), part in pairs])
+        batch = max(1, BATCH_CELLS // felt[0].size)  # so that the work stays in the processor's cache
+        return np.concatenate(
+            [
+                self.zones[name].units(models[start : start + batch], part[start : start + batch])
+                for (name, models), part in pairs
+                for start in range(0, len(models), batch)
+            ]
+        )
 
     def in_stores(self, stores: Bools) -> Self:
         return replace(self, zones={name: Zone.of(zone.fit, stores) for name, zone in self.zones.items()})
