@@ -11,6 +11,7 @@ from pbexp.common.arrays import Bools, Floats
 from pbexp.common.errors import listing, named
 from pbexp.demand.sales import Sales
 from pbexp.demand.shop.design import Past
+from pbexp.demand.shop.evidence import Tried
 from pbexp.demand.shop.model import ShopModel
 from pbexp.demand.shop.panel import Panel
 
@@ -57,7 +58,8 @@ def about_sales(model: ShopModel) -> Iterator[str]:
             f"The profit of the other items ({listing(sales.omitted)}) is left out, though a cut may take their sales. "
             "To count it, keep them in and fix their prices with --hold."
         )
-    yield from _about_entanglement(model.past)
+    if not isinstance(model.past, Tried):  # whose prices did vary on their own
+        yield from _about_entanglement(model.past)
 
 
 def about_advice(market: Market, prices: Floats, elasticities: Floats) -> Iterator[str]:

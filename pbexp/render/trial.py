@@ -76,7 +76,7 @@ def _summary(trial: Trial) -> str:
     lines = [
         f"A trial of {counted(trial.periods, calendar.unit)}{where}, from {calendar.labels[0]} to "
         f"{calendar.labels[-1]} in {counted(len(trial.spells.lengths), 'spell')}, "
-        f"{'is' if trial.worth > 0 else 'is not'} worth its cost.",
+        f"{'is' if trial.worth > 0 else 'is not'} worth {'its cost' if trial.cost > 0 else 'running'}.",
         f"It should {'cost' if trial.cost >= 0 else 'earn'} {amount(abs(trial.cost))} in {trial.objective}, "
         f"{share:.1%} of what the current prices earn in that time.",
         f"Acting on it should earn {amount(abs(trial.benefit))} {'more' if trial.benefit >= 0 else 'less'} within two "
@@ -92,10 +92,12 @@ def _summary(trial: Trial) -> str:
 
 
 def _narrowing(trial: Trial) -> str:
-    known = np.isfinite(trial.widths)
+    known = np.isfinite(trial.widths + trial.later_widths)
     now, later = (each[known].sum() / max(known.sum(), 1) for each in (trial.widths, trial.later_widths))
     if not now:
-        return f"The bounds should then be {trial.later_widths.mean():.0%} of the price wide."
+        return f"The bounds should then be {np.nanmean(trial.later_widths):.0%} of the price wide."
+    if abs(later - now) < 0.01:
+        return f"The bounds should stay about {later:.0%} of the price wide."
     change = f"from {now:.0%} of the price to {later:.0%}"
     if later < now:
         return f"The bounds should get {1 - later / now:.0%} narrower, {change}."

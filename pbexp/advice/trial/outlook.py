@@ -20,6 +20,7 @@ from pbexp.demand.shop.gaussian import Gaussian
 from pbexp.demand.shop.terms import Coefficients
 
 SHOPS, DRAWS = 60, 100  # imagined shops, and draws from the posterior in each
+MOST_TILTS = 900  # shops × items
 PROBE = 0.05  # in logs of a price
 SWEEPS = 4
 SLIGHT = 0.01  # a gain that is surely below this settles that prices should stay
@@ -58,11 +59,11 @@ class Belief:
         lists = market.constraints.shelf.current * np.exp(np.vstack([steps, -steps]))
         rises, falls = np.split(market.drawn_earnings(lists), 2, axis=1)
         tilts = (rises - falls) / (2 * PROBE) / rehearsal.earnings / rehearsal.revenues
-        return cls(rehearsal, market.today.units, rng.choice(tilts, SHOPS))
+        return cls(rehearsal, market.today.units, rng.choice(tilts, _shops(rehearsal)))
 
     @classmethod
     def without_history(cls, rehearsal: Rehearsal, rng: np.random.Generator) -> Self:
-        return cls(rehearsal, rehearsal.uninformed_units, rehearsal.uninformed_tilts(SHOPS, rng))
+        return cls(rehearsal, rehearsal.uninformed_units, rehearsal.uninformed_tilts(_shops(rehearsal), rng))
 
     def earnings(self, prices: Floats) -> Floats:
         return (self.units(prices) * self.rehearsal.market.constraints.margins(prices)).sum(axis=-1)
@@ -85,7 +86,7 @@ class Belief:
         """For a trial that leaves the tilts this covariance."""
         guess = self.rehearsal.tilts.values
         kept = np.linalg.solve(self.rehearsal.prior, covariance).T  # what is left of an error in the first guess
-        errors = normal_draws(covariance - kept @ covariance, SHOPS, rng)
+        errors = normal_draws(covariance - kept @ covariance, len(self.shops), rng)
         fitted = self.shops + (guess - self.shops) @ kept.T + errors
         draws = np.array([_cautious(each, covariance, DRAWS, rng) for each in fitted])
         slips = rng.standard_normal((DRAWS, 1)) + rng.standard_normal(draws.shape[1:])
@@ -113,6 +114,11 @@ class Belief:
             top = slope / max(-pull[members].sum(), 1e-12)
             changes[..., members] = top.clip(reach.low[members].max(), reach.high[members].min())[..., None]
         return changes
+
+
+def _shops(rehearsal: Rehearsal) -> int:
+    """Many items average each other out, and take longer."""
+    return int(np.clip(MOST_TILTS // rehearsal.free.sum(), 6, SHOPS))
 
 
 def _cautious(fitted: Floats, covariance: Floats, count: int, rng: np.random.Generator) -> Floats:

@@ -13,8 +13,9 @@ from pbexp.advice.trial.rehearsal import Rehearsal
 from pbexp.advice.trial.scope import Scope
 from pbexp.advice.trial.swings import best_swings
 from pbexp.advice.trial.trial import HORIZON_WEEKS, Trial
-from pbexp.common.arrays import Floats
+from pbexp.common.arrays import Bools, Floats
 from pbexp.common.errors import InputError
+from pbexp.common.progress import Progress
 
 WEEKS = (4, 8, 16, 24, 36, 52)  # the lengths that are compared
 NEARLY = 0.9  # a shorter trial is preferred if it is worth this share of the best
@@ -42,11 +43,17 @@ class Planner:
     def trial(self, periods: int | None = None) -> Trial:
         """Of so many periods, or else the shortest that is worth nearly as much as any."""
         if periods is not None:
+            if periods > (most := max(round(self._later(0)), FEWEST_RUNS)):
+                raise InputError(f"--periods {periods} leaves no time to profit from the trial. Give at most {most}.")
             return self.judged(*self.drawn(periods))
         lengths = {
             max(round(weeks * self.a_week), 2) for weeks in WEEKS if weeks * len(self.scope.sizes) >= FEWEST_RUNS
         }
-        trials = [self.judged(*self.drawn(length)) for length in sorted(lengths)]
+        trials = []
+        with Progress("Planning", len(lengths), "length") as bar:
+            for length in sorted(lengths):
+                trials.append(self.judged(*self.drawn(length)))
+                bar.update()
         best = max(trial.worth for trial in trials)
         return next(trial for trial in trials if trial.worth >= min(best, NEARLY * best))
 
@@ -88,7 +95,7 @@ class Planner:
             cost=self._cost(spells, prices),
             benefit=self.rehearsal.earnings * float(outlook.gain * self._later(len(moves)) - anyway * self._later(0)),
             widths=np.where(self.market.constraints.shelf.fixed & free, np.nan, widths),
-            later_widths=later_widths,
+            later_widths=np.where(self._ruled_out(moves), np.nan, later_widths),
             supported=float(outlook.supported),
             needless=float(outlook.needless),
             warnings=(*about_sales(self.market.model), *self._cautions(spells)),
@@ -109,7 +116,12 @@ class Planner:
         limits, free = self.market.constraints, self.scope.free
         start, low, high = np.log(np.array([self.advice.answer.prices, limits.lower, limits.upper]) / self.current)
         low, high = np.minimum(low, moves.min(axis=(0, 1))), np.maximum(high, moves.max(axis=(0, 1)))
+        low, high = np.where(self._ruled_out(moves), 0, [low, high])
         return Reach(start[free], low[free], high[free])
+
+    def _ruled_out(self, moves: Floats) -> Bools:
+        """Under --max-changes, later advice is taken to change only the prices that were tried."""
+        return self.scope.free & ~moves.any(axis=(0, 1)) & (self.scope.constraints.space.most_changes is not None)
 
     def _cautions(self, spells: Spells) -> Iterator[str]:
         offsets = np.abs(self.market.model.past.panel.regular.latest[self.market.stores] / self.current - 1)

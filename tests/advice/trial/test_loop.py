@@ -71,7 +71,7 @@ def test_a_trial_corrects_history(history, trial, planned):
     assert advice.current_prices.tolist() == CURRENT.tolist()
     assert advice.uplift.supported and advice.uplift.evidence == "trial" and (advice.answer.prices < CURRENT).all()
     assert "The trial contradicts history" in advice.verdict
-    assert not any("follow" in warning for warning in advice.answer.warnings)
+    assert not any("follow" in warning or "tell apart" in warning for warning in advice.answer.warnings)
 
 
 def test_stores_that_refuse_a_cut_when_they_are_busy_do_not_bias_it(trial, planned):
@@ -119,6 +119,17 @@ def test_a_longer_trial_costs_more_and_teaches_more(history):
 def test_the_plan_obeys_the_rules(history, rules, obeyed):
     prices = Planner(history, rules, 0).drawn(TRIAL)[1]
     assert obeyed(prices).all() and np.ptp(prices, axis=(0, 1)).any()
+
+
+def test_a_trial_of_many_years_is_refused(history):
+    with pytest.raises(InputError, match="at most 104"):
+        Planner(history, Rules(), 0).trial(500)
+
+
+def test_the_price_that_matters_most_is_the_one_tried(history, trial):
+    one = Planner(history, Rules(max_changes=1), 0).trial(TRIAL)
+    assert np.ptp(one.prices, axis=(0, 1)).argmax() != VOLUMES.argmin()
+    assert one.benefit < trial.benefit and np.isnan(one.later_widths).sum() == 2
 
 
 def test_rules_that_leave_nothing_to_try_are_refused(history):
