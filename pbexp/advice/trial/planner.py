@@ -106,10 +106,11 @@ class Planner:
         return max(HORIZON_WEEKS * self.a_week - periods, 0)
 
     def _cost(self, spells: Spells, prices: Floats) -> float:
+        """Under the belief that makes it dearer, since both tend to overlook how readily customers switch."""
         lists = np.vstack([self.current, prices.reshape(-1, len(self.current))])
-        earnings = np.mean([belief.earnings(lists) for belief in self.beliefs], axis=0)
+        earnings = [belief.earnings(lists) for belief in self.beliefs]
         shares = self.scope.sizes.sum(axis=1) / self.scope.sizes.sum()
-        return float(spells.lengths @ (earnings[0] - earnings[1:].reshape(prices.shape[:2])) @ shares)
+        return max(float(spells.lengths @ (each[0] - each[1:].reshape(prices.shape[:2])) @ shares) for each in earnings)
 
     def _reach(self, moves: Floats) -> Reach:
         """Advice stays within the prices seen, and those will include the trial's."""
