@@ -81,8 +81,9 @@ def _summary(trial: Trial) -> str:
         f"{share:.1%} of what the current prices earn in that time.",
         f"Acting on it should earn {amount(abs(trial.benefit))} {'more' if trial.benefit >= 0 else 'less'} within two "
         "years than acting on today's verdict.",
-        f"The chance that it settles the verdict is {trial.supported + trial.needless:.0%}: {trial.supported:.0%} that "
-        f"it supports a change, and {trial.needless:.0%} that it shows less than {SLIGHT:.0%} to gain.",
+        f"The chance that it settles the verdict is at best {trial.supported + trial.needless:.0%}: "
+        f"{trial.supported:.0%} that it supports a change, and {trial.needless:.0%} that it shows less than "
+        f"{SLIGHT:.0%} to gain.",
         _narrowing(trial),
     ]
     table = [
