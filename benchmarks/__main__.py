@@ -3,7 +3,7 @@
 import sys
 from importlib.metadata import version
 
-from benchmarks import boxes, catalogue, commands, growth, methods, rules, trial, uplift
+from benchmarks import boxes, catalogue, commands, forecasts, growth, methods, rules, trial, uplift, waiting
 from pbexp.common.threads import one_thread
 
 BENCHMARKS = {
@@ -11,6 +11,10 @@ BENCHMARKS = {
     "concave": boxes.concave,
     "nonconcave": boxes.nonconcave,
     "commands": commands.start_up,
+    "waiting": waiting.on_the_example,
+    "scale": waiting.at_scale,
+    "forecasts": forecasts.errors,
+    "pypricing": forecasts.against_pypricing,
     "compiling": commands.compiling,
     "figures": commands.figures,
     "interruption": commands.interruption,

@@ -11,10 +11,10 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.measure import Rows, command, command_memory, duration, ratio, require, timed
+from benchmarks.measure import DATA, Rows, command, command_memory, duration, ratio, require, timed
 
 ROOT = Path(__file__).parents[1]
-TUNA = ROOT.parent / "shared" / "data" / "tuna.csv"
+TUNA = DATA / "tuna.csv"
 FIRST_RELEASE = "fc58491"
 
 

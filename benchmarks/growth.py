@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Rows, command, command_memory, duration, python_memory, ratio, timed
-from pbexp import generate, recommend
+from pbexp import generate
 from pbexp.advice.answer import estimate_bounds
 from pbexp.experiment.run import warm_up
 
@@ -17,13 +17,11 @@ METHODS = ("quantile", "bootstrap", "cv", "shrinkage")
 
 def in_items() -> Rows:
     warm_up(METHODS)
-    recommend(generate(2, 50, 0.25)[0])
-    yield ["m (n = 2,000, δ = 0.25)", *METHODS, "recommend", "least-squares optimum"]
+    yield ["m (n = 2,000, δ = 0.25)", *METHODS, "least-squares optimum"]
     for m in (5, 10, 25, 50, 100, 200):
         history, _ = generate(m, 2000, 0.25)
         results = [timed(partial(estimate_bounds, history, method, p_min=0.5, p_max=1.1)) for method in METHODS]
-        advice, _ = timed(partial(recommend, history, p_min=0.5, p_max=1.1))
-        yield [str(m), *(duration(seconds) for seconds, _ in results), duration(advice), results[1][1].optimality]
+        yield [str(m), *(duration(seconds) for seconds, _ in results), results[1][1].optimality]
 
 
 def _write(path: Path, layout: str, rows: int) -> None:
@@ -45,7 +43,7 @@ def in_rows() -> Rows:
             files = {rows: Path(scratch, f"{rows}.csv") for rows in (100_000, 1_000_000)}
             for rows, path in files.items():
                 _write(path, layout, rows)
-            for name in ("quantile", "bootstrap", "cv", "recommend"):
+            for name in ("quantile", "bootstrap", "cv"):
                 small, large = (command_memory(name, path)[:2] for path in files.values())
                 cells = [f"{duration(seconds)}, {megabytes:,.0f} MB" for seconds, megabytes in (small, large)]
                 yield [f"{name}, {layout}", *cells, ratio(large[0], small[0]), ratio(large[1], small[1])]

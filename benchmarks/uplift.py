@@ -1,52 +1,31 @@
-"""How honest `recommend` is, on simulated markets whose true gain is known. See docs/shrinkage.md."""
+"""`recommend` on the paper's kind of market, whose truth is a straight line, beside `shrinkage`."""
 
 import numpy as np
 
 from benchmarks.measure import Rows
-from pbexp import generate, recommend
+from pbexp import generate
+from pbexp.advice.advise import recommend
+from pbexp.advice.answer import estimate_bounds
 
-RUNS, SEED, LARGE = 400, 41, 0.1
-CASES = (
-    ("settled", 5, 300, 0.25),
-    ("settled", 5, 300, 0.75),
-    ("settled", 10, 120, 0.5),
-    ("paper", 5, 300, 0.25),
-    ("paper", 5, 300, 0.75),
-    ("paper", 5, 1000, 0.25),
-    ("paper", 10, 1000, 0.5),
-    ("heavy-tails", 5, 300, 0.5),
-    ("common-shocks", 5, 300, 0.5),
-)
+RUNS, SEED = 40, 20261220
+CASES = (("paper", 5, 0.25), ("paper", 5, 0.75), ("paper", 10, 0.5), ("sparse", 5, 0.5), ("settled", 5, 0.5))
 
 
-def _trial(market: str, m: int, n: int, delta: float, run: int) -> tuple[float, float, float, bool]:
-    history, truth = generate(m, n, delta, run=run, seed=SEED, market=market)
+def _trial(market: str, m: int, delta: float, run: int) -> tuple[float, float, float, bool]:
+    history, truth = generate(m, 300, delta, run=run, seed=SEED, market=market)
     advice = recommend(history, p_min=truth.p_min, p_max=truth.p_max)
-    new, usual = (truth.demand.earnings(p, np.zeros(m)) for p in (advice.answer.prices, advice.answer.usual_prices))
-    return (new - usual) / abs(usual), advice.uplift.in_sample, advice.uplift.held_out, advice.uplift.supported
+    rival = estimate_bounds(history, "shrinkage", p_min=truth.p_min, p_max=truth.p_max)
+    assert advice.current_prices is not None
+    ours, theirs, today = (
+        truth.relative_revenue(prices, truth.p_min, truth.p_max)
+        for prices in (advice.answer.prices, rival.prices, advice.current_prices)
+    )
+    return ours, theirs, ours - theirs, advice.uplift.supported and ours < today
 
 
 def run() -> Rows:
-    yield [
-        "market",
-        "m, n, δ",
-        "true gain",
-        "promised − true",
-        "held out − true",
-        "supported falsely",
-        f"gains over {LARGE:.0%} noticed",
-    ]
-    for market, m, n, delta in CASES:
-        true, promised, held_out, supported = np.array([_trial(market, m, n, delta, run) for run in range(RUNS)]).T
-        biases = [
-            f"{error.mean():+.1%} ± {error.std() / RUNS**0.5:.1%}" for error in (promised - true, held_out - true)
-        ]
-        noticed = f"{supported[true > LARGE].mean():.0%}" if (true > LARGE).any() else "none exist"
-        yield [
-            market,
-            f"{m}, {n}, {delta}",
-            f"{true.mean():+.1%}",
-            *biases,
-            f"{(supported * (true <= 0)).mean():.1%}",
-            noticed,
-        ]
+    yield ["market (n = 300)", "m, δ", "`recommend`", "`shrinkage`", "difference", "supported losses"]
+    for market, m, delta in CASES:
+        ours, theirs, lead, losses = np.array([_trial(market, m, delta, run) for run in range(RUNS)]).T
+        difference = f"{lead.mean():+.4f} ± {lead.std(ddof=1) / RUNS**0.5:.4f}"
+        yield [market, f"{m}, {delta}", f"{ours.mean():.4f}", f"{theirs.mean():.4f}", difference, f"{losses.sum():.0f}"]

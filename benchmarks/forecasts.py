@@ -1,0 +1,100 @@
+"""Forecasts of later weeks of the real files, given their prices and promotions, beside optional peers.
+
+LightGBM is used if it is installed. So is pypricing, here or in the interpreter that PYPRICING_PYTHON names.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measure import DATA, Rows, command, duration, ratio
+from pbexp import read_sales, recommend
+from pbexp.common.arrays import Floats
+
+# The last week of each past, and how many weeks follow it. Tuna's weeks have holes, so they are counted by row.
+CUTS = {
+    "tuna.csv": ((208, 234, 260, 286, 312), 26),
+    "orange_juice.csv": ((135, 147), 12),
+    "orange_juice_83.parquet": ((135, 147), 12),
+}
+PYPRICING = os.environ.get("PYPRICING_PYTHON") or (sys.executable if find_spec("pypricing") else None)
+ABSENT = "not measured: needs the real sales files"
+
+
+def splits(name: str, folder: Path = DATA) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
+    """Each past with its future, with the columns week, store, item, price, units and the promotions."""
+    frame = read_sales(folder / name).to_frame().rename(columns={"period": "week", "NSALE*": "display"})
+    frame = frame.assign(store=frame.get("store", "all")).astype({"store": str, "item": str})
+    clock, (ends, ahead) = frame["week"].rank(method="dense") if name == "tuna.csv" else frame["week"], CUTS[name]
+    return [(frame[clock <= end], frame[(clock > end) & (clock <= end + ahead)]) for end in ends]
+
+
+def error(forecast: Callable[[pd.DataFrame, pd.DataFrame], Floats], name: str, folder: Path = DATA) -> float:
+    """The sum of the absolute errors over the sum of the units, over all cuts."""
+    pairs = [(forecast(past, later.drop(columns="units")), later["units"]) for past, later in splits(name, folder)]
+    return float(sum(np.abs(units - actual).sum() for units, actual in pairs) / sum(each.sum() for _, each in pairs))
+
+
+def by_pbexp(past: pd.DataFrame, plan: pd.DataFrame) -> Floats:
+    return recommend(past).predict(plan)["units"].to_numpy()
+
+
+def by_the_mean(past: pd.DataFrame, plan: pd.DataFrame) -> Floats:
+    means = past.groupby(["store", "item"])["units"].mean()
+    return plan.join(means, on=["store", "item"])["units"].to_numpy()
+
+
+def by_lightgbm(past: pd.DataFrame, plan: pd.DataFrame) -> Floats:
+    """On log units, from all items' prices, the promotions, the week and the week of the year."""
+    from lightgbm import LGBMRegressor
+
+    both = pd.concat([past, plan])
+    prices = both.pivot_table("price", ["store", "week"], "item")
+    prices.columns = pd.Index([f"price_{number}" for number in range(prices.shape[1])])
+    features = both.drop(columns="units").join(prices, on=["store", "week"]).assign(season=both["week"] % 52)
+    features = features.astype({"store": "category", "item": "category"})
+    model = LGBMRegressor(n_estimators=400, learning_rate=0.05, verbose=-1, n_jobs=1)
+    model.fit(features[: len(past)], np.log(past["units"].clip(lower=1)))
+    return np.exp(model.predict(features[len(past) :]))
+
+
+def by_pypricing(past: pd.DataFrame, plan: pd.DataFrame) -> Floats:
+    with TemporaryDirectory() as scratch:
+        pd.concat([past, plan]).to_csv(path := Path(scratch, "sales.csv"), index=False)
+        script = Path(__file__).with_name("with_pypricing.py")
+        subprocess.run([str(PYPRICING), "-P", script, path], check=True, capture_output=True)
+        return np.loadtxt(path)
+
+
+def errors() -> Rows:
+    yield ["forecast error", "tuna", "juice, 12 stores", "juice, 83 stores"]
+    if not DATA.is_dir():
+        yield [ABSENT, "", "", ""]
+        return
+    methods = {"each item's past mean": by_the_mean, "pbexp": by_pbexp}
+    for label, method in (methods | ({"LightGBM": by_lightgbm} if find_spec("lightgbm") else {})).items():
+        yield [label, *(f"{error(method, name):.1%}" for name in CUTS)]
+    if PYPRICING:
+        yield ["pypricing", f"{error(by_pypricing, 'tuna.csv'):.1%}", "", ""]
+
+
+def against_pypricing() -> Rows:
+    yield ["on tuna", "time", "against `recommend`"]
+    if not (DATA.is_dir() and PYPRICING):
+        yield [f"{ABSENT}, and pypricing", "", ""]
+        return
+    start = time.perf_counter()
+    by_pypricing(*splits("tuna.csv")[-1])
+    theirs = time.perf_counter() - start
+    ours = statistics.median(command("recommend", DATA / "tuna.csv", "--cost", "WHPRIC*") for _ in range(5))
+    yield ["`recommend`, the whole command", duration(ours), ratio(ours, ours)]
+    yield ["one fit and forecast by pypricing", duration(theirs), ratio(theirs, ours)]

@@ -1,0 +1,21 @@
+"""Replace a CSV file of one shop's sales by pypricing's forecasts of its rows without units. It needs no pbexp."""
+
+import sys
+
+import numpy as np
+import pandas as pd
+from pypricing import LogLogDemandModel
+
+
+def main(path: str) -> None:
+    """Log-log demand with the display and a trend for each item, sampled as pypricing's quick start does."""
+    sales = pd.read_csv(path).rename(columns={"item": "sku", "units": "quantity", "display": "control_display"})
+    sales["period"] = pd.Timestamp("1990-01-01") + pd.to_timedelta(sales["week"], "W")
+    later = sales["quantity"].isna()
+    model = LogLogDemandModel(trend="sku")
+    model.fit(sales[~later], draws=1000, tune=1000, chains=4, random_seed=0)
+    np.savetxt(path, model.predict(sales[later].drop(columns="quantity"), random_seed=0)["quantity_mean"])
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
