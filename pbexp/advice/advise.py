@@ -176,9 +176,11 @@ def _recommendation(
 def _uplift(market: Market, held_out: HeldOut, prices: Floats, baseline: Baseline) -> Uplift:
     lists = np.array([prices, market.before(prices)])
 
+    size = abs(float(market.earnings(lists[1]))) or np.nan
+
     def gain(earnings: Floats) -> Floats:
         new, old = earnings[..., 0], earnings[..., 1]
-        return (new - old) / np.where(old, np.abs(old), np.nan)
+        return (new - old) / np.maximum(np.abs(old), 0.1 * size)  # a draw may sell nothing at the baseline
 
     expected = float(gain(market.earnings(lists)))
     lower, upper = np.quantile(gain(market.drawn_earnings(lists)), INTERVAL)

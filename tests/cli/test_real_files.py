@@ -1,6 +1,11 @@
+import numpy as np
 import pytest
 
-METHODS = ["quantile", "bootstrap", "cv", "recommend"]
+from benchmarks import forecasts
+
+pytestmark = pytest.mark.slow
+
+METHODS = ["quantile", "bootstrap", "cv"]
 
 
 @pytest.fixture
@@ -32,10 +37,27 @@ def test_each_file_is_answered_or_rightly_refused(on, method):
     assert "--items" in on(method, "retail_price").refusal
 
 
-def test_the_stores_false_promises_are_not_supported(on):
-    uplifts = {
-        group["group"]: group["uplift"] for group in on("recommend", "orange_juice", "--by", "store").json["groups"]
-    }
-    for store in ("2", "5", "8"):
-        assert uplifts[store]["held_out"] < 0 < uplifts[store]["in_sample"]
-        assert not uplifts[store]["supported"]
+@pytest.mark.parametrize(
+    ("name", "options", "supported"),
+    [
+        ("tuna", [], False),
+        ("tuna", ["--cost", "WHPRIC*"], False),
+        ("orange_juice", ["--cost", "cost"], True),
+        ("cheese", [], False),
+        ("cafe", [], False),
+        ("retail_price", [], False),
+    ],
+)
+def test_the_advice_is_sensible(on, name, options, supported):
+    """In the field, dearer juice did earn more, and lasting cuts did not pay (Hoch, Drèze and Purk, 1994)."""
+    answer = on("recommend", name, *options).json
+    changes = np.array([item["price"] / item["current_price"] - 1 for item in answer["items"]])
+    assert answer["uplift"]["supported"] == supported == (changes.min() > 0)
+    assert np.abs(changes).max() < 0.151
+    assert -5 < np.median([item["elasticity"] for item in answer["items"] if item["elasticity"]]) < -1
+    assert min(item["units"] for item in answer["items"]) >= 0
+
+
+@pytest.mark.parametrize(("name", "target"), [("tuna.csv", 0.48), ("orange_juice_83.parquet", 0.45)])
+def test_the_forecasts_meet_their_targets(shared, name, target):
+    assert forecasts.error(forecasts.by_pbexp, name, shared / "data") < target

@@ -13,7 +13,8 @@ from pbexp.demand.shop import stores
 from pbexp.demand.shop.design import Design, Past
 from pbexp.demand.shop.gaussian import Gaussian, Information
 from pbexp.demand.shop.linearised import Linearised
-from pbexp.demand.shop.noise import LEAST, Noise
+from pbexp.demand.shop.noise import Noise
+from pbexp.demand.shop.residuals import LEAST, learnt_noise
 from pbexp.demand.shop.shapes.interface import Shape
 from pbexp.demand.shop.terms import Coefficients, Prior
 
@@ -49,7 +50,7 @@ class ShapeFit:
         design = Design(past, shape, stores.first_sizes(past.panel), np.ones(count))
         start = design.prior.packed({**design.prior.named(design.prior.mean), "elasticity": -1.0})
         expected, freedom = _expected(design, start), np.ones(items)
-        noise = Noise.of(past.panel, past.evidence.price, expected, freedom, None)
+        noise = learnt_noise(past.panel, past.evidence.price, expected, freedom, None)
         return cls(design, start, expected, noise, freedom, np.zeros(count))._settled(None)
 
     def reshaped(self, shape: Shape) -> Self:
@@ -145,7 +146,7 @@ class ShapeFit:
 
     def _with_noise_learnt(self) -> Self:
         design, expected, errors = self.design, self.expected, self.sensitivity_errors
-        noise = Noise.of(design.past.panel, design.past.evidence.price, expected, self.freedom, self.noise)
+        noise = learnt_noise(design.past.panel, design.past.evidence.price, expected, self.freedom, self.noise)
         if len(errors) > 1 and design.past.evidence is design.past.conditions:
             found, errors = stores.sensitivities(design, self.best, expected, noise)
             design = replace(design, sensitivities=found)
