@@ -7,7 +7,6 @@ import pytest
 from pbexp import InputError
 from tests.shops import advised
 
-
 pytestmark = pytest.mark.filterwarnings("ignore::pbexp.PbexpWarning")
 
 

@@ -6,12 +6,13 @@ from typing import Self
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pbexp.common.arrays import Bools, Floats
+from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.demand.calendar import Calendar
 
 LONGEST_DISCOUNT = {"hour": 168, "day": 28, "week": 6, "period": 6, "month": 1}  # in periods
 DEEP = 0.07  # the least cut, in logs, that counts as a discount
 OFTEN = 0.3  # of the periods
+UNSEEN = 0.2  # lasting cuts in a store, added to those seen
 SAME = 0.01
 RECENT = 8  # periods, whose median stands for a price that changes all the time
 
@@ -37,7 +38,7 @@ class RegularPrices:
         stands = _share(_standing(logs), seen[1:]) >= OFTEN
         has_regular = _share(dips, seen) < np.where(stands, 0.5, OFTEN)
         finished = dips & has_regular
-        unfinished = _unfinished(logs - _dips_filled(logs, longest, "maximum") < -DEEP, finished) & has_regular
+        unfinished = _unfinished(logs, longest, finished) & has_regular
         discounted = finished | unfinished
         regular = carried_forward(logs, ~discounted)
         return cls(np.minimum(logs - regular, 0), np.exp(_latest(regular, seen & ~discounted)))
@@ -72,14 +73,25 @@ def _dips_filled(logs: Floats, longest: int, beyond_the_end: str) -> Floats:
     return sliding_window_view(highest, longest + 1, axis=0).min(axis=-1)
 
 
-def _unfinished(cut: Bools, finished: Bools) -> Bools:
-    """A cut that still stands is a discount if the shop gives discounts, and they often last that long."""
-    standing = np.logical_and.accumulate(cut[::-1], axis=0)[::-1]
-    if finished.mean() < 0.01:
-        return np.zeros_like(cut)
-    edges = np.diff(finished.reshape(len(cut), -1).T.astype(np.int8), prepend=0, append=0)
+def _unfinished(logs: Floats, longest: int, finished: Bools) -> Bools:
+    """A cut that still stands is a discount if more past discounts lasted so long than past lasting cuts were so deep."""
+    depths = _dips_filled(logs, longest, "maximum") - logs
+    standing = np.logical_and.accumulate(depths[::-1] > DEEP, axis=0)[::-1]
+    if not (standing.any() and finished.any()):
+        return np.zeros_like(standing)
+    edges = np.diff(finished.reshape(len(logs), -1).T.astype(np.int8), prepend=0, append=0)
     lengths = np.flatnonzero(edges < 0) - np.flatnonzero(edges > 0)
-    return standing & (standing.sum(axis=0) <= np.quantile(lengths, 0.98))
+    age = np.logical_and.accumulate(standing[::-1] & (np.abs(logs[::-1] - logs[-1]) < SAME), axis=0).sum(axis=0)
+    # Beyond the longest seen, a discount goes on only if another happens to follow it.
+    as_long = _at_least(lengths, np.minimum(age, lengths.max())) * finished.mean() ** (age - lengths.max()).clip(0)
+    past = ~(finished | standing)
+    lasting_cuts = -np.diff(carried_forward(logs, past), axis=0)
+    as_deep = _at_least(lasting_cuts[lasting_cuts > DEEP], 0.8 * depths[-1])
+    return standing & (as_long > as_deep + UNSEEN * logs.shape[1])
+
+
+def _at_least(values: Floats | Ints, thresholds: Floats | Ints) -> Ints:
+    return len(values) - np.searchsorted(np.sort(values), thresholds)
 
 
 def _latest(regular: Floats, charged: Bools) -> Floats:

@@ -12,6 +12,7 @@ POWERS = np.linspace(0, 2, 5)  # additive noise, through counts at 1, to noise i
 OUTLYING = 3.5  # standard deviations, beyond which a cell counts for less
 BORROWED = 3  # periods' worth of the typical item's variance, which steadies that of a short-lived one
 LEAST = 1e-10  # relative variance
+OWN_SHARE = 0.2  # the least of a cell's variance that is its store's own, or near copies would pass for proof
 FEWEST_DEPARTURES = 10  # from which a cell's own variance can be told from a shock to all stores
 
 
@@ -28,11 +29,13 @@ def learnt_noise(panel: Panel, price: Floats, expected: Floats, spent: Floats, e
     # The departures show a cell's own variance. What the chains have beyond that is the stores' common shock.
     counted = trust > 0.05
     present, reach = counted.sum(axis=1) > 0, (loadings**2).sum(axis=1)
-    periods, stores = present.sum(axis=0), counted.any(axis=0).sum(axis=0)
+    periods, stores = present.sum(axis=0), counted.any(axis=0).sum(axis=0).clip(1)
     spare = (counted.sum(axis=(0, 1)) - periods - (stores - 1)).clip(0)
     of_chains = _steadied((chains**2).sum(axis=0), np.maximum(periods - spent, 0.2 * periods))
     of_departures = _steadied((departures**2).sum(axis=(0, 1)), spare)
-    variances = np.where(spare >= FEWEST_DEPARTURES, of_departures, of_chains)
+    variances = np.where(
+        spare >= FEWEST_DEPARTURES, np.maximum(of_departures, OWN_SHARE * of_chains / stores), of_chains
+    )
     shock_variances = (of_chains - variances).clip(0) * periods / reach.sum(axis=0).clip(1e-300)
     chain_variances = variances + shock_variances * reach
 

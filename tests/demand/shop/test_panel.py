@@ -28,11 +28,19 @@ def test_a_short_deep_cut_is_a_discount_and_a_lasting_or_slight_one_is_not():
     np.testing.assert_allclose(regular.latest[0], BEST * [0.85, 1, 1])
 
 
-@pytest.mark.parametrize(("periods", "factor", "current"), [(2, 0.8, 1), (4, 0.8, 0.8), (1, 0.96, 0.96), (1, 1.1, 1.1)])
+@pytest.mark.parametrize(
+    ("periods", "factor", "current"), [(2, 0.8, 1), (3, 0.8, 1), (6, 0.8, 0.8), (1, 0.96, 0.96), (1, 1.1, 1.1)]
+)
 def test_the_last_price_is_current_unless_it_looks_like_the_shops_discounts(periods, factor, current):
-    prices = with_discounts(84)
+    prices = with_discounts(85)
     prices[-periods:] *= factor
     np.testing.assert_allclose(panel_of(prices).regular.latest[0], BEST * current)
+
+
+def test_a_young_cut_is_lasting_in_a_shop_whose_deep_cuts_mostly_are():
+    prices = BEST * 0.8 ** (np.arange(103)[:, None] // 20)
+    prices[10:13, 0] *= 0.8
+    np.testing.assert_allclose(panel_of(prices).regular.latest[0], prices[-1])
 
 
 def test_prices_that_only_scatter_have_no_discounts_and_a_middling_current_price():
