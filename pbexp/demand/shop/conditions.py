@@ -85,8 +85,8 @@ def habit(panel: Panel, periods: Calendar) -> Iterator[Influence]:
     past, days = panel.sales.calendar.days, periods.days
     if panel.timeless or past is None or days is None or not has_seasons(panel.sales.calendar):
         return
-    depth = panel.regular.depth.mean(axis=1)
-    parts = np.hstack([np.log(panel.prices).mean(axis=1) - depth, depth])
+    depth = panel.regular.depth
+    parts = np.hstack([(np.log(panel.prices) - depth).mean(axis=1), (depth < 0).mean(axis=1) / 3])
     line = np.column_stack([np.ones(len(past)), (past - past.mean()) / YEAR])
     unusual = parts - line @ np.linalg.lstsq(line, parts, rcond=None)[0]
     most = int(np.ptp(np.concatenate([past, days])) / YEAR) + 1
@@ -94,7 +94,7 @@ def habit(panel: Panel, periods: Calendar) -> Iterator[Influence]:
     nearest = np.rint(np.interp(then, past, np.arange(len(past)))).astype(int)
     known = np.abs(past[nearest] - then) <= 0.75 * np.median(np.diff(past))
     usual = (unusual[nearest] * known[..., None]).sum(axis=1) / known.sum(axis=1, keepdims=True).clip(1)
-    own = usual.reshape(len(days), 1, 2, -1).swapaxes(2, 3)  # the regular prices, and the discounts
+    own = usual.reshape(len(days), 1, 2, -1).swapaxes(2, 3)  # the regular prices, and how often they were cut
     columns = np.concatenate(np.broadcast_arrays(own, own.mean(axis=2, keepdims=True)), axis=-1)
     yield Influence("season", columns, (Term("habit", 1.5, 4, doubt=0.5),))
 

@@ -74,7 +74,7 @@ def _dips_filled(logs: Floats, longest: int, beyond_the_end: str) -> Floats:
 
 
 def _unfinished(logs: Floats, longest: int, finished: Bools) -> Bools:
-    """A cut that still stands is a discount if more past discounts lasted so long than past lasting cuts were so deep."""
+    """A cut that still stands is a discount if more discounts have lasted so long than lasting cuts were so deep."""
     depths = _dips_filled(logs, longest, "maximum") - logs
     standing = np.logical_and.accumulate(depths[::-1] > DEEP, axis=0)[::-1]
     if not (standing.any() and finished.any()):
