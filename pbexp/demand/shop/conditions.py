@@ -10,7 +10,7 @@ from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.sales import Control
 from pbexp.demand.shop.panel import Panel, laid_out
-from pbexp.demand.shop.regular import RECENT
+from pbexp.demand.shop.regular import DEEP, RECENT
 from pbexp.demand.shop.seasons import YEAR, has_seasons
 from pbexp.demand.shop.terms import Term
 
@@ -85,18 +85,22 @@ def habit(panel: Panel, periods: Calendar) -> Iterator[Influence]:
     past, days = panel.sales.calendar.days, periods.days
     if panel.timeless or past is None or days is None or not has_seasons(panel.sales.calendar):
         return
-    depth = panel.regular.depth
-    parts = np.hstack([(np.log(panel.prices) - depth).mean(axis=1), (depth < 0).mean(axis=1) / 3])
+    logs = np.log(panel.prices).mean(axis=1)
     line = np.column_stack([np.ones(len(past)), (past - past.mean()) / YEAR])
-    unusual = parts - line @ np.linalg.lstsq(line, parts, rcond=None)[0]
+    unusual = logs - line @ np.linalg.lstsq(line, logs, rcond=None)[0]
+    unusual -= np.median(unusual, axis=0)
+    # The scatter of ordinary prices would blur the mark that a yearly sale leaves, so that gets a column without it.
+    marked = np.sign(unusual) * (np.abs(unusual) > np.maximum(3 * np.median(np.abs(unusual), axis=0), DEEP)) / 3
     most = int(np.ptp(np.concatenate([past, days])) / YEAR) + 1
     then = days[:, None] + YEAR * np.array([years for years in range(-most, most + 1) if years])
     nearest = np.rint(np.interp(then, past, np.arange(len(past)))).astype(int)
     known = np.abs(past[nearest] - then) <= 0.75 * np.median(np.diff(past))
-    usual = (unusual[nearest] * known[..., None]).sum(axis=1) / known.sum(axis=1, keepdims=True).clip(1)
-    own = usual.reshape(len(days), 1, 2, -1).swapaxes(2, 3)  # the regular prices, and how often they were cut
-    columns = np.concatenate(np.broadcast_arrays(own, own.mean(axis=2, keepdims=True)), axis=-1)
-    yield Influence("season", columns, (Term("habit", 1.5, 4, doubt=0.5),))
+    shares = known / known.sum(axis=1, keepdims=True).clip(1)
+    own = np.stack(
+        [np.einsum("ty,tyj->tj", shares, each[nearest] - each.mean(axis=0)) for each in (unusual, marked)], -1
+    )
+    columns = np.concatenate(np.broadcast_arrays(own, own.mean(axis=1, keepdims=True)), axis=-1)
+    yield Influence("season", columns[:, None], (Term("habit", 1.5, 4, doubt=0.5),))
 
 
 def range_on_sale(panel: Panel, on_sale: Bools, shares: Floats) -> Iterator[Influence]:
