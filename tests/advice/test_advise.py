@@ -125,6 +125,7 @@ def test_stores_that_share_their_shocks_are_not_so_many_times_the_evidence():
     assert width(16) > 0.75 * width(1)
 
 
+@pytest.mark.slow
 def test_the_papers_markets_lose_nothing_against_shrinkage():
     shortfalls = []
     for run, delta in product(range(4), (0.25, 0.75)):

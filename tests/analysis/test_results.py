@@ -107,6 +107,7 @@ def test_a_report_never_replaces_the_sales(advice, tmp_path):
         advice.report(tmp_path / "sales.csv")
 
 
+@pytest.mark.slow
 def test_pictures_show_the_advice_and_leave_matplotlib_alone(hostile, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)  # so that importing it fails
     settings, (advice, answer) = matplotlib.rcParams.copy(), (groups["south"] for groups in hostile)
@@ -122,6 +123,7 @@ def test_pictures_show_the_advice_and_leave_matplotlib_alone(hostile, monkeypatc
     )
 
 
+@pytest.mark.slow
 def test_a_trial_is_that_of_the_command_line_and_can_be_given_back(north, pbexp, in_tmp):
     north.to_csv("sales.csv", index=False)
     printed = pbexp("trial", "sales.csv", "--cost", "cost", "--step", 0.05, "--periods", 16, "--format", "csv").out

@@ -9,6 +9,7 @@ from pbexp.analysis.workflow import analyse
 from pbexp.reading import ReadOptions, read
 
 
+@pytest.mark.slow
 def test_groups_are_assembled_one_at_a_time_and_leave_neither_sales_nor_models_behind(monkeypatch):
     assemble, made, alive = read.assemble, [], []
 

@@ -132,6 +132,7 @@ def test_items_can_be_picked_even_with_a_comma(pbexp, sales):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.slow
 def test_a_bad_group_loses_no_other(pbexp, sales, jobs):
     stores = [sales.assign(store="A"), sales[:15].assign(store="B"), sales.assign(store="C", price=0.0)]
     pd.concat(stores).to_csv("stores.csv", index=False)

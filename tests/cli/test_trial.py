@@ -31,6 +31,7 @@ def command_in(text):
     [({}, []), ({"store": list("abcd")}, ["--zone", "area"]), ({"town": list("ab")}, ["--by", "town", "--jobs", 1])],
     ids=["shop", "zones", "groups"],
 )
+@pytest.mark.slow
 def test_each_command_prints_the_next(pbexp, in_tmp, levels, options):
     def export(rows):
         (rows.assign(area=rows["store"] < "c") if "store" in rows else rows).to_csv(FILE, index=False)

@@ -48,18 +48,21 @@ def test_make_figures_draws_all_four_in_each_format(paper):
     assert {path.name for path in paper.glob("figure*") if path.stat().st_size > 5000} == expected
 
 
+@pytest.mark.slow
 def test_the_two_baselines_match_the_authors_means(pbexp, baselines):
     report = pbexp("verify", baselines)
     assert report.status == 0
     assert (count(report, "ok", "authors' fixed"), count(report, "ok", "authors' elasticity")) == (12, 12)
 
 
+@pytest.mark.slow
 def test_the_published_zero_noise_means_hold(pbexp, tmp_path):
     assert pbexp("sweep", "--config", "zero-noise", "--no-plot", "--out", tmp_path).status == 0
     report = pbexp("verify", tmp_path)
     assert (report.status, count(report, "ok", "n=500 delta=0.0, 4 of 4 levels")) == (0, 4)
 
 
+@pytest.mark.slow
 def test_every_run_matches_the_authors(shared, paper, baselines):
     theirs = pd.read_csv(shared / "reference" / "authors_runs.csv").query("method not in ('cv', 'bootstrap')")
     ours = theirs[KEY].merge(pd.concat([Results.read(folder).runs() for folder in (paper, baselines)]))

@@ -48,6 +48,7 @@ def verdicts(runs):
     return {status: [each.subject for each in found if each.status == status] for status in {c.status for c in found}}
 
 
+@pytest.mark.slow
 def test_a_shops_row_depends_on_nothing_else_asked_for(small):
     everything = small("shops", "quantile", "bootstrap", runs=1, out="all")
     small("shop-rival", "bootstrap", runs=1)
@@ -55,6 +56,7 @@ def test_a_shops_row_depends_on_nothing_else_asked_for(small):
     assert Path("out/runs.csv").read_text().splitlines()[1] in Path("all/runs.csv").read_text().splitlines()
 
 
+@pytest.mark.slow
 def test_a_folder_is_extended_to_the_bytes_of_a_fresh_one(small):
     small("shop-chain", "shrinkage", runs=1)
     small("shop-chain", "shrinkage"), small("shop-chain", "shrinkage", out="fresh")

@@ -32,6 +32,7 @@ def lines(folder):
 
 
 @pytest.mark.parametrize("workers", [2, pytest.param(12, marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_the_bytes_do_not_depend_on_jobs(small, workers):
     assert [small(out=f"jobs{jobs}", jobs=jobs, runs=12).status for jobs in (1, workers)] == [0, 0]
     assert contents("jobs1") == contents(f"jobs{workers}")
@@ -110,6 +111,7 @@ def test_a_failed_run_is_named_and_loses_no_other(pbexp, small, monkeypatch):
     assert "2 of 3 runs are already computed" in small().err
 
 
+@pytest.mark.slow
 def test_without_out_the_folder_is_named_after_the_settings(pbexp):
     finished = pbexp("sweep", "--m", 5, "--delta", 0.5, "--runs", 1, "--jobs", 1)
     assert "results/m5_delta0.5" in finished.out

@@ -33,6 +33,7 @@ def test_the_points_and_bars_are_the_summarys(swept):
     )
 
 
+@pytest.mark.slow
 def test_all_figures_are_drawn_with_nothing_overlapping_or_cut_off(swept):
     methods = [word for name in METHODS for word in ("--method", name)]
     swept("--n", 50, "--n", 60, "--n", 1000, "--timing", *methods)

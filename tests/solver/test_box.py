@@ -44,6 +44,7 @@ def test_equals_enumeration(kind):
 
 
 @pytest.mark.parametrize("kind", ["indefinite", "nearly concave", "ties"])
+@pytest.mark.slow
 def test_twelve_items_equal_enumeration(kind):
     problem = random_problem(kind, 12, 0)
     best = maximise_revenue(*problem)
@@ -51,6 +52,7 @@ def test_twelve_items_equal_enumeration(kind):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.slow
 def test_each_way_to_a_proof_works_alone(seed):
     rng, m = np.random.RandomState(seed), 7
     slopes, linear = SLOPES["nearly concave"](rng, m) / 8, rng.randn(m) / 4

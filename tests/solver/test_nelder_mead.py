@@ -26,6 +26,7 @@ def ours(shape, start, low, high, stride):
 @pytest.mark.parametrize("shape", [(0.0, 0.0), (100.0, 0.0), (1.0, 3.0)], ids=["bowl", "valley", "ripples"])
 @pytest.mark.parametrize("ceiling", [10.0, 1.52], ids=["free", "bounded"])
 @pytest.mark.parametrize("stride", [7, 10**6], ids=["pausing", "at once"])
+@pytest.mark.slow
 def test_takes_the_same_steps_as_scipy(n, shape, ceiling, stride):
     start, low, high = np.linspace(1.5, 0.7, n), np.full(n, -3.0), np.full(n, ceiling)
     box = np.column_stack([low, high])

@@ -8,6 +8,7 @@ from tests.oracles import best_by_faces
 
 @pytest.mark.parametrize("carried_up_to", [4, 3], ids=["judge carried", "judge apart"])
 @pytest.mark.parametrize("lift", [4.0, 1.5, 0.0], ids=["concave", "mixed", "indefinite"])
+@pytest.mark.slow
 def test_the_loss_is_equation_16_along_a_random_walk(lift, carried_up_to, monkeypatch):
     monkeypatch.setattr(search, "CARRIED_UP_TO", carried_up_to)
     rng, m, count = np.random.RandomState(0), 4, 3

@@ -25,6 +25,7 @@ def blocks(page):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if any(kind for kind, _ in blocks(page))], ids=lambda page: page.name
 )
+@pytest.mark.slow
 def test_the_commands_run(page, tmp_path):
     # Make's targets are only dry-run here: one of them is this test suite, and test_regression.py runs `figures`.
     prelude = f'pbexp() {{ "{sys.executable}" -m pbexp "$@"; }}; make() {{ command make -n -C "{ROOT}" "$@"; }}\n'

@@ -29,6 +29,7 @@ def rows(environment):
     return subprocess.run(command, env=os.environ | environment, capture_output=True, check=True).stdout.splitlines()
 
 
+@pytest.mark.slow
 def test_with_the_library_code_of_an_old_processor():
     assert rows(OLD_LIBRARIES) == rows({})
 

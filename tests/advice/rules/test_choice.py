@@ -29,11 +29,13 @@ def assert_equal_to_enumeration(seed, m, width):
 
 
 @pytest.mark.parametrize(("m", "width"), [(1, 40), (2, 60), (3, 12), (4, 7)])
+@pytest.mark.slow
 def test_the_choice_equals_enumeration(m, width):
     assert [assert_equal_to_enumeration(seed, m, width) for seed in range(12)].count("global") >= 4
 
 
 @pytest.mark.parametrize(("m", "width"), [(2, 60), (3, 30), (5, 11)])
+@pytest.mark.slow
 def test_so_does_the_search_that_larger_problems_get(m, width, monkeypatch):
     monkeypatch.setattr("pbexp.advice.rules.search.every", lambda space, most: None)
     assert [assert_equal_to_enumeration(seed, m, width) for seed in range(12, 21)].count("local") >= 4
@@ -74,6 +76,7 @@ def test_tied_items_move_together_and_fixed_ones_stay():
 
 
 @pytest.mark.parametrize("kind", ["logit", "power", "linear"])
+@pytest.mark.slow
 def test_unrounded_prices_agree_with_a_smooth_solver(kind):
     rng = np.random.default_rng(1)
     current = np.sort(rng.uniform(3, 4, 7))

@@ -74,6 +74,7 @@ def test_a_trial_corrects_history(history, trial, planned):
     assert not any("follow" in warning or "tell apart" in warning for warning in advice.answer.warnings)
 
 
+@pytest.mark.slow
 def test_stores_that_refuse_a_cut_when_they_are_busy_do_not_bias_it(trial, planned):
     advice = after(trial, np.where(BUSY[:, None], np.maximum(planned, 1.1 * CURRENT).round(2), planned))
     assert holds_the_truth(advice) and (advice.elasticity_upper - advice.elasticity_lower < 1.5).all()

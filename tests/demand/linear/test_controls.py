@@ -78,6 +78,7 @@ def test_every_method_allows_for_a_control_only_if_asked(method):
 
 
 @pytest.mark.parametrize("method", ["bootstrap", "shrinkage"])
+@pytest.mark.slow
 def test_bounds_with_controls_hold_the_best_price_as_often_as_they_say(method):
     held = []
     for seed in range(60):
