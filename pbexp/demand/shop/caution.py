@@ -106,7 +106,7 @@ class Cautious:
         """Each plain draw is corrected for the gap between its tilts and a draw from their prior."""
         plain = self.posterior.draw(count, rng)
         spreads = self.spreads[rng.choice(len(self.chances), count // 2, p=self.chances / self.chances.sum())]
-        wanted = spreads * rng.standard_normal(spreads.shape)
+        wanted = spreads * (rng.standard_normal(spreads.shape) @ self.axes.T)  # whatever the axes' signs
         gaps = self.tilts.at(plain) @ self.axes.T - np.vstack([wanted, -wanted])
         return plain.plus(self.response.mixed(gaps / np.tile(self.errors + spreads**2, (2, 1))), -1)
 

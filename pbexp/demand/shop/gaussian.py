@@ -114,10 +114,12 @@ class Gaussian:
             return self
         gain = np.linalg.solve(self.shared_covariance[np.ix_(zeroed, zeroed)], self.shared_covariance[zeroed]).T
         shift = -gain @ self.shared_mean[zeroed]
+        covariance = self.shared_covariance - gain @ self.shared_covariance[zeroed]
+        covariance[zeroed], covariance[:, zeroed] = 0, 0  # or draws would depend on the rounding left there
         return replace(
             self,
             shared_mean=self.shared_mean + shift,
-            shared_covariance=self.shared_covariance - gain @ self.shared_covariance[zeroed],
+            shared_covariance=covariance,
             own_mean=self.own_mean - self.coupling @ shift,
             deviance=self.deviance_without(zeroed, prior),
         )
@@ -164,4 +166,4 @@ def square_root(covariance: Floats) -> Floats:
         return scales * np.linalg.cholesky(correlation + 1e-11 * np.eye(covariance.shape[-1]))
     except np.linalg.LinAlgError:
         values, axes = np.linalg.eigh(correlation)
-        return scales * axes * np.sqrt(values.clip(0))[..., None, :]
+        return scales * (axes * np.sqrt(values.clip(0))[..., None, :]) @ axes.swapaxes(-1, -2)
