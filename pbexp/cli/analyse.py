@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pbexp.analysis.feasible import Feasibility, limits_in
 from pbexp.analysis.jobs import Job
-from pbexp.analysis.outcome import Groups
+from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.analysis.workflow import analyse
 from pbexp.cli.options import FileOptions
 from pbexp.cli.output import check_outputs, emit_bytes, emit_text, format_for, text_width
@@ -29,6 +29,8 @@ def analyse_file(shared: FileOptions, job: Job, report: Path | None = None, inpu
     by = " / ".join(filter(None, (shared.by, shared.zone))) or None
 
     _emit_answers(groups, by, form, shared.output)
+    if shared.output and isinstance(whole := groups.get(""), Analysis) and whole.recommendation:
+        log.info("%s", whole.recommendation.verdict)  # or a list could be sent on unread
     if report:
         from pbexp.render.report import as_html
 

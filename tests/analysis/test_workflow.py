@@ -1,6 +1,8 @@
 import gc
 import weakref
 
+import pytest
+
 from benchmarks.catalogue import catalogue
 from pbexp.advice.advise import Request
 from pbexp.analysis.feasible import Feasibility

@@ -232,3 +232,9 @@ def test_help_loads_nothing_heavy():
 
 def test_the_public_names_resolve():
     assert [getattr(library, name).__name__ for name in library.__all__] == library.__all__
+
+
+def test_the_verdict_and_an_unused_cost_are_shown_when_the_answer_goes_to_a_file(pbexp):
+    messages = pbexp("recommend", "sales.csv", "-o", "prices.csv").err
+    assert "add --cost cost." in messages
+    assert "support a price change." in messages

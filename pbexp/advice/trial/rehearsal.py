@@ -16,6 +16,7 @@ from pbexp.demand.shop.fitting import ShapeFit
 from pbexp.demand.shop.gaussian import Gaussian
 from pbexp.demand.shop.linearised import Linearised
 from pbexp.demand.shop.noise import Noise, scatter
+from pbexp.demand.shop.residuals import learnt_noise
 from pbexp.demand.shop.seasons import rhythms
 from pbexp.demand.shop.terms import Coefficients
 from pbexp.demand.shop.today import Zone
@@ -44,7 +45,9 @@ class Rehearsal:
         )
         factors = {name: factor for name, factor in fit.factors.items() if name.startswith("drift")}
         factors["dip"] = np.sqrt(max(market.model.belief_in("dip"), 0.25))
-        noise = Noise.of(past.panel, np.zeros(fit.expected.shape), fit.expected, fit.freedom, fit.noise)  # no herding
+        noise = learnt_noise(
+            past.panel, np.zeros(fit.expected.shape), fit.expected, fit.freedom, fit.noise
+        )  # no herding
         fit = replace(fit, design=design, best=design.prior.mean, noise=noise, factors=factors)
         zone = _zone(fit)
         return cls(market, free, fit, Tilts.of(zone, fit.best, current, market.constraints.margins, free))

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
-from pbexp.common.errors import InputError, listing
+from pbexp.common.errors import InputError, as_argument, listing
 from pbexp.common.progress import Progress, log
 from pbexp.demand.history import check_size
 from pbexp.reading.cells import readings_of, settle_numbers
 from pbexp.reading.columns import Layout, about_columns, about_missing_keys, find_extras
+from pbexp.reading.names import usual_names
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.rows.extras import read_extras
 from pbexp.reading.rows.items import item_labels, labelled_rows, picked_items
@@ -84,6 +85,8 @@ def _say_what_was_taken(ledger: Ledger) -> None:
     sentences = [f"Also read: {'; '.join(parts)}."] if parts else []
     if unused := ledger.unused:
         sentences.append(f"Not used: {listing((column.name for column in unused), 10)}.")
+    if not ledger.layout.costs and (costs := usual_names("cost", [column.name for column in unused])):
+        sentences.append(f"For profit instead of revenue, add --cost {as_argument(costs[:1])}.")
     if not ledger.layout.periods and ledger.layout.items is None:
         sentences.append("There are no dates, so the rows are taken to be in order of time.")
     if sentences:
