@@ -10,15 +10,16 @@ from pbexp.advice.answer import Answer
 from pbexp.advice.cautions import about_advice, about_sales, objection
 from pbexp.advice.held_out import HeldOut
 from pbexp.advice.market import Market, average_prices
+from pbexp.advice.measures import INTERVAL, r2_of, uplift_of
 from pbexp.advice.recommendation import Basis, ModelSummary, Recommendation
 from pbexp.advice.rules import Rules, choose, cost_of_rules, hints
 from pbexp.advice.trial.findings import Findings
-from pbexp.advice.uplift import Baseline, Uplift
+from pbexp.advice.uplift import Baseline
 from pbexp.advice.verdict import allowances, grounds, is_supported
 from pbexp.bounds.problem import Limit
 from pbexp.bounds.shrinkage import central_intervals
 from pbexp.bounds.table import CONFIDENCE
-from pbexp.common.arrays import Bools, Floats
+from pbexp.common.arrays import Bools
 from pbexp.common.checks import MAX_SEED, require_choice, require_whole
 from pbexp.common.errors import InputError, counted, listing
 from pbexp.common.threads import one_thread
@@ -32,7 +33,6 @@ from pbexp.demand.shop.shapes import SHAPES
 
 METHOD = "recommend"
 FEWEST_PERIODS = 5
-INTERVAL = (0.05, 0.95)
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ def _recommendation(
     objective: Literal["revenue", "profit"] = "revenue" if shelf.costs is None else "profit"
 
     ruled_out = findings.objection or objection(market, held_out, prices, elasticities)
-    uplift = _uplift(market, held_out, prices, request.baseline)
+    uplift = uplift_of(market, held_out, prices, request.baseline)
     uplift = replace(uplift, supported=is_supported(uplift) and not ruled_out, evidence=findings.evidence)
     warnings += (*findings.warnings, *about_advice(market, prices, elasticities), *choice.notes)
     answer = Answer(
@@ -147,7 +147,7 @@ def _recommendation(
         prices=prices,
         units=today.units(prices).clip(0),
         elasticities=elasticities,
-        r2=_r2(market),
+        r2=r2_of(market),
         warnings=(*warnings, *hints(model.past.panel.sales, choice.constraints, prices)),
     )
     rules_cost = cost_of_rules(choice, today.units, market.optimum)
@@ -171,36 +171,3 @@ def _recommendation(
         remarks=" ".join(filter(None, remarks)),
         basis=Basis(market, held_out),
     )
-
-
-def _uplift(market: Market, held_out: HeldOut, prices: Floats, baseline: Baseline) -> Uplift:
-    lists = np.array([prices, market.before(prices)])
-
-    size = abs(float(market.earnings(lists[1]))) or np.nan
-
-    def gain(earnings: Floats) -> Floats:
-        new, old = earnings[..., 0], earnings[..., 1]
-        return (new - old) / np.maximum(np.abs(old), 0.1 * size)  # a draw may sell nothing at the baseline
-
-    expected = float(gain(market.earnings(lists)))
-    lower, upper = np.quantile(gain(market.drawn_earnings(lists)), INTERVAL)
-    return Uplift(
-        float(gain(replace(market, today=market.plain).earnings(lists))),
-        *held_out.gain(market),
-        supported=False,
-        folds=len(held_out.folds),
-        baseline=baseline,
-        expected=expected,
-        lower=min(float(lower), expected),
-        upper=max(float(upper), expected),
-    )
-
-
-def _r2(market: Market) -> Floats:
-    """The share of the variance of each item's sales that the fit explains."""
-    model, panel = market.model, market.model.past.panel
-    seen = panel.seen & market.stores[:, None]
-    expected = sum(weight * model.fits[name].expected for name, weight in model.shapes.items())
-    means = (panel.units * seen).sum(axis=0) / seen.sum(axis=0).clip(1)
-    residual, total = (((panel.units - each) ** 2 * seen).sum(axis=(0, 1)) for each in (expected, means))
-    return (1 - residual / np.where(total > 0, total, np.nan)).clip(0)
