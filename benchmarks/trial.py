@@ -16,7 +16,7 @@ from pbexp.markets.shops.shop import Shop
 from pbexp.markets.shops.truth import slopes
 from pbexp.markets.shops.world import FUTURE_WEEKS
 
-FIRST_SEED, ITEMS, WEEKS, NOISE = 7000, 6, 104, 0.2
+FIRST_SEED, ITEMS, WEEKS, NOISE = 9000, 6, 104, 0.2
 CASES = (  # the kind of shop, the weeks of its trial, and the number of shops
     ("hidden", 24, 18),
     ("hidden-chain", 8, 18),

@@ -88,7 +88,10 @@ class Cautious:
         response = Coefficients.stacked(
             [posterior.covariance_with(tilts.loadings.mixed(average)), of_rest.mixed(turns)]
         )
-        errors = np.diag(response.dot(tilts.loadings.mixed(axes))).clip(0)
+        # What every shape misjudges is an error of the tilts too, and is corrected through the same coefficients.
+        measured = np.diag(response.dot(tilts.loadings.mixed(axes))).clip(1e-12)
+        errors = measured + MISJUDGED**2 * np.r_[1 + count, np.ones(count - 1)]
+        response = response.mixed(np.diag(errors / measured))
 
         spreads, log_priors = _spreads(count)
         variances = errors + spreads**2
