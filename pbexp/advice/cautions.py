@@ -18,7 +18,7 @@ from pbexp.demand.shop.panel import Panel
 BULK_DISCOUNT = 0.02  # by which larger orders pay less, on average
 ENTANGLED = 0.85  # the share of a price's variance that something else explains
 STRAY_SALES = 8  # standard deviations
-MORE = 1.02  # times the units
+MORE, FAR_MORE = 1.02, 4 / 3  # times the units
 UNEVEN = 0.05  # the spread of an item's current price among the stores of one list
 
 
@@ -26,7 +26,8 @@ def objection(market: Market, held_out: HeldOut, prices: Floats, elasticities: F
     """Why no interval can be believed, as the end of a sentence."""
     past = market.model.past
     sales, by_history = past.panel.sales, past.evidence is past.conditions
-    sells_more = market.today.units(prices).sum() > MORE * market.today.units(market.baseline).sum()
+    new, old = (market.today.units(each).sum() for each in (prices, market.baseline))
+    sells_more, uncosted = new > MORE * old, by_history and market.constraints.shelf.costs is None
     if _bulk_priced(sales).any():
         return "the price paid depends on the size of the order, so it says little about a change of the price list"
     if np.nansum(np.sign(elasticities)) > 0:
@@ -35,8 +36,10 @@ def objection(market: Market, held_out: HeldOut, prices: Floats, elasticities: F
         return "the model forecasts held-out periods worse than a naive guess does"
     if sells_more and sales.omitted:
         return "these prices sell more, perhaps at the cost of the items that were left out"
-    if sells_more and by_history and past.panel.mostly_discounts and market.constraints.shelf.costs is None:
+    if uncosted and sells_more and past.panel.mostly_discounts:
         return "that takes selling more in all, at an unknown cost and on the strength of short discounts"
+    if uncosted and new > FAR_MORE * old > 0:
+        return "that takes selling over a third more, at an unknown cost"
     return None
 
 

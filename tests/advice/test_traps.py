@@ -184,3 +184,12 @@ def test_discounts_alone_do_not_support_buying_revenue_with_lasting_cuts(rng):
     assert advice.uplift.expected > 0.2
     assert not advice.uplift.supported
     assert "on the strength of short discounts" in advice.verdict
+
+
+def test_revenue_that_takes_far_more_units_at_an_unknown_cost_is_not_supported(rng):
+    prices = scattered(rng, 6, 0.2).repeat(10, axis=0)
+    prices[-10:] = 1.2 * BEST
+    advice = advised(table(prices.round(2), noisy(rng, VOLUMES * (prices / BEST) ** -5)), reading={"cost": None})
+    assert advice.uplift.lower > 0.2
+    assert not advice.uplift.supported
+    assert "over a third more" in advice.verdict
