@@ -104,7 +104,7 @@ def _bulk_priced(sales: Sales) -> Bools:
 
 
 def _about_units(model: ShopModel) -> Iterator[str]:
-    panel, fit = model.past.panel, model.fits[model.versions[0].shape]
+    panel, fit = model.past.panel, model.likeliest
     items, counted = panel.sales.items, panel.seen & ~panel.sold_out
     if (never := panel.units.max(axis=(0, 1)) <= 0).any():
         yield f"Nothing was ever sold of {named(items, never)}, so its price is held."

@@ -64,7 +64,7 @@ def gain_curve(market: Market, item: int, marks: Floats, advised: Floats) -> Cur
 def adjusted_points(market: Market, item: int) -> Points:
     """At most `MOST_POINTS`, evenly spread over the order of their prices."""
     model, current = market.model, market.constraints.shelf.current
-    panel, fitted = model.past.panel, model.fits[model.versions[0].shape].expected[..., item]
+    panel, fitted = model.past.panel, model.likeliest.expected[..., item]
     seen = panel.seen[..., item] & market.stores
     periods, stores = np.nonzero(_shown(market, item))
     order = np.argsort(panel.prices[periods, stores, item], kind="stable")

@@ -29,7 +29,7 @@ class Driver:
 
 def drivers(model: ShopModel, stores: Bools) -> tuple[Driver, ...]:
     """By the likeliest shape: the largest first, and last what none of them explains."""
-    fit, past = model.fits[model.versions[0].shape], model.past
+    fit, past = model.likeliest, model.past
     design = replace(
         fit.design, store_sizes=fit.design.store_sizes[stores], sensitivities=fit.design.sensitivities[stores]
     )

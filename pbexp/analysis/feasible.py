@@ -74,6 +74,10 @@ class Feasibility:
         for rows in (self.limits.shared, *self.limits.groups.values()):
             _require_known(rows, items, certain)
 
+    def check_costs(self, costs: Floats | None) -> None:
+        if self.truth and costs is not None:
+            raise InputError("--truth scores revenue, but costs make the objective profit. Leave out one or the other.")
+
     def within(self, sales: Sales, all_items: Sequence[str]) -> Self:
         """Without what is given by name for items that only other groups have, or that were not picked."""
         others = {*all_items, *sales.omitted} - set(sales.items)
@@ -114,8 +118,7 @@ class Feasibility:
                     "Give every item one, or name the sales file's costs with --cost."
                 )
             history = replace(history, costs=costs)
-        if truth and history.costs is not None:
-            raise InputError("--truth scores revenue, but costs make the objective profit. Leave out one or the other.")
+        self.check_costs(history.costs)
         return history, low, high
 
 

@@ -9,6 +9,7 @@ from typing import Any, Self, TypeAlias
 import pandas as pd
 
 from pbexp.analysis.feasible import Feasibility, limits_in
+from pbexp.analysis.workflow import check_scheduler
 from pbexp.bounds.problem import Limit
 from pbexp.common.checks import require_whole
 from pbexp.common.errors import InputError
@@ -47,8 +48,7 @@ class Given:
         options = ReadOptions(cost=column, **reading)
         if isinstance(data, History | Sales):
             _refuse_reading(options, type(data).__name__)
-        if scheduler and not options.by:
-            raise InputError("--scheduler shares out the groups of --by. Add --by, or leave it out.")
+        check_scheduler(scheduler, options.by)
         if jobs is not None:
             require_whole("jobs", jobs, 1)
         table = (

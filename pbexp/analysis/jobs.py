@@ -57,7 +57,7 @@ class Advise:
     def run(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> dict[str, Analysis]:
         """One analysis for each of the group's zones."""
         sales = feasibility.priced(sales)
-        rules = {zone: self.rules_in(group or zone, sales, feasibility, all_items) for zone in price_lists(sales)}
+        rules = self.zone_rules(group, sales, feasibility, all_items)
         analyses = {}
         for number, (zone, advice) in enumerate(advise(sales, self.request_for(group, sales), rules).items()):
             assert advice.basis is not None
@@ -76,13 +76,17 @@ class Advise:
         source, options = self.trial
         return replace(self.request, trial=read_plan(source, sales, options, group if options.by else None))
 
+    def zone_rules(
+        self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]
+    ) -> dict[str, Rules]:
+        return {zone: self.rules_in(group or zone, sales, feasibility, all_items) for zone in price_lists(sales)}
+
     def rules_in(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> Rules:
         """With the group's rows of the limits, and any truth file's range where no other is given."""
         rules = rules_for(self.request.rules, feasibility.limits, group, sales.items, all_items)
         if feasibility.truth is None:
             return rules
-        if rules.costs(sales.items, sales.costs) is not None:
-            raise InputError("--truth scores revenue, but costs make the objective profit. Leave out one or the other.")
+        feasibility.check_costs(rules.costs(sales.items, sales.costs))
         truth = feasibility.truth.for_items(sales.items)
         ends: dict[str, Any] = {"p_min": truth.p_min, "p_max": truth.p_max}
         return replace(

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from pbexp.advice.advise import advise, price_lists
+from pbexp.advice.advise import advise
 from pbexp.advice.trial.planner import Planner
 from pbexp.advice.trial.trial import Trial
 from pbexp.analysis.feasible import Feasibility
@@ -38,7 +38,7 @@ def plan_trials(
 def _of_group(
     group: str, sales: Sales, feasibility: Feasibility, job: Advise, all_items: list[str], periods: int | None
 ) -> dict[tuple[str, str], Trial]:
-    rules = {zone: job.rules_in(group or zone, sales, feasibility, all_items) for zone in price_lists(sales)}
+    rules = job.zone_rules(group, sales, feasibility, all_items)
     request = replace(job.request_for(group, sales), for_trial=True)
     with one_thread():
         return {

@@ -14,6 +14,11 @@ from pbexp.demand.sales import Sales
 from pbexp.reading import ReadOptions, Source, read_groups
 
 
+def check_scheduler(scheduler: str | None, by: str | None) -> None:
+    if scheduler and not by:
+        raise InputError("--scheduler shares out the groups of --by. Add --by, or leave it out.")
+
+
 def analyse(
     source: Source,
     options: ReadOptions,

@@ -8,10 +8,10 @@ from pathlib import Path
 from pbexp.analysis.feasible import Feasibility, limits_in
 from pbexp.analysis.jobs import Job
 from pbexp.analysis.outcome import Analysis, Groups
-from pbexp.analysis.workflow import analyse
+from pbexp.analysis.workflow import analyse, check_scheduler
 from pbexp.cli.options import FileOptions
 from pbexp.cli.output import check_outputs, emit_bytes, emit_text, format_for, text_width
-from pbexp.common.errors import InputError, PbexpError, listing
+from pbexp.common.errors import PbexpError, listing
 from pbexp.common.progress import log
 from pbexp.reading import Limits, ReadOptions
 from pbexp.render.answers import as_csv, as_json
@@ -23,8 +23,7 @@ def analyse_file(shared: FileOptions, job: Job, report: Path | None = None, inpu
     check_outputs([shared.output, report], [shared.file, shared.limits, shared.truth, *inputs], workbook=shared.output)
     form = format_for(shared.format, shared.output)
     options = read_options(shared)
-    if shared.scheduler and not shared.by:
-        raise InputError("--scheduler shares out the groups of --by. Add --by, or leave it out.")
+    check_scheduler(shared.scheduler, shared.by)
     groups = analyse(shared.file, options, read_feasibility(shared, options), job, shared.jobs, shared.scheduler)
     by = " / ".join(filter(None, (shared.by, shared.zone))) or None
 

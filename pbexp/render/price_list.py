@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pbexp.advice.answer import Answer
 from pbexp.advice.recommendation import Recommendation
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.common.errors import counted
-from pbexp.render.text import decimals_for, number
+from pbexp.render.text import amount, decimals_for, number
 
 ONLY_A_GUESS = "The prices below are a best guess, not advice to act on."
 CENTS = 2
@@ -70,6 +71,18 @@ def recommendations(groups: Groups) -> dict[str, Recommendation]:
 def overall_verdict(groups: Groups) -> str:
     supported = sum(advice.uplift.supported for advice in recommendations(groups).values())
     return f"The data support a price change in {supported or 'none'} of {counted(len(groups), 'group')}."
+
+
+def brief_headings(advised: bool) -> list[str]:
+    return ["supported", "gain", "90% interval", "changes"] if advised else ["periods", "predicted"]
+
+
+def in_brief(result: Answer | Recommendation) -> list[str]:
+    """A group's cells in an overview."""
+    if isinstance(result, Answer):
+        return [f"{result.periods:,}", amount(result.value)]
+    gain, changes = result.uplift, f"{count_changes(result)} of {len(result.answer.items)}"
+    return ["yes" if gain.supported else "no", percent(gain.expected), span(gain.lower, gain.upper, "+z.1%"), changes]
 
 
 def percent(change: float) -> str:

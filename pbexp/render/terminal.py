@@ -8,7 +8,8 @@ from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.bounds.table import METHODS
 from pbexp.render.price_list import (
     ONLY_A_GUESS,
-    count_changes,
+    brief_headings,
+    in_brief,
     overall_verdict,
     percent,
     price_decimals,
@@ -37,7 +38,7 @@ def _wrapped(text: str, width: int | None) -> str:
 
 def _overview(groups: Groups, by: str) -> str:
     advised = bool(recommendations(groups))
-    header = [by, *(("supported", "gain", "90% interval", "changes") if advised else ("periods", "predicted"))]
+    header = [by, *brief_headings(advised)]
     rows = [[name, *_in_brief(analysis)] for name, analysis in groups.items()]
     table = columns([header, *(row + [""] * (len(header) - len(row)) for row in rows)])
     return f"{overall_verdict(groups)}\n\n{table}" if advised else table
@@ -46,11 +47,7 @@ def _overview(groups: Groups, by: str) -> str:
 def _in_brief(analysis: Analysis | str) -> list[str]:
     if isinstance(analysis, str):
         return ["no answer"]
-    answer, advice = analysis.answer, analysis.recommendation
-    if advice is None:
-        return [f"{answer.periods:,}", amount(answer.value)]
-    gain, changes = advice.uplift, f"{count_changes(advice)} of {len(answer.items)}"
-    return ["yes" if gain.supported else "no", percent(gain.expected), span(gain.lower, gain.upper, "+z.1%"), changes]
+    return in_brief(analysis.recommendation or analysis.answer)
 
 
 def _section(analysis: Analysis | str, width: int | None) -> str:

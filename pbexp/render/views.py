@@ -12,8 +12,8 @@ from pbexp.advice.recommendation import Recommendation
 from pbexp.analysis.outcome import Analysis
 from pbexp.common.errors import InputError
 from pbexp.common.files import write_lines
-from pbexp.render.price_list import ONLY_A_GUESS, count_changes, percent, price_decimals, price_rows, span
-from pbexp.render.text import amount, decimals_for, number, printable
+from pbexp.render.price_list import ONLY_A_GUESS, brief_headings, in_brief, percent, price_decimals, price_rows, span
+from pbexp.render.text import decimals_for, number, printable
 
 MOST_ROWS = 60
 
@@ -50,17 +50,14 @@ def advice_html(advice: Recommendation) -> str:
 
 def groups_html(by: str, results: Mapping[str, Any], errors: Mapping[str, str]) -> str:
     advised = any(isinstance(each, Recommendation) for each in results.values())
-    header = [by, *(("supported", "gain", "90% interval", "changes") if advised else ("periods", "predicted"))]
+    header = [by, *brief_headings(advised)]
     table = _table([*header, "warnings"], [[name, *_in_brief(each)] for name, each in results.items()])
     return _view(repr(results)[1:-1], table, [f"{by} {name!r}: {why}" for name, why in errors.items()][:MOST_ROWS])
 
 
 def _in_brief(result: Answer | Recommendation) -> list[str]:
-    if isinstance(result, Answer):
-        return [f"{result.periods:,}", amount(result.value), str(len(result.warnings))]
-    gain, answer = result.uplift, result.answer
-    verdict = ["yes" if gain.supported else "no", percent(gain.expected), span(gain.lower, gain.upper, "+z.1%")]
-    return [*verdict, f"{count_changes(result)} of {len(answer.items)}", str(len(answer.warnings))]
+    answer = result if isinstance(result, Answer) else result.answer
+    return [*in_brief(result), str(len(answer.warnings))]
 
 
 def _view(lead: str, table: str, notes: Iterable[str]) -> str:

@@ -152,7 +152,7 @@ def with_caution(
 
 def _misjudgments(model: ShopModel, stores: Bools, count: int, rng: np.random.Generator) -> Floats:
     """Part is common to all items, and grows with the doubt about these stores' sensitivity."""
-    errors = model.fits[model.versions[0].shape].sensitivity_errors[stores]
+    errors = model.likeliest.sensitivity_errors[stores]
     each = MISJUDGED * model.past.reliance_on_shape
     common = np.sqrt(each**2 + (1 - stores.mean()) * (errors**2).mean() / len(errors))
     items = len(model.past.items.shares)

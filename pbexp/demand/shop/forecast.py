@@ -33,7 +33,7 @@ class Forecast:
     def of(cls, model: ShopModel, plan: Plan, rng: np.random.Generator) -> Self:
         """For a plan with periods. The interval is that of actual sales, chance included."""
         assert plan.calendar is not None
-        past, best = model.past, model.fits[model.versions[0].shape]
+        past, best = model.past, model.likeliest
         conditions, calendar = planned(past, plan), past.panel.rhythms(plan.calendar)
         ahead = (plan.calendar.steps - past.panel.sales.calendar.steps[-1]).clip(0)
         scale = _recent_lead(best, ahead) * conditions.on_sale

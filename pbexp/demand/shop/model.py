@@ -80,9 +80,14 @@ class ShopModel:
         return {name: float(weights[names == name].sum()) for name in self.fits if name in names}
 
     @property
+    def likeliest(self) -> ShapeFit:
+        """The fit of the likeliest version's shape."""
+        return self.fits[self.versions[0].shape]
+
+    @property
     def linearised(self) -> Linearised:
         """The likeliest shape as a regression."""
-        return self.fits[self.versions[0].shape].linearised
+        return self.likeliest.linearised
 
     def belief_in(self, term: str) -> float:
         """The probability that a doubted term is needed."""

@@ -51,7 +51,7 @@ def _assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
     unlisted = ledger.places.missing == "zero" or ledger.places.receipts or omits_zeros(single)
     opened = open_places(ledger, positions, unlisted)
     opened = opened[~np.isin(opened, dropped)]
-    final, zeros = with_zeros(single, opened, unknown, ledger.places)
+    final, zeros = with_zeros(single, opened, unknown, ledger.places, unlisted)
 
     omitted = [] if ledger.item_codes is None else [ledger.items[item] for item in np.unique(ledger.item_codes[others])]
     return replace(

@@ -27,13 +27,15 @@ class _Absences(NamedTuple):
     length: Ints
 
 
-def with_zeros(entries: Entries, opened: Ints, unknown: Entries, places: Places) -> tuple[Entries, list[str]]:
+def with_zeros(
+    entries: Entries, opened: Ints, unknown: Entries, places: Places, unlisted: bool
+) -> tuple[Entries, list[str]]:
     """The entries, in order, with 0 units at the standing price wherever an item was on sale without a row.
 
     `opened` are the places in which the shop was open, in order, and `unknown` the entries that were left out.
+    `unlisted` says that the file has no rows for its zeros.
     """
     stores, items = len(places.stores.names), np.flatnonzero(np.bincount(entries.item))
-    unlisted = places.missing == "zero" or places.receipts or omits_zeros(entries)
     if places.missing == "gap" or len(entries) == len(opened) * len(items) or not (unlisted or _sells_few(entries)):
         return entries, []
     runs = _absences(entries, opened, stores)

@@ -27,7 +27,7 @@ class Instrumented(Past):
     @classmethod
     def by(cls, history: ShopModel, instruments: Iterable[Floats]) -> Self:
         """For instruments with one value an entry."""
-        past, lingering = history.past, history.fits[history.versions[0].shape].noise.lingering
+        past, lingering = history.past, history.likeliest.noise.lingering
         panel, met = past.panel, past.conditions
         columns = np.stack([_coded(panel, values) for values in instruments], axis=-1)
         stages = [_first_stage(past, item, columns[:, :, item], lingering) for item in range(len(panel.reference))]
