@@ -1,5 +1,6 @@
 """`python -m benchmarks [NAME ...]` prints each benchmark as a Markdown table, and fails if answers disagree."""
 
+import os
 import sys
 from importlib.metadata import version
 
@@ -32,6 +33,7 @@ BENCHMARKS = {
 def main(names: list[str]) -> None:
     if set(names) - set(BENCHMARKS):
         sys.exit(f"Choose from: {', '.join(BENCHMARKS)}")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode, as the peers do
     packages = ("pbexp", "numpy", "numba", "scipy", "scikit-learn", "daqp", "pyscipopt")
     print(", ".join(f"{name} {version(name)}" for name in packages))
     with one_thread():  # for the peers too, whose small problems run far slower on several

@@ -48,8 +48,12 @@ def timed_throughout(
 
 def command(*arguments: object) -> float:
     """The seconds that a pbexp command takes."""
+    return python("-m", "pbexp", *arguments)
+
+
+def python(*arguments: object) -> float:
     start = time.perf_counter()
-    subprocess.run([sys.executable, "-m", "pbexp", *map(str, arguments)], check=True, capture_output=True)
+    subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True)
     return time.perf_counter() - start
 
 

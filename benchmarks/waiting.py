@@ -9,23 +9,23 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import DATA, Rows, command, command_memory, duration, python_memory, ratio
+from benchmarks.measure import DATA, Rows, command, command_memory, duration, python, ratio
 
-WEEKS = 156
+WEEKS, TURNS = 156, 11
 
 
 def on_the_example() -> Rows:
     """The three take turns, so that drift falls on all alike. A first run finds no compiled solver."""
-    yield ["on the example, median of 7", "time", "ratio"]
+    yield [f"on the example, median of {TURNS}", "time", "ratio"]
     with TemporaryDirectory() as scratch:
         command("example", "-o", sales := Path(scratch, "sales.csv"))
 
         def turn(number: int) -> tuple[float, float, float]:
             with patch.dict(os.environ, NUMBA_CACHE_DIR=str(Path(scratch, str(number)))):
                 first, warm = (command("recommend", sales, "--cost", "cost") for _ in range(2))
-            return python_memory("-c", "import pandas, pyarrow")[0], warm, first
+            return python("-c", "import pandas, pyarrow"), warm, first
 
-        imports, warm, first = map(statistics.median, zip(*map(turn, range(7)), strict=True))
+        imports, warm, first = map(statistics.median, zip(*map(turn, range(TURNS)), strict=True))
     yield ["importing pandas and pyarrow", duration(imports), ""]
     yield ["a warm `recommend`", duration(warm), f"{ratio(warm, imports)} the imports"]
     yield ["the first `recommend`", duration(first), f"{ratio(first, warm)} a warm one"]

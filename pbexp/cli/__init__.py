@@ -5,9 +5,8 @@ import logging
 import os
 import re
 import sys
-from typing import Annotated
 
-import typer
+import click
 
 from pbexp import __version__
 from pbexp.cli import advice, methods, research, samples, trial
@@ -16,25 +15,27 @@ from pbexp.common.garbage import collect_seldom
 
 INTERRUPTED = 130
 
-app = typer.Typer(
-    help="Given past prices and sales of related items, within what bounds should each price be set?",
+
+class _Group(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        """As they were added, with the most used first."""
+        return list(self.commands)
+
+
+@click.group(
+    cls=_Group,
+    commands=[command for module in (advice, trial, methods, samples, research) for command in module.COMMANDS],
+    invoke_without_command=True,
+    subcommand_metavar="COMMAND [ARGS]...",
     epilog="Start with `pbexp example -o sales.csv` and `pbexp recommend sales.csv`. Each command has its own --help.",
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for commands in (advice.app, trial.app, methods.app, samples.app, research.app):
-    app.add_typer(commands)
-
-
-@app.callback(invoke_without_command=True)
-def _without_command(
-    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
-) -> None:
-    if version or context.invoked_subcommand is None:
-        print(f"pbexp {__version__}" if version else context.get_help())
-        raise typer.Exit
+@click.version_option(__version__, message="pbexp %(version)s", help="Show the version.")
+@click.pass_context
+def app(context: click.Context) -> None:
+    """Given past prices and sales of related items, within what bounds should each price be set?"""
+    if context.invoked_subcommand is None:
+        print(context.get_help())
 
 
 class _Messages(logging.Handler):
@@ -54,14 +55,15 @@ def run(arguments: list[str]) -> int:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        status = int(app(arguments, prog_name="pbexp", standalone_mode=False) or 0)
-        if status == INTERRUPTED:
-            log.info("Interrupted.")
-        return status
-    except typer.TyperException as error:
+        return int(app(arguments, prog_name="pbexp", standalone_mode=False) or 0)
+    except (click.Abort, KeyboardInterrupt):
+        log.info("Interrupted.")
+        return INTERRUPTED
+    except click.ClickException as error:
         has_list = "sweep" in arguments and any(re.search(r"\d,\d", argument) for argument in arguments)
         remedy = "For several values, repeat the option" if has_list else "See --help"
-        log.error("%s. %s.", " ".join(error.format_message().split()).rstrip("."), remedy)
+        cause = " ".join(error.format_message().split())
+        log.error("%s %s.", cause if cause.endswith((".", "?", "?)")) else f"{cause}.", remedy)
         return 2
     except PbexpError as error:
         log.error("%s", error.with_command(arguments) if isinstance(error, NeedsOptions) else error)

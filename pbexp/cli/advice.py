@@ -3,19 +3,13 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
-import typer
-from typer import Option
-
+from pbexp.cli.declare import Command, Option
 from pbexp.cli.methods import Confidence
-from pbexp.cli.options import FileOptions, ModelOptions, with_option_groups
+from pbexp.cli.options import FileOptions, ModelOptions
 from pbexp.cli.rules import RuleOptions
 from pbexp.cli.trial import TrialPlan, trial_command
 
-app = typer.Typer()
 
-
-@app.command()
-@with_option_groups
 def recommend(
     shared: FileOptions,
     ruling: RuleOptions,
@@ -49,8 +43,6 @@ def recommend(
     analyse_file(shared, job, report, inputs=[ruling.rules, trial])
 
 
-@app.command()
-@with_option_groups
 def predict(
     shared: FileOptions,
     modelling: ModelOptions,
@@ -73,3 +65,6 @@ def predict(
     emit_table(table, warnings, form, shared.output)
     for warning in warnings:
         log.warning("%s", warning)
+
+
+COMMANDS = [Command(recommend), Command(predict)]

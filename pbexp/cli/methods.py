@@ -1,14 +1,11 @@
 """The paper's methods and their kin, as commands on a sales file."""
 
+from collections.abc import Callable
 from typing import Annotated, Any
 
-import typer
-from typer import Option
-
 from pbexp.bounds.table import CONFIDENCE, METHODS, Q
-from pbexp.cli.options import FileOptions, with_option_groups
-
-app = typer.Typer()
+from pbexp.cli.declare import Command, Option
+from pbexp.cli.options import FileOptions
 
 Confidence = Annotated[
     float | None, Option(help=f"The chance that bounds hold the best price. [default: {CONFIDENCE.default}]")
@@ -24,8 +21,6 @@ def _analyse(shared: FileOptions, method: str, level: float | None, **tuning: An
     analyse_file(shared, Estimate(method, level, {"seed": shared.seed, **tuning}))
 
 
-@app.command(help=METHODS["quantile"].summary)
-@with_option_groups
 def quantile(
     shared: FileOptions,
     q: Annotated[float | None, Option(help=f"Bounds are the 1-q and q quantiles. [default: {Q.default}]")] = None,
@@ -33,8 +28,6 @@ def quantile(
     _analyse(shared, "quantile", q)
 
 
-@app.command(help=METHODS["bootstrap"].summary)
-@with_option_groups
 def bootstrap(
     shared: FileOptions,
     confidence: Confidence = None,
@@ -44,8 +37,6 @@ def bootstrap(
     _analyse(shared, "bootstrap", confidence, kappa=kappa, resamples=resamples)
 
 
-@app.command(help=METHODS["cv"].summary)
-@with_option_groups
 def cv(
     shared: FileOptions,
     gamma: Annotated[
@@ -59,21 +50,20 @@ def cv(
     _analyse(shared, "cv", None, gamma=gamma, folds=folds, penalty=penalty)
 
 
-def _add_plain_command(name: str) -> None:
+def _plain(name: str) -> Callable[..., None]:
     """A method needs no command of its own: its line in the table is enough."""
     method = METHODS[name]
     default = method.level.default or "a third of the average feasible range"
     flag = "--confidence" if method.level is CONFIDENCE else "--level"
 
-    @app.command(name, help=method.summary)
-    @with_option_groups
     def command(
         shared: FileOptions,
-        level: Annotated[float | None, Option(flag, help=f"The {method.level.name}. [default: {default}]")] = None,
+        level: Annotated[float | None, Option(f"The {method.level.name}. [default: {default}]", flags=flag)] = None,
     ) -> None:
         _analyse(shared, name, level)
 
+    return command
 
-for _name in METHODS:
-    if _name not in ("quantile", "bootstrap", "cv"):
-        _add_plain_command(_name)
+
+_OWN: dict[str, Callable[..., None]] = {"quantile": quantile, "bootstrap": bootstrap, "cv": cv}
+COMMANDS = [Command(_OWN.get(name) or _plain(name), name, method.summary) for name, method in METHODS.items()]

@@ -1,24 +1,22 @@
 """The options that all commands on a sales file share."""
 
-import inspect
-from collections.abc import Callable
-from dataclasses import dataclass, is_dataclass
-from functools import wraps
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from typer import Argument, Option
-
+from pbexp.cli.declare import Argument, Option
 from pbexp.common.checks import MAX_SEED
 from pbexp.common.errors import InputError
 
 
-def _text(help: str, metavar: str = "COLUMN") -> Any:
+def _text(help: str, metavar: str = "COLUMN") -> Option:
     return Option(metavar=metavar, help=help)
 
 
 @dataclass(frozen=True)
 class FileOptions:
+    """The sales file, the feasible prices and the output."""
+
     file: Annotated[str, Argument(metavar="FILE", help="Sales as CSV, TSV, Excel or Parquet; - for standard input.")]
     price: Annotated[
         str | None, _text("The price column or, in a wide file, a pattern such as 'PRICE*'. Found by name if left out.")
@@ -35,9 +33,7 @@ class FileOptions:
     control: Annotated[
         list[str] | None, _text("Something else that moves sales: a number, a flag or a category. Repeatable.")
     ] = None
-    no_controls: Annotated[
-        bool, Option("--no-controls", help="Do not allow for the calendar, promotions and the like unasked.")
-    ] = False
+    no_controls: Annotated[bool, Option(help="Do not allow for the calendar, promotions and the like unasked.")] = False
     stock: Annotated[str | None, _text("The stock left; a period that sold out is only a floor of demand.")] = None
     instrument: Annotated[
         list[str] | None, _text("Something that moves the price but not demand, such as a cost. Repeatable.")
@@ -51,7 +47,7 @@ class FileOptions:
         Option(help="A period with an item twice: refuse, drop the period, or add units at their weighted price."),
     ] = "error"
     every: Annotated[Literal["day", "week", "month"] | None, Option(help="Add up the rows of each such period.")] = None
-    daily: Annotated[bool, Option("--daily", help="The same as --every day.")] = False
+    daily: Annotated[bool, Option(help="The same as --every day.")] = False
     missing: Annotated[
         Literal["zero", "gap"] | None,
         Option(help="An item without a row sold nothing, or was not on sale. [default: as the file suggests]"),
@@ -73,11 +69,11 @@ class FileOptions:
     jobs: Annotated[int | None, Option(min=1, help="Processes for --by. [default: all cores]")] = None
     scheduler: Annotated[str | None, _text("Run the groups of --by on this Dask cluster instead.", "ADDRESS")] = None
     format: Annotated[
-        Literal["table", "csv", "json"] | None, Option("--format", help="[default: as the suffix of -o, or else table]")
+        Literal["table", "csv", "json"] | None, Option(help="[default: as the suffix of -o, or else table]")
     ] = None
-    output: Annotated[
-        Path | None, Option("-o", "--output", metavar="FILE", help="Write the result here; .xlsx makes a workbook.")
-    ] = None
+    output: Annotated[Path | None, Option("Write the result here; .xlsx makes a workbook.", "FILE", "-o --output")] = (
+        None
+    )
 
     def refuse(self, command: str, *names: str) -> None:
         """These options mean nothing to the command, and must not seem to be obeyed."""
@@ -88,27 +84,8 @@ class FileOptions:
 
 @dataclass(frozen=True)
 class ModelOptions:
+    """The demand model."""
+
     model: Annotated[
         str | None, _text("One shape of demand, share, power or linear, instead of their weighted mix.", "NAME")
     ] = None
-
-
-def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Offer the fields of each dataclass among the command's arguments as its own, and hand them over together."""
-    own = list(inspect.signature(command).parameters.values())
-    groups: dict[str, Any] = {each.name: each.annotation for each in own if is_dataclass(each.annotation)}
-    fields = {name: list(inspect.signature(group).parameters.values()) for name, group in groups.items()}
-
-    @wraps(command)
-    def with_groups(**values: Any) -> None:
-        grouped = {name: groups[name](**{each.name: values.pop(each.name) for each in fields[name]}) for name in groups}
-        command(**grouped, **values)
-
-    flat = [
-        *(each for each in own if each.name not in groups),
-        *(each for name in reversed(groups) for each in fields[name]),
-    ]
-    parameters = sorted(flat, key=lambda each: each.default is not each.empty)
-    with_groups.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_groups.__annotations__ = {each.name: each.annotation for each in parameters}
-    return with_groups

@@ -4,22 +4,17 @@ from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
-import typer
-from typer import Argument, Option
-
 from pbexp.bounds.table import METHODS
+from pbexp.cli.declare import Argument, Command, Option
 from pbexp.cli.samples import MARKET_HELP, NOISE_HELP, Seed
 from pbexp.common.checks import require_choice
 from pbexp.common.errors import InputError, PbexpError
-
-app = typer.Typer()
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="A folder written by `pbexp sweep`.")]
 PICTURE_FORMATS = ("png", "pdf", "svg")
 TO_CONTINUE = "Finished runs are kept: run the same command to continue."
 
 
-@app.command()
 def sweep(
     config: Annotated[
         Path | None,
@@ -90,11 +85,10 @@ def _show(folder: Path, plot: bool) -> None:
     print("Next: `pbexp verify DIR` checks them, and `pbexp plot DIR --format pdf` draws them for print.")
 
 
-@app.command()
 def plot(
     folder: Folder,
     formats: Annotated[
-        list[str] | None, Option("--format", metavar="png|pdf|svg", help="May be repeated. [default: png]")
+        list[str] | None, Option(flags="--format", metavar="png|pdf|svg", help="May be repeated. [default: png]")
     ] = None,
     figure: Annotated[list[int] | None, Option(min=1, max=7, help="Only this figure. May be repeated.")] = None,
 ) -> None:
@@ -109,10 +103,8 @@ def plot(
         print(printable(str(path)))
 
 
-@app.command()
 def verify(
-    folder: Folder,
-    output: Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="Also write the report here.")] = None,
+    folder: Folder, output: Annotated[Path | None, Option("Also write the report here.", "FILE", "-o --output")] = None
 ) -> None:
     """Check a folder against the authors' numbers and the paper's claims, or a sweep of shops against its targets.
 
@@ -136,3 +128,6 @@ def verify(
         raise PbexpError(
             "Nothing could be checked. Sweep at least one of the paper's settings with 100 runs, or --config shops."
         )
+
+
+COMMANDS = [Command(sweep), Command(plot), Command(verify)]

@@ -2,41 +2,36 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from typer import Option
+from pbexp.cli.declare import Option
 
 if TYPE_CHECKING:
     from pbexp.advice.rules import Rules
 
 
-def _rule(flag: str, metavar: str | None, help: str) -> Any:
-    return Option(flag, metavar=metavar, help=help, rich_help_panel="Rules")
-
-
 @dataclass(frozen=True)
 class RuleOptions:
+    """Rules."""
+
     max_change: Annotated[
-        str | None,
-        _rule("--max-change", "SHARE", "The most that a price may move, such as 10%. [default: 15%, as seen]"),
+        str | None, Option("The most that a price may move, such as 10%. [default: 15%, as seen]", "SHARE")
     ] = None
     min_margin: Annotated[
-        str | None, _rule("--min-margin", "SHARE", "The least profit as a share of the price without tax, such as 20%.")
+        str | None, Option("The least profit as a share of the price without tax, such as 20%.", "SHARE")
     ] = None
-    endings: Annotated[str | None, _rule("--endings", "LIST", "What prices must end in, such as .49,.99.")] = None
-    step: Annotated[str | None, _rule("--step", "AMOUNT", "Prices are multiples of this, such as 0.05.")] = None
+    endings: Annotated[str | None, Option("What prices must end in, such as .49,.99.", "LIST")] = None
+    step: Annotated[str | None, Option("Prices are multiples of this, such as 0.05.", "AMOUNT")] = None
     rule: Annotated[
-        list[str] | None, _rule("--rule", "RULE", "Between two items, such as 'Large >= 1.2 * Small'. Repeatable.")
+        list[str] | None, Option("Between two items, such as 'Large >= 1.2 * Small'. Repeatable.", "RULE")
     ] = None
-    rules: Annotated[Path | None, _rule("--rules", "FILE", "A text file with one such rule a line.")] = None
-    hold: Annotated[list[str] | None, _rule("--hold", "ITEM", "Keep this item's price. Repeatable.")] = None
-    max_changes: Annotated[int | None, _rule("--max-changes", "N", "Change at most this many prices.")] = None
+    rules: Annotated[Path | None, Option("A text file with one such rule a line.", "FILE")] = None
+    hold: Annotated[list[str] | None, Option("Keep this item's price. Repeatable.", "ITEM")] = None
+    max_changes: Annotated[int | None, Option("Change at most this many prices.", "N")] = None
     keep: Annotated[
-        Literal["revenue", "units"] | None, _rule("--keep", None, "Expect no less of this than at the current prices.")
+        Literal["revenue", "units"] | None, Option("Expect no less of this than at the current prices.")
     ] = None
-    tax: Annotated[
-        str | None, _rule("--tax", "SHARE", "The tax that prices include and costs do not, such as 20%.")
-    ] = None
+    tax: Annotated[str | None, Option("The tax that prices include and costs do not, such as 20%.", "SHARE")] = None
 
     def read(self, p_min: float | None = None, p_max: float | None = None) -> "Rules":
         from pbexp.advice.rules import Rules

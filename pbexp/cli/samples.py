@@ -3,14 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-from typer import Option
-
+from pbexp.cli.declare import Command, Option
 from pbexp.common.errors import InputError
 
-app = typer.Typer()
-
-Output = Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="[default: standard output]")]
+Output = Annotated[Path | None, Option(flags="-o --output", metavar="FILE", help="[default: standard output]")]
 Seed = Annotated[int | None, Option(help="Gives every run its own random stream. [default: the authors' streams]")]
 NOISE_HELP = "per-item, as in the authors' program, or shared, as Eq. 18 is printed."
 MARKET_HELP = (
@@ -20,7 +16,6 @@ MARKET_HELP = (
 )
 
 
-@app.command()
 def example(output: Output = None) -> None:
     """Write an invented café's sales, to try the tool on."""
     from pbexp.cli.output import check_outputs, emit
@@ -37,7 +32,6 @@ def _holds(path: Path, text: str) -> bool:
     return path.stat().st_size == len(text.encode()) and path.read_bytes() == text.encode()
 
 
-@app.command()
 def generate(
     m: Annotated[int | None, Option(help="Items. [default: 5, or 6 in a shop]")] = None,
     n: Annotated[int | None, Option(help="Periods, or a shop's weeks. [default: 1000, or 156]")] = None,
@@ -67,3 +61,6 @@ def generate(
     else:
         table = scenario.shop(scenario.stream()).sales.to_frame().rename(columns={"period": "date"})
         emit([table.to_csv(index=False, float_format="%.12g", lineterminator="\n")], output)
+
+
+COMMANDS = [Command(example), Command(generate)]

@@ -5,23 +5,17 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Annotated
 
-import typer
-from typer import Option
-
+from pbexp.cli.declare import Command, Option
 from pbexp.cli.methods import Confidence
-from pbexp.cli.options import FileOptions, ModelOptions, with_option_groups
+from pbexp.cli.options import FileOptions, ModelOptions
 from pbexp.cli.rules import RuleOptions
 
-app = typer.Typer()
-
 TrialPlan = Annotated[
-    Path | None, Option("--trial", metavar="PLAN", help="The plan of a trial that FILE holds, from `pbexp trial`.")
+    Path | None, Option(metavar="PLAN", help="The plan of a trial that FILE holds, from `pbexp trial`.")
 ]
 NOT_PASSED_ON = ("file", "output", "format", "jobs", "scheduler")
 
 
-@app.command("trial")
-@with_option_groups
 def plan_trial(
     shared: FileOptions,
     ruling: RuleOptions,
@@ -86,3 +80,6 @@ def command(name: str, shared: FileOptions, *groups: RuleOptions | ModelOptions,
                 for one in value if isinstance(value, list | tuple) else [value]:
                     words += [flag] if one is True else [flag, str(one)]
     return shlex.join([*words, *(["--trial", str(trial)] if trial else [])])
+
+
+COMMANDS = [Command(plan_trial, "trial")]

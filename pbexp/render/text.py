@@ -5,8 +5,6 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from wcwidth import wcswidth
-
 _DIRECTION_OVERRIDES = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 MISSING = "n/a"
 
@@ -62,10 +60,19 @@ def amount(value: float) -> str:
 def columns(rows: Sequence[Sequence[str]]) -> str:
     """The rows as aligned lines, with the first column flush left and the others flush right."""
     cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(wcswidth(cell) for cell in column) for column in zip(*cells, strict=True)]
+    widths = [max(_width(cell) for cell in column) for column in zip(*cells, strict=True)]
     lines = []
     for row in cells:
-        gaps = [" " * (width - wcswidth(cell)) for cell, width in zip(row, widths, strict=True)]
+        gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
         padded = (gap + cell if place else cell + gap for place, (cell, gap) in enumerate(zip(row, gaps, strict=True)))
         lines.append("  ".join(padded).rstrip() + "\n")
     return "".join(lines)
+
+
+def _width(text: str) -> int:
+    """In a terminal's columns."""
+    if text.isascii():
+        return len(text)
+    from wcwidth import wcswidth  # whose tables take long to load
+
+    return wcswidth(text)
