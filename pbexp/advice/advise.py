@@ -16,8 +16,8 @@ from pbexp.advice.rules import Rules, choose, cost_of_rules, hints
 from pbexp.advice.trial.findings import Findings
 from pbexp.advice.uplift import Baseline
 from pbexp.advice.verdict import allowances, grounds, is_supported
+from pbexp.bounds.intervals import central_intervals
 from pbexp.bounds.problem import Limit
-from pbexp.bounds.shrinkage import central_intervals
 from pbexp.bounds.table import CONFIDENCE
 from pbexp.common.arrays import Bools
 from pbexp.common.checks import MAX_SEED, require_choice, require_whole

@@ -3,7 +3,7 @@ import pytest
 
 from pbexp import History, InputError, estimate_bounds, generate
 from pbexp.bounds.bootstrap import kappa_for
-from pbexp.bounds.shrinkage import central_intervals
+from pbexp.bounds.intervals import central_intervals
 from pbexp.bounds.table import CONFIDENCE, METHODS
 from tests.oracles import best_by_faces, least_squares, one_discount
 
