@@ -13,6 +13,7 @@ from pbexp.advice.market import Market, average_prices
 from pbexp.advice.measures import INTERVAL, r2_of, uplift_of
 from pbexp.advice.recommendation import Basis, ModelSummary, Recommendation
 from pbexp.advice.rules import Rules, choose, cost_of_rules, hints
+from pbexp.advice.slips import require_sales
 from pbexp.advice.trial.findings import Findings
 from pbexp.advice.uplift import Baseline
 from pbexp.advice.verdict import allowances, grounds, is_supported
@@ -96,8 +97,7 @@ def fitted(sales: Sales, request: Request) -> ShopModel:
             f"Too few periods: {periods}, where a model of {counted(len(sales.items), 'item')} takes at least "
             f"{needed}, and a useful answer many times that. Add periods."
         )
-    if not (panel.units > 0).any():
-        raise InputError("No period has positive sales. If sales are written as negative numbers, reverse their sign.")
+    require_sales(panel.units)
     if not panel.varying.any() and not request.for_trial:
         raise InputError(
             f"No price ever changes ({listing(sales.items)}), so the data cannot show how sales respond to price. "

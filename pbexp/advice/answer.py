@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from pbexp.advice.omissions import about_omissions
+from pbexp.advice.slips import require_sales
 from pbexp.advice.warnings import about_answer, about_data
 from pbexp.bounds.bootstrap import confidence_for
 from pbexp.bounds.interface import Tuning
@@ -144,12 +145,11 @@ def answer_to(
 ) -> tuple[Answer, Demand]:
     """The answer, and the model that it rests on."""
     method, level, fit = find_method(name), _level(problem, name, level, tuning.kappa, gamma), problem.fit
-    if (problem.history.units <= 0).all():
-        raise InputError("No period has positive sales. If sales are written as negative numbers, reverse their sign.")
+    require_sales(problem.history.units)
 
-    # Random draws and searches depend on the order of the items, so the methods see them in a canonical one.
-    order = problem.canonical_order()
-    bounds = method.load()(problem.reordered(order), np.array([level]), tuning)
+    # Random draws and searches depend on the order of the items, so such methods see them in a canonical one.
+    order = np.arange(problem.history.m) if method.direct else problem.canonical_order()
+    bounds = method.load()(problem if method.direct else problem.reordered(order), np.array([level]), tuning)
     back = np.argsort(order)
     lower, upper, demand = bounds.lower[0, back], bounds.upper[0, back], bounds.demand.reordered(back)
 

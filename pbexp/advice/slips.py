@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from pbexp.common.arrays import Floats
-from pbexp.common.errors import named
+from pbexp.common.errors import InputError, named
 from pbexp.demand.history import History
 from pbexp.demand.linear.fit import CONSTANT, Fit
 
@@ -14,6 +14,11 @@ FAINT = 0.005  # a range of prices, as a share of their level
 BRISK = 5  # the smallest steps of sales that an item nearly always reaches, if a period with none is no chance
 DOMINANT = 0.75  # one period's share of an item's squared residuals
 ALIKE = 0.95  # the share of variance that lies within stores, if they are alike
+
+
+def require_sales(units: Floats) -> None:
+    if not (units > 0).any():
+        raise InputError("No period has positive sales. If sales are written as negative numbers, reverse their sign.")
 
 
 def about_slips(fit: Fit) -> Iterator[str]:

@@ -30,12 +30,13 @@ class Level:
 
 @dataclass(frozen=True)
 class Method:
-    """`function` is "module:name" within this package."""
+    """`function` is "module:name" within this package. A `direct` method neither draws nor searches."""
 
     function: str
     title: str
     level: Level
     summary: str
+    direct: bool = False
 
     def load(self) -> "Estimator":
         return cast("Estimator", resolve_name(f"{__package__}.{self.function}"))
@@ -51,15 +52,19 @@ WIDTH = Level("width per item", 0, math.inf, None, _twentieths(1, 12))
 SHARE = Level("share of the range", 0, 1, 0.5, _twentieths(1, 12))
 
 METHODS = {
-    "quantile": Method("quantile:estimate", "Quantile", Q, "Bounds from quantiles of past prices."),
+    "quantile": Method("quantile:estimate", "Quantile", Q, "Bounds from quantiles of past prices.", direct=True),
     "bootstrap": Method("bootstrap:estimate", "Bootstrap", CONFIDENCE, "Confidence intervals of the best prices."),
     "cv": Method("cv:estimate", "Cross-validation", WIDTH, "The bounds that earn most in cross-validation."),
     "shrinkage": Method("shrinkage:estimate", "Shrinkage", CONFIDENCE, "Bounds and prices from shrunken slopes."),
     "shrinkage-bounds": Method(
         "shrinkage:bounds_only", "Shrinkage bounds", CONFIDENCE, "Shrinkage's bounds, least-squares prices."
     ),
-    "fixed": Method("fixed:estimate", "Fixed width", WIDTH, "A band of one width around the average prices."),
-    "elasticity": Method("elasticity:estimate", "Elasticity", SHARE, "A band around each item's own best price."),
+    "fixed": Method(
+        "fixed:estimate", "Fixed width", WIDTH, "A band of one width around the average prices.", direct=True
+    ),
+    "elasticity": Method(
+        "elasticity:estimate", "Elasticity", SHARE, "A band around each item's own best price.", direct=True
+    ),
 }
 PAPER_METHODS = ("quantile", "bootstrap", "cv")
 

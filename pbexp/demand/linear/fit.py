@@ -84,7 +84,7 @@ class Fit:
     def degrees_of_freedom(self) -> int:
         return self.history.n - int(self.basis.shape[1])
 
-    @property
+    @cached_property
     def r2(self) -> Floats:
         """Each item's in-sample R²; zero where its sales never change."""
         total = self.history.units.var(axis=0)
