@@ -8,6 +8,10 @@ MARKETS := sparse uneven heavy-tails common-shocks discounts underpriced settled
 IN_PARALLEL := -n auto --dist loadgroup
 SOURCES := $(shell find pbexp configs -name '*.py' -o -name '*.toml')
 
+# Bytecode is made only for the modules that are used, and kept. That nearly halves the time to install.
+INSTALL := $(BIN)/pip install --quiet --no-compile
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: figures extended shops as-printed test test-slow test-all lint bench lock test-oldest
 
 # Two processes share the drawing.
@@ -65,11 +69,11 @@ $(BIN)/python:
 
 # The pinned versions are those behind the committed results.
 $(VENV)/.runtime: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/pip install --quiet -c constraints.txt -e .
+	$(INSTALL) -c constraints.txt -e .
 	touch $@
 
 $(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/pip install --quiet -c constraints.txt -e '.[$*]'
+	$(INSTALL) -c constraints.txt -e '.[$*]'
 	touch $@
 
 # Pin the newest versions that install today. Then make the results again.

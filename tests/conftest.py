@@ -7,15 +7,20 @@ from pathlib import Path
 import pytest
 
 from pbexp import cli
-from pbexp.bounds.table import METHODS
-from pbexp.experiment.run import warm_up
 
 SHARED = Path(__file__).parents[2] / "shared"
+WITHOUT_SOLVER = (
+    "tests/reading",
+    "tests/markets/shops",
+    "tests/demand/shop",
+    "tests/advice/rules",
+    "tests/advice/trial",
+)
 
 
-def pytest_testnodeready():
-    """Compile the solver once, while the workers collect their tests, or each would do so."""
-    warm_up(METHODS)
+def pytest_collection_modifyitems(items):
+    """The paper's sweep starts first, and compiles the solver. Meanwhile the other workers run what needs none."""
+    items.sort(key=lambda item: not item.nodeid.startswith(WITHOUT_SOLVER))
 
 
 @pytest.fixture(scope="session")

@@ -72,7 +72,7 @@ def test_flat_ridges_are_proved_for_twelve_items():
         assert maximise_revenue(np.zeros(12), slopes, 0, 1).optimality == "global"
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 8))])
 @pytest.mark.parametrize("kind", ["indefinite", "nearly concave"])
 def test_25_items_are_proved_and_no_local_search_does_better(kind, seed):
     intercepts, slopes, lower, upper = random_problem(kind, 25, seed)

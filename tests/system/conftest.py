@@ -7,6 +7,9 @@ from contextlib import closing, suppress
 import psutil
 import pytest
 
+from pbexp.bounds.table import METHODS
+from pbexp.experiment.run import warm_up
+
 SWEEP = ["sweep", "--m", 6, "--n", 100, "--delta", 0.5, "--runs", 150, "--jobs", 2, "--no-plot", "--no-timing"]
 
 
@@ -70,3 +73,9 @@ def start(tmp_path, undisturbed):
     for sweep in started:
         with suppress(psutil.Error):
             sweep.process.kill()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_solver():
+    """So that no process that a test waits for has to compile it."""
+    warm_up(METHODS)

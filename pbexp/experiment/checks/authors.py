@@ -80,18 +80,17 @@ def _consistency(summary: pd.DataFrame, runs: pd.DataFrame) -> Iterator[Check]:
 
 def _against_means(means: pd.DataFrame, reference: str, tolerances: dict[str, Tolerance]) -> Iterator[Check]:
     authors = pd.read_csv(REFERENCE / reference)
+    ours = means.merge(authors[CURVE])
+    theirs = ours[CURVE].merge(authors)  # row for row
     for method, tolerance in tolerances.items():
-        settings, lacking = authors[authors["method"] == method].groupby(SETTING), 0
-        for setting, theirs in settings:
-            ours = means.merge(theirs[CURVE])
-            if ours.empty:
-                lacking += 1
-            else:
-                subject = f"authors' {method}, {describe(*setting)}, {len(ours)} of {len(theirs)} levels"
-                yield tolerance.judge(subject, ours, ours[CURVE].merge(theirs))
-        if lacking:
+        levels = authors[authors["method"] == method].groupby(SETTING).size()
+        settings = ours[ours["method"] == method].groupby(SETTING)
+        for setting, rows in settings:
+            subject = f"authors' {method}, {describe(*setting)}, {len(rows)} of {levels.loc[setting]} levels"
+            yield tolerance.judge(subject, rows, theirs.loc[rows.index])
+        if lacking := len(levels) - len(settings):
             subject = f"authors' {method}{' without noise' if tolerances is NOISELESS else ''}"
-            yield Check.skipped(f"{subject}, {lacking} of {len(settings)} settings", f"{PAPER_RUNS} runs of each")
+            yield Check.skipped(f"{subject}, {lacking} of {len(levels)} settings", f"{PAPER_RUNS} runs of each")
 
 
 def _against_cv_sample(runs: pd.DataFrame) -> Iterator[Check]:

@@ -35,9 +35,8 @@ def check(results: Results) -> Iterator[Check]:
 
 def curve(summary: pd.DataFrame, m: int, n: int, delta: float, method: str) -> pd.DataFrame:
     """One method's rows in one setting."""
-    return summary[
-        (summary["m"] == m) & (summary["n"] == n) & (summary["delta"] == delta) & (summary["method"] == method)
-    ]
+    wanted = {"m": m, "n": n, "delta": delta, "method": method}
+    return summary[np.all([summary[name].to_numpy() == value for name, value in wanted.items()], axis=0)]
 
 
 def _lead(summary: pd.DataFrame, m: int, n: int, delta: float, method: str) -> float | None:
