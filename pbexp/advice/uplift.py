@@ -7,8 +7,6 @@ from typing import Literal, TypeAlias
 Baseline: TypeAlias = Literal["current", "average"]
 Evidence: TypeAlias = Literal["history", "instrument", "trial"]
 
-CLEARLY = 2.0  # standard errors
-
 
 @dataclass(frozen=True)
 class Uplift:

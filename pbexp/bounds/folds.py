@@ -5,29 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from pbexp.bounds.problem import Problem
-from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.common.arrays import Bools, Floats
 from pbexp.common.errors import InputError
-from pbexp.demand.history import History
 from pbexp.demand.linear.fit import Fit
 from pbexp.demand.linear.model import Demand
 
 
-def _blocks(count: int, folds: int) -> Ints:
-    """The fold of each of `count` places: consecutive blocks, the larger first."""
-    return np.repeat(np.arange(folds), count // folds + (np.arange(folds) < count % folds))
-
-
 def shuffled_folds(n: int, folds: int, rng: np.random.RandomState) -> Bools:
     """Which periods each fold holds, as scikit-learn's shuffled `KFold` cuts them."""
+    sizes = n // folds + (np.arange(folds) < n % folds)
     labels = np.empty(n, dtype=np.int64)
-    labels[rng.permutation(n)] = _blocks(n, folds)
+    labels[rng.permutation(n)] = np.repeat(np.arange(folds), sizes)
     return labels == np.arange(folds)[:, None]
-
-
-def consecutive_folds(history: History, folds: int) -> Bools:
-    """Which periods each fold holds, keeping neighbours in time together."""
-    times = history.timeline
-    return _blocks(times.max() + 1, folds)[times] == np.arange(folds)[:, None]
 
 
 def split_fits(fit: Fit, members: Bools) -> tuple[Demand, Demand, Bools]:

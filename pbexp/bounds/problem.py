@@ -65,11 +65,6 @@ class Problem:
     def costs(self) -> Floats:
         return np.zeros(self.history.m) if self.history.costs is None else self.history.costs
 
-    @property
-    def status_quo(self) -> Floats:
-        """The prices that gains are measured from: the averages, but a price that never changed where it is held."""
-        return np.where(self.fit.varying, self.fit.mean_prices, self.p_min)
-
     def clip(self, prices: Floats) -> Floats:
         return np.clip(prices, self.p_min, self.p_max)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pbexp import History, estimate_bounds, generate
-from pbexp.bounds.folds import consecutive_folds, shuffled_folds
+from pbexp.bounds.folds import shuffled_folds
 from tests.oracles import best_by_faces, exact_history, least_squares
 
 
@@ -47,11 +47,6 @@ def test_no_random_box_of_the_same_width_cross_validates_better(run):
 def test_shuffled_folds_are_scikit_learns():
     folds = [np.flatnonzero(fold).tolist() for fold in shuffled_folds(10, 3, np.random.RandomState(0))]
     assert folds == [[2, 4, 8, 9], [1, 6, 7], [0, 3, 5]]  # KFold(3, shuffle=True, random_state=0)
-
-
-def test_consecutive_folds_keep_a_week_and_its_neighbours_together():
-    history = History(np.ones((8, 1)), np.ones((8, 1)), times=[4, 1, 3, 2, 1, 2, 3, 4])
-    assert consecutive_folds(history, 2)[0].tolist() == [False, True, False, True, True, True, False, False]
 
 
 def test_folds_that_lose_a_price_are_left_out_while_others_remain():
