@@ -8,12 +8,12 @@ from pypricing import LogLogDemandModel
 
 
 def main(path: str) -> None:
-    """Log-log demand with the display and a trend for each item, sampled as pypricing's quick start does."""
+    """Log-log demand with the display and a trend for each item, on a quarter of the quick start's draws."""
     sales = pd.read_csv(path).rename(columns={"item": "sku", "units": "quantity", "display": "control_display"})
     sales["period"] = pd.Timestamp("1990-01-01") + pd.to_timedelta(sales["week"], "W")
     later = sales["quantity"].isna()
     model = LogLogDemandModel(trend="sku")
-    model.fit(sales[~later], draws=1000, tune=1000, chains=4, random_seed=0)
+    model.fit(sales[~later], draws=500, tune=500, chains=2, cores=2, random_seed=0)
     np.savetxt(path, model.predict(sales[later].drop(columns="quantity"), random_seed=0)["quantity_mean"])
 
 

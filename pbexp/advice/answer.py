@@ -104,23 +104,16 @@ def estimate_bounds(
     p_min: Limit = None,
     p_max: Limit = None,
     seed: int = 0,
-    resamples: int = 100,
-    kappa: float | None = None,
     gamma: float | None = None,
-    folds: int = 5,
-    penalty: float | None = None,
+    **options: Any,
 ) -> Answer:
-    """One method on one history, allowing for the controls that were asked for. See `pbexp.estimate_bounds`."""
-    tuning = Tuning(seeded(seed), resamples, kappa, folds, penalty)
+    """One method on one history, allowing for the controls that were asked for. `options` are those of `Tuning`."""
+    require_whole("seed", seed, 0, MAX_SEED)
+    tuning = Tuning(np.random.RandomState(seed), **options)
     with one_thread():
         problem = Problem.of(history, p_min, p_max, controls=asked_controls(history))
         answer, demand = answer_to(problem, method, level, tuning, gamma)
         return replace(answer, warnings=(*about_omissions(problem.fit), *answer.warnings), demand=demand)
-
-
-def seeded(seed: int) -> np.random.RandomState:
-    require_whole("seed", seed, 0, MAX_SEED)
-    return np.random.RandomState(seed)
 
 
 def _level(problem: Problem, method: str, level: float | None, kappa: float | None, gamma: float | None) -> float:

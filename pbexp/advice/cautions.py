@@ -146,10 +146,8 @@ def _about_entanglement(past: Past) -> Iterator[str]:
 
 def _explained(panel: Panel, item: int, columns: list[Floats]) -> float:
     """The adjusted R² of an item's log price on these columns, within stores."""
-    seen = panel.seen[..., item]
     parts = [np.broadcast_to(each, (*panel.seen.shape, each.shape[-1]))[:, :, item] for each in columns]
-    table = np.concatenate([*parts, panel.written[..., item, None]], axis=-1) * seen[..., None]
-    rows = (table - table.sum(axis=0) / seen.sum(axis=0).clip(1)[:, None])[seen]
+    rows = panel.centred_rows(item, [*parts, panel.written[..., item, None]])
     products, spare = rows.T @ rows, len(rows) - rows.shape[1]
     fitted = products[-1, :-1] @ np.linalg.lstsq(products[:-1, :-1], products[-1, :-1], rcond=1e-10)[0]
     return 1 - (1 - fitted / products[-1, -1]) * len(rows) / spare if spare > 0 else 0.0

@@ -8,6 +8,7 @@ from typing import Any, Protocol, Self, TypeVar
 import numpy as np
 
 from pbexp.advice.answer import Answer
+from pbexp.advice.rules.values import merged_costs
 from pbexp.analysis.limits import require_plain
 from pbexp.bounds.problem import Limit
 from pbexp.common.arrays import Floats
@@ -111,13 +112,8 @@ class Feasibility:
         high = _first_given([row.max for row in rows], highest)
         tables = (self.limits.shared, *self.limits.groups.values())
         if any(row.cost is not None for table in tables for row in table.values()):
-            costs = _first_given([row.cost for row in rows], history.costs)
-            if np.isnan(costs).any():
-                raise InputError(
-                    f"--limits gives costs, but none for {history.named(np.isnan(costs))}. "
-                    "Give every item one, or name the sales file's costs with --cost."
-                )
-            history = replace(history, costs=costs)
+            own = np.array([row.cost for row in rows], dtype=np.float64)
+            history = replace(history, costs=merged_costs(own, history.costs, history.items))
         self.check_costs(history.costs)
         return history, low, high
 
@@ -137,6 +133,6 @@ def _require_known(named: Collection[str], known: Collection[str], certain: bool
         log.warning("--limits names %s, which this analysis does not include.", listing(unknown))
 
 
-def _first_given(first: list[float | None] | Floats, fallback: Floats | None) -> Floats:
+def _first_given(first: list[float | None] | Floats, fallback: Floats) -> Floats:
     values = np.array(first, dtype=np.float64)  # None becomes NaN
-    return values if fallback is None else np.where(np.isnan(values), fallback, values)
+    return np.where(np.isnan(values), fallback, values)

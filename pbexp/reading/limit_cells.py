@@ -4,12 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from math import isnan
 
-import pyarrow as pa
-import pyarrow.compute as pc
-
 from pbexp.advice.rules.values import ItemLimits
 from pbexp.common.errors import InputError
-from pbexp.reading.table import Column
 
 _NEEDED = {
     "min": "a positive price, or a change with its sign such as -5%",
@@ -33,13 +29,6 @@ class Cell:
     @property
     def share(self) -> float:
         return self.number / 100 if self.percent else self.number
-
-
-def without_percent(column: Column) -> Column:
-    if pa.types.is_floating(column.cells.type):
-        return column
-    texts = pc.replace_substring_regex(column.cells.cast(pa.large_string()), r"(\d)[\s\pZ]*%\s*$", r"\1")
-    return Column(column.name, texts, column.typed)
 
 
 def row_limits(item: str, row: int, cells: Mapping[str, Cell]) -> ItemLimits:

@@ -9,10 +9,10 @@ import numpy as np
 from pbexp.advice.rules.values import ItemLimits as ItemLimits
 from pbexp.common.errors import InputError, listing
 from pbexp.common.progress import log
-from pbexp.reading.cells import read_cells, settle_numbers
+from pbexp.reading.cells import read_cells, settle_numbers, without_percent
 from pbexp.reading.formats.source import Source, load_table
 from pbexp.reading.labels import matching
-from pbexp.reading.limit_cells import Cell, row_limits, without_percent
+from pbexp.reading.limit_cells import Cell, row_limits
 from pbexp.reading.names import LIMITS, is_total, limits_role, usual_names
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.rows import data_rows, refuse_blank_labels

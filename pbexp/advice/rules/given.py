@@ -11,10 +11,20 @@ from pbexp.advice.rules.constraints import Constraints, constrain
 from pbexp.advice.rules.grid import Grid
 from pbexp.advice.rules.relation import parse, require_comparison
 from pbexp.advice.rules.shelf import Shelf, require_item
-from pbexp.advice.rules.values import ItemLimits, as_endings, as_price, as_share, as_texts, by_item, grid_of, percent
+from pbexp.advice.rules.values import (
+    ItemLimits,
+    as_endings,
+    as_price,
+    as_share,
+    as_texts,
+    by_item,
+    grid_of,
+    merged_costs,
+    percent,
+)
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.checks import require_choice, require_whole
-from pbexp.common.errors import InputError, listing
+from pbexp.common.errors import InputError
 from pbexp.common.progress import log
 from pbexp.demand.labelled import per_item
 
@@ -67,15 +77,7 @@ class Rules:
     def costs(self, items: Sequence[str], known: Floats | None) -> Floats | None:
         """Each item's cost in `limits`, or else its `known` one."""
         own = self._column("cost", items)
-        if np.isnan(own).all():
-            return known
-        costs = own if known is None else np.where(np.isnan(own), known, own)
-        if lacking := [item for item, cost in zip(items, costs, strict=True) if np.isnan(cost)]:
-            raise InputError(
-                f"--limits gives costs, but none for {listing(lacking)}. "
-                "Give every item one, or name the sales file's costs with --cost."
-            )
-        return costs
+        return known if np.isnan(own).all() else merged_costs(own, known, items)
 
     def _column(self, name: str, items: Sequence[str]) -> Floats:
         values = np.full(len(items), np.nan)

@@ -2,13 +2,16 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from pbexp.advice.rules.grid import Grid
-from pbexp.common.errors import InputError
+from pbexp.common.arrays import Floats
+from pbexp.common.errors import InputError, named
 
 NUMBER = r"(?:\d+\.?\d*|\.\d+)"
 ByItem: TypeAlias = float | tuple[float, ...] | Mapping[str, float] | None
@@ -105,3 +108,14 @@ def _number(given: Any) -> float:
         return float(given) if re.fullmatch(rf"\s*\+?{NUMBER}\s*", given) else math.nan
     given = given.item() if getattr(given, "ndim", None) == 0 else given
     return float(given) if isinstance(given, Real) and not isinstance(given, bool) else math.nan
+
+
+def merged_costs(own: Floats, known: Floats | None, items: Sequence[str]) -> Floats:
+    """Each item's `own` cost from the table of limits or, where that is NaN, the one `known` from the sales."""
+    costs = own if known is None else np.where(np.isnan(own), known, own)
+    if np.isnan(costs).any():
+        raise InputError(
+            f"--limits gives costs, but none for {named(items, np.isnan(costs))}. "
+            "Give every item one, or name the sales file's costs with --cost."
+        )
+    return costs

@@ -1,5 +1,6 @@
 """Sales laid out as period × store × item, with what can be read off them before any fit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -87,6 +88,13 @@ class Panel:
         """Each cell less the mean of its store and item, and 0 in the gaps."""
         means = (values * self.seen).sum(axis=-3, keepdims=True) / self.seen.sum(axis=0).clip(1)
         return (values - means) * self.seen
+
+    def centred_rows(self, item: int, parts: Sequence[Floats]) -> Floats:
+        """One row for each cell in which an item is seen, less its store's mean. A part is period × store × column."""
+        seen = self.seen[..., item]
+        table = np.concatenate([np.broadcast_to(part, (*seen.shape, part.shape[-1])) for part in parts], axis=-1)
+        table = table * seen[..., None]
+        return (table - table.sum(axis=0) / seen.sum(axis=0).clip(1)[:, None])[seen]
 
     @cached_property
     def mostly_discounts(self) -> bool:

@@ -83,10 +83,10 @@ def _against_means(means: pd.DataFrame, reference: str, tolerances: dict[str, To
     ours = means.merge(authors[CURVE])
     theirs = ours[CURVE].merge(authors)  # row for row
     for method, tolerance in tolerances.items():
-        levels = authors[authors["method"] == method].groupby(SETTING).size()
+        levels = authors[authors["method"] == method].groupby(SETTING).size().to_dict()
         settings = ours[ours["method"] == method].groupby(SETTING)
         for setting, rows in settings:
-            subject = f"authors' {method}, {describe(*setting)}, {len(rows)} of {levels.loc[setting]} levels"
+            subject = f"authors' {method}, {describe(*setting)}, {len(rows)} of {levels[setting]} levels"
             yield tolerance.judge(subject, rows, theirs.loc[rows.index])
         if lacking := len(levels) - len(settings):
             subject = f"authors' {method}{' without noise' if tolerances is NOISELESS else ''}"

@@ -2,7 +2,7 @@
 
 from pbexp.reading.cells.dates import clock_of, parse_dates, without_clock
 from pbexp.reading.cells.decimals import settle_numbers
-from pbexp.reading.cells.numbers import Readings, is_measure, read_cells
+from pbexp.reading.cells.numbers import Readings, is_measure, read_cells, without_percent
 from pbexp.reading.cells.once import readings_of
 from pbexp.reading.cells.periods import Periods, order_periods
 from pbexp.reading.cells.spellings import folded, with_commonest_spellings
@@ -20,4 +20,5 @@ __all__ = [
     "settle_numbers",
     "with_commonest_spellings",
     "without_clock",
+    "without_percent",
 ]

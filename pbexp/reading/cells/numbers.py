@@ -158,3 +158,11 @@ def _finite(values: Floats) -> Floats:
 
 def _matches(texts: pa.Array, pattern: str) -> Bools:
     return np.array(pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False))
+
+
+def without_percent(column: Column) -> Column:
+    """With 12 for '12%'."""
+    if pa.types.is_floating(column.cells.type):
+        return column
+    texts = pc.replace_substring_regex(column.cells.cast(pa.large_string()), r"(\d)[\s\pZ]*%\s*$", r"\1")
+    return Column(column.name, texts, column.typed)

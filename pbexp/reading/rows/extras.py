@@ -7,7 +7,7 @@ import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
 from pbexp.common.errors import InputError, counted
-from pbexp.reading.cells import folded, readings_of, settle_numbers, with_commonest_spellings
+from pbexp.reading.cells import folded, readings_of, settle_numbers, with_commonest_spellings, without_percent
 from pbexp.reading.columns import Extra
 from pbexp.reading.labels import natural_key
 from pbexp.reading.table import Column, Table
@@ -70,7 +70,7 @@ def read_extra(table: Table, extra: Extra, rows: Ints, price: Column, decimal: s
         values = {column: coded(column, FLAGS) for column in columns}
     elif all(name in _NOTHING or name.endswith("%") or name == "0" for name in written):
         values = {
-            column: _numbers(table, _without_percent(column), rows, price, decimal, "") / 100 for column in columns
+            column: _numbers(table, without_percent(column), rows, price, decimal, "") / 100 for column in columns
         }
     elif extra.role in ("control", "weekday"):
         levels = _levels(extra, columns, rows)
@@ -106,11 +106,6 @@ def _numbers(table: Table, column: Column, rows: Ints, price: Column, decimal: s
     values = settle_numbers(table, readings, (), rows, decimal)[column]
     is_flag = role == "control" and (np.nan_to_num(values[rows], nan=1) == 1).all()
     return np.nan_to_num(values) if is_flag else values
-
-
-def _without_percent(column: Column) -> Column:
-    names = [name.rstrip("% ") for name in column.labels.names]
-    return Column(column.name, Column.of_values("", names).cells.take(column.labels.codes))
 
 
 def _levels(extra: Extra, columns: Sequence[Column], rows: Ints) -> tuple[str, ...]:

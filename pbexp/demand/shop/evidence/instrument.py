@@ -85,9 +85,7 @@ def _unexplained(past: Past, item: int, columns: Floats) -> tuple[Floats, int]:
     for each in past.conditions.influences:
         if each.role != "timing":
             parts.append(np.broadcast_to(each.columns, (*past.panel.seen.shape, each.columns.shape[-1]))[:, :, item])
-    table = np.concatenate([np.broadcast_to(part, (*seen.shape, part.shape[-1])) for part in (*parts, columns)], -1)
-    table *= seen[..., None]
-    rows = (table - table.sum(axis=0) / seen.sum(axis=0).clip(1)[:, None])[seen]
+    rows = past.panel.centred_rows(item, [*parts, columns])
     known, wanted = np.split(rows, [-columns.shape[-1]], axis=1)
     slopes, _, rank, _ = np.linalg.lstsq(known.T @ known, known.T @ wanted, rcond=1e-10)
     rest, left = wanted - known @ slopes, np.zeros(columns.shape)
