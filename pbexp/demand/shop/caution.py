@@ -82,16 +82,16 @@ class Cautious:
         count = len(tilts.values)
         average, rest = np.split(np.linalg.svd(np.ones((1, count)))[2], [1])
         # Many items could be made to look alike by bending what they share. That is no evidence, so it is not allowed.
-        of_rest = posterior.given(tilts.structure).covariance_with(tilts.loadings).mixed(rest)
-        turns = np.linalg.eigh(of_rest.dot(tilts.loadings.mixed(rest)))[1].T
-        axes = np.vstack([average, turns @ rest])
-        response = Coefficients.stacked(
-            [posterior.covariance_with(tilts.loadings.mixed(average)), of_rest.mixed(turns)]
-        )
+        with_each = posterior.given(tilts.structure).covariance_with(tilts.loadings)
+        rest_variances, turns = np.linalg.eigh(rest @ with_each.dot(tilts.loadings) @ rest.T)
+        axes = np.vstack([average, turns.T @ rest])
+        average_loadings = tilts.loadings.mixed(average)
+        with_average = posterior.covariance_with(average_loadings)
+        measured = np.r_[with_average.dot(average_loadings).item(), rest_variances].clip(1e-12)
         # What every shape misjudges is an error of the tilts too, and is corrected through the same coefficients.
-        measured = np.diag(response.dot(tilts.loadings.mixed(axes))).clip(1e-12)
         errors = measured + MISJUDGED**2 * np.r_[1 + count, np.ones(count - 1)]
-        response = response.mixed(np.diag(errors / measured))
+        growth = (errors / measured)[:, None]
+        response = Coefficients.stacked([with_average.mixed(growth[:1]), with_each.mixed(growth[1:] * axes[1:])])
 
         spreads, log_priors = _spreads(count)
         variances = errors + spreads**2
