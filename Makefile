@@ -54,8 +54,8 @@ lint: $(VENV)/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/.bench
-	$(BIN)/python -m benchmarks
+bench: $(VENV)/.bench $(VENV)/pypricing/.installed
+	PYPRICING_PYTHON=$(VENV)/pypricing/bin/python $(BIN)/python -m benchmarks $(PARTS)
 
 # A sweep continues from the runs in its folder, so those made by older code are removed first.
 results/%/.current: $(SOURCES)
@@ -74,6 +74,12 @@ $(VENV)/.runtime: pyproject.toml constraints.txt | $(BIN)/python
 
 $(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -c constraints.txt -e '.[$*]'
+	touch $@
+
+# This peer needs an older numba, and so an environment of its own.
+$(VENV)/pypricing/.installed: | $(BIN)/python
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet pypricing==0.1.0
 	touch $@
 
 # Pin the newest versions that install today. Then make the results again.

@@ -1,13 +1,11 @@
 """Forecasts of later weeks of the real files, given their prices and promotions, beside optional peers.
 
-LightGBM is used if it is installed. So is pypricing, here or in the interpreter that PYPRICING_PYTHON names.
+LightGBM is used if it is installed. So is pypricing, in the interpreter that PYPRICING_PYTHON names.
 """
 
 import os
 import statistics
 import subprocess
-import sys
-import time
 from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
@@ -16,7 +14,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import DATA, Rows, command, duration, ratio
+from benchmarks.measure import DATA, Rows, command, duration, ratio, timed
 from pbexp import read_sales, recommend
 from pbexp.common.arrays import Floats
 
@@ -26,7 +24,7 @@ CUTS = {
     "orange_juice.csv": ((135, 147), 12),
     "orange_juice_83.parquet": ((135, 147), 12),
 }
-PYPRICING = os.environ.get("PYPRICING_PYTHON") or (sys.executable if find_spec("pypricing") else None)
+PYPRICING = os.environ.get("PYPRICING_PYTHON")
 ABSENT = "not measured: needs the real sales files"
 
 
@@ -92,9 +90,8 @@ def against_pypricing() -> Rows:
     if not (DATA.is_dir() and PYPRICING):
         yield [f"{ABSENT}, and pypricing", "", ""]
         return
-    start = time.perf_counter()
-    by_pypricing(*splits("tuna.csv")[-1])
-    theirs = time.perf_counter() - start
+    by_pypricing(*splits("tuna.csv")[0])  # so that its model is compiled and cached
+    theirs, _ = timed(lambda: by_pypricing(*splits("tuna.csv")[-1]), 0)
     ours = statistics.median(command("recommend", DATA / "tuna.csv", "--cost", "WHPRIC*") for _ in range(5))
     yield ["`recommend`, the whole command", duration(ours), ratio(ours, ours)]
     yield ["one fit and forecast by pypricing", duration(theirs), ratio(theirs, ours)]
