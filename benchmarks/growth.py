@@ -9,7 +9,7 @@ import pandas as pd
 
 from benchmarks.measure import Rows, command, command_memory, duration, python_memory, ratio, timed
 from pbexp import generate
-from pbexp.advice.answer import estimate_bounds
+from pbexp.advice.estimate import estimate_bounds
 from pbexp.experiment.run import warm_up
 
 METHODS = ("quantile", "bootstrap", "cv", "shrinkage")

@@ -5,7 +5,7 @@ import numpy as np
 from benchmarks.measure import Rows
 from pbexp import generate
 from pbexp.advice.advise import recommend
-from pbexp.advice.answer import estimate_bounds
+from pbexp.advice.estimate import estimate_bounds
 
 RUNS, SEED = 40, 20261220
 CASES = (("paper", 5, 0.25), ("paper", 5, 0.75), ("paper", 10, 0.5), ("sparse", 5, 0.5), ("settled", 5, 0.5))

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from pbexp.advice.advise import Request, advise, price_lists
-from pbexp.advice.answer import estimate_bounds
+from pbexp.advice.estimate import estimate_bounds
 from pbexp.advice.explanation import Explanation
 from pbexp.advice.recommendation import Origin
 from pbexp.advice.rules import Rules

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pbexp.advice.advise import recommend
-from pbexp.advice.answer import answer_to
+from pbexp.advice.estimate import answer_to
 from pbexp.bounds.interface import Tuning
 from pbexp.bounds.problem import Problem
 from pbexp.bounds.table import METHODS, WIDTH
