@@ -7,7 +7,6 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from pbexp.advice.advise import Request, advise, price_lists
-from pbexp.advice.estimate import estimate_bounds
 from pbexp.advice.explanation import Explanation
 from pbexp.advice.recommendation import Origin
 from pbexp.advice.rules import Rules
@@ -37,6 +36,8 @@ class Estimate:
         return {group: replace(analysis, of_reading=read, of_gaps=history.warnings[len(read) :])}
 
     def on(self, group: str, history: History, feasibility: Feasibility) -> Analysis:
+        from pbexp.advice.estimate import estimate_bounds  # `recommend` need not wait for it to load
+
         history, low, high = feasibility.apply(history, group)
         answer = estimate_bounds(history, self.method, self.level, p_min=low, p_max=high, **self.tuning)
         return Analysis(answer, None, feasibility.score(answer, low, high))

@@ -12,7 +12,7 @@ import numpy as np
 from pbexp.common.arrays import Floats, Ints
 from pbexp.demand.shop.terms import Coefficients, Prior
 
-SMALL = 24
+SMALL = 24  # rows of a half, up to which halving saves nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,9 +153,10 @@ def _inverse(matrix: Floats) -> tuple[Floats, float]:
     first, first_log = _inverse(matrix[..., :half, :half])
     solved = first @ matrix[..., :half, half:]
     second, second_log = _inverse(matrix[..., half:, half:] - matrix[..., half:, :half] @ solved)
-    corner = -solved @ second
-    top = first - corner @ solved.swapaxes(-1, -2)
-    return np.block([[top, corner], [corner.swapaxes(-1, -2), second]]), first_log + second_log
+    corner, inverse = -solved @ second, np.empty_like(matrix)
+    inverse[..., :half, :half], inverse[..., :half, half:] = first - corner @ solved.swapaxes(-1, -2), corner
+    inverse[..., half:, :half], inverse[..., half:, half:] = corner.swapaxes(-1, -2), second
+    return inverse, first_log + second_log
 
 
 def square_root(covariance: Floats) -> Floats:
