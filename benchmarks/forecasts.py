@@ -6,16 +6,19 @@ LightGBM is used if it is installed. So is pypricing, in the interpreter that PY
 import os
 import statistics
 import subprocess
+import warnings
 from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.measure import DATA, Rows, command, duration, ratio, timed
-from pbexp import read_sales, recommend
+from pbexp import PbexpWarning, read_sales, recommend
 from pbexp.common.arrays import Floats
 
 # The last week of each past, and how many weeks follow it. Tuna's weeks have holes, so they are counted by row.
@@ -26,6 +29,16 @@ CUTS = {
 }
 PYPRICING = os.environ.get("PYPRICING_PYTHON")
 ABSENT = "not measured: needs the real sales files"
+
+
+class Sampling(NamedTuple):
+    """Each of pypricing's chains tunes for as many steps as it draws."""
+
+    chains: int
+    draws: int
+
+
+QUICK_START, BRIEF = Sampling(4, 1000), Sampling(2, 500)
 
 
 def splits(name: str, folder: Path = DATA) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
@@ -43,7 +56,8 @@ def error(forecast: Callable[[pd.DataFrame, pd.DataFrame], Floats], name: str, f
 
 
 def by_pbexp(past: pd.DataFrame, plan: pd.DataFrame) -> Floats:
-    return recommend(past).predict(plan)["units"].to_numpy()
+    with warnings.catch_warnings(action="ignore", category=PbexpWarning):  # about prices never seen before
+        return recommend(past).predict(plan)["units"].to_numpy()
 
 
 def by_the_mean(past: pd.DataFrame, plan: pd.DataFrame) -> Floats:
@@ -65,11 +79,11 @@ def by_lightgbm(past: pd.DataFrame, plan: pd.DataFrame) -> Floats:
     return np.exp(model.predict(features[len(past) :]))
 
 
-def by_pypricing(past: pd.DataFrame, plan: pd.DataFrame) -> Floats:
+def by_pypricing(past: pd.DataFrame, plan: pd.DataFrame, sampling: Sampling = BRIEF) -> Floats:
     with TemporaryDirectory() as scratch:
         pd.concat([past, plan]).to_csv(path := Path(scratch, "sales.csv"), index=False)
         script = Path(__file__).with_name("with_pypricing.py")
-        subprocess.run([str(PYPRICING), "-P", script, path], check=True, capture_output=True)
+        subprocess.run([str(PYPRICING), "-P", script, path, *map(str, sampling)], check=True, capture_output=True)
         return np.loadtxt(path)
 
 
@@ -90,8 +104,15 @@ def against_pypricing() -> Rows:
     if not (DATA.is_dir() and PYPRICING):
         yield [f"{ABSENT}, and pypricing", "", ""]
         return
-    by_pypricing(*splits("tuna.csv")[0])  # so that its model is compiled and cached
-    theirs, _ = timed(lambda: by_pypricing(*splits("tuna.csv")[-1]), 0)
-    ours = statistics.median(command("recommend", DATA / "tuna.csv", "--cost", "WHPRIC*") for _ in range(5))
-    yield ["`recommend`, the whole command", duration(ours), ratio(ours, ours)]
-    yield ["one fit and forecast by pypricing", duration(theirs), ratio(theirs, ours)]
+    past, later = splits("tuna.csv")[-1]
+    fit = partial(by_pypricing, pd.concat([past, later]), later.drop(columns="units"))
+    fit(Sampling(chains=2, draws=10))  # so that its model is compiled and cached
+
+    def ours() -> float:
+        return statistics.median(command("recommend", DATA / "tuna.csv", "--cost", "WHPRIC*") for _ in range(3))
+
+    for sampling in (BRIEF, QUICK_START):
+        before, (theirs, _), after = ours(), timed(partial(fit, sampling), 0), ours()
+        label = f"pypricing, {sampling.chains} chains of {sampling.draws:,} draws"
+        yield ["`recommend`, the whole command", duration(mean := (before + after) / 2), ""]
+        yield [label, duration(theirs), ratio(theirs, mean)]
