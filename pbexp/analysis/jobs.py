@@ -7,7 +7,6 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from pbexp.advice.advise import Request, advise, price_lists
-from pbexp.advice.explanation import Explanation
 from pbexp.advice.recommendation import Origin
 from pbexp.advice.rules import Rules
 from pbexp.analysis.feasible import Feasibility
@@ -66,7 +65,11 @@ class Advise:
             score = feasibility.score(advice.answer, constraints.lower, constraints.upper)
             origin = Origin(rules[zone], group, number, self.request.seed)
             kept = replace(advice, basis=advice.basis if self.with_basis else None, origin=origin)
-            explanation = Explanation.of(advice) if self.explained else None
+            explanation = None
+            if self.explained:
+                from pbexp.advice.explanation import Explanation  # which only a report need wait for
+
+                explanation = Explanation.of(advice)
             name = " / ".join(filter(None, (group, zone)))
             analyses[name] = Analysis(advice.answer, kept, score, explanation, sales.warnings)
         return analyses

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from pbexp.advice.answer import Answer
-from pbexp.advice.explanation import Explanation
 from pbexp.advice.recommendation import Recommendation
+
+if TYPE_CHECKING:
+    from pbexp.advice.explanation import Explanation
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +22,7 @@ class Analysis:
     answer: Answer
     recommendation: Recommendation | None = None
     relative_revenue: float | None = None
-    explanation: Explanation | None = None
+    explanation: "Explanation | None" = None
     of_reading: tuple[str, ...] = ()
     of_gaps: tuple[str, ...] = ()
 

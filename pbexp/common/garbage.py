@@ -6,13 +6,16 @@ through them again and again, and loky's workers ask it to every second.
 
 import gc
 
+AT_FIRST, LATER = 300_000, 100_000  # new objects before a collection
+
 
 def collect_seldom() -> None:
-    """Collect rarely, and pass over whatever outlives the first full collection."""
+    """Collect rarely, and not before the libraries have loaded. Pass over whatever outlives a full collection."""
 
-    def freeze_once(phase: str, collection: dict[str, int]) -> None:
+    def adjust(phase: str, collection: dict[str, int]) -> None:
+        gc.set_threshold(LATER)
         if phase == "stop" and collection["generation"] == 2 and not gc.get_freeze_count():
             gc.freeze()
 
-    gc.set_threshold(100_000)
-    gc.callbacks.append(freeze_once)
+    gc.set_threshold(AT_FIRST)
+    gc.callbacks.append(adjust)

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from collections.abc import Callable
+from functools import cache, lru_cache
 
 from pbexp.reading.labels import tidy
 from pbexp.reading.options import ReadOptions
@@ -163,13 +164,25 @@ def item_in(name: str, pattern: str) -> str | None:
     return found[1].strip() if found else None
 
 
-def sales_role(name: str, options: ReadOptions) -> str | None:
-    """The role that a column with this name may have in a sales file."""
-    for role in ("price", "units", "revenue", "cost", "item", "period", "by", *_FURTHER_OPTIONS):
-        for given in options.names(role):
-            parts = [tidy(part).casefold() for part in (given, *given.split(","), given.strip("* "))]
-            if name.casefold() in parts or (given.count("*") == 1 and item_in(name, given)):
+def sales_roles(options: ReadOptions) -> Callable[[str], str | None]:
+    """Tells the role that a column of some name may have in a sales file. It is asked about thousands of cells."""
+    given = [
+        (role, text, {tidy(part).casefold() for part in (text, *text.split(","), text.strip("* "))})
+        for role in ("price", "units", "revenue", "cost", "item", "period", "by", *_FURTHER_OPTIONS)
+        for text in options.names(role)
+    ]
+
+    @cache
+    def role_of(name: str) -> str | None:
+        for role, text, parts in given:
+            if name.casefold() in parts or (text.count("*") == 1 and item_in(name, text)):
                 return role
+        return _usual_role(name)
+
+    return role_of
+
+
+def _usual_role(name: str) -> str | None:
     if not any(map(str.isalpha, name)):
         return None
     for role in ("price", "units", "item", "cost"):

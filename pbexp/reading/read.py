@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,10 @@ from pbexp.demand.labelled import per_item
 from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Sales
 from pbexp.reading.columns import find_layout, find_plan_layout
-from pbexp.reading.formats.header import RoleOf
 from pbexp.reading.formats.source import Source, load_table
 from pbexp.reading.groups import LazyGroups
 from pbexp.reading.limits import Limits
-from pbexp.reading.names import sales_role
+from pbexp.reading.names import sales_roles
 from pbexp.reading.options import Names, ReadOptions
 from pbexp.reading.remedy import completed
 from pbexp.reading.rows import assemble, assemble_plan, read_ledger
@@ -115,7 +114,7 @@ def read_groups(source: Source, options: ReadOptions, limits: Limits) -> Mapping
     A group with a fault of its own has the error in place of its sales. Faults of the whole file raise.
     An item that has a cost in `limits` needs none in the sales.
     """
-    table = load_table(source, options, _roles(options))
+    table = load_table(source, options, sales_roles(options))
     try:
         return _groups(table, options, limits)
     except NeedsOptions as error:
@@ -133,15 +132,10 @@ def read_plan(source: Source, sales: Sales, options: ReadOptions | None = None, 
     """
     options = options or ReadOptions()
     try:
-        table = load_table(source, ReadOptions(), _roles(options))
+        table = load_table(source, ReadOptions(), sales_roles(options))
         return assemble_plan(table, find_plan_layout(table, sales, options), sales, options, group)
     except InputError as error:
         raise InputError(f"The plan: {error}") from None
-
-
-def _roles(options: ReadOptions) -> RoleOf:
-    """The search for the header asks about the same cells many times."""
-    return cache(partial(sales_role, options=options))
 
 
 def _read_one(source: Source, cost: Any, **given: Any) -> Sales:
