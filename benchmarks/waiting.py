@@ -1,8 +1,8 @@
 """How long an analyst waits for `recommend`. Each figure is a whole command in a fresh process."""
 
 import os
-import statistics
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
@@ -11,11 +11,11 @@ import pandas as pd
 
 from benchmarks.measure import DATA, Rows, command, command_memory, duration, python, ratio
 
-WEEKS, TURNS = 156, 11
+WEEKS, TURNS = 156, 21
 
 
 def on_the_example() -> Rows:
-    """The three take turns, so that drift falls on all alike. A first run finds no compiled solver."""
+    """Ratios are taken within each turn, so that drift cancels. A first run finds no compiled solver."""
     yield [f"on the example, median of {TURNS}", "time", "ratio"]
     with TemporaryDirectory() as scratch:
         command("example", "-o", sales := Path(scratch, "sales.csv"))
@@ -25,10 +25,10 @@ def on_the_example() -> Rows:
                 first, warm = (command("recommend", sales, "--cost", "cost") for _ in range(2))
             return python("-c", "import pandas, pyarrow"), warm, first
 
-        imports, warm, first = map(statistics.median, zip(*map(turn, range(TURNS)), strict=True))
-    yield ["importing pandas and pyarrow", duration(imports), ""]
-    yield ["a warm `recommend`", duration(warm), f"{ratio(warm, imports)} the imports"]
-    yield ["the first `recommend`", duration(first), f"{ratio(first, warm)} a warm one"]
+        imports, warm, first = np.transpose([turn(number) for number in range(TURNS)])
+    yield ["importing pandas and pyarrow", duration(median(imports)), ""]
+    yield ["a warm `recommend`", duration(median(warm)), f"{median(warm / imports):.2f}× the imports"]
+    yield ["the first `recommend`", duration(median(first)), f"{median(first / warm):.2f}× a warm one"]
 
 
 def at_scale() -> Rows:
