@@ -40,7 +40,7 @@ class HeldOut:
     @classmethod
     def of(cls, model: ShopModel) -> Self:
         version, past = model.versions[0], model.past
-        fit, periods = model.fits[version.shape], np.arange(len(past.panel.units))
+        fit, periods = model.likeliest, np.arange(len(past.panel.units))
         count = min(MOST_FOLDS, len(periods) // PERIODS_A_FOLD)
         if count < 2:
             return cls(model, (), periods[:0], past.panel.units[:0])
@@ -79,7 +79,7 @@ class HeldOut:
         if not self.folds or market.constraints.shelf.fixed.all():
             return np.nan, np.nan
         version, constraints = self.model.versions[0], market.constraints
-        zone, shelf = Zone.of(self.model.fits[version.shape], market.stores), constraints.shelf
+        zone, shelf = Zone.of(self.model.likeliest, market.stores), constraints.shelf
         tilts = Tilts.of(zone, version.posterior.mean, shelf.current, constraints.margins, ~shelf.fixed)
         means = Coefficients.stacked([Cautious.of(trained, tilts).mean for trained, _ in self.folds])
         tops = climbed(

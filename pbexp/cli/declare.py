@@ -4,6 +4,7 @@ typer does the same, but it checks values with pydantic, and loading the two tak
 """
 
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import is_dataclass
 from functools import cache
@@ -111,9 +112,8 @@ class _Whole(click.ParamType[int]):
         self.range = click.IntRange(least, most)
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
-        digits, _, fraction = str(value).strip().partition(".")
         try:
-            number = int(value if fraction.strip("0") else digits)
+            number = int(re.sub(r"\.0*$", "", str(value).strip()))
         except ValueError:
             self.fail(f"{value!r} is not a whole number.", param, ctx)
         return self.range.convert(number, param, ctx)
