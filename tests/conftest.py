@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from pbexp import cli
+from pbexp.common.dialect import speaking
 
 SHARED = Path(__file__).parents[2] / "shared"
 WITHOUT_SOLVER = (
@@ -21,6 +22,13 @@ WITHOUT_SOLVER = (
 def pytest_collection_modifyitems(items):
     """The paper's sweep starts first, and compiles the solver. Meanwhile the other workers run what needs none."""
     items.sort(key=lambda item: not item.nodeid.startswith(WITHOUT_SOLVER))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _options_as_flags():
+    """Inner functions spell options as the command line does. Public ones still spell them as Python does."""
+    with speaking("shell"):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -10,6 +10,7 @@ import click
 
 from pbexp import __version__
 from pbexp.cli import advice, methods, research, samples, trial
+from pbexp.common.dialect import speaking
 from pbexp.common.errors import InputError, NeedsOptions, PbexpError
 from pbexp.common.garbage import collect_seldom
 
@@ -55,7 +56,8 @@ def run(arguments: list[str]) -> int:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        return int(app(arguments, prog_name="pbexp", standalone_mode=False) or 0)
+        with speaking("shell"):
+            return int(app(arguments, prog_name="pbexp", standalone_mode=False) or 0)
     except (click.Abort, KeyboardInterrupt):
         log.info("Interrupted.")
         return INTERRUPTED

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import TypeVar
 
 from pbexp.common.cluster import on_cluster
+from pbexp.common.dialect import Dialect, dialect, speaking
 from pbexp.common.errors import PbexpError
 from pbexp.common.threads import one_thread
 from pbexp.common.workers import Workers, cores, on_this_machine
@@ -30,7 +31,7 @@ def fan_out(
 
     Tasks are drawn in the caller's thread, and only as outcomes are taken, so memory does not grow with their number.
     """
-    attempt = partial(_attempt, work)
+    attempt = partial(_attempt, work, dialect())
     processes = min(jobs or cores(), count)
     if not scheduler and processes <= 1:
         yield from ((task, attempt(task)) for task in tasks)
@@ -52,9 +53,9 @@ def _as_finished(
             yield running.pop(future), future.result()
 
 
-def _attempt(work: Callable[[Task], Result], task: Task) -> Result | Failure:
+def _attempt(work: Callable[[Task], Result], spoken: Dialect, task: Task) -> Result | Failure:
     try:
-        with one_thread():
+        with one_thread(), speaking(spoken):
             return work(task)
     except PbexpError as error:
         return Failure(str(error))

@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
+from pbexp.common.dialect import speaking
 from pbexp.common.errors import InputError, NeedsOptions, PbexpError, PbexpWarning, suggestion
 from pbexp.common.progress import log
 from pbexp.common.spelling import in_python
@@ -31,7 +32,8 @@ def public(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
         notices: list[str] = []
         token = _notices.set(notices)
         try:
-            result = function(*arguments, **keywords)
+            with speaking("python"):
+                result = function(*arguments, **keywords)
         except PbexpError as error:
             error.args = (in_python(str(error)),)
             if isinstance(error, NeedsOptions):

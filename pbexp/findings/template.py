@@ -1,0 +1,43 @@
+"""Fill in the wording of a finding. Templates are Python's format strings, with these additions:
+
+| field | gives |
+| --- | --- |
+| `{items}` | item 'a', or items 'a', 'b' |
+| `{periods}` | 2024-01-01, or 2024-01-01 to 2024-03-04 |
+| `{remedy}` | the finding's options with their values |
+| `{--by}`, `{--every week}` | that option, as the reader would type it |
+| `{pbexp trial}` | that command, likewise |
+| `{count:#store}` | 1 store, or 2 stores |
+| any other tuple or list | its first few entries, quoted |
+"""
+
+from collections.abc import Mapping, Sequence
+from string import Formatter
+from typing import Any
+
+from pbexp.common.dialect import command, option, options
+from pbexp.common.errors import counted, listing
+
+
+class _Wording(Formatter):
+    def get_value(self, key: int | str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
+        name, _, argument = str(key).partition(" ")
+        if name.startswith("--"):
+            return option(name.removeprefix("--").replace("-", "_"), argument or None)
+        if name == "pbexp":
+            return command(argument)
+        value = kwargs[name]
+        if name == "items":
+            return f"item{'s' if len(value) > 1 else ''} {listing(value)}"
+        if name == "periods":
+            return " to ".join(dict.fromkeys([*value[:1], *value[-1:]]))
+        return options(value) if name == "remedy" else value
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec.startswith("#"):
+            return counted(value, format_spec.removeprefix("#"))
+        return listing(value) if isinstance(value, tuple | list) else format(value, format_spec)
+
+
+def filled(template: str, fields: Mapping[str, Any]) -> str:
+    return _Wording().vformat(template, (), fields)
