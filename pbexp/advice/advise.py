@@ -27,10 +27,10 @@ from pbexp.common.threads import one_thread
 from pbexp.demand.history import History
 from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Sales
+from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.evidence import trusted_model
-from pbexp.demand.shop.model import ShopModel
+from pbexp.demand.shop.forms import FORMS
 from pbexp.demand.shop.panel import Panel
-from pbexp.demand.shop.shapes import SHAPES
 
 METHOD = "recommend"
 FEWEST_PERIODS = 5
@@ -38,7 +38,7 @@ FEWEST_PERIODS = 5
 
 @dataclass(frozen=True)
 class Request:
-    """What `recommend` is asked besides the sales. `model` names one shape, and `timeless` leaves out the calendar.
+    """What `recommend` is asked besides the sales. `model` names one form, and `timeless` leaves out the calendar.
 
     `trial` is the plan of a trial that the sales hold, and `trial_command` the command that would plan one. Advice that
     is only the start `for_trial` can do without any change of price.
@@ -59,7 +59,7 @@ class Request:
         require_whole("seed", self.seed, 0, MAX_SEED)
         require_choice("baseline", self.baseline, get_args(Baseline))
         if self.model is not None:
-            require_choice("model", self.model, SHAPES)
+            require_choice("model", self.model, FORMS)
 
 
 def recommend(
@@ -89,7 +89,7 @@ def advise(sales: Sales, request: Request, zone_rules: Mapping[str, Rules] | Non
         return advice
 
 
-def fitted(sales: Sales, request: Request) -> ShopModel:
+def fitted(sales: Sales, request: Request) -> ModelAverage:
     """The demand model, or why there can be none."""
     panel = Panel.of(sales, request.timeless)
     if (periods := int(panel.seen.any(axis=2).sum())) < (needed := min(FEWEST_PERIODS, len(sales.items) + 2)):
@@ -112,7 +112,7 @@ def price_lists(sales: Sales) -> dict[str, Bools]:
     return {name: zones == name for name in dict.fromkeys(zones.tolist())}
 
 
-def market_in(model: ShopModel, stores: Bools, request: Request) -> Market:
+def market_in(model: ModelAverage, stores: Bools, request: Request) -> Market:
     return Market.of(model, stores, request.rules, request.baseline, np.random.default_rng(request.seed))
 
 

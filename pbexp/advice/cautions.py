@@ -10,9 +10,9 @@ from pbexp.advice.slips import about_costs, about_prices, stops_dead
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.errors import listing, named
 from pbexp.demand.sales import Sales
+from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.design import Past
 from pbexp.demand.shop.evidence import Tried
-from pbexp.demand.shop.model import ShopModel
 from pbexp.demand.shop.panel import Panel
 
 BULK_DISCOUNT = 0.02  # by which larger orders pay less, on average
@@ -43,7 +43,7 @@ def objection(market: Market, held_out: HeldOut, prices: Floats, elasticities: F
     return None
 
 
-def about_sales(model: ShopModel) -> Iterator[str]:
+def about_sales(model: ModelAverage) -> Iterator[str]:
     panel = model.past.panel
     sales = panel.sales
     yield from sales.warnings
@@ -103,7 +103,7 @@ def _bulk_priced(sales: Sales) -> Bools:
     return totals > BULK_DISCOUNT * counts
 
 
-def _about_units(model: ShopModel) -> Iterator[str]:
+def _about_units(model: ModelAverage) -> Iterator[str]:
     panel, fit = model.past.panel, model.likeliest
     items, counted = panel.sales.items, panel.seen & ~panel.sold_out
     if (never := panel.units.max(axis=(0, 1)) <= 0).any():
@@ -129,12 +129,12 @@ def _about_entanglement(past: Past) -> Iterator[str]:
     """The model allows for each of these, which widens the intervals. This says why they are wide."""
     panel = past.panel
     causes: dict[str, list[Floats]] = {}
-    for rhythm in past.rhythms:
-        if rhythm.terms[0].name not in ("drift", "peaks"):
-            causes.setdefault(rhythm.title, []).append(rhythm.columns[:, None, None])
-    for influence in past.conditions.influences:
-        if influence.role != "timing" and past.evidence is past.conditions:
-            causes.setdefault(influence.title, []).append(influence.columns)
+    for component in past.components:
+        if component.terms[0].name not in ("drift", "peaks"):
+            causes.setdefault(component.title, []).append(component.columns[:, None, None])
+    for covariate in past.conditions.covariates:
+        if covariate.role != "timing" and past.evidence is past.conditions:
+            causes.setdefault(covariate.title, []).append(covariate.columns)
     for title, columns in causes.items():
         explained = [panel.varying[j] and _explained(panel, j, columns) > ENTANGLED for j in range(len(panel.varying))]
         if any(explained):

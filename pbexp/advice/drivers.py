@@ -7,9 +7,9 @@ import numpy as np
 
 from pbexp.advice.curves import FLOOR
 from pbexp.common.arrays import Bools, Floats
+from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.conditions import Conditions
-from pbexp.demand.shop.model import ShopModel
-from pbexp.demand.shop.seasons import Rhythm
+from pbexp.demand.shop.seasons import Component
 
 REGULAR, DISCOUNTS, UNEXPLAINED = "regular prices", "discounts", "unexplained"
 NEGLIGIBLE = 0.005  # a smaller swing is left out
@@ -27,8 +27,8 @@ class Driver:
     swing: float
 
 
-def drivers(model: ShopModel, stores: Bools) -> tuple[Driver, ...]:
-    """By the likeliest shape: the largest first, and last what none of them explains."""
+def drivers(model: ModelAverage, stores: Bools) -> tuple[Driver, ...]:
+    """By the likeliest form: the largest first, and last what none of them explains."""
     fit, past = model.likeliest, model.past
     design = replace(
         fit.design, store_sizes=fit.design.store_sizes[stores], sensitivities=fit.design.sensitivities[stores]
@@ -46,23 +46,25 @@ def drivers(model: ShopModel, stores: Bools) -> tuple[Driver, ...]:
 
     found = [
         driver(title, fitted, design.units(fit.best, conditions, calendar)[0])
-        for title, conditions, calendar in _without_each(_in_stores(past.conditions, stores), past.rhythms)
+        for title, conditions, calendar in _without_each(_in_stores(past.conditions, stores), past.components)
     ]
     found = sorted((each for each in found if each.swing >= NEGLIGIBLE), key=lambda each: -each.swing)
     return (*found, driver(UNEXPLAINED, units, fitted))
 
 
-def _without_each(met: Conditions, calendar: Sequence[Rhythm]) -> Iterator[tuple[str, Conditions, Sequence[Rhythm]]]:
+def _without_each(
+    met: Conditions, calendar: Sequence[Component]
+) -> Iterator[tuple[str, Conditions, Sequence[Component]]]:
     yield REGULAR, replace(met, price=met.depth), calendar
     if met.depth.any():
         yield DISCOUNTS, replace(met, price=met.price - met.depth, depth=np.zeros_like(met.depth)), calendar
-    for title in dict.fromkeys([*(each.title for each in calendar), *(each.title for each in met.influences)]):
-        influences = tuple(each for each in met.influences if each.title != title)
-        yield title, replace(met, influences=influences), [each for each in calendar if each.title != title]
+    for title in dict.fromkeys([*(each.title for each in calendar), *(each.title for each in met.covariates)]):
+        covariates = tuple(each for each in met.covariates if each.title != title)
+        yield title, replace(met, covariates=covariates), [each for each in calendar if each.title != title]
 
 
 def _in_stores(met: Conditions, stores: Bools) -> Conditions:
-    influences = tuple(
-        replace(each, columns=each.columns[:, stores]) if each.columns.shape[1] > 1 else each for each in met.influences
+    covariates = tuple(
+        replace(each, columns=each.columns[:, stores]) if each.columns.shape[1] > 1 else each for each in met.covariates
     )
-    return Conditions(met.price[:, stores], met.depth[:, stores], met.on_sale[:, stores], influences)
+    return Conditions(met.price[:, stores], met.depth[:, stores], met.on_sale[:, stores], covariates)

@@ -1,4 +1,4 @@
-"""Checks on periods that the fit has not seen. Both use the likeliest version of the model, made linear.
+"""Checks on periods that the fit has not seen. Both use the likeliest candidate of the model, made linear.
 
 The gain: for each fold, prices are chosen afresh from the other folds. A fit of the fold alone, with looser priors,
 then says what they earn. It is independent of the choice, so this estimate has no optimiser's curse, but it is noisy.
@@ -12,10 +12,10 @@ import numpy as np
 
 from pbexp.advice.market import Market, climbed
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.shop.caution import Cautious, Tilts
+from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.evidence import Tried
 from pbexp.demand.shop.gaussian import Gaussian
-from pbexp.demand.shop.model import ShopModel
+from pbexp.demand.shop.near_optimality import Gradients, NearOptimal
 from pbexp.demand.shop.terms import Coefficients
 from pbexp.demand.shop.today import Zone
 
@@ -32,23 +32,23 @@ class HeldOut:
     the earlier ones, as period × store × item.
     """
 
-    model: ShopModel
+    model: ModelAverage
     folds: tuple[tuple[Gaussian, Gaussian], ...]
     later: Ints
     forecast: Floats
 
     @classmethod
-    def of(cls, model: ShopModel) -> Self:
-        version, past = model.versions[0], model.past
+    def of(cls, model: ModelAverage) -> Self:
+        candidate, past = model.candidates[0], model.past
         fit, periods = model.likeliest, np.arange(len(past.panel.units))
         count = min(MOST_FOLDS, len(periods) // PERIODS_A_FOLD)
         if count < 2:
             return cls(model, (), periods[:0], past.panel.units[:0])
 
         def posterior(chosen: Bools, factors: Mapping[str, float]) -> Gaussian:
-            prior = version.prior.rescaled(factors)
+            prior = candidate.prior.rescaled(factors)
             return Gaussian.of(model.linearised.information(chosen), prior).without(
-                prior.indices(version.zeroed), prior
+                prior.indices(candidate.zeroed), prior
             )
 
         fold = periods * min(count * STRETCHES_A_FOLD, len(periods)) // len(periods) % count
@@ -58,7 +58,7 @@ class HeldOut:
         loose = {term.name: LOOSER for term in fit.design.price_terms if not term.mean}
         folds = tuple((posterior(fold != k, {}), posterior(fold == k, loose)) for k in range(count))
         later = periods >= (1 - LATER) * len(periods)
-        forecast = fit.design.units(posterior(~later, {}).mean, past.conditions, past.rhythms)[0, later]
+        forecast = fit.design.units(posterior(~later, {}).mean, past.conditions, past.components)[0, later]
         return cls(model, folds, periods[later], forecast * past.panel.seen[later])
 
     def forecast_error(self, stores: Bools) -> float:
@@ -78,10 +78,10 @@ class HeldOut:
         """The mean over the folds, and its standard error."""
         if not self.folds or market.constraints.shelf.fixed.all():
             return np.nan, np.nan
-        version, constraints = self.model.versions[0], market.constraints
+        candidate, constraints = self.model.candidates[0], market.constraints
         zone, shelf = Zone.of(self.model.likeliest, market.stores), constraints.shelf
-        tilts = Tilts.of(zone, version.posterior.mean, shelf.current, constraints.margins, ~shelf.fixed)
-        means = Coefficients.stacked([Cautious.of(trained, tilts).mean for trained, _ in self.folds])
+        gradients = Gradients.of(zone, candidate.posterior.mean, shelf.current, constraints.margins, ~shelf.fixed)
+        means = Coefficients.stacked([NearOptimal.of(trained, gradients).mean for trained, _ in self.folds])
         tops = climbed(
             lambda prices: (zone.units(means, prices) * constraints.margins(prices)).sum(axis=-1),
             np.tile(shelf.current, (len(means), 1)),

@@ -10,8 +10,8 @@ from pbexp.advice.rules import Constraints, Rules, Shelf, decimals_of
 from pbexp.advice.rules.defaults import REACH
 from pbexp.advice.uplift import Baseline
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.shop.caution import with_caution
-from pbexp.demand.shop.model import ShopModel
+from pbexp.demand.shop.averaging import ModelAverage
+from pbexp.demand.shop.near_optimality import near_optimal
 from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.today import Today
 from pbexp.solver.hills import climb_all
@@ -28,7 +28,7 @@ class Market:
     Prices and gains come from `today`, which is cautious. Elasticities come from `plain`, the data's own word.
     """
 
-    model: ShopModel
+    model: ModelAverage
     stores: Bools
     constraints: Constraints
     baseline: Floats
@@ -36,14 +36,14 @@ class Market:
     plain: Today
 
     @classmethod
-    def of(cls, model: ShopModel, stores: Bools, rules: Rules, baseline: Baseline, rng: np.random.Generator) -> Self:
+    def of(cls, model: ModelAverage, stores: Bools, rules: Rules, baseline: Baseline, rng: np.random.Generator) -> Self:
         panel = model.past.panel
         constraints = rules.on(_shelf(panel, stores))
         shelf = constraints.shelf
         draws = DRAWS if len(shelf.items) <= MANY_ITEMS else DRAWS_OF_MANY
         chosen = ~shelf.fixed | shelf.fixed.all()
-        today = with_caution(model, stores, shelf.current, constraints.margins, chosen, draws, rng)
-        plain = replace(today, weights=model.shapes, means=model.means(), draws=model.draws(draws, rng))
+        today = near_optimal(model, stores, shelf.current, constraints.margins, chosen, draws, rng)
+        plain = replace(today, weights=model.forms, means=model.means(), draws=model.draws(draws, rng))
         average = average_prices(panel.prices, panel, stores)
         return cls(model, stores, constraints, shelf.current if baseline == "current" else average, today, plain)
 

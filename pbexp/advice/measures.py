@@ -39,7 +39,7 @@ def r2_of(market: Market) -> Floats:
     """The share of the variance of each item's sales that the fit explains."""
     model, panel = market.model, market.model.past.panel
     seen = panel.seen & market.stores[:, None]
-    expected = sum(weight * model.fits[name].expected for name, weight in model.shapes.items())
+    expected = sum(weight * model.fits[name].expected for name, weight in model.forms.items())
     means = (panel.units * seen).sum(axis=0) / seen.sum(axis=0).clip(1)
     residual, total = (((panel.units - each) ** 2 * seen).sum(axis=(0, 1)) for each in (expected, means))
     return (1 - residual / np.where(total > 0, total, np.nan)).clip(0)

@@ -3,7 +3,7 @@
 import math
 
 from pbexp.advice.uplift import Uplift
-from pbexp.demand.shop.model import ShopModel
+from pbexp.demand.shop.averaging import ModelAverage
 
 WORTHWHILE = 0.002  # a smaller gain is not worth new price labels
 
@@ -35,11 +35,11 @@ def conclusion(uplift: Uplift, objective: str, objection: str | None) -> str:
     return f"The data do not support a price change. The best guess is {gain}, but {reason}."
 
 
-def allowances(model: ShopModel) -> tuple[str, ...]:
+def allowances(model: ModelAverage) -> tuple[str, ...]:
     """What the model allows for besides prices."""
     past, panel = model.past, model.past.panel
-    titles = [each.title for each in past.rhythms]
-    titles += [each.title for each in past.conditions.influences if each.role != "timing"]
+    titles = [each.title for each in past.components]
+    titles += [each.title for each in past.conditions.covariates if each.role != "timing"]
     found = {
         "stockpiling": model.belief_in("dip") > 0.5,
         "inflation": (panel.money != 1).any(),
@@ -49,7 +49,7 @@ def allowances(model: ShopModel) -> tuple[str, ...]:
     return tuple(dict.fromkeys([*titles, *(title for title, holds in found.items() if holds)]))
 
 
-def grounds(model: ShopModel, uplift: Uplift, objective: str) -> str:
+def grounds(model: ModelAverage, uplift: Uplift, objective: str) -> str:
     """The last sentences of the verdict."""
     sentences = []
     if allowed := allowances(model):

@@ -9,9 +9,9 @@ from pbexp.advice.market import Market
 from pbexp.advice.uplift import Evidence
 from pbexp.common.arrays import Bools
 from pbexp.common.errors import counted, listing, named
+from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.evidence import Instrumented, Tried
 from pbexp.demand.shop.evidence.instrument import STRONG
-from pbexp.demand.shop.model import ShopModel
 from pbexp.demand.shop.today import Zone
 
 FAITHFUL = 0.8  # a store that charged fewer of the plan's prices did not follow it
@@ -29,7 +29,7 @@ class Findings:
     objection: str | None = None
 
     @classmethod
-    def of(cls, model: ShopModel) -> "Findings":
+    def of(cls, model: ModelAverage) -> "Findings":
         if isinstance(model.past, Tried):
             return _of_trial(model.past)
         if isinstance(model.past, Instrumented):
@@ -44,11 +44,11 @@ class Findings:
         tried = past.varied if isinstance(past, Tried) else ~past.weak
         return replace(self, statement=f"{self.statement} {self._contradiction(market, past.history, tried)}".strip())
 
-    def _contradiction(self, market: Market, history: ShopModel, tried: Bools) -> str:
+    def _contradiction(self, market: Market, history: ModelAverage, tried: Bools) -> str:
         """A sentence if the two disagree about the average elasticity, or else about some items' own."""
-        zones = {name: Zone.of(history.fits[name], market.stores) for name in history.shapes}
+        zones = {name: Zone.of(history.fits[name], market.stores) for name in history.forms}
         draws = history.draws(market.plain.count, np.random.default_rng(0))
-        before = replace(market.plain, zones=zones, weights=history.shapes, means=history.means(), draws=draws)
+        before = replace(market.plain, zones=zones, weights=history.forms, means=history.means(), draws=draws)
         new, old = market.elasticities()[1], replace(market, plain=before).elasticities()[1]
         compared = (
             tried & history.past.panel.varying & ~market.constraints.shelf.fixed & np.isfinite((new + old).sum(0))
@@ -69,7 +69,7 @@ class Findings:
         return f"The {self.evidence} contradicts history about {named(items, odd)}." if odd.any() else ""
 
 
-def _suggestion(model: ShopModel) -> str:
+def _suggestion(model: ModelAverage) -> str:
     panel, cost = model.past.panel, model.past.panel.sales.cost
     if cost is None or not panel.varying.any() or len(np.unique(cost)) <= 2 * len(panel.varying):
         return ""

@@ -1,6 +1,6 @@
 """What a trial should cost and bring, from many imagined ones.
 
-Near the current prices, earnings are a parabola in the logs of the prices. Its slopes are the tilts, which a trial
+Near the current prices, earnings are a parabola in the logs of the prices. Its slopes are the gradients, which a trial
 measures.
 """
 
@@ -11,16 +11,16 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from pbexp.advice.trial.rehearsal import Rehearsal, normal_draws
+from pbexp.advice.trial.preposterior import Preposterior, normal_draws
 from pbexp.advice.verdict import WORTHWHILE
 from pbexp.common.arrays import Floats
-from pbexp.demand.shop.caution import MISJUDGED, Cautious, Tilts
 from pbexp.demand.shop.evidence import Tried
 from pbexp.demand.shop.gaussian import Gaussian
+from pbexp.demand.shop.near_optimality import MISJUDGED, Gradients, NearOptimal
 from pbexp.demand.shop.terms import Coefficients
 
 SHOPS, DRAWS = 60, 100  # imagined shops, and draws from the posterior in each
-MOST_TILTS = 900  # shops × items
+MOST_GRADIENTS = 900  # shops × items
 PROBE = 0.05  # in logs of a price
 SWEEPS = 4
 SLIGHT = 0.01  # a gain that is surely below this settles that prices should stay
@@ -47,50 +47,53 @@ class Outlook(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Belief:
-    """One view of demand: the `units` at any lists of prices, and the free items' true tilts in imagined `shops`."""
+    """One view of demand: the `units` at any lists of prices, and the free items' true gradients in imagined
+    `shops`."""
 
-    rehearsal: Rehearsal
+    preposterior: Preposterior
     units: Callable[[Floats], Floats]
     shops: Floats
 
     @classmethod
-    def in_history(cls, rehearsal: Rehearsal, rng: np.random.Generator) -> Self:
-        market, steps = rehearsal.market, PROBE * np.eye(len(rehearsal.free))[rehearsal.free]
+    def in_history(cls, preposterior: Preposterior, rng: np.random.Generator) -> Self:
+        market, steps = preposterior.market, PROBE * np.eye(len(preposterior.free))[preposterior.free]
         lists = market.constraints.shelf.current * np.exp(np.vstack([steps, -steps]))
         rises, falls = np.split(market.drawn_earnings(lists), 2, axis=1)
-        tilts = (rises - falls) / (2 * PROBE) / rehearsal.earnings / rehearsal.revenues
-        return cls(rehearsal, market.today.units, rng.choice(tilts, _shops(rehearsal)))
+        gradients = (rises - falls) / (2 * PROBE) / preposterior.earnings / preposterior.revenues
+        return cls(preposterior, market.today.units, rng.choice(gradients, _shops(preposterior)))
 
     @classmethod
-    def without_history(cls, rehearsal: Rehearsal, rng: np.random.Generator) -> Self:
-        return cls(rehearsal, rehearsal.uninformed_units, rehearsal.uninformed_tilts(_shops(rehearsal), rng))
+    def without_history(cls, preposterior: Preposterior, rng: np.random.Generator) -> Self:
+        return cls(
+            preposterior, preposterior.uninformed_units, preposterior.uninformed_gradients(_shops(preposterior), rng)
+        )
 
     def earnings(self, prices: Floats) -> Floats:
-        return (self.units(prices) * self.rehearsal.market.constraints.margins(prices)).sum(axis=-1)
+        return (self.units(prices) * self.preposterior.market.constraints.margins(prices)).sum(axis=-1)
 
     @cached_property
     def curvature(self) -> Floats:
         """Over today's earnings."""
-        free, current = self.rehearsal.free, self.rehearsal.market.constraints.shelf.current
+        free, current = self.preposterior.free, self.preposterior.market.constraints.shelf.current
         steps = PROBE * np.vstack([np.zeros(len(free)), np.eye(len(free))[free]])
         even = np.array(
             [sum(self.earnings(current * np.exp(way * (step + steps))) for way in (1, -1)) for step in steps]
         )
-        return (even[1:, 1:] - even[1:, :1] - even[:1, 1:] + even[0, 0]) / (2 * PROBE**2 * self.rehearsal.earnings)
+        return (even[1:, 1:] - even[1:, :1] - even[:1, 1:] + even[0, 0]) / (2 * PROBE**2 * self.preposterior.earnings)
 
-    def gains(self, tilts: Floats, changes: Floats) -> Floats:
+    def gains(self, gradients: Floats, changes: Floats) -> Floats:
         """From these log changes of the free prices, as a share of today's earnings."""
-        return ((tilts * self.rehearsal.revenues + changes @ self.curvature / 2) * changes).sum(axis=-1)
+        return ((gradients * self.preposterior.revenues + changes @ self.curvature / 2) * changes).sum(axis=-1)
 
     def after(self, covariance: Floats, reach: Reach, confidence: float, rng: np.random.Generator) -> Outlook:
-        """For a trial that leaves the tilts this covariance."""
-        guess = self.rehearsal.tilts.values
-        kept = np.linalg.solve(self.rehearsal.prior, covariance).T  # what is left of an error in the first guess
+        """For a trial that leaves the gradients this covariance."""
+        guess = self.preposterior.gradients.values
+        kept = np.linalg.solve(self.preposterior.prior, covariance).T  # what is left of an error in the first guess
         errors = normal_draws(covariance - kept @ covariance, len(self.shops), rng)
         fitted = self.shops + (guess - self.shops) @ kept.T + errors
         draws = np.array([_cautious(each, covariance, DRAWS, rng) for each in fitted])
         slips = rng.standard_normal((DRAWS, 1)) + rng.standard_normal(draws.shape[1:])
-        draws += (draws - 1) * MISJUDGED * Tried.reliance_on_shape * slips  # a tilt is 1, less what customers do
+        draws += (draws - 1) * MISJUDGED * Tried.reliance_on_form * slips  # a gradient is 1, less what customers do
 
         advice = self._best(draws.mean(axis=1), reach)
         gains = self.gains(draws, advice[:, None])
@@ -102,30 +105,30 @@ class Belief:
             (ends[1] - ends[0]).mean(axis=0), supported.mean(), (~supported & (upper < SLIGHT)).mean(), won.mean()
         )
 
-    def _best(self, tilts: Floats, reach: Reach) -> Floats:
+    def _best(self, gradients: Floats, reach: Reach) -> Floats:
         """The top of each parabola, by moving one group of tied prices at a time."""
-        groups = self.rehearsal.market.constraints.groups[self.rehearsal.free]
-        changes = np.broadcast_to(reach.start, tilts.shape).copy()
+        groups = self.preposterior.market.constraints.groups[self.preposterior.free]
+        changes = np.broadcast_to(reach.start, gradients.shape).copy()
         for group in np.tile(np.unique(groups), SWEEPS):
             members = groups == group
             changes[..., members] = 0
             pull = self.curvature[members].sum(axis=0)
-            slope = tilts[..., members] @ self.rehearsal.revenues[members] + changes @ pull
+            slope = gradients[..., members] @ self.preposterior.revenues[members] + changes @ pull
             top = slope / max(-pull[members].sum(), 1e-12)
             changes[..., members] = top.clip(reach.low[members].max(), reach.high[members].min())[..., None]
         return changes
 
 
-def _shops(rehearsal: Rehearsal) -> int:
+def _shops(preposterior: Preposterior) -> int:
     """Many items average each other out, and take longer."""
-    return int(np.clip(MOST_TILTS // rehearsal.free.sum(), 6, SHOPS))
+    return int(np.clip(MOST_GRADIENTS // preposterior.free.sum(), 6, SHOPS))
 
 
 def _cautious(fitted: Floats, covariance: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """Draws of the tilts as `recommend` would make them: from a model whose only coefficients are the tilts."""
+    """Draws of the gradients as `recommend` would make them: from a model whose only coefficients are the gradients."""
     size = len(fitted)
     posterior = Gaussian(
         fitted, covariance, np.zeros((1, 1)), np.ones((1, 1, 1)), np.zeros((1, 1, size)), size, 0.0, 0.0
     )
-    tilts = Tilts(posterior.mean, fitted, Coefficients(np.eye(size), np.zeros((size, 1, 1))), np.arange(0))
-    return Cautious.of(posterior, tilts).draw(count, rng).shared
+    gradients = Gradients(posterior.mean, fitted, Coefficients(np.eye(size), np.zeros((size, 1, 1))), np.arange(0))
+    return NearOptimal.of(posterior, gradients).draw(count, rng).shared

@@ -9,7 +9,7 @@ from pbexp.advice.recommendation import Recommendation
 from pbexp.advice.rules import Rules
 from pbexp.advice.trial.layout import FEWEST_RUNS, Spells, draw_signs, periods_a_week
 from pbexp.advice.trial.outlook import Belief, Outlook, Reach
-from pbexp.advice.trial.rehearsal import Rehearsal
+from pbexp.advice.trial.preposterior import Preposterior
 from pbexp.advice.trial.scope import Scope
 from pbexp.advice.trial.swings import best_swings
 from pbexp.advice.trial.trial import HORIZON_WEEKS, Trial
@@ -35,10 +35,10 @@ class Planner:
         self.market, rng = self.scope.market, np.random.default_rng(seed)
         self.sales, self.current = self.market.model.past.panel.sales, self.market.constraints.shelf.current
         self.a_week = periods_a_week(self.sales.calendar)
-        self.rehearsal = Rehearsal.of(self.market, self.scope.free)
-        self.beliefs = [Belief.without_history(self.rehearsal, rng)]
+        self.preposterior = Preposterior.of(self.market, self.scope.free)
+        self.beliefs = [Belief.without_history(self.preposterior, rng)]
         if not self.market.constraints.shelf.fixed[self.scope.free].all():
-            self.beliefs.append(Belief.in_history(self.rehearsal, rng))
+            self.beliefs.append(Belief.in_history(self.preposterior, rng))
 
     def trial(self, periods: int | None = None) -> Trial:
         """Of so many periods, or else the shortest that is worth nearly as much as any."""
@@ -74,7 +74,7 @@ class Planner:
     def judged(self, spells: Spells, prices: Floats) -> Trial:
         """With what these prices should cost and teach."""
         answer, free, moves = self.advice.answer, self.scope.free, np.log(prices / self.current)[spells.numbers]
-        reach, covariance = self._reach(moves), self.rehearsal.covariance(moves)
+        reach, covariance = self._reach(moves), self.preposterior.covariance(moves)
         outlooks = [
             each.after(covariance, reach, answer.level, np.random.default_rng(self.seed)) for each in self.beliefs
         ]
@@ -91,9 +91,10 @@ class Planner:
             prices=prices,
             current=self.current,
             objective=answer.objective,
-            earnings=self.rehearsal.earnings,
+            earnings=self.preposterior.earnings,
             cost=self._cost(spells, prices),
-            benefit=self.rehearsal.earnings * float(outlook.gain * self._later(len(moves)) - anyway * self._later(0)),
+            benefit=self.preposterior.earnings
+            * float(outlook.gain * self._later(len(moves)) - anyway * self._later(0)),
             widths=np.where(self.market.constraints.shelf.fixed & free, np.nan, widths),
             later_widths=np.where(self._ruled_out(moves), np.nan, later_widths),
             supported=float(outlook.supported),

@@ -9,7 +9,7 @@ from pbexp.advice.trial.scope import Scope
 from pbexp.common.arrays import Floats
 
 FAINTEST = 0.04
-TYPICAL = 0.1  # much wider swings measure the shape of demand as well as its slope
+TYPICAL = 0.1  # much wider swings measure the form of demand as well as its slope
 
 
 def best_swings(scope: Scope, beliefs: Sequence[Belief], signs: Floats, later: float) -> Floats:
@@ -18,10 +18,10 @@ def best_swings(scope: Scope, beliefs: Sequence[Belief], signs: Floats, later: f
     A swing a costs curvature × a² / 2 in each period of `signs`. It leaves the slope of earnings the variance
     1 / (known + taught × a²), and each of the `later` periods loses that variance over twice the curvature.
     """
-    rehearsal, groups = beliefs[0].rehearsal, scope.groups[:, scope.free]
-    slopes = groups * rehearsal.revenues
+    preposterior, groups = beliefs[0].preposterior, scope.groups[:, scope.free]
+    slopes = groups * preposterior.revenues
     prior, probed = (
-        np.diag(slopes @ each @ slopes.T) for each in (rehearsal.prior, rehearsal.covariance(TYPICAL * signs))
+        np.diag(slopes @ each @ slopes.T) for each in (preposterior.prior, preposterior.covariance(TYPICAL * signs))
     )
     taught = ((1 / probed - 1 / prior) / TYPICAL**2).clip(1e-12)
     known = 1 / np.mean([(belief.shops @ slopes.T) ** 2 for belief in beliefs], axis=(0, 1))

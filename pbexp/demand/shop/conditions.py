@@ -16,18 +16,18 @@ from pbexp.demand.shop.terms import Term
 
 # How many periods back each part of the dip after a cheap period reaches.
 DIP_REACH = {"day": (1, 7, 14, 28), "week": (1, 2, 4, 8), "period": (1, 2, 4, 8), "month": (1,)}
-DIP_SPREADS = np.array([0.4, 0.2, 0.1, 0.05])
+DIP_SDS = np.array([0.4, 0.2, 0.1, 0.05])
 MOST_LIFT = 3.0  # in logs; the dip after a still deeper cut is no deeper
 MOST_LEVELS = 30  # of a category; rarer ones are taken together
 
-Role: TypeAlias = Literal["pull", "level", "timing"]
+Role: TypeAlias = Literal["utility", "level", "timing"]
 
 
 @dataclass(frozen=True, eq=False)
-class Influence:
+class Covariate:
     """Columns (period × store × item × column) and the terms whose coefficients multiply them. Zero is an ordinary day.
 
-    What the first, shared, term adds to one item's `pull` may come out of the others' sales, while a `level` is
+    What the first, shared, term adds to one item's `utility` may come out of the others' sales, while a `level` is
     its own affair. `timing` moves purchases between periods, so it adds where the others multiply.
     """
 
@@ -37,7 +37,7 @@ class Influence:
     role: Role = "level"
 
     def role_of(self, term: Term) -> Role:
-        return "level" if self.role == "pull" and term.own else self.role
+        return "level" if self.role == "utility" and term.own else self.role
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +47,10 @@ class Conditions:
     price: Floats
     depth: Floats
     on_sale: Bools
-    influences: tuple[Influence, ...] = ()
+    covariates: tuple[Covariate, ...] = ()
 
 
-def dip(panel: Panel, price: Floats, periods: Calendar) -> Iterator[Influence]:
+def dip(panel: Panel, price: Floats, periods: Calendar) -> Iterator[Covariate]:
     """Customers buy ahead: a part of what a low price adds to one period is missing from the next ones.
 
     Each column is the share by which this period's price sells more than those of an earlier stretch did. So it is
@@ -68,19 +68,19 @@ def dip(panel: Panel, price: Floats, periods: Calendar) -> Iterator[Influence]:
         stretches = zip([0, *reaches], reaches, strict=False)
         return np.stack([sum(map(over, range(near + 1, far + 1))) / (far - near) for near, far in stretches], axis=-1)
 
-    plain, spread = leads(panel.rough_elasticity), DIP_SPREADS[: len(reaches)]
+    plain, spread = leads(panel.rough_elasticity), DIP_SDS[: len(reaches)]
     of_deep_cuts = leads(2 * panel.rough_elasticity) / 2 - plain
-    shared = Term("dip", np.tile(spread, 2), 2 * len(reaches), doubt=0.5)
-    yield Influence("stockpiling", np.concatenate([plain, of_deep_cuts], axis=-1), (shared,), "timing")
+    shared = Term("dip", np.tile(spread, 2), 2 * len(reaches), spike=0.5)
+    yield Covariate("stockpiling", np.concatenate([plain, of_deep_cuts], axis=-1), (shared,), "timing")
     own = Term("dip of each", 0.07, own=True, learnt=True)
-    yield Influence("stockpiling", plain @ spread[:, None], (own,), "timing")
+    yield Covariate("stockpiling", plain @ spread[:, None], (own,), "timing")
 
 
-def habit(panel: Panel, periods: Calendar) -> Iterator[Influence]:
+def seasonal_prices(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
     """The prices that other years had at this time of year.
 
     Prices that follow the season mark peaks too sharp for the waves. With this beside them, only a price that
-    departs from the habit counts as evidence of the effect of price.
+    departs from the seasonal_prices counts as evidence of the effect of price.
     """
     past, days = panel.sales.calendar.days, periods.days
     if panel.timeless or past is None or days is None or not has_seasons(panel.sales.calendar):
@@ -100,17 +100,17 @@ def habit(panel: Panel, periods: Calendar) -> Iterator[Influence]:
         [np.einsum("ty,tyj->tj", shares, each[nearest] - each.mean(axis=0)) for each in (unusual, marked)], -1
     )
     columns = np.concatenate(np.broadcast_arrays(own, own.mean(axis=1, keepdims=True)), axis=-1)
-    yield Influence("season", columns[:, None], (Term("habit", 1.5, 4, doubt=0.5),))
+    yield Covariate("season", columns[:, None], (Term("seasonal_prices", 1.5, 4, spike=0.5),))
 
 
-def range_on_sale(panel: Panel, on_sale: Bools, shares: Floats) -> Iterator[Influence]:
+def range_on_sale(panel: Panel, on_sale: Bools, shares: Floats) -> Iterator[Covariate]:
     """The share of the volume that is on sale, against today's: a launch takes sales from the other items."""
     if (panel.on_sale != panel.on_sale[-1]).any():
         change = on_sale @ shares - panel.on_sale[-1] @ shares
-        yield Influence("launches", change[..., None, None], (Term("range", 1.0), Term("range of each", 0.5, own=True)))
+        yield Covariate("launches", change[..., None, None], (Term("range", 1.0), Term("range of each", 0.5, own=True)))
 
 
-def controls(panel: Panel, values: Mapping[str, Floats]) -> Iterator[Influence]:
+def controls(panel: Panel, values: Mapping[str, Floats]) -> Iterator[Covariate]:
     """The file's controls at these values, in which NaN stands for an ordinary day."""
     for name, control in panel.sales.controls.items():
         past = laid_out(panel.sales, control.values)
@@ -119,7 +119,7 @@ def controls(panel: Panel, values: Mapping[str, Floats]) -> Iterator[Influence]:
         columns = _coded(control, past, values[name])
         size, differs = columns.shape[-1], np.fmax.reduce(past, axis=2) > np.fmin.reduce(past, axis=2)
         terms = Term(f"control {name}", 1.0, size), Term(f"each item's {name}", 0.15, size, own=True, learnt=True)
-        yield Influence(name, columns, terms, "pull" if differs.any() and control.levels is None else "level")
+        yield Covariate(name, columns, terms, "utility" if differs.any() and control.levels is None else "level")
 
 
 def is_flag(control: Control) -> bool:

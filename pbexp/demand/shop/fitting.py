@@ -1,4 +1,4 @@
-"""Fit one shape by Gauss-Newton steps, learning the spreads of its priors on the way."""
+"""Fit one form by Gauss-Newton steps, learning the spreads of its priors on the way."""
 
 import math
 from collections.abc import Mapping
@@ -11,15 +11,15 @@ import numpy as np
 from pbexp.common.arrays import Floats
 from pbexp.demand.shop import stores
 from pbexp.demand.shop.design import Design, Past
+from pbexp.demand.shop.forms.interface import Form
 from pbexp.demand.shop.gaussian import Gaussian, Information
 from pbexp.demand.shop.linearised import Linearised
 from pbexp.demand.shop.noise import Noise
 from pbexp.demand.shop.residuals import LEAST, learnt_noise
-from pbexp.demand.shop.shapes.interface import Shape
 from pbexp.demand.shop.terms import Coefficients, Prior
 
 LEAST_STEPS, MOST_STEPS = 3, 20
-PLAIN_EVIDENCE = 250  # observations, up to which the evidence between shapes counts in full
+PLAIN_EVIDENCE = 250  # observations, up to which the evidence between forms counts in full
 HOPELESS = 40  # in tempered deviance
 STEADY = 0.1  # a change in the log of the noise's variance
 SETTLED = 0.03  # a step's squared length in standard errors, for each degree of freedom
@@ -27,11 +27,11 @@ CONVICTION = 0.5  # how many well-measured coefficients the first guess at a spr
 
 
 @dataclass(frozen=True, eq=False)
-class ShapeFit:
-    """The likeliest model of one shape so far.
+class FormFit:
+    """The likeliest model of one form so far.
 
     `factors` rescale the spreads of the first guess, and `freedom` is what the fit spends on each item. The noise
-    has `inflation` times the variance that the first shape found.
+    has `inflation` times the variance that the first form found.
     """
 
     design: Design
@@ -44,19 +44,19 @@ class ShapeFit:
     inflation: float = 1.0
 
     @classmethod
-    def first(cls, past: Past, shape: Shape) -> Self:
-        """The fit that also learns the noise and the stores' sensitivities, for all shapes."""
+    def first(cls, past: Past, form: Form) -> Self:
+        """The fit that also learns the noise and the stores' sensitivities, for all forms."""
         _, count, items = past.panel.units.shape
-        design = Design(past, shape, stores.first_sizes(past.panel), np.ones(count))
+        design = Design(past, form, stores.first_sizes(past.panel), np.ones(count))
         start = design.prior.packed({**design.prior.named(design.prior.mean), "elasticity": -1.0})
         expected, freedom = _expected(design, start), np.ones(items)
         noise = learnt_noise(past.panel, past.evidence.price, expected, freedom, None)
         return cls(design, start, expected, noise, freedom, np.zeros(count))._settled(None)
 
-    def reshaped(self, shape: Shape) -> Self:
-        """The fit of another shape. It keeps the noise but for its size, so that the evidence can be compared."""
-        design = replace(self.design, shape=shape)
-        own_terms = {term.name for term in shape.terms(design.past.items)}
+    def in_form(self, form: Form) -> Self:
+        """The fit of another form. It keeps the noise but for its size, so that the evidence can be compared."""
+        design = replace(self.design, form=form)
+        own_terms = {term.name for term in form.terms(design.past.items)}
         known = {name: value for name, value in self.design.prior.named(self.best).items() if name not in own_terms}
         start = design.prior.packed({**design.prior.named(design.prior.mean), **known})
         return replace(self, design=design, best=start, expected=_expected(design, start))._settled(self)
@@ -78,7 +78,7 @@ class ShapeFit:
         return Gaussian.of(self.information, self.prior)
 
     def tempered(self, deviance: float) -> float:
-        """A deviance as it counts between shapes. None of them is true, so with many data it counts for less."""
+        """A deviance as it counts between forms. None of them is true, so with many data it counts for less."""
         count = self.noise.count
         return (deviance + count * math.log(self.inflation)) / math.sqrt(max(count / PLAIN_EVIDENCE, 1))
 
@@ -91,7 +91,7 @@ class ShapeFit:
         for step in range(1, MOST_STEPS):
             moved = fit._stepped(fit.posterior.mean)
             stuck = moved is fit
-            moved = moved._with_spreads_from(fit.posterior)
+            moved = moved._with_scales_from(fit.posterior)
             earlier, fit = fit, (moved if rival else moved._with_noise_learnt())._with_noise_resized()
             steady = abs(math.log(fit.noise.variances.sum() / earlier.noise.variances.sum())) < STEADY
             if rival is None and step < LEAST_STEPS:
@@ -126,20 +126,20 @@ class ShapeFit:
         design, past = self.design, self.design.past
         if past.evidence is past.conditions:
             return _expected(design, model)
-        old, new = (design.units(each, past.evidence, past.rhythms)[0] for each in (self.best, model))
-        return self.expected + new - old if design.shape.signed else self.expected * new / old.clip(1e-300)
+        old, new = (design.units(each, past.evidence, past.components)[0] for each in (self.best, model))
+        return self.expected + new - old if design.form.signed else self.expected * new / old.clip(1e-300)
 
-    def _with_spreads_from(self, posterior: Gaussian) -> Self:
+    def _with_scales_from(self, posterior: Gaussian) -> Self:
         """MacKay's update: a spread is the size of its coefficients, over how many of them the data determine."""
         prior, first_guess, variances = self.prior, self.design.prior, posterior.variances
         determined = Coefficients(
-            (1 - variances.shared / prior.spread.shared**2).clip(0), (1 - variances.own / prior.spread.own**2).clip(0)
+            (1 - variances.shared / prior.sd.shared**2).clip(0), (1 - variances.own / prior.sd.own**2).clip(0)
         )
         counts, means = prior.named(determined), prior.named(posterior.mean)
         factors = {}
         for term in first_guess.terms:
             if term.learnt:
-                squares = (((means[term.name] - term.mean) / term.spread) ** 2).sum()
+                squares = (((means[term.name] - term.mean) / term.sd) ** 2).sum()
                 factors[term.name] = float(np.sqrt((CONVICTION + squares) / (CONVICTION + counts[term.name].sum())))
         freedom = determined.own[0].sum(axis=1) + determined.shared.sum() / prior.items
         return replace(self, factors=factors, freedom=freedom)
@@ -160,4 +160,4 @@ class ShapeFit:
 
 
 def _expected(design: Design, coefficients: Coefficients) -> Floats:
-    return design.units(coefficients, design.past.conditions, design.past.rhythms)[0]
+    return design.units(coefficients, design.past.conditions, design.past.components)[0]

@@ -8,10 +8,10 @@ import numpy as np
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.plan import Plan
+from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.conditions import Conditions
 from pbexp.demand.shop.design import Past, conditions_of
-from pbexp.demand.shop.fitting import ShapeFit
-from pbexp.demand.shop.model import ShopModel
+from pbexp.demand.shop.fitting import FormFit
 from pbexp.demand.shop.noise import scatter
 from pbexp.demand.shop.regular import RegularPrices
 from pbexp.demand.shop.seasons import wandering
@@ -30,11 +30,11 @@ class Forecast:
     upper: Floats
 
     @classmethod
-    def of(cls, model: ShopModel, plan: Plan, rng: np.random.Generator) -> Self:
+    def of(cls, model: ModelAverage, plan: Plan, rng: np.random.Generator) -> Self:
         """For a plan with periods. The interval is that of actual sales, chance included."""
         assert plan.calendar is not None
         past, best = model.past, model.likeliest
-        conditions, calendar = planned(past, plan), past.panel.rhythms(plan.calendar)
+        conditions, calendar = planned(past, plan), past.panel.components(plan.calendar)
         ahead = (plan.calendar.steps - past.panel.sales.calendar.steps[-1]).clip(0)
         scale = _recent_lead(best, ahead) * conditions.on_sale
 
@@ -46,7 +46,7 @@ class Forecast:
             )
 
         cells = scale * sum(
-            model.shapes[name] * model.fits[name].design.units(mean, conditions, calendar)[0].clip(0)
+            model.forms[name] * model.fits[name].design.units(mean, conditions, calendar)[0].clip(0)
             for name, mean in model.means().items()
         )
         drawn = [
@@ -81,8 +81,8 @@ def planned(past: Past, plan: Plan) -> Conditions:
     unknown = np.full(len(plan), np.nan)
     controls = {name: laid_out(plan.controls.get(name, unknown), np.nan, np.nan) for name in panel.sales.controls}
     whole = conditions_of(panel, past.items, calendar, np.log(prices / panel.reference), depth, on_sale, controls)
-    influences = tuple(replace(each, columns=each.columns[new]) for each in whole.influences)
-    return Conditions(whole.price[new], whole.depth[new], whole.on_sale[new], influences)
+    covariates = tuple(replace(each, columns=each.columns[new]) for each in whole.covariates)
+    return Conditions(whole.price[new], whole.depth[new], whole.on_sale[new], covariates)
 
 
 def _joined(first: Calendar, second: Calendar) -> tuple[Calendar, Ints, Ints]:
@@ -94,7 +94,7 @@ def _joined(first: Calendar, second: Calendar) -> tuple[Calendar, Ints, Ints]:
     return Calendar(steps, first.unit, dates), places[: len(first)], places[len(first) :]
 
 
-def _recent_lead(fit: ShapeFit, ahead: Ints) -> Floats:
+def _recent_lead(fit: FormFit, ahead: Ints) -> Floats:
     """By what factor each store will beat the fit: what lingers of the last periods, and its own recent level."""
     noise, panel = fit.noise, fit.design.past.panel
     weights = noise.loadings**2
@@ -103,8 +103,8 @@ def _recent_lead(fit: ShapeFit, ahead: Ints) -> Floats:
     recency = np.exp((np.arange(len(weights)) - len(weights)) / MEMORY)[:, None, None] * weights
     doubt = MEMORY / 3 * weights.sum(axis=0) / panel.seen.sum(axis=0).clip(1)
     store_leads = (recency * (leads - chain_leads)).sum(axis=0) / (recency.sum(axis=0) + doubt).clip(1e-300)
-    lingering = np.where(ahead > 0, noise.lingering**ahead, 0)[:, None, None]
-    return np.exp(store_leads + lingering * chain_leads[-1])
+    autocorrelation = np.where(ahead > 0, noise.autocorrelation**ahead, 0)[:, None, None]
+    return np.exp(store_leads + autocorrelation * chain_leads[-1])
 
 
 def _gamma_interval(means: Floats, variances: Floats, whole: bool) -> tuple[Floats, Floats]:

@@ -53,7 +53,7 @@ class Gaussian:
         origin, size = information.origin, information.origin.shared.shape[1]
         shocks = (0, len(information.shared) - size)
         offsets = prior.mean.plus(origin, -1)
-        own_precision, shared_precision = prior.spread.own[0] ** -2, prior.spread.shared[0] ** -2
+        own_precision, shared_precision = prior.sd.own[0] ** -2, prior.sd.shared[0] ** -2
         own_scores = information.own_scores + own_precision * offsets.own[0]
         shared_scores = information.shared_scores + np.pad(shared_precision * offsets.shared[0], shocks)
 
@@ -103,7 +103,7 @@ class Gaussian:
     def deviance_without(self, zeroed: Ints, prior: Prior) -> float:
         """That of the model in which these shared coefficients are zero, by the Savage-Dickey ratio."""
         means, block = self.shared_mean[zeroed], self.shared_covariance[np.ix_(zeroed, zeroed)]
-        prior_means, prior_spreads = prior.mean.shared[0, zeroed], prior.spread.shared[0, zeroed]
+        prior_means, prior_spreads = prior.mean.shared[0, zeroed], prior.sd.shared[0, zeroed]
         after = means @ np.linalg.solve(block, means) + np.linalg.slogdet(block)[1]
         before = ((prior_means / prior_spreads) ** 2 + 2 * np.log(prior_spreads)).sum()
         return float(self.deviance + after - before)

@@ -30,10 +30,10 @@ class Linearised:
     def of(cls, design: Design, at: Coefficients, noise: Noise) -> Self:
         past, prior, named = design.past, design.prior, design.prior.named(at)
         periods, stores, items = noise.weights.shape
-        scale = noise.weights * design.store_sizes * np.exp(calendar_effect(named, past.rhythms))[0, :, None]
+        scale = noise.weights * design.store_sizes * np.exp(calendar_effect(named, past.components))[0, :, None]
         expected = scale * design.response(named, past.conditions)
         levels = expected if past.evidence is past.conditions else scale * design.response(named, past.evidence)
-        if levels is not expected and not design.shape.signed:
+        if levels is not expected and not design.form.signed:
             # Effects that multiply are in proportion to the units at the actual prices, whichever prices speak.
             scale, levels = scale * expected[0] / levels[0].clip(1e-300), expected
         owned = at.own.shape[-1]
@@ -44,9 +44,9 @@ class Linearised:
             return np.arange(term.size) + prior.places[term.name].start + (0 if term.own else owned)
 
         level_chains = split(levels[0], noise.directions)[0]
-        for rhythm in past.rhythms:
-            for term in rhythm.terms:
-                chains[place(term)] = rhythm.columns.T[..., None] * level_chains
+        for component in past.components:
+            for term in component.terms:
+                chains[place(term)] = component.columns.T[..., None] * level_chains
                 places[place(term)] = False
         departures = np.empty((items, places.sum(), periods, stores if stores > 1 else 0))
 

@@ -24,8 +24,8 @@ class Noise:
     its `powers`, the `variances` of its weighted cells and the `shock_variances` of its log units. Those give the
     `chain_variances` (period × item). `departure_variances` also allow for departures not being independent.
 
-    A chain keeps the share `lingering` of the one that it `follows`, and two items' chains have the correlation
-    `commonness`. `count` is the number of independent observations that all this is worth.
+    A chain keeps the share `autocorrelation` of the one that it `follows`, and two items' chains have the correlation
+    `equicorrelation`. `count` is the number of independent observations that all this is worth.
     """
 
     targets: Floats
@@ -36,8 +36,8 @@ class Noise:
     shock_variances: Floats
     chain_variances: Floats
     departure_variances: Floats
-    lingering: float
-    commonness: float
+    autocorrelation: float
+    equicorrelation: float
     follows: Bools
     count: float
 
@@ -56,13 +56,13 @@ class Noise:
 
     def whitened_chains(self, chains: Floats) -> Floats:
         """Period × item values, or a stack of them, with only the common shock left in their noise."""
-        scores = chains / np.sqrt(self.chain_variances * (1 - self.commonness))
-        return freshened(scores, self.follows, self.lingering)
+        scores = chains / np.sqrt(self.chain_variances * (1 - self.equicorrelation))
+        return innovations(scores, self.follows, self.autocorrelation)
 
     @cached_property
     def common_precision(self) -> Floats:
         """For each period, the precision of its common shock once all its whitened chains are seen."""
-        return self.present.sum(axis=1) + (1 - self.commonness) / max(self.commonness, 1e-9)
+        return self.present.sum(axis=1) + (1 - self.equicorrelation) / max(self.equicorrelation, 1e-9)
 
     def misfits(self, expected: Floats) -> Floats:
         """Each item's sum of squared whitened residuals."""
@@ -94,8 +94,10 @@ def unit_length(loadings: Floats) -> Floats:
     return loadings / np.sqrt((loadings**2).sum(axis=1, keepdims=True)).clip(1e-300)
 
 
-def freshened(scores: Floats, follows: Bools, lingering: float) -> Floats:
+def innovations(scores: Floats, follows: Bools, autocorrelation: float) -> Floats:
     """Without what lingers from the period before."""
-    if not lingering:
+    if not autocorrelation:
         return scores
-    return np.where(follows, (scores - lingering * np.roll(scores, 1, axis=-2)) / np.sqrt(1 - lingering**2), scores)
+    return np.where(
+        follows, (scores - autocorrelation * np.roll(scores, 1, axis=-2)) / np.sqrt(1 - autocorrelation**2), scores
+    )

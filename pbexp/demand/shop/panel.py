@@ -13,7 +13,7 @@ from pbexp.demand.calendar import Calendar
 from pbexp.demand.sales import Sales
 from pbexp.demand.shop.money import money_index
 from pbexp.demand.shop.regular import RECENT, RegularPrices, carried_forward
-from pbexp.demand.shop.seasons import Rhythm, rhythms
+from pbexp.demand.shop.seasons import Component, components
 
 MOST_CELLS = 2_500_000  # periods × stores × items
 MOST_CHAINS = 100_000  # periods × items
@@ -56,8 +56,8 @@ class Panel:
         prices = written / money[:, None, None]
         return cls(sales, seen, _lifetimes(seen), units, prices, np.log(written), regular, money, timeless)
 
-    def rhythms(self, periods: Calendar) -> list[Rhythm]:
-        return [] if self.timeless else rhythms(self.sales.calendar, periods)
+    def components(self, periods: Calendar) -> list[Component]:
+        return [] if self.timeless else components(self.sales.calendar, periods)
 
     @cached_property
     def sizes(self) -> Floats:
@@ -67,7 +67,7 @@ class Panel:
 
     @cached_property
     def reference(self) -> Floats:
-        """The prices from which the shapes measure a price: any `anchor`, or else the average regular ones."""
+        """The prices from which the forms measure a price: any `anchor`, or else the average regular ones."""
         if self.anchor is not None:
             return self.anchor
         logs = np.log(self.prices) - self.regular.depth

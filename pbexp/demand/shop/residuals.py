@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.shop.noise import FLOOR, Noise, freshened, scatter, split, unit_length
+from pbexp.demand.shop.noise import FLOOR, Noise, innovations, scatter, split, unit_length
 from pbexp.demand.shop.panel import Panel
 
 POWERS = np.linspace(0, 2, 5)  # additive noise, through counts at 1, to noise in proportion at 2
@@ -43,9 +43,9 @@ def learnt_noise(panel: Panel, price: Floats, expected: Floats, spent: Floats, e
     adjacent = np.diff(steps, prepend=-np.inf) <= _usual_gap(steps)
     follows = present & np.roll(present, 1, axis=0) & adjacent[:, None]
     chain_scores, departure_scores = chains / np.sqrt(chain_variances), departures / np.sqrt(variances)
-    lingering, persistence = _autocorrelation(chain_scores), _autocorrelation(departure_scores)
+    autocorrelation, persistence = _autocorrelation(chain_scores), _autocorrelation(departure_scores)
     dependence = (
-        _herding(departure_scores, price, loadings / np.sqrt(variances)) * (1 + persistence) / (1 - persistence)
+        _design_effect(departure_scores, price, loadings / np.sqrt(variances)) * (1 + persistence) / (1 - persistence)
     )
     return Noise(
         targets=targets,
@@ -56,8 +56,8 @@ def learnt_noise(panel: Panel, price: Floats, expected: Floats, spent: Floats, e
         shock_variances=shock_variances,
         chain_variances=chain_variances,
         departure_variances=variances * dependence,
-        lingering=lingering,
-        commonness=_common_share(freshened(chain_scores, follows, lingering), present),
+        autocorrelation=autocorrelation,
+        equicorrelation=_equicorrelation(innovations(chain_scores, follows, autocorrelation), present),
         follows=follows,
         count=float(periods.sum() + spare.sum() / dependence),
     )
@@ -87,7 +87,7 @@ def _powers(panel: Panel, expected: Floats) -> Floats:
 def _allowing_for_extremes(panel: Panel, expected: Floats, deviations: Floats) -> tuple[Floats, Floats]:
     """The units to fit, and the share of a whole observation that each is worth.
 
-    A cell that sold out is replaced by the observation that would pull on the fit as "at least this much" does.
+    A cell that sold out is replaced by the observation that would utility on the fit as "at least this much" does.
     """
     scores = (panel.units - expected) / deviations
     targets, trust = panel.units.copy(), panel.seen * (OUTLYING / np.abs(scores).clip(OUTLYING)) ** 2
@@ -108,7 +108,7 @@ def _autocorrelation(scores: Floats) -> float:
     return float(np.clip((scores[1:] * scores[:-1]).sum() / max((scores**2).sum(), 1e-300), 0, 0.8))
 
 
-def _herding(departures: Floats, price: Floats, loadings: Floats) -> float:
+def _design_effect(departures: Floats, price: Floats, loadings: Floats) -> float:
     """Stores that depart together in price may depart together in sales for other reasons, as a region's do.
 
     This is by how much that inflates the variance of what they say about price, judged period by period.
@@ -120,7 +120,7 @@ def _herding(departures: Floats, price: Floats, loadings: Floats) -> float:
     return max(float(((moves * departures).sum(axis=1) ** 2).sum() / independent), 1.0)
 
 
-def _common_share(scores: Floats, present: Bools) -> float:
+def _equicorrelation(scores: Floats, present: Bools) -> float:
     """The average correlation between two items in one period."""
     counts, squares = present.sum(axis=1), (scores**2).sum(axis=1)
     products, most = (scores.sum(axis=1) ** 2 - squares).sum(), (squares * (counts - 1)).sum()

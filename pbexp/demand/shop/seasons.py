@@ -15,7 +15,7 @@ DRIFT = 0.1  # the first guess at how far it wanders in 50 periods
 
 
 @dataclass(frozen=True, eq=False)
-class Rhythm:
+class Component:
     """Columns with one row a period, and the terms whose coefficients multiply them.
 
     A `recurring` one averages out in time, and the others leave their mark on today.
@@ -27,8 +27,8 @@ class Rhythm:
     recurring: bool = True
 
 
-def rhythms(past: Calendar, periods: Calendar) -> list[Rhythm]:
-    """The rhythms that the past can show, at these periods, which may lie beyond it."""
+def components(past: Calendar, periods: Calendar) -> list[Component]:
+    """The components that the past can show, at these periods, which may lie beyond it."""
     found = _trends(past, periods)
     if past.days is None or periods.days is None:
         return found
@@ -49,14 +49,14 @@ def has_seasons(past: Calendar) -> bool:
 def wandering(prior: Prior, past: Calendar) -> float:
     """The variance that the drift adds to an item's log level with each step of the calendar."""
     drifts = [term for term in prior.terms if term.name in ("drift", "drift of each")]
-    return sum(float(term.spread) ** 2 * term.size for term in drifts) / max(int(np.ptp(past.steps)), 1)
+    return sum(float(term.sd) ** 2 * term.size for term in drifts) / max(int(np.ptp(past.steps)), 1)
 
 
 def _both(name: str, shared: Floats | float, own: Floats | float, size: int, learnt: bool = True) -> tuple[Term, Term]:
     return Term(name, shared, size, learnt=learnt), Term(f"{name} of each", own, size, own=True, learnt=True)
 
 
-def _trends(past: Calendar, periods: Calendar) -> list[Rhythm]:
+def _trends(past: Calendar, periods: Calendar) -> list[Component]:
     """The level stays where the past left it: growth is allowed for, but not counted on."""
     span = max(int(np.ptp(past.steps)), 1)
     progress = ((periods.steps - past.steps[0]) / span).clip(0, 1)[:, None]
@@ -64,25 +64,25 @@ def _trends(past: Calendar, periods: Calendar) -> list[Rhythm]:
     ramps = (progress * turns - np.arange(turns)).clip(0, 1) - (1 - (np.arange(turns) + 0.5) / turns)
     stride = DRIFT * np.sqrt(min(len(past), 400) / 50 / turns)
     return [
-        Rhythm("trend", progress - 0.5, _both("trend", 3.0, 0.3, 1, learnt=False), recurring=False),
-        Rhythm("trend", ramps, _both("drift", stride, stride / 2, turns), recurring=False),
+        Component("trend", progress - 0.5, _both("trend", 3.0, 0.3, 1, learnt=False), recurring=False),
+        Component("trend", ramps, _both("drift", stride, stride / 2, turns), recurring=False),
     ]
 
 
-def _seasons(days: Floats, waves: int) -> list[Rhythm]:
+def _seasons(days: Floats, waves: int) -> list[Component]:
     counts = np.arange(1, waves + 1).repeat(2)
     columns = np.sin(2 * np.pi * days[:, None] / YEAR * counts + np.pi / 2 * (np.arange(2 * waves) % 2))
     broad = counts <= BROAD_WAVES
     found = [
-        Rhythm("season", columns[:, broad], _both("season", 0.2 / counts[broad], 0.05 / counts[broad], broad.sum()))
+        Component("season", columns[:, broad], _both("season", 0.2 / counts[broad], 0.05 / counts[broad], broad.sum()))
     ]
     if fine := int((~broad).sum()):
         peaks = Term("peaks", 0.04 / np.sqrt(counts[~broad]), fine, learnt=True)
-        found.append(Rhythm("season", columns[:, ~broad], (peaks,)))
+        found.append(Component("season", columns[:, ~broad], (peaks,)))
     return found
 
 
-def _cycle(name: str, past: Floats, places: Floats) -> Rhythm:
+def _cycle(name: str, past: Floats, places: Floats) -> Component:
     known = np.unique(past)
     columns = (places[:, None] == known) - (past[:, None] == known).mean(axis=0)
-    return Rhythm(name, columns, _both(name, 1.0, 0.1, len(known), learnt=False))
+    return Component(name, columns, _both(name, 1.0, 0.1, len(known), learnt=False))

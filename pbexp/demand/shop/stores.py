@@ -27,7 +27,7 @@ def level_corrections(expected: Floats, noise: Noise) -> Floats:
 def sensitivities(design: Design, at: Coefficients, expected: Floats, noise: Noise) -> tuple[Floats, Floats]:
     """Each store's own estimate, pulled towards 1 by as much as the stores' scatter allows, and its standard error."""
     past = design.past
-    nudged = replace(design, sensitivities=design.sensitivities + NUDGE).units(at, past.conditions, past.rhythms)[0]
+    nudged = replace(design, sensitivities=design.sensitivities + NUDGE).units(at, past.conditions, past.components)[0]
     slopes = noise.weights * (nudged - expected) / NUDGE
     slopes -= noise.loadings * (slopes * noise.loadings).sum(axis=0) / (noise.loadings**2).sum(axis=0).clip(1e-300)
     departures = split(noise.weights * (noise.targets - expected), noise.directions)[1]

@@ -16,17 +16,17 @@ Named: TypeAlias = Mapping[str, Floats]  # by term: models × size if it is shar
 class Term:
     """`size` coefficients that all items share, or that each has for its `own`.
 
-    Their prior has this `mean` and standard deviation `spread`. A `learnt` spread is only a first guess, which the
-    data rescale. `doubt` is the prior probability that the whole term is exactly zero.
+    Their prior has this `mean` and standard deviation `sd`. A `learnt` spread is only a first guess, which the
+    data rescale. `spike` is the prior probability that the whole term is exactly zero.
     """
 
     name: str
-    spread: Floats | float
+    sd: Floats | float
     size: int = 1
     mean: Floats | float = 0.0
     own: bool = False
     learnt: bool = False
-    doubt: float = 0.0
+    spike: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,8 +78,8 @@ class Prior:
         return self.packed({term.name: term.mean for term in self.terms})
 
     @cached_property
-    def spread(self) -> Coefficients:
-        return self.packed({term.name: term.spread for term in self.terms})
+    def sd(self) -> Coefficients:
+        return self.packed({term.name: term.sd for term in self.terms})
 
     def named(self, coefficients: Coefficients) -> Named:
         return {
@@ -101,10 +101,10 @@ class Prior:
 
     def rescaled(self, factors: Mapping[str, float]) -> Self:
         """With the spreads of the named terms multiplied."""
-        terms = (replace(it, spread=it.spread * factors[it.name]) if it.name in factors else it for it in self.terms)
+        terms = (replace(it, sd=it.sd * factors[it.name]) if it.name in factors else it for it in self.terms)
         return replace(self, terms=tuple(terms))
 
     def penalty(self, coefficients: Coefficients) -> float:
         """The sum of one model's squared standard scores."""
         offsets = coefficients.plus(self.mean, -1)
-        return float(((offsets.shared / self.spread.shared) ** 2).sum() + ((offsets.own / self.spread.own) ** 2).sum())
+        return float(((offsets.shared / self.sd.shared) ** 2).sum() + ((offsets.own / self.sd.own) ** 2).sum())

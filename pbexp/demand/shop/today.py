@@ -9,27 +9,27 @@ import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.shop.design import BATCH_CELLS, NUDGE, calendar_effect, lasting, nudged_models
-from pbexp.demand.shop.fitting import ShapeFit
-from pbexp.demand.shop.seasons import Rhythm
-from pbexp.demand.shop.shapes.interface import Offer
+from pbexp.demand.shop.fitting import FormFit
+from pbexp.demand.shop.forms.interface import Offer
+from pbexp.demand.shop.seasons import Component
 from pbexp.demand.shop.terms import Coefficients, Named
 
 
 @dataclass(frozen=True, eq=False)
 class Zone:
-    """Some stores under one shape, taken as one shop of their joint `sizes` and average `sensitivities`."""
+    """Some stores under one form, taken as one shop of their joint `sizes` and average `sensitivities`."""
 
-    fit: ShapeFit
+    fit: FormFit
     sizes: Floats
     sensitivities: Floats
     on_sale: Bools
 
     @classmethod
-    def of(cls, fit: ShapeFit, stores: Bools) -> Self:
+    def of(cls, fit: FormFit, stores: Bools) -> Self:
         design, past = fit.design, fit.design.past
         sizes = (design.store_sizes * past.panel.on_sale[-1])[stores]
         sensitivities = (design.sensitivities[stores] @ sizes + 1e-300) / (sizes.sum(axis=0) + 1e-300)
-        recurring = calendar_effect(fit.prior.named(fit.best), [each for each in past.rhythms if each.recurring])
+        recurring = calendar_effect(fit.prior.named(fit.best), [each for each in past.components if each.recurring])
         return cls(fit, sizes.sum(axis=0) * np.exp(recurring[0]).mean(axis=0), sensitivities, sizes.any(axis=0))
 
     def units(self, models: Coefficients, prices: Floats) -> Floats:
@@ -38,9 +38,9 @@ class Zone:
 
     def named_units(self, named: Named, prices: Floats) -> Floats:
         design, past = self.fit.design, self.fit.design.past
-        felt = self.sensitivities * lasting(named, np.log(prices / past.panel.reference), past.items.shares)
-        offer = Offer(felt, np.zeros((1, 1, 1)), self.on_sale)
-        return self.sizes * np.exp(calendar_effect(named, self._now)) * design.shape.response(named, offer, past.items)
+        effective = self.sensitivities * lasting(named, np.log(prices / past.panel.reference), past.items.shares)
+        offer = Offer(effective, np.zeros((1, 1, 1)), self.on_sale)
+        return self.sizes * np.exp(calendar_effect(named, self._now)) * design.form.response(named, offer, past.items)
 
     def loadings(self, model: Coefficients, prices: Floats, weights: Floats) -> Coefficients:
         """How the coefficients move each of some weighted sums of units. `weights` is sums × lists × items."""
@@ -57,17 +57,17 @@ class Zone:
         return design.prior.packed({term.name: found.get(term.name, 0.0) for term in design.prior.terms}, len(weights))
 
     @cached_property
-    def _now(self) -> list[Rhythm]:
-        lasting = [each for each in self.fit.design.past.rhythms if not each.recurring]
-        return [Rhythm(each.title, each.columns[-1:], each.terms) for each in lasting]
+    def _now(self) -> list[Component]:
+        lasting = [each for each in self.fit.design.past.components if not each.recurring]
+        return [Component(each.title, each.columns[-1:], each.terms) for each in lasting]
 
 
 @dataclass(frozen=True, eq=False)
 class Today:
-    """Each shape's `weight` and `mean` model, and equally likely `draws` of all shapes.
+    """Each form's `weight` and `mean` model, and equally likely `draws` of all forms.
 
-    No shape is true, however many the data. So each draw also misjudges each change from the `anchor` prices, by
-    its factor in `misjudgments` (draws × 1 × items).
+    No form is true, however many the data. So each draw also misjudges each change from the `anchor` prices, by
+    its factor in `misspecification` (draws × 1 × items).
     """
 
     zones: Mapping[str, Zone]
@@ -75,7 +75,7 @@ class Today:
     means: Mapping[str, Coefficients]
     draws: Mapping[str, Coefficients]
     anchor: Floats
-    misjudgments: Floats
+    misspecification: Floats
 
     def units(self, prices: Floats) -> Floats:
         """The expected units at one list of prices, or at each of a stack."""
@@ -85,10 +85,10 @@ class Today:
 
     def drawn_units(self, prices: Floats) -> Floats:
         """Each draw's units, as draws × lists × items. `prices` may lack the first axis."""
-        felt = self.anchor * np.exp(np.log(prices / self.anchor) * self.misjudgments)
-        parts = np.split(felt, np.cumsum([len(models) for models in self.draws.values()])[:-1])
+        effective = self.anchor * np.exp(np.log(prices / self.anchor) * self.misspecification)
+        parts = np.split(effective, np.cumsum([len(models) for models in self.draws.values()])[:-1])
         pairs = zip(self.draws.items(), parts, strict=True)
-        batch = max(1, BATCH_CELLS // felt[0].size)  # so that the work stays in the processor's cache
+        batch = max(1, BATCH_CELLS // effective[0].size)  # so that the work stays in the processor's cache
         return np.concatenate(
             [
                 self.zones[name].units(models[start : start + batch], part[start : start + batch])
@@ -102,4 +102,4 @@ class Today:
 
     @property
     def count(self) -> int:
-        return len(self.misjudgments)
+        return len(self.misspecification)

@@ -66,8 +66,8 @@ def test_it_is_two_stage_least_squares(model, oracle):
             np.array([slope, error]) * current / (sales.units.mean() + slope * (current - sales.price.mean()))
         )
     assert advice.answer.elasticities[0] == pytest.approx(slope, abs=error / 5)
-    fitted = advice.basis.market  # without the allowance that every interval makes for a wrong shape
-    exact = replace(fitted.plain, misjudgments=np.ones_like(fitted.plain.misjudgments))
+    fitted = advice.basis.market  # without the allowance that every interval makes for a wrong form
+    exact = replace(fitted.plain, misspecification=np.ones_like(fitted.plain.misspecification))
     assert replace(fitted, plain=exact).elasticities()[1].std() == pytest.approx(error, rel=0.15)
 
 

@@ -6,10 +6,10 @@ from scipy.stats import multivariate_normal
 
 from pbexp import read_sales
 from pbexp.demand.shop.design import Past
-from pbexp.demand.shop.fitting import ShapeFit
+from pbexp.demand.shop.fitting import FormFit
+from pbexp.demand.shop.forms import FORMS
 from pbexp.demand.shop.gaussian import Gaussian
 from pbexp.demand.shop.panel import Panel
-from pbexp.demand.shop.shapes import SHAPES
 from pbexp.demand.shop.terms import Coefficients
 from tests.shops import noisy, scattered, straight_demand, table
 
@@ -26,16 +26,16 @@ def regression(request):
     shocks = rng.normal(0, 0.05, (periods + 1, 1)) + rng.normal(0, 0.04, (periods + 1, 3))
     units = noisy(rng, straight_demand(prices) * np.exp(shocks[1:] + 0.8 * shocks[:-1]), 0.01)
     frame = table(prices, units, promo=rng.random((periods, 3)) < 0.3).assign(date=np.arange(periods).repeat(3))
-    fit = ShapeFit.first(Past.of(Panel.of(read_sales(frame))), SHAPES["share"])
+    fit = FormFit.first(Past.of(Panel.of(read_sales(frame))), FORMS["share"])
     past, noise, size = fit.design.past, fit.noise, fit.best.shared.shape[1]
-    assert min(noise.lingering, noise.commonness) > 0.1
+    assert min(noise.autocorrelation, noise.equicorrelation) > 0.1
 
     nudges = 1e-6 * np.eye(flat(fit.best).size)
     nudged = fit.best.plus(Coefficients(nudges[:, :size], nudges[:, size:].reshape(len(nudges), 3, -1)))
-    moved = fit.design.units(nudged, past.conditions, past.rhythms)
+    moved = fit.design.units(nudged, past.conditions, past.components)
     jacobian = ((moved - fit.expected) / 1e-6).reshape(len(nudges), -1).T
     lags = np.abs(np.subtract.outer(np.arange(periods), np.arange(periods)))
-    correlation = np.kron(noise.lingering**lags, noise.commonness + (1 - noise.commonness) * np.eye(3))
+    correlation = np.kron(noise.autocorrelation**lags, noise.equicorrelation + (1 - noise.equicorrelation) * np.eye(3))
     deviations = (np.sqrt(noise.chain_variances) / noise.weights[:, 0]).ravel()
     return fit, jacobian, (noise.targets - fit.expected).ravel(), correlation * np.outer(deviations, deviations)
 
@@ -43,7 +43,7 @@ def regression(request):
 def by_hand(regression, prior, zeroed=()):
     """The posterior mean and covariance, and the deviance."""
     fit, jacobian, residuals, covariance = regression
-    means, variances = flat(prior.mean)[0].copy(), flat(prior.spread)[0] ** 2
+    means, variances = flat(prior.mean)[0].copy(), flat(prior.sd)[0] ** 2
     means[list(zeroed)], variances[list(zeroed)] = 0, 0
     surprise = residuals + jacobian @ (flat(fit.best)[0] - means)
     marginal = covariance + jacobian * variances @ jacobian.T
@@ -58,7 +58,7 @@ def test_the_posterior_is_that_of_generalised_least_squares(regression):
     errors = np.sqrt(np.diag(covariance))
     assert np.abs((flat(fit.posterior.mean)[0] - mean) / errors).max() < 0.01
     np.testing.assert_allclose(flat(fit.posterior.variances)[0], errors**2, rtol=0.01)
-    loadings = fit.prior.mean.plus(fit.prior.spread)
+    loadings = fit.prior.mean.plus(fit.prior.sd)
     difference = flat(fit.posterior.covariance_with(loadings))[0] - covariance @ flat(loadings)[0]
     assert np.abs(difference / errors).max() < 0.01
 

@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
+from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.conditions import dip
 from pbexp.demand.shop.design import Past
-from pbexp.demand.shop.model import ShopModel
 from pbexp.demand.shop.panel import Panel, laid_out
 from pbexp.demand.shop.regular import carried_forward
 
@@ -22,22 +22,24 @@ class Instrumented(Past):
     """`strengths` are each item's F statistic, for what the instruments do to its price. `history` trusts all."""
 
     strengths: Floats
-    history: ShopModel
+    history: ModelAverage
 
     @classmethod
-    def by(cls, history: ShopModel, instruments: Iterable[Floats]) -> Self:
+    def by(cls, history: ModelAverage, instruments: Iterable[Floats]) -> Self:
         """For instruments with one value an entry."""
-        past, lingering = history.past, history.likeliest.noise.lingering
+        past, autocorrelation = history.past, history.likeliest.noise.autocorrelation
         panel, met = past.panel, past.conditions
         columns = np.stack([_coded(panel, values) for values in instruments], axis=-1)
-        stages = [_first_stage(past, item, columns[:, :, item], lingering) for item in range(len(panel.reference))]
+        stages = [
+            _first_stage(past, item, columns[:, :, item], autocorrelation) for item in range(len(panel.reference))
+        ]
         explained, strengths = (np.array(part) for part in zip(*stages, strict=True))
         moves, depth = explained.transpose(3, 1, 2, 0)
         price = (met.price * panel.seen).sum(axis=0) / panel.seen.sum(axis=0).clip(1) + moves
-        others = (each for each in met.influences if each.role != "timing")
-        influences = (*dip(panel, price, panel.sales.calendar), *others)
-        evidence = replace(met, price=price, depth=depth, influences=influences)
-        return cls(panel, past.items, past.rhythms, met, evidence, strengths, history)
+        others = (each for each in met.covariates if each.role != "timing")
+        covariates = (*dip(panel, price, panel.sales.calendar), *others)
+        evidence = replace(met, price=price, depth=depth, covariates=covariates)
+        return cls(panel, past.items, past.components, met, evidence, strengths, history)
 
     @property
     def weak(self) -> Bools:
@@ -54,7 +56,7 @@ def _coded(panel: Panel, values: Floats) -> Floats:
     return np.nan_to_num(carried_forward(cube, ~np.isnan(cube)))
 
 
-def _first_stage(past: Past, item: int, instruments: Floats, lingering: float) -> tuple[Floats, float]:
+def _first_stage(past: Past, item: int, instruments: Floats, autocorrelation: float) -> tuple[Floats, float]:
     """What instruments add to an item's log price and to its discount (period × store × 2), and their F statistic.
 
     The slopes are those of what is new in each period, since the fit weighs periods so. They are cut by the share
@@ -64,7 +66,7 @@ def _first_stage(past: Past, item: int, instruments: Floats, lingering: float) -
     prices = np.stack([met.price[..., item], met.depth[..., item]], axis=-1)
     left, spent = _unexplained(past, item, np.concatenate([instruments, prices], axis=-1))
     fresh = left.copy()
-    fresh[1:] -= lingering * left[:-1] * seen[1:, :, None]
+    fresh[1:] -= autocorrelation * left[:-1] * seen[1:, :, None]
     causes, effects = fresh[..., :-2], fresh[..., -2:]
     slopes, _, rank, _ = np.linalg.lstsq(causes[seen], effects[seen], rcond=1e-8)
     if not rank or seen.sum() <= spent + rank:
@@ -81,8 +83,8 @@ def _first_stage(past: Past, item: int, instruments: Floats, lingering: float) -
 def _unexplained(past: Past, item: int, columns: Floats) -> tuple[Floats, int]:
     """What store levels, the calendar and the controls leave of some columns, and how many coefficients that took."""
     seen = past.panel.seen[..., item]
-    parts = [each.columns[:, None] for each in past.rhythms if each.terms[0].name != "peaks"]
-    for each in past.conditions.influences:
+    parts = [each.columns[:, None] for each in past.components if each.terms[0].name != "peaks"]
+    for each in past.conditions.covariates:
         if each.role != "timing":
             parts.append(np.broadcast_to(each.columns, (*past.panel.seen.shape, each.columns.shape[-1]))[:, :, item])
     rows = past.panel.centred_rows(item, [*parts, columns])

@@ -13,12 +13,12 @@ from pbexp.common.arrays import Bools, Floats
 from pbexp.common.errors import InputError
 from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Sales
-from pbexp.demand.shop.conditions import Conditions, Influence, dip
+from pbexp.demand.shop.averaging import ModelAverage
+from pbexp.demand.shop.conditions import Conditions, Covariate, dip
 from pbexp.demand.shop.design import Past
-from pbexp.demand.shop.model import ShopModel
+from pbexp.demand.shop.forms.interface import of_others
 from pbexp.demand.shop.panel import FAINT, Panel
 from pbexp.demand.shop.regular import RegularPrices
-from pbexp.demand.shop.shapes.interface import of_others
 from pbexp.demand.shop.terms import Term
 
 FEWEST_EARLIER = 12  # periods, for history to have a say
@@ -35,11 +35,11 @@ class Tried(Past):
     planned: Floats
     drawn: Floats
     to_come: int
-    history: ShopModel | None
-    reliance_on_shape: ClassVar[float] = 0.5  # it charged the very prices that advice is about
+    history: ModelAverage | None
+    reliance_on_form: ClassVar[float] = 0.5  # it charged the very prices that advice is about
 
     @classmethod
-    def under(cls, panel: Panel, plan: Plan, shape: str | None = None) -> Self:
+    def under(cls, panel: Panel, plan: Plan, form: str | None = None) -> Self:
         sales = panel.sales
         planned, drawn, to_come = _on_the_calendar(sales, plan)
         panel = _with_prices_from_before(panel, ~np.isnan(planned))
@@ -52,14 +52,14 @@ class Tried(Past):
         untrusted = _as_control(plain, plain.conditions.price - centres - charged)
 
         def conditions(moves: Floats) -> Conditions:
-            others = (each for each in plain.conditions.influences if each.role != "timing")
-            influences = (*dip(panel, moves, sales.calendar), *others, untrusted)
-            return Conditions(centres + moves, np.zeros(moves.shape), panel.on_sale, influences)
+            others = (each for each in plain.conditions.covariates if each.role != "timing")
+            covariates = (*dip(panel, moves, sales.calendar), *others, untrusted)
+            return Conditions(centres + moves, np.zeros(moves.shape), panel.on_sale, covariates)
 
         passed_on = (charged * drawn * in_trial).sum(axis=(0, 1)) / (drawn**2 * in_trial).sum(axis=(0, 1)).clip(1e-300)
         met, evidence = conditions(charged), conditions(drawn * passed_on.clip(0, 1))
-        history = _history(panel, int(in_trial.any(axis=(1, 2)).argmax()), shape)
-        return cls(panel, plain.items, plain.rhythms, met, evidence, planned, drawn, to_come, history)
+        history = _history(panel, int(in_trial.any(axis=(1, 2)).argmax()), form)
+        return cls(panel, plain.items, plain.components, met, evidence, planned, drawn, to_come, history)
 
     @property
     def in_trial(self) -> Bools:
@@ -133,15 +133,15 @@ def _with_prices_from_before(actual: Panel, in_trial: Bools) -> Panel:
     )
 
 
-def _history(panel: Panel, periods: int, shape: str | None) -> ShopModel | None:
+def _history(panel: Panel, periods: int, form: str | None) -> ModelAverage | None:
     """Of the first so many periods."""
     if periods < FEWEST_EARLIER or not (panel.units[:periods] > 0).any(axis=(0, 1)).all():
         return None
     past = Past.of(Panel.of(panel.sales.during(0, periods), panel.timeless))
-    return ShopModel.of(past, shape) if past.panel.varying.any() else None
+    return ModelAverage.of(past, form) if past.panel.varying.any() else None
 
 
-def _as_control(past: Past, moves: Floats) -> Influence:
+def _as_control(past: Past, moves: Floats) -> Covariate:
     """The other movements of an item's price and of its rivals', with effects that need not be those of a price."""
     depth, shares = past.conditions.depth, past.items.shares
     before = np.concatenate([depth[:1], depth[:-1]])
@@ -152,4 +152,4 @@ def _as_control(past: Past, moves: Floats) -> Influence:
         Term("other prices", 3.0, len(columns)),
         Term("other prices of each", 0.5, len(columns), own=True, learnt=True),
     )
-    return Influence("earlier prices", np.stack(columns, axis=-1), terms)
+    return Covariate("earlier prices", np.stack(columns, axis=-1), terms)

@@ -1,9 +1,12 @@
 """The prior knowledge that today's prices were not set blindly.
 
-An item's *tilt* is what raising its price by 1% would add to earnings, in percent of its revenue: zero if the price is
-right. A fit's errors show up as tilts, and an optimiser takes each for an opening. So true tilts get a normal prior
+An item's *gradient* is what raising its price by 1% would add to earnings, in percent of its revenue: zero if the
+price is
+right. A fit's errors show up as gradients, and an optimiser takes each for an opening. So true gradients get a
+normal prior
 around zero, with one spread for their *average* and one for the *rest*, their differences from it. Both spreads are
-learnt, by comparing the fitted tilts with their own errors: tilts no larger than those are shrunk away, and clear
+learnt, by comparing the fitted gradients with their own errors: gradients no larger than those are shrunk away, and
+clear
 ones stay.
 """
 
@@ -14,25 +17,25 @@ from typing import Self, TypeAlias
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.demand.shop.averaging import ModelAverage, shared_out
 from pbexp.demand.shop.gaussian import Gaussian
-from pbexp.demand.shop.model import ShopModel, shared_out
 from pbexp.demand.shop.terms import Coefficients
 from pbexp.demand.shop.today import Today, Zone
 
 Margins: TypeAlias = Callable[[Floats], Floats]  # what a unit earns at each price
 
-BLIND = 0.6  # how far tilts scatter under the shapes' own priors, as if prices had been set blindly
-ORDINARY = 0.4  # spreads of the average tilt up to this are equally likely, and larger ones ever less so
+BLIND = 0.6  # how far gradients scatter under the forms' own priors, as if prices had been set blindly
+ORDINARY = 0.4  # spreads of the average gradient up to this are equally likely, and larger ones ever less so
 OF_AVERAGE, OF_REST = np.geomspace(0.03, 3, 7), np.array([0.03, 0.06, 0.12, 0.24, 0.4, 0.998 * BLIND])
-MISJUDGED = 0.06  # the share by which any shape may be wrong about a response that it has measured well
+MISJUDGED = 0.06  # the share by which any form may be wrong about a response that it has measured well
 PROBE = 1e-3  # in logs of a price
 
 
 @dataclass(frozen=True, eq=False)
-class Tilts:
-    """One shape's tilts as a linear function of its coefficients: `values` at `origin`, changing by `loadings`.
+class Gradients:
+    """One form's gradients as a linear function of its coefficients: `values` at `origin`, changing by `loadings`.
 
-    `structure` are the places of the coefficients that shape every item's response at once.
+    `structure` are the places of the coefficients that form every item's response at once.
     """
 
     origin: Coefficients
@@ -61,15 +64,15 @@ class Tilts:
 
 
 @dataclass(frozen=True, eq=False)
-class Cautious:
-    """One version's posterior once the tilts have their prior, which is a mixture over pairs of spreads.
+class NearOptimal:
+    """One candidate's posterior once the gradients have their prior, which is a mixture over pairs of spreads.
 
-    The tilts are turned onto `axes` along which their `errors` are independent; the first is their average.
+    The gradients are turned onto `axes` along which their `errors` are independent; the first is their average.
     `response` is each coefficient's covariance with each of those, and `spreads` has a row for each pair.
     """
 
     posterior: Gaussian
-    tilts: Tilts
+    gradients: Gradients
     axes: Floats
     errors: Floats
     response: Coefficients
@@ -78,46 +81,46 @@ class Cautious:
     evidence: float
 
     @classmethod
-    def of(cls, posterior: Gaussian, tilts: Tilts) -> Self:
-        count = len(tilts.values)
+    def of(cls, posterior: Gaussian, gradients: Gradients) -> Self:
+        count = len(gradients.values)
         average, rest = np.split(np.linalg.svd(np.ones((1, count)))[2], [1])
         # Many items could be made to look alike by bending what they share. That is no evidence, so it is not allowed.
-        with_each = posterior.given(tilts.structure).covariance_with(tilts.loadings)
-        rest_variances, turns = np.linalg.eigh(rest @ with_each.dot(tilts.loadings) @ rest.T)
+        with_each = posterior.given(gradients.structure).covariance_with(gradients.loadings)
+        rest_variances, turns = np.linalg.eigh(rest @ with_each.dot(gradients.loadings) @ rest.T)
         axes = np.vstack([average, turns.T @ rest])
-        average_loadings = tilts.loadings.mixed(average)
+        average_loadings = gradients.loadings.mixed(average)
         with_average = posterior.covariance_with(average_loadings)
         measured = np.r_[with_average.dot(average_loadings).item(), rest_variances].clip(1e-12)
-        # What every shape misjudges is an error of the tilts too, and is corrected through the same coefficients.
+        # What every form misjudges is an error of the gradients too, and is corrected through the same coefficients.
         errors = measured + MISJUDGED**2 * np.r_[1 + count, np.ones(count - 1)]
         growth = (errors / measured)[:, None]
         response = Coefficients.stacked([with_average.mixed(growth[:1]), with_each.mixed(growth[1:] * axes[1:])])
 
         spreads, log_priors = _spreads(count)
         variances = errors + spreads**2
-        logs = -((axes @ tilts.at(posterior.mean)[0]) ** 2 / variances + np.log(variances)) / 2
+        logs = -((axes @ gradients.at(posterior.mean)[0]) ** 2 / variances + np.log(variances)) / 2
         total, by_rest = (np.logaddexp.reduce(log_priors + part.sum(axis=1)) for part in (logs, logs[:, 1:]))
         chances = np.exp(log_priors + logs.sum(axis=1) - total)
-        return cls(posterior, tilts, axes, errors, response, spreads, chances, total - by_rest)
+        return cls(posterior, gradients, axes, errors, response, spreads, chances, total - by_rest)
 
     @property
     def mean(self) -> Coefficients:
         mean, precisions = self.posterior.mean, self.chances @ (1 / (self.errors + self.spreads**2))
-        return mean.plus(self.response.mixed(self.tilts.at(mean) @ self.axes.T * precisions), -1)
+        return mean.plus(self.response.mixed(self.gradients.at(mean) @ self.axes.T * precisions), -1)
 
     def draw(self, count: int, rng: np.random.Generator) -> Coefficients:
-        """Each plain draw is corrected for the gap between its tilts and a draw from their prior."""
+        """Each plain draw is corrected for the gap between its gradients and a draw from their prior."""
         plain = self.posterior.draw(count, rng)
         spreads = self.spreads[rng.choice(len(self.chances), count // 2, p=self.chances / self.chances.sum())]
         wanted = spreads * (rng.standard_normal(spreads.shape) @ self.axes.T)  # whatever the axes' signs
-        gaps = self.tilts.at(plain) @ self.axes.T - np.vstack([wanted, -wanted])
+        gaps = self.gradients.at(plain) @ self.axes.T - np.vstack([wanted, -wanted])
         return plain.plus(self.response.mixed(gaps / np.tile(self.errors + spreads**2, (2, 1))), -1)
 
 
 def _spreads(count: int) -> tuple[Floats, Floats]:
     """For each pair of spreads: what it adds along each axis, and the log of its prior weight.
 
-    The posterior already holds the shapes' own prior of the rest, so that is divided out.
+    The posterior already holds the forms' own prior of the rest, so that is divided out.
     """
     average, rest = np.reshape(np.meshgrid(OF_AVERAGE, OF_REST), (2, -1))
     added = (rest**-2 - BLIND**-2) ** -0.5
@@ -127,8 +130,8 @@ def _spreads(count: int) -> tuple[Floats, Floats]:
     return spreads, (count - 1) * np.log(added / rest) - np.log(rarity)
 
 
-def with_caution(
-    model: ShopModel,
+def near_optimal(
+    model: ModelAverage,
     stores: Bools,
     prices: Floats,
     margins: Margins,
@@ -137,23 +140,23 @@ def with_caution(
     rng: np.random.Generator,
 ) -> Today:
     """Demand in these stores, given that someone with an eye on these `margins` set the `chosen` items' `prices`."""
-    zones = {name: Zone.of(model.fits[name], stores) for name in model.shapes}
-    tilts = {name: Tilts.of(zones[name], mean, prices, margins, chosen) for name, mean in model.means().items()}
-    versions = [Cautious.of(version.posterior, tilts[version.shape]) for version in model.versions]
-    evidences = np.array([version.evidence for version in versions])
+    zones = {name: Zone.of(model.fits[name], stores) for name in model.forms}
+    gradients = {name: Gradients.of(zones[name], mean, prices, margins, chosen) for name, mean in model.means().items()}
+    candidates = [NearOptimal.of(candidate.posterior, gradients[candidate.form]) for candidate in model.candidates]
+    evidences = np.array([candidate.evidence for candidate in candidates])
     weights = model.weights * np.exp((evidences - evidences.max()).clip(-50))
     weights /= weights.sum()
     sizes = shared_out(weights, count)
-    draws = [each.draw(size, rng) if size else each.mean[:0] for each, size in zip(versions, sizes, strict=True)]
-    means = model.averaged([version.mean for version in versions], weights)
-    misjudgments = _misjudgments(model, stores, count, rng)
-    return Today(zones, model.shape_weights(weights), means, model.by_shape(draws), prices, misjudgments)
+    draws = [each.draw(size, rng) if size else each.mean[:0] for each, size in zip(candidates, sizes, strict=True)]
+    means = model.averaged([candidate.mean for candidate in candidates], weights)
+    misspecification = _misspecification(model, stores, count, rng)
+    return Today(zones, model.form_weights(weights), means, model.by_shape(draws), prices, misspecification)
 
 
-def _misjudgments(model: ShopModel, stores: Bools, count: int, rng: np.random.Generator) -> Floats:
+def _misspecification(model: ModelAverage, stores: Bools, count: int, rng: np.random.Generator) -> Floats:
     """Part is common to all items, and grows with the doubt about these stores' sensitivity."""
     errors = model.likeliest.sensitivity_errors[stores]
-    each = MISJUDGED * model.past.reliance_on_shape
+    each = MISJUDGED * model.past.reliance_on_form
     common = np.sqrt(each**2 + (1 - stores.mean()) * (errors**2).mean() / len(errors))
     items = len(model.past.items.shares)
     return 1 + common * rng.standard_normal((count, 1, 1)) + each * rng.standard_normal((count, 1, items))

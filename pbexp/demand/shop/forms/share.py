@@ -8,7 +8,7 @@ switch between items than leave.
 import numpy as np
 
 from pbexp.common.arrays import Floats
-from pbexp.demand.shop.shapes.interface import Assortment, Offer, elasticities, elasticity_terms, levels
+from pbexp.demand.shop.forms.interface import Assortment, Offer, elasticities, elasticity_terms, levels
 from pbexp.demand.shop.terms import Named, Term
 
 
@@ -27,7 +27,7 @@ def response(coefficients: Named, offer: Offer, items: Assortment) -> Floats:
     # Appeal falls with the log of the price at a bend of 0, and with the price itself at 1.
     bend = coefficients["bend"][:, None]
     bent = (1 - bend) * offer.price + bend * np.expm1(offer.price)
-    appeal = elasticities(coefficients, items) * bent + offer.pull
+    appeal = elasticities(coefficients, items) * bent + offer.utility
     shelf = ((np.exp(appeal) * offer.on_sale) @ items.shares + 1e-12)[..., None]
 
     odds, likeness = np.exp(coefficients["buying"][:, None]), coefficients["likeness"][:, None]

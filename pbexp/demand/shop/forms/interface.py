@@ -1,4 +1,4 @@
-"""What every shape takes and returns, and the parts that several share."""
+"""What every form takes and returns, and the parts that several share."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,12 +11,12 @@ from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.terms import Named, Term
 
 MOST_RIVALS = 24  # only the best sellers' prices have free cross effects, since the others' are shrunk to nothing
-CROSS = "cross"  # the name of every shape's free cross effects, which are tried at several strengths
+CROSS = "cross"  # the name of every form's free cross effects, which are tried at several strengths
 
 
 @dataclass(frozen=True, eq=False)
 class Assortment:
-    """What a shape may know of the items.
+    """What a form may know of the items.
 
     `shares` are of the volume. `swings` say how much each item's sales vary for its size, against the average item's.
     `dearness` is the log of the usual price over the typical item's. Sales that are `signed` have no floor at zero.
@@ -54,18 +54,18 @@ class Assortment:
 class Offer:
     """What customers face, as models × occasions × items or anything that broadcasts to it.
 
-    `price` is the log of the price as they feel it, over the item's reference price. `pull` is the log of what
+    `price` is the log of the price as they feel it, over the item's reference price. `utility` is the log of what
     displays and the like add to the item's appeal.
     """
 
     price: Floats
-    pull: Floats
+    utility: Floats
     on_sale: Bools
 
 
 @dataclass(frozen=True)
-class Shape:
-    """`response` gives units as a multiple of the item's usual size. Only a `signed` shape can give negative ones."""
+class Form:
+    """`response` gives units as a multiple of the item's usual size. Only a `signed` form can give negative ones."""
 
     terms: Callable[[Assortment], list[Term]]
     response: Callable[[Named, Offer, Assortment], Floats]

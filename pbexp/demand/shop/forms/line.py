@@ -6,7 +6,7 @@ As in `shrinkage`, slopes are pooled in units of how much each item's sales swin
 import numpy as np
 
 from pbexp.common.arrays import Floats
-from pbexp.demand.shop.shapes.interface import Assortment, Offer, elasticities, elasticity_terms, levels, of_others
+from pbexp.demand.shop.forms.interface import Assortment, Offer, elasticities, elasticity_terms, levels, of_others
 from pbexp.demand.shop.terms import Named, Term
 
 
@@ -33,7 +33,7 @@ def response(coefficients: Named, offer: Offer, items: Assortment) -> Floats:
         # Once an item sells nothing, raising its price further sends no more customers to the others.
         beyond = np.minimum(units, 0) / np.minimum(unit * own_slopes, -0.1)
         units = np.where(units < 0, 0, line(changes - beyond).clip(0))
-    return units * np.exp(offer.pull)
+    return units * np.exp(offer.utility)
 
 
 def _weights(items: Assortment) -> Floats:

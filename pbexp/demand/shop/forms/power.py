@@ -3,7 +3,7 @@
 import numpy as np
 
 from pbexp.common.arrays import Floats
-from pbexp.demand.shop.shapes.interface import Assortment, Offer, elasticities, elasticity_terms, levels, of_others
+from pbexp.demand.shop.forms.interface import Assortment, Offer, elasticities, elasticity_terms, levels, of_others
 from pbexp.demand.shop.terms import Named, Term
 
 
@@ -20,4 +20,4 @@ def response(coefficients: Named, offer: Offer, items: Assortment) -> Floats:
     own = elasticities(coefficients, items) * offer.price
     substitution = coefficients["substitution"][:, None] * of_others(offer.price, items.shares)
     cross = items.cross_effects(coefficients, offer.price)
-    return np.exp(levels(coefficients) + own + substitution + cross + offer.pull)
+    return np.exp(levels(coefficients) + own + substitution + cross + offer.utility)

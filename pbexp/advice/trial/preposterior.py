@@ -9,30 +9,31 @@ import numpy as np
 from pbexp.advice.market import Market
 from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.calendar import Calendar
-from pbexp.demand.shop.caution import Tilts
 from pbexp.demand.shop.conditions import Conditions, dip
 from pbexp.demand.shop.design import Design, Past
-from pbexp.demand.shop.fitting import ShapeFit
+from pbexp.demand.shop.fitting import FormFit
 from pbexp.demand.shop.gaussian import Gaussian
 from pbexp.demand.shop.linearised import Linearised
+from pbexp.demand.shop.near_optimality import Gradients
 from pbexp.demand.shop.noise import Noise, scatter
 from pbexp.demand.shop.residuals import learnt_noise
-from pbexp.demand.shop.seasons import rhythms
+from pbexp.demand.shop.seasons import components
 from pbexp.demand.shop.terms import Coefficients
 from pbexp.demand.shop.today import Zone
 
 LEAD_IN = 12  # periods at the current prices, which stand for what history says about each store's level
-COMMON_TILT, OWN_TILT = 0.2, 0.3  # the spreads in a shop whose prices are about a tenth from the best
+COMMON_GRADIENT, OWN_GRADIENT = 0.2, 0.3  # the spreads in a shop whose prices are about a tenth from the best
 
 
 @dataclass(frozen=True, eq=False)
-class Rehearsal:
-    """The `free` items' tilts, by a model that has seen none of history's prices. `fit` is that model at its prior."""
+class Preposterior:
+    """The `free` items' gradients, by a model that has seen none of history's prices. `fit` is that model at its
+    prior."""
 
     market: Market
     free: Bools
-    fit: ShapeFit
-    tilts: Tilts
+    fit: FormFit
+    gradients: Gradients
 
     @classmethod
     def of(cls, market: Market, free: Bools) -> Self:
@@ -41,16 +42,16 @@ class Rehearsal:
         sizes = (fit.design.store_sizes * past.panel.on_sale[-1])[market.stores]
         sizes = sizes / sizes.sum(axis=0).clip(1e-300) * market.today.units(current).clip(0)
         design = Design(
-            _past(market, np.zeros((1, *sizes.shape)), drifting=False), fit.design.shape, sizes, everywhere * 1.0
+            _past(market, np.zeros((1, *sizes.shape)), drifting=False), fit.design.form, sizes, everywhere * 1.0
         )
         factors = {name: factor for name, factor in fit.factors.items() if name.startswith("drift")}
         factors["dip"] = np.sqrt(max(market.model.belief_in("dip"), 0.25))
         noise = learnt_noise(
             past.panel, np.zeros(fit.expected.shape), fit.expected, fit.freedom, fit.noise
-        )  # no herding
+        )  # no design effect
         fit = replace(fit, design=design, best=design.prior.mean, noise=noise, factors=factors)
         zone = _zone(fit)
-        return cls(market, free, fit, Tilts.of(zone, fit.best, current, market.constraints.margins, free))
+        return cls(market, free, fit, Gradients.of(zone, fit.best, current, market.constraints.margins, free))
 
     @cached_property
     def earnings(self) -> float:
@@ -64,9 +65,9 @@ class Rehearsal:
         return (self.market.today.units(current) * current / self.earnings)[self.free].clip(1e-9)
 
     def covariance(self, moves: Floats) -> Floats:
-        """Of the tilts, after a trial with these log changes of price, as period × store × item."""
+        """Of the gradients, after a trial with these log changes of price, as period × store × item."""
         design = replace(self.fit.design, past=_past(self.market, moves, drifting=True))
-        known = self.fit.prior.named(self.tilts.loadings)
+        known = self.fit.prior.named(self.gradients.loadings)
         loadings = design.prior.packed(
             {term.name: known.get(term.name, 0) for term in design.prior.terms}, self.free.sum()
         )
@@ -74,32 +75,32 @@ class Rehearsal:
 
     @cached_property
     def prior(self) -> Floats:
-        """The covariance of the tilts before any trial."""
-        return self._response.dot(self.tilts.loadings)
+        """The covariance of the gradients before any trial."""
+        return self._response.dot(self.gradients.loadings)
 
     def uninformed_units(self, prices: Floats) -> Floats:
         """The units to expect at some lists of prices, knowing only that the current ones were not set blindly."""
-        pulls: Floats = np.linalg.solve(self.prior + self._usual_tilts, self.tilts.values).astype(np.float64)
+        pulls: Floats = np.linalg.solve(self.prior + self._usual_gradients, self.gradients.values).astype(np.float64)
         zone, mean = _zone(self.fit), self.fit.best.plus(self._response.mixed(pulls[None]), -1)
         current = self.market.constraints.shelf.current[None, None]
         now = zone.units(mean, current)[0, 0]
         return zone.units(mean, prices[None])[0] * zone.units(self.fit.best, current)[0, 0] / np.where(now > 0, now, 1)
 
-    def uninformed_tilts(self, count: int, rng: np.random.Generator) -> Floats:
+    def uninformed_gradients(self, count: int, rng: np.random.Generator) -> Floats:
         """Draws, by that same knowledge."""
-        kept = np.linalg.solve(self.prior + self._usual_tilts, self._usual_tilts).T
-        return normal_draws(kept @ self.prior, count, rng) + kept @ self.tilts.values
+        kept = np.linalg.solve(self.prior + self._usual_gradients, self._usual_gradients).T
+        return normal_draws(kept @ self.prior, count, rng) + kept @ self.gradients.values
 
     @property
-    def _usual_tilts(self) -> Floats:
-        return COMMON_TILT**2 + OWN_TILT**2 * np.eye(self.free.sum())
+    def _usual_gradients(self) -> Floats:
+        return COMMON_GRADIENT**2 + OWN_GRADIENT**2 * np.eye(self.free.sum())
 
     @cached_property
     def _response(self) -> Coefficients:
-        return self._posterior(self.fit.design).covariance_with(self.tilts.loadings)
+        return self._posterior(self.fit.design).covariance_with(self.gradients.loadings)
 
     def _posterior(self, design: Design) -> Gaussian:
-        expected = design.units(design.prior.mean, design.past.conditions, design.past.rhythms)[0]
+        expected = design.units(design.prior.mean, design.past.conditions, design.past.components)[0]
         information = Linearised.of(design, design.prior.mean, self._noise(expected)).information()
         return Gaussian.of(information, design.prior.rescaled(self.fit.factors))
 
@@ -127,7 +128,7 @@ def normal_draws(covariance: Floats, count: int, rng: np.random.Generator) -> Fl
     return rng.standard_normal((count, len(values))) * np.sqrt(values.clip(0)) @ axes.T
 
 
-def _zone(fit: ShapeFit) -> Zone:
+def _zone(fit: FormFit) -> Zone:
     sizes = fit.design.store_sizes.sum(axis=0)
     return Zone(fit, sizes, np.ones(len(sizes)), sizes > 0)
 
@@ -137,7 +138,7 @@ def _past(market: Market, moves: Floats, drifting: bool) -> Past:
     panel, items = market.model.past.panel, market.model.past.items
     moves = np.concatenate([np.zeros((LEAD_IN, *moves.shape[1:])), moves - moves.mean(axis=(0, 1))])
     periods = Calendar(np.arange(len(moves)))
-    drifts = tuple(rhythms(periods, periods)) if drifting and not panel.timeless else ()
+    drifts = tuple(components(periods, periods)) if drifting and not panel.timeless else ()
     dips = dip(panel, moves, replace(periods, unit=panel.sales.calendar.unit))
     on_sale = np.broadcast_to(panel.on_sale[-1, market.stores], moves.shape)
     conditions = Conditions(moves, np.zeros(moves.shape), on_sale, tuple(dips))
