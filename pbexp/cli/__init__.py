@@ -5,8 +5,10 @@ import logging
 import os
 import re
 import sys
+from typing import Annotated, Any
 
-import click
+import typer
+from typer.core import TyperGroup
 
 from pbexp import __version__
 from pbexp.cli import advice, methods, research, samples, trial
@@ -14,29 +16,37 @@ from pbexp.common.dialect import speaking
 from pbexp.common.errors import InputError, NeedsOptions, PbexpError
 from pbexp.common.garbage import collect_seldom
 
-INTERRUPTED = 130
+INTERRUPTED = 130  # as shells report a Ctrl-C, and as Typer does
 
 
-class _Group(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        """As they were added, with the most used first."""
-        return list(self.commands)
+class _Commands(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """Each with its whole first line, which Typer would cut short."""
+        rows = [(name, str(command.help).partition("\n")[0]) for name, command in self.commands.items()]
+        with formatter.section("Commands"):
+            formatter.write_dl(rows)
 
 
-@click.group(
-    cls=_Group,
-    commands=[command for module in (advice, trial, methods, samples, research) for command in module.COMMANDS],
-    invoke_without_command=True,
-    subcommand_metavar="COMMAND [ARGS]...",
+app = typer.Typer(
+    cls=_Commands,
+    help="Given past prices and sales of related items, within what bounds should each price be set?",
     epilog="Start with `pbexp example -o sales.csv` and `pbexp recommend sales.csv`. Each command has its own --help.",
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-@click.version_option(__version__, message="pbexp %(version)s", help="Show the version.")
-@click.pass_context
-def app(context: click.Context) -> None:
-    """Given past prices and sales of related items, within what bounds should each price be set?"""
-    if context.invoked_subcommand is None:
-        print(context.get_help())
+for _module in (advice, trial, methods, samples, research):  # as the help lists them, with the most used first
+    app.add_typer(_module.app)
+
+
+@app.callback(invoke_without_command=True)
+def _without_command(
+    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
+) -> None:
+    if version or context.invoked_subcommand is None:
+        print(f"pbexp {__version__}" if version else context.get_help())
+        raise typer.Exit
 
 
 class _Messages(logging.Handler):
@@ -57,11 +67,14 @@ def run(arguments: list[str]) -> int:
     log.setLevel(logging.INFO)
     try:
         with speaking("shell"):
-            return int(app(arguments, prog_name="pbexp", standalone_mode=False) or 0)
-    except (click.Abort, KeyboardInterrupt):
+            status = int(app(arguments, prog_name="pbexp", standalone_mode=False) or 0)
+        if status == INTERRUPTED:
+            raise KeyboardInterrupt
+        return status
+    except (typer.Abort, KeyboardInterrupt):
         log.info("Interrupted.")
         return INTERRUPTED
-    except click.ClickException as error:
+    except typer.TyperException as error:
         has_list = "sweep" in arguments and any(re.search(r"\d,\d", argument) for argument in arguments)
         remedy = "For several values, repeat the option" if has_list else "See --help"
         cause = " ".join(error.format_message().split())

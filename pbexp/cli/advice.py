@@ -3,13 +3,19 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pbexp.cli.declare import Command, Option
+from typer import Option, Typer
+
+from pbexp.cli.groups import Sectioned, with_option_groups
 from pbexp.cli.methods import Confidence
 from pbexp.cli.options import FileOptions, ModelOptions
 from pbexp.cli.rules import RuleOptions
 from pbexp.cli.trial import TrialPlan, trial_command
 
+app = Typer()
 
+
+@app.command(cls=Sectioned)
+@with_option_groups
 def recommend(
     shared: FileOptions,
     ruling: RuleOptions,
@@ -43,6 +49,8 @@ def recommend(
     analyse_file(shared, job, report, inputs=[ruling.rules, trial])
 
 
+@app.command(cls=Sectioned)
+@with_option_groups
 def predict(
     shared: FileOptions,
     modelling: ModelOptions,
@@ -65,6 +73,3 @@ def predict(
     emit_table(table, warnings, form, shared.output)
     for warning in warnings:
         log.warning("%s", warning)
-
-
-COMMANDS = [Command(recommend), Command(predict)]

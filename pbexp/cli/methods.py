@@ -3,12 +3,15 @@
 from collections.abc import Callable
 from typing import Annotated, Any
 
+from typer import Option, Typer
+
 from pbexp.bounds.table import CONFIDENCE, METHODS, Q
-from pbexp.cli.declare import Command, Option
+from pbexp.cli.groups import Sectioned, with_option_groups
 from pbexp.cli.options import FileOptions
 
 Confidence = Annotated[
-    float | None, Option(help=f"The chance that bounds hold the best price. [default: {CONFIDENCE.default}]")
+    float | None,
+    Option(metavar="NUMBER", help=f"The chance that bounds hold the best price. [default: {CONFIDENCE.default}]"),
 ]
 
 
@@ -23,7 +26,9 @@ def _analyse(shared: FileOptions, method: str, level: float | None, **tuning: An
 
 def quantile(
     shared: FileOptions,
-    q: Annotated[float | None, Option(help=f"Bounds are the 1-q and q quantiles. [default: {Q.default}]")] = None,
+    q: Annotated[
+        float | None, Option(metavar="NUMBER", help=f"Bounds are the 1-q and q quantiles. [default: {Q.default}]")
+    ] = None,
 ) -> None:
     _analyse(shared, "quantile", q)
 
@@ -31,8 +36,10 @@ def quantile(
 def bootstrap(
     shared: FileOptions,
     confidence: Confidence = None,
-    kappa: Annotated[float | None, Option(help="Standard deviations each way, in place of --confidence.")] = None,
-    resamples: Annotated[int, Option(help="The number of resampled histories.")] = 100,
+    kappa: Annotated[
+        float | None, Option(metavar="NUMBER", help="Standard deviations each way, in place of --confidence.")
+    ] = None,
+    resamples: Annotated[int, Option(metavar="N", help="The number of resampled histories.")] = 100,
 ) -> None:
     _analyse(shared, "bootstrap", confidence, kappa=kappa, resamples=resamples)
 
@@ -40,11 +47,17 @@ def bootstrap(
 def cv(
     shared: FileOptions,
     gamma: Annotated[
-        float | None, Option(help="The most that all widths may add up to. [default: a third of the feasible ranges]")
+        float | None,
+        Option(
+            metavar="NUMBER", help="The most that all widths may add up to. [default: a third of the feasible ranges]"
+        ),
     ] = None,
-    folds: Annotated[int, Option(help="The number of folds.")] = 5,
+    folds: Annotated[int, Option(metavar="N", help="The number of folds.")] = 5,
     penalty: Annotated[
-        float | None, Option(help="Makes --gamma soft, as in the paper: an excess costs this much times its square.")
+        float | None,
+        Option(
+            metavar="NUMBER", help="Makes --gamma soft, as in the paper: an excess costs this much times its square."
+        ),
     ] = None,
 ) -> None:
     _analyse(shared, "cv", None, gamma=gamma, folds=folds, penalty=penalty)
@@ -58,7 +71,9 @@ def _plain(name: str) -> Callable[..., None]:
 
     def command(
         shared: FileOptions,
-        level: Annotated[float | None, Option(f"The {method.level.name}. [default: {default}]", flags=flag)] = None,
+        level: Annotated[
+            float | None, Option(flag, metavar="NUMBER", help=f"The {method.level.name}. [default: {default}]")
+        ] = None,
     ) -> None:
         _analyse(shared, name, level)
 
@@ -66,4 +81,8 @@ def _plain(name: str) -> Callable[..., None]:
 
 
 _OWN: dict[str, Callable[..., None]] = {"quantile": quantile, "bootstrap": bootstrap, "cv": cv}
-COMMANDS = [Command(_OWN.get(name) or _plain(name), name, method.summary) for name, method in METHODS.items()]
+
+app = Typer()
+for _name, _method in METHODS.items():
+    _command = with_option_groups(_OWN.get(_name) or _plain(_name))
+    app.command(_name, cls=Sectioned, help=_method.summary)(_command)

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pbexp.cli.declare import Argument, Option
+from typer import Argument, Option
+
 from pbexp.common.checks import MAX_SEED
 from pbexp.common.errors import InputError
 
 
-def _text(help: str, metavar: str = "COLUMN") -> Option:
+def _text(help: str, metavar: str = "COLUMN") -> Any:
     return Option(metavar=metavar, help=help)
 
 
@@ -33,7 +34,9 @@ class FileOptions:
     control: Annotated[
         list[str] | None, _text("Something else that moves sales: a number, a flag or a category. Repeatable.")
     ] = None
-    no_controls: Annotated[bool, Option(help="Do not allow for the calendar, promotions and the like unasked.")] = False
+    no_controls: Annotated[
+        bool, Option("--no-controls", help="Do not allow for the calendar, promotions and the like unasked.")
+    ] = False
     stock: Annotated[str | None, _text("The stock left; a period that sold out is only a floor of demand.")] = None
     instrument: Annotated[
         list[str] | None, _text("Something that moves the price but not demand, such as a cost. Repeatable.")
@@ -47,7 +50,7 @@ class FileOptions:
         Option(help="A period with an item twice: refuse, drop the period, or add units at their weighted price."),
     ] = "error"
     every: Annotated[Literal["day", "week", "month"] | None, Option(help="Add up the rows of each such period.")] = None
-    daily: Annotated[bool, Option(help="The same as --every day.")] = False
+    daily: Annotated[bool, Option("--daily", help="The same as --every day.")] = False
     missing: Annotated[
         Literal["zero", "gap"] | None,
         Option(help="An item without a row sold nothing, or was not on sale. [default: as the file suggests]"),
@@ -65,15 +68,16 @@ class FileOptions:
     date_order: Annotated[
         Literal["dmy", "mdy", "ymd"] | None, Option(help="How dates are written, if that is ambiguous.")
     ] = None
-    seed: Annotated[int, Option(min=0, max=MAX_SEED, help="For resamples, folds and draws.")] = 0
-    jobs: Annotated[int | None, Option(min=1, help="Processes for --by. [default: all cores]")] = None
+    seed: Annotated[int, Option(metavar="N", min=0, max=MAX_SEED, help="For resamples, folds and draws.")] = 0
+    jobs: Annotated[int | None, Option(metavar="N", min=1, help="Processes for --by. [default: all cores]")] = None
     scheduler: Annotated[str | None, _text("Run the groups of --by on this Dask cluster instead.", "ADDRESS")] = None
     format: Annotated[
         Literal["table", "csv", "json"] | None, Option(help="[default: as the suffix of -o, or else table]")
     ] = None
-    output: Annotated[Path | None, Option("Write the result here; .xlsx makes a workbook.", "FILE", "-o --output")] = (
-        None
-    )
+    output: Annotated[
+        Path | None,
+        Option("-o", "--output", metavar="FILE", readable=False, help="Write the result here; .xlsx makes a workbook."),
+    ] = None
 
     def refuse(self, command: str, *names: str) -> None:
         """These options mean nothing to the command, and must not seem to be obeyed."""

@@ -4,8 +4,9 @@ from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
+from typer import Argument, Option, Typer
+
 from pbexp.bounds.table import METHODS
-from pbexp.cli.declare import Argument, Command, Option
 from pbexp.cli.samples import MARKET_HELP, NOISE_HELP, Seed
 from pbexp.common.checks import require_choice
 from pbexp.common.errors import InputError, PbexpError
@@ -14,23 +15,29 @@ Folder = Annotated[Path, Argument(metavar="DIR", help="A folder written by `pbex
 PICTURE_FORMATS = ("png", "pdf", "svg")
 TO_CONTINUE = "Finished runs are kept: run the same command to continue."
 
+app = Typer()
 
+
+@app.command()
 def sweep(
     config: Annotated[
         Path | None,
         Option(metavar="FILE", help="A TOML file whose keys are these flags, or a built-in: paper, quick, shops, ..."),
     ] = None,
-    m: Annotated[list[int] | None, Option(help="Items. [default: 5, 10]")] = None,
-    n: Annotated[list[int] | None, Option(help="Periods, or a shop's weeks. [default: 300, 1000]")] = None,
-    delta: Annotated[list[float] | None, Option(help="The noise level. [default: 0.25, 0.5, 0.75]")] = None,
+    m: Annotated[list[int] | None, Option(metavar="N", help="Items. [default: 5, 10]")] = None,
+    n: Annotated[list[int] | None, Option(metavar="N", help="Periods, or a shop's weeks. [default: 300, 1000]")] = None,
+    delta: Annotated[
+        list[float] | None, Option(metavar="NUMBER", help="The noise level. [default: 0.25, 0.5, 0.75]")
+    ] = None,
     method: Annotated[
         list[str] | None, Option(metavar="NAME", help=f"{', '.join(METHODS)}, recommend. [default: the first three]")
     ] = None,
     gamma: Annotated[
-        list[float] | None, Option(help="A total width for cv. [default: m times 0.05, 0.1, ..., 0.6]")
+        list[float] | None,
+        Option(metavar="NUMBER", help="A total width for cv. [default: m times 0.05, 0.1, ..., 0.6]"),
     ] = None,
     runs: Annotated[
-        int | None, Option(help="Runs of each setting. Raise it to add to a folder. [default: 100]")
+        int | None, Option(metavar="N", help="Runs of each setting. Raise it to add to a folder. [default: 100]")
     ] = None,
     seed: Seed = None,
     noise: Annotated[str | None, Option(metavar="KIND", help=f"{NOISE_HELP} [default: per-item]")] = None,
@@ -38,7 +45,7 @@ def sweep(
         str | None,
         Option(metavar="KIND", help=f"{MARKET_HELP} Or shops, for every kind but the hidden. [default: paper]"),
     ] = None,
-    jobs: Annotated[int | None, Option(help="Worker processes. [default: all cores]")] = None,
+    jobs: Annotated[int | None, Option(metavar="N", help="Worker processes. [default: all cores]")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")] = None,
     out: Annotated[
         str | None, Option(metavar="DIR", help="[default: under results/, named after the settings]")
@@ -85,12 +92,15 @@ def _show(folder: Path, plot: bool) -> None:
     print("Next: `pbexp verify DIR` checks them, and `pbexp plot DIR --format pdf` draws them for print.")
 
 
+@app.command()
 def plot(
     folder: Folder,
     formats: Annotated[
-        list[str] | None, Option(flags="--format", metavar="png|pdf|svg", help="May be repeated. [default: png]")
+        list[str] | None, Option("--format", metavar="png|pdf|svg", help="May be repeated. [default: png]")
     ] = None,
-    figure: Annotated[list[int] | None, Option(min=1, max=7, help="Only this figure. May be repeated.")] = None,
+    figure: Annotated[
+        list[int] | None, Option(metavar="N", min=1, max=7, help="Only this figure. May be repeated.")
+    ] = None,
 ) -> None:
     """Draw the figures of whatever part of the grid a folder holds."""
     for kind in formats or ():
@@ -103,8 +113,12 @@ def plot(
         print(printable(str(path)))
 
 
+@app.command()
 def verify(
-    folder: Folder, output: Annotated[Path | None, Option("Also write the report here.", "FILE", "-o --output")] = None
+    folder: Folder,
+    output: Annotated[
+        Path | None, Option("-o", "--output", metavar="FILE", readable=False, help="Also write the report here.")
+    ] = None,
 ) -> None:
     """Check a folder against the authors' numbers and the paper's claims, or a sweep of shops against its targets.
 
@@ -128,6 +142,3 @@ def verify(
         raise PbexpError(
             "Nothing could be checked. Sweep at least one of the paper's settings with 100 runs, or --config shops."
         )
-
-
-COMMANDS = [Command(sweep), Command(plot), Command(verify)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from pbexp.cli.declare import Option
+from typer import Option
 
 if TYPE_CHECKING:
     from pbexp.advice.rules import Rules
@@ -15,23 +15,25 @@ class RuleOptions:
     """Rules."""
 
     max_change: Annotated[
-        str | None, Option("The most that a price may move, such as 10%. [default: 15%, as seen]", "SHARE")
+        str | None, Option(metavar="SHARE", help="The most that a price may move, such as 10%. [default: 15%, as seen]")
     ] = None
     min_margin: Annotated[
-        str | None, Option("The least profit as a share of the price without tax, such as 20%.", "SHARE")
+        str | None, Option(metavar="SHARE", help="The least profit as a share of the price without tax, such as 20%.")
     ] = None
-    endings: Annotated[str | None, Option("What prices must end in, such as .49,.99.", "LIST")] = None
-    step: Annotated[str | None, Option("Prices are multiples of this, such as 0.05.", "AMOUNT")] = None
+    endings: Annotated[str | None, Option(metavar="LIST", help="What prices must end in, such as .49,.99.")] = None
+    step: Annotated[str | None, Option(metavar="AMOUNT", help="Prices are multiples of this, such as 0.05.")] = None
     rule: Annotated[
-        list[str] | None, Option("Between two items, such as 'Large >= 1.2 * Small'. Repeatable.", "RULE")
+        list[str] | None, Option(metavar="RULE", help="Between two items, such as 'Large >= 1.2 * Small'. Repeatable.")
     ] = None
-    rules: Annotated[Path | None, Option("A text file with one such rule a line.", "FILE")] = None
-    hold: Annotated[list[str] | None, Option("Keep this item's price. Repeatable.", "ITEM")] = None
-    max_changes: Annotated[int | None, Option("Change at most this many prices.", "N")] = None
+    rules: Annotated[Path | None, Option(metavar="FILE", help="A text file with one such rule a line.")] = None
+    hold: Annotated[list[str] | None, Option(metavar="ITEM", help="Keep this item's price. Repeatable.")] = None
+    max_changes: Annotated[int | None, Option(metavar="N", help="Change at most this many prices.")] = None
     keep: Annotated[
-        Literal["revenue", "units"] | None, Option("Expect no less of this than at the current prices.")
+        Literal["revenue", "units"] | None, Option(help="Expect no less of this than at the current prices.")
     ] = None
-    tax: Annotated[str | None, Option("The tax that prices include and costs do not, such as 20%.", "SHARE")] = None
+    tax: Annotated[
+        str | None, Option(metavar="SHARE", help="The tax that prices include and costs do not, such as 20%.")
+    ] = None
 
     def read(self, p_min: float | None = None, p_max: float | None = None) -> "Rules":
         from pbexp.advice.rules import Rules

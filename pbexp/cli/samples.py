@@ -3,11 +3,16 @@
 from pathlib import Path
 from typing import Annotated
 
-from pbexp.cli.declare import Command, Option
+from typer import Option, Typer
+
 from pbexp.common.errors import InputError
 
-Output = Annotated[Path | None, Option(flags="-o --output", metavar="FILE", help="[default: standard output]")]
-Seed = Annotated[int | None, Option(help="Gives every run its own random stream. [default: the authors' streams]")]
+Output = Annotated[
+    Path | None, Option("-o", "--output", metavar="FILE", readable=False, help="[default: standard output]")
+]
+Seed = Annotated[
+    int | None, Option(metavar="N", help="Gives every run its own random stream. [default: the authors' streams]")
+]
 NOISE_HELP = "per-item, as in the authors' program, or shared, as Eq. 18 is printed."
 MARKET_HELP = (
     "paper, sparse, uneven, heavy-tails, common-shocks, discounts, underpriced or settled; or shop-KIND, where KIND is "
@@ -15,7 +20,10 @@ MARKET_HELP = (
     "power, line, hidden or hidden-chain."
 )
 
+app = Typer()
 
+
+@app.command()
 def example(output: Output = None) -> None:
     """Write an invented café's sales, to try the tool on."""
     from pbexp.cli.output import check_outputs, emit
@@ -32,11 +40,14 @@ def _holds(path: Path, text: str) -> bool:
     return path.stat().st_size == len(text.encode()) and path.read_bytes() == text.encode()
 
 
+@app.command()
 def generate(
-    m: Annotated[int | None, Option(help="Items. [default: 5, or 6 in a shop]")] = None,
-    n: Annotated[int | None, Option(help="Periods, or a shop's weeks. [default: 1000, or 156]")] = None,
-    delta: Annotated[float | None, Option(help="The noise level. [default: 0.5, or 0.2 in a shop]")] = None,
-    run: Annotated[int, Option(help="Which run of a sweep, counted from 0.")] = 0,
+    m: Annotated[int | None, Option(metavar="N", help="Items. [default: 5, or 6 in a shop]")] = None,
+    n: Annotated[int | None, Option(metavar="N", help="Periods, or a shop's weeks. [default: 1000, or 156]")] = None,
+    delta: Annotated[
+        float | None, Option(metavar="NUMBER", help="The noise level. [default: 0.5, or 0.2 in a shop]")
+    ] = None,
+    run: Annotated[int, Option(metavar="N", help="Which run of a sweep, counted from 0.")] = 0,
     seed: Seed = None,
     noise: Annotated[str, Option(metavar="KIND", help=NOISE_HELP)] = "per-item",
     market: Annotated[str, Option(metavar="KIND", help=MARKET_HELP)] = "paper",
@@ -61,6 +72,3 @@ def generate(
     else:
         table = scenario.shop(scenario.stream()).sales.to_frame().rename(columns={"period": "date"})
         emit([table.to_csv(index=False, float_format="%.12g", lineterminator="\n")], output)
-
-
-COMMANDS = [Command(example), Command(generate)]

@@ -5,7 +5,9 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Annotated
 
-from pbexp.cli.declare import Command, Option
+from typer import Option, Typer
+
+from pbexp.cli.groups import Sectioned, with_option_groups
 from pbexp.cli.methods import Confidence
 from pbexp.cli.options import FileOptions, ModelOptions
 from pbexp.cli.rules import RuleOptions
@@ -15,7 +17,11 @@ TrialPlan = Annotated[
 ]
 NOT_PASSED_ON = ("file", "output", "format", "jobs", "scheduler")
 
+app = Typer()
 
+
+@app.command("trial", cls=Sectioned)
+@with_option_groups
 def plan_trial(
     shared: FileOptions,
     ruling: RuleOptions,
@@ -80,6 +86,3 @@ def command(name: str, shared: FileOptions, *groups: RuleOptions | ModelOptions,
                 for one in value if isinstance(value, list | tuple) else [value]:
                     words += [flag] if one is True else [flag, str(one)]
     return shlex.join([*words, *(["--trial", str(trial)] if trial else [])])
-
-
-COMMANDS = [Command(plan_trial, "trial")]

@@ -227,7 +227,7 @@ def test_help_loads_nothing_heavy():
     )
     assert "--gamma" in imports.stdout
     loaded = {line.split("|")[-1].strip() for line in imports.stderr.splitlines()}
-    assert loaded & {"click", "numpy", "numba", "pandas", "matplotlib"} == {"click"}
+    assert loaded & {"typer", "numpy", "numba", "pandas", "matplotlib"} == {"typer"}
 
 
 def test_the_public_names_resolve():

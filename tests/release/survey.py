@@ -11,6 +11,9 @@ import json
 import tempfile
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from typing import get_args
+
+import typer
 
 import pbexp
 from pbexp import cli
@@ -37,19 +40,20 @@ def printed(*arguments):
 
 def commands():
     """Each command's flags and arguments."""
+    group = typer.main.get_command(cli.app)
     return {
         name: {
             flag: {
                 "required": each.required,
-                "default": None if each.required else each.to_info_dict()["default"],
+                "default": None if each.required else each.default,
                 "takes a value": not getattr(each, "is_flag", False),
                 "repeats": each.multiple,
-                "choices": list(getattr(each.type, "choices", ())),
+                "choices": [word for word in get_args(each.type_descriptor.annotation) if isinstance(word, str)],
             }
             for each in command.params
             for flag in (*each.opts, *each.secondary_opts)
         }
-        for name, command in {"": cli.app, **cli.app.commands}.items()
+        for name, command in {"": group, **group.commands}.items()
     }
 
 
