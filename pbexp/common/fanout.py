@@ -1,20 +1,27 @@
 """Running many tasks at once, in this process, on local workers or on a Dask cluster, behind one function."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from typing import TypeVar
 
+from joblib import Parallel, delayed
+
 from pbexp.common.cluster import on_cluster
 from pbexp.common.dialect import Dialect, dialect, speaking
 from pbexp.common.errors import PbexpError
 from pbexp.common.threads import one_thread
-from pbexp.common.workers import Workers, cores, on_this_machine
+from pbexp.common.workers import cores, on_this_machine
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+
+# joblib starts a task whenever one ends, whether or not its outcome was taken, so it gets them in rounds. Workers wait
+# for each other at the end of a round, for about one task in this many.
+ROUND_PER_WORKER = 128
 
 
 @dataclass(frozen=True)
@@ -29,28 +36,34 @@ def fan_out(
 ) -> Generator[tuple[Task, Result | Failure], None, None]:
     """Each of `count` tasks with its outcome, as it finishes. Close the generator to stop the workers.
 
-    Tasks are drawn in the caller's thread, and only as outcomes are taken, so memory does not grow with their number.
+    Tasks are drawn in the caller's thread, a round at a time, so memory does not grow with their number.
     """
     attempt = partial(_attempt, work, dialect())
     processes = min(jobs or cores(), count)
     if not scheduler and processes <= 1:
         yield from ((task, attempt(task)) for task in tasks)
         return
-    with on_cluster(scheduler) if scheduler else on_this_machine(processes) as workers:
-        yield from _as_finished(workers, attempt, iter(tasks))
+    remaining = iter(tasks)
+    with on_cluster(scheduler) if scheduler else on_this_machine(processes) as parallel:
+        while this_round := list(islice(remaining, ROUND_PER_WORKER * parallel.n_jobs)):
+            yield from _as_finished(parallel, attempt, this_round)
 
 
 def _as_finished(
-    workers: Workers, attempt: Callable[[Task], Result], tasks: Iterator[Task]
+    parallel: Parallel, attempt: Callable[[Task], Result], tasks: Sequence[Task]
 ) -> Iterator[tuple[Task, Result]]:
-    running: dict[Future[Result], Task] = {}
-    while True:
-        for task in islice(tasks, workers.backlog - len(running)):
-            running[workers.submit(partial(attempt, task))] = task
-        if not running:
-            return
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
-            yield running.pop(future), future.result()
+    outcomes = parallel(delayed(_numbered)(number, attempt, task) for number, task in enumerate(tasks))
+    try:
+        for number, outcome in outcomes:
+            yield tasks[number], outcome
+    finally:
+        with suppress(CancelledError):  # stops unfinished tasks, as close() would, but without a warning about them
+            outcomes.throw(CancelledError())
+
+
+def _numbered(number: int, attempt: Callable[[Task], Result], task: Task) -> tuple[int, Result]:
+    """Only its number comes back with an outcome, since a task may be large."""
+    return number, attempt(task)
 
 
 def _attempt(work: Callable[[Task], Result], spoken: Dialect, task: Task) -> Result | Failure:

@@ -1,7 +1,7 @@
 """Less work for the garbage collector, in processes that are our own.
 
 Loading numba, pandas and matplotlib makes some hundred thousand lasting objects. By default the collector goes
-through them again and again, and loky's workers ask it to every second.
+through them again and again, and joblib's workers ask it to every second.
 """
 
 import gc

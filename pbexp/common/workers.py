@@ -4,47 +4,43 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Future
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
 
+from joblib import Parallel, cpu_count, delayed, parallel_config
+
+from pbexp.common.dialect import option
 from pbexp.common.errors import PbexpError
 from pbexp.common.garbage import collect_seldom
-
-BACKLOG = 4  # calls for each worker, so that none waits for its next
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-
-@dataclass(frozen=True)
-class Workers:
-    """Where to hand in a call, and how many unfinished ones keep all workers busy."""
-
-    submit: Callable[[Callable[[], Any]], Future[Any]]
-    backlog: int
 
 
 def cores() -> int:
     """Those that this process may use, within its affinity and any container's quota."""
-    import loky
-
-    return int(loky.cpu_count())
+    return int(cpu_count())
 
 
 @contextmanager
-def on_this_machine(count: int) -> Iterator[Workers]:
-    import loky
-
-    pool = loky.ProcessPoolExecutor(count, initializer=_start_worker, initargs=(os.getpid(),), env=ONE_THREAD)
+def on_this_machine(count: int) -> Iterator[Parallel]:
+    with parallel_config("loky", inner_max_num_threads=1):
+        parallel = Parallel(
+            count,
+            return_as="generator_unordered",
+            batch_size=1,  # tasks differ in length, and each outcome is stored as soon as it exists
+            max_nbytes=None,  # or large arrays would arrive as read-only maps of temporary files
+            initializer=_start_worker,
+            initargs=(os.getpid(), Path.cwd()),  # joblib keeps idle workers for as long as these stay the same
+        )
     try:
         with _ctrl_c_ignored():  # workers start with the first call and inherit that, which leaves Ctrl-C to us
-            pool.submit(os.getpid)
-        yield Workers(pool.submit, BACKLOG * count)
+            first_call = parallel([delayed(os.getpid)()])
+        list(first_call)
+        yield parallel
     except BrokenExecutor:
-        raise PbexpError("A worker process died. If memory ran out, use fewer --jobs.") from None
-    finally:
-        pool.shutdown(kill_workers=True)
+        raise PbexpError(
+            f"A worker process died. If memory ran out, use fewer processes with {option('jobs')}."
+        ) from None
 
 
 @contextmanager
@@ -60,9 +56,10 @@ def _ctrl_c_ignored() -> Iterator[None]:
         signal.signal(signal.SIGINT, previous)
 
 
-def _start_worker(parent: int) -> None:
+def _start_worker(parent: int, folder: Path) -> None:
     """A worker ends when its parent does, even if that was killed outright."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.chdir(folder)
     collect_seldom()
 
     def watch() -> None:

@@ -18,7 +18,7 @@ NAME = "manifest.json"
 
 
 def current_versions() -> dict[str, str]:
-    libraries = {name: version(name) for name in ("numpy", "scipy", "numba", "loky", "pandas", "matplotlib")}
+    libraries = {name: version(name) for name in ("numpy", "scipy", "numba", "joblib", "pandas", "matplotlib")}
     return {"pbexp": __version__, "python": platform.python_version()} | libraries
 
 

@@ -29,6 +29,6 @@ import sys, pbexp, pbexp.bounds.cv, pbexp.common.fanout, pbexp.experiment.run
 history, _ = pbexp.generate(5, 100, 0.25)
 for method in ("quantile", "bootstrap"):
     assert pbexp.estimate_bounds(history, method).optimality == "global"
-print(*{"numba", "tqdm", "loky", "distributed"} & set(sys.modules))
+print(*{"numba", "tqdm", "joblib", "distributed"} & set(sys.modules))
 """
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout == "\n"

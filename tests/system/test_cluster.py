@@ -15,8 +15,7 @@ from distributed import Client
 from benchmarks.catalogue import catalogue
 from pbexp import PbexpWarning, recommend
 from pbexp.common import cluster as cluster_module
-from pbexp.common.fanout import fan_out
-from pbexp.common.workers import BACKLOG
+from pbexp.common.fanout import ROUND_PER_WORKER, fan_out
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("processes")]
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -94,12 +93,12 @@ def test_a_worker_that_joins_late_with_another_version_is_refused(cluster, start
     assert "but 0.0.1 on worker tcp://127.0.0.1" in messages
 
 
-def test_tasks_are_drawn_only_as_outcomes_are_taken(cluster):
+def test_tasks_are_drawn_a_round_at_a_time(cluster):
     cluster.add_workers(1)
     tasks = itertools.count()
     with closing(fan_out(lambda x: -x, tasks, 10**9, None, cluster.address)) as outcomes:
         assert all(outcome == -task for task, outcome in itertools.islice(outcomes, 300))
-    assert 300 <= next(tasks) <= 300 + BACKLOG * cluster_module.EXPECTED_THREADS
+    assert 300 <= next(tasks) <= 300 + ROUND_PER_WORKER * cluster_module.EXPECTED_THREADS
 
 
 def test_a_scheduler_lost_midway(cluster, start, undisturbed):
