@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from functools import partial
-from itertools import islice
 
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.jobs import Job
@@ -46,15 +45,12 @@ def analyse_groups(
         return work(("", groups[""]))
     from pbexp.common.fanout import Failure, fan_out  # slow to import
 
-    tasks, count, finished = iter(groups.items()), len(groups), {}
-    # On this machine the first group runs alone, so that the workers find whatever it compiles in the cache.
-    batches = [(tasks, count)] if scheduler else [(islice(tasks, 1), 1), (tasks, count - 1)]
-    with Progress("Groups", count, "group") as bar:
-        for batch, size in batches:
-            with closing(fan_out(work, batch, size, jobs, scheduler)) as outcomes:
-                for (name, _), outcome in outcomes:
-                    finished[name] = {name: outcome.message} if isinstance(outcome, Failure) else outcome
-                    bar.update()
+    finished = {}
+    outcomes = fan_out(work, groups.items(), len(groups), jobs, scheduler)
+    with closing(outcomes), Progress("Groups", len(groups), "group") as bar:
+        for (name, _), outcome in outcomes:
+            finished[name] = {name: outcome.message} if isinstance(outcome, Failure) else outcome
+            bar.update()
     analyses: Groups = {name: analysis for group in groups for name, analysis in finished[group].items()}
     if all(isinstance(analysis, str) for analysis in analyses.values()):
         name, reason = next(iter(analyses.items()))
