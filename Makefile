@@ -12,7 +12,7 @@ SOURCES := $(shell find pbexp configs -name '*.py' -o -name '*.toml')
 INSTALL := $(BIN)/pip install --quiet --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: figures extended shops as-printed test test-slow test-all lint bench lock test-oldest
+.PHONY: figures extended shops as-printed test test-slow test-all lint bench lock test-oldest oldest-versions
 
 # Two processes share the drawing.
 figures: $(VENV)/.runtime results/paper/.current
@@ -91,7 +91,9 @@ lock:
 # The tests, on the lowest versions that pyproject.toml declares.
 test-oldest:
 	$(PYTHON) -m venv --clear .venv-oldest
-	sed -n '/^dependencies/,/^cluster/p' pyproject.toml | grep -o '[a-z][][a-z-]*>=[0-9.]*' \
-		| sed 's/>=/==/; s/\[.*\]//' > .venv-oldest/constraints.txt
+	$(MAKE) --silent oldest-versions > .venv-oldest/constraints.txt
 	.venv-oldest/bin/pip install --quiet -c .venv-oldest/constraints.txt -e '.[test]'
 	.venv-oldest/bin/pytest $(IN_PARALLEL)
+
+oldest-versions:
+	@sed -n '/^dependencies/,/^cluster/p' pyproject.toml | grep -o '[^"]*>=[^"]*' | sed 's/>=/==/; s/\[.*\]//'
