@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("pbexp")
 
+SECONDS_BETWEEN_LINES = 10  # a log file keeps every one
+
 
 def say(line: str) -> None:
     """Write a line to standard error, clear of any bar."""
@@ -22,7 +24,7 @@ def say(line: str) -> None:
 
 @dataclass
 class Progress:
-    """A bar on standard error that appears once the work has taken `delay` seconds.
+    """Progress on standard error, once the work has taken `delay` seconds: a bar on a terminal, or else plain lines.
 
     Until then there is no tqdm: one costs a tenth of a small search, and makes a lock that outlives a killed worker.
     """
@@ -34,6 +36,7 @@ class Progress:
     done: int = 0
     _started: float = field(default_factory=time.monotonic, init=False)
     _bar: "tqdm[Any] | None" = field(default=None, init=False)
+    _last_line: float | None = field(default=None, init=False)  # when it was written
 
     def __enter__(self) -> Self:
         self.update(0)
@@ -47,18 +50,25 @@ class Progress:
         self.done += count
         if self._bar is not None:
             self._bar.update(count)
+        elif self._last_line is not None:
+            has_just_ended = self.done - count < self.total <= self.done
+            if has_just_ended or time.monotonic() - self._last_line >= SECONDS_BETWEEN_LINES:
+                self._write_line()
         elif self._is_due():
-            from tqdm import tqdm
-
-            self._bar = tqdm(
-                desc=self.label,
-                total=self.total,
-                initial=self.done,
-                unit=self.unit,
-                leave=not self.delay,
-                mininterval=0.2 if sys.stderr.isatty() else 10,  # a log file keeps every update
-            )
+            self._show()
 
     def _is_due(self) -> bool:
         overdue = self.done < self.total and time.monotonic() - self._started >= self.delay
-        return overdue and log.isEnabledFor(logging.INFO)
+        return overdue and log.isEnabledFor(logging.INFO) and sys.stderr is not None
+
+    def _show(self) -> None:
+        if sys.stderr.isatty():
+            from tqdm import tqdm
+
+            self._bar = tqdm(desc=self.label, total=self.total, initial=self.done, unit=self.unit, leave=not self.delay)
+        else:
+            self._write_line()
+
+    def _write_line(self) -> None:
+        self._last_line = time.monotonic()
+        say(f"{self.label}: {self.done:,} of {self.total:,} after {self._last_line - self._started:.0f} s")
