@@ -1,10 +1,13 @@
 import time
 
+import pytest
+
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.workflow import analyse
 from pbexp.reading import ReadOptions
 
 
+@pytest.mark.slow
 def test_two_groups_run_at_the_same_time(tmp_path):
     class Meeting:
         def run(self, group, *_):
