@@ -7,33 +7,29 @@ from typing import Literal, get_args
 import numpy as np
 
 from pbexp.advice.answer import Answer
-from pbexp.advice.cautions import about_advice, about_sales, objection
-from pbexp.advice.held_out import HeldOut
-from pbexp.advice.market import Market, average_prices
-from pbexp.advice.measures import INTERVAL, r2_of, uplift_of
+from pbexp.advice.cautions import about_advice, objection
+from pbexp.advice.contradiction import about_history
+from pbexp.advice.held_out import LastStretch
+from pbexp.advice.market import Market
+from pbexp.advice.measures import uplift_of
 from pbexp.advice.recommendation import Basis, ModelSummary, Recommendation
 from pbexp.advice.rules import Rules, choose, cost_of_rules, hints
-from pbexp.advice.slips import require_sales
-from pbexp.advice.trial.findings import Findings
+from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.advice.uplift import Baseline
-from pbexp.advice.verdict import allowances, grounds, is_supported
+from pbexp.advice.verdict import grounds, is_supported
 from pbexp.bounds.intervals import central_intervals
 from pbexp.bounds.problem import Limit
 from pbexp.bounds.table import CONFIDENCE
 from pbexp.common.arrays import Bools
 from pbexp.common.checks import MAX_SEED, require_choice, require_whole
-from pbexp.common.errors import InputError, counted, listing
 from pbexp.common.threads import one_thread
 from pbexp.demand.history import History
 from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Sales
-from pbexp.demand.shop.averaging import ModelAverage
-from pbexp.demand.shop.evidence import trusted_model
-from pbexp.demand.shop.forms import FORMS
-from pbexp.demand.shop.panel import Panel
+from pbexp.demand.shop import FittedModel, Specification
+from pbexp.findings import Finding, warnings_in
 
 METHOD = "recommend"
-FEWEST_PERIODS = 5
 
 
 @dataclass(frozen=True)
@@ -58,8 +54,11 @@ class Request:
         CONFIDENCE.check(self.confidence)
         require_whole("seed", self.seed, 0, MAX_SEED)
         require_choice("baseline", self.baseline, get_args(Baseline))
-        if self.model is not None:
-            require_choice("model", self.model, FORMS)
+        self.specification  # noqa: B018  (which checks its own part)
+
+    @property
+    def specification(self) -> Specification:
+        return Specification(self.model, self.timeless, self.trial, self.trial_command, self.for_trial)
 
 
 def recommend(
@@ -76,34 +75,20 @@ def recommend(
     return advise(replace(sales, zones=None), request)[""]
 
 
-def advise(sales: Sales, request: Request, zone_rules: Mapping[str, Rules] | None = None) -> dict[str, Recommendation]:
+def advise(
+    sales: Sales | FittedModel, request: Request, zone_rules: Mapping[str, Rules] | None = None
+) -> dict[str, Recommendation]:
     """The recommendation for each zone, under its own rules if it has any. Without zones there is one, named ''."""
+    model, advice = sales if isinstance(sales, FittedModel) else fitted(sales, request), {}
     with one_thread():
-        model = fitted(sales, request)
-        held_out, warnings = HeldOut.of(model), tuple(about_sales(model))
-        findings, advice = Findings.of(model), {}
-        for name, stores in price_lists(sales).items():
+        for name, stores in price_lists(model.sales).items():
             own = replace(request, rules=(zone_rules or {}).get(name, request.rules))
-            market = market_in(model, stores, own)
-            advice[name] = _recommendation(market, held_out, own, warnings, findings.for_list(market))
-        return advice
+            advice[name] = _recommendation(market_in(model, stores, own), own)
+    return advice
 
 
-def fitted(sales: Sales, request: Request) -> ModelAverage:
-    """The demand model, or why there can be none."""
-    panel = Panel.of(sales, request.timeless)
-    if (periods := int(panel.seen.any(axis=2).sum())) < (needed := min(FEWEST_PERIODS, len(sales.items) + 2)):
-        raise InputError(
-            f"Too few periods: {periods}, where a model of {counted(len(sales.items), 'item')} takes at least "
-            f"{needed}, and a useful answer many times that. Add periods."
-        )
-    require_sales(panel.units)
-    if not panel.varying.any() and not request.for_trial:
-        raise InputError(
-            f"No price ever changes ({listing(sales.items)}), so the data cannot show how sales respond to price. "
-            f"Add periods in which the prices differed, or to plan some, run: {request.trial_command}"
-        )
-    return trusted_model(panel, request.trial, request.model)
+def fitted(sales: Sales, request: Request) -> FittedModel:
+    return FittedModel.of(sales, request.specification)
 
 
 def price_lists(sales: Sales) -> dict[str, Bools]:
@@ -112,52 +97,52 @@ def price_lists(sales: Sales) -> dict[str, Bools]:
     return {name: zones == name for name in dict.fromkeys(zones.tolist())}
 
 
-def market_in(model: ModelAverage, stores: Bools, request: Request) -> Market:
+def market_in(model: FittedModel, stores: Bools, request: Request) -> Market:
     return Market.of(model, stores, request.rules, request.baseline, np.random.default_rng(request.seed))
 
 
-def _recommendation(
-    market: Market, held_out: HeldOut, request: Request, warnings: tuple[str, ...], findings: Findings
-) -> Recommendation:
+def _recommendation(market: Market, request: Request) -> Recommendation:
     model, today, shelf = market.model, market.today, market.constraints.shelf
     choice = choose(market.constraints, today.units, top := market.optimum(market.constraints))
     market, prices = replace(market, constraints=choice.constraints), choice.prices
     lower, upper = central_intervals(market.drawn_optima(top), np.array([request.confidence]))[:, 0]
-    cross, drawn = market.elasticities()
+    cross, drawn = market.plain.elasticities(market.baseline)
     cross[:, shelf.fixed], drawn = np.nan, np.where(shelf.fixed, np.nan, drawn)
-    elasticities, ends = np.diag(cross), np.quantile(np.nan_to_num(drawn), INTERVAL, axis=0)
+    elasticities, ends = np.diag(cross), np.quantile(np.nan_to_num(drawn), THRESHOLDS.interval, axis=0)
     objective: Literal["revenue", "profit"] = "revenue" if shelf.costs is None else "profit"
 
-    ruled_out = findings.objection or objection(market, held_out, prices, elasticities)
-    uplift = uplift_of(market, held_out, prices, request.baseline)
-    uplift = replace(uplift, supported=is_supported(uplift) and not ruled_out, evidence=findings.evidence)
-    warnings += (*findings.warnings, *about_advice(market, prices, elasticities), *choice.notes)
+    last = LastStretch.of(model, market.stores)
+    ruled_out = objection(market, last, prices, elasticities)
+    uplift = uplift_of(market, prices, request.baseline)
+    uplift = replace(uplift, supported=is_supported(uplift) and not ruled_out)
+    findings = [*model.findings, *about_history(market), *about_advice(market, prices, elasticities)]
+    findings += grounds(model, objective)
+    if uplift.supported and market.earnings(prices) < 0:
+        findings.append(Finding("still_a_loss"))
+    if not uplift.supported:
+        findings.append(Finding("try_a_trial", figures={"command": request.trial_command}))
     answer = Answer(
         method=METHOD,
         level=request.confidence,
-        periods=len(model.past.panel.units),
+        periods=len(model.sales.calendar),
         objective=objective,
         value=float(market.earnings(prices)),
         optimality=choice.optimality,
         items=shelf.items,
-        usual_prices=average_prices(np.exp(model.past.panel.written), model.past.panel, market.stores),
+        usual_prices=market.standing.usual,
         costs=shelf.costs,
         lower=np.minimum(lower, prices),
         upper=np.maximum(upper, prices),
         prices=prices,
         units=today.units(prices).clip(0),
         elasticities=elasticities,
-        r2=r2_of(market),
-        warnings=(*warnings, *hints(model.past.panel.sales, choice.constraints, prices)),
+        r2=model.past(market.stores).r2,
+        warnings=(*warnings_in(findings), *choice.notes, *hints(model.sales, choice.constraints, prices)),
     )
     rules_cost = cost_of_rules(choice, today.units, market.optimum)
-    remarks = [findings.statement, grounds(model, uplift, objective)]
+    remarks = [finding.message for finding in findings if not finding.is_warning]
     if rules_cost:
         remarks.append(rules_cost.sentence(float(market.earnings(market.baseline)), objective))
-    if uplift.supported and answer.value < 0:
-        remarks.append("The result would still be a loss.")
-    if not uplift.supported:
-        remarks.append(f"To see what a trial would settle, run: {request.trial_command}")
     return Recommendation(
         answer,
         uplift,
@@ -165,9 +150,9 @@ def _recommendation(
         elasticity_lower=np.minimum(ends[0], elasticities),
         elasticity_upper=np.maximum(ends[1], elasticities),
         cross_elasticities=cross,
-        model=ModelSummary(today.weights, allowances(model), held_out.forecast_error(market.stores)),
+        model=ModelSummary(today.weights, model.controls, last.error if last else np.nan),
         rules_cost=rules_cost,
         objection=ruled_out,
         remarks=" ".join(filter(None, remarks)),
-        basis=Basis(market, held_out),
+        basis=Basis(market),
     )

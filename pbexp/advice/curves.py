@@ -6,14 +6,13 @@ from typing import Self
 import numpy as np
 
 from pbexp.advice.market import Market
+from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.shop.evidence.trial import Tried
+from pbexp.demand.shop import FLOOR, Past
 
 STEPS, MOST_POINTS = 17, 200
 RARE = 0.02  # the share of past prices at either end that is left out, or one deep discount would flatten the rest
-BAND = (0.05, 0.95)
 MARGIN = 0.03  # of a price, by which a curve passes its outermost mark
-FLOOR = 0.1  # of the usual sales: it keeps a miss from being magnified where next to nothing is expected
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +26,7 @@ class Curve:
 
     @classmethod
     def of(cls, prices: Floats, expected: Floats, drawn: Floats) -> Self:
-        lower, upper = np.quantile(drawn, BAND, axis=0)
+        lower, upper = np.quantile(drawn, THRESHOLDS.interval, axis=0)
         return cls(prices, expected, np.minimum(lower, expected), np.maximum(upper, expected))
 
 
@@ -43,10 +42,10 @@ class Points:
     discounted: Bools
 
 
-def sales_curve(market: Market, item: int, marks: Floats) -> Curve:
+def sales_curve(market: Market, past: Past, item: int, marks: Floats) -> Curve:
     """The item's units over its past prices and the `marks`, with the other items at their current prices."""
-    past = market.model.past.panel.prices[..., item][_shown(market, item)]
-    prices = _steps(np.concatenate([past, marks]))
+    charged = past.prices[..., item][_shown(past, item)]
+    prices = _steps(np.concatenate([charged, marks]))
     lists = _lists(market, item, prices, market.constraints.shelf.current)
     return Curve.of(prices, market.today.units(lists)[:, item], market.today.drawn_units(lists)[..., item])
 
@@ -61,34 +60,26 @@ def gain_curve(market: Market, item: int, marks: Floats, advised: Floats) -> Cur
     return Curve.of(prices, expected[1:] - expected[0], drawn[:, 1:] - drawn[:, :1])
 
 
-def adjusted_points(market: Market, item: int) -> Points:
+def adjusted_points(market: Market, past: Past, item: int) -> Points:
     """At most `MOST_POINTS`, evenly spread over the order of their prices."""
-    model, current = market.model, market.constraints.shelf.current
-    panel, fitted = model.past.panel, model.likeliest.expected[..., item]
-    seen = panel.seen[..., item] & market.stores
-    periods, stores = np.nonzero(_shown(market, item))
-    order = np.argsort(panel.prices[periods, stores, item], kind="stable")
+    current, fitted, seen = market.constraints.shelf.current, past.fitted[..., item], past.seen[..., item]
+    periods, stores = np.nonzero(_shown(past, item))
+    order = np.argsort(past.prices[periods, stores, item], kind="stable")
     kept = order[np.linspace(0, len(order) - 1, min(len(order), MOST_POINTS)).round().astype(int)]
     cells = periods[kept], stores[kept]
-    prices = panel.prices[..., item][cells]
+    prices = past.prices[..., item][cells]
 
     today = market.today.units(_lists(market, item, np.append(current[item], prices), current))[:, item]
     usual = (np.abs(fitted) * seen).sum(axis=0) / seen.sum(axis=0).clip(1)
     scale = np.maximum(np.abs(today[1:]), FLOOR * abs(today[0]))
     scale /= np.maximum(np.abs(fitted[cells]), FLOOR * usual[cells[1]]).clip(1e-300)
-    units = today[1:] + (panel.units[..., item][cells] - fitted[cells]) * scale
-    return Points(prices, units if panel.signed else units.clip(0), panel.regular.depth[..., item][cells] < 0)
+    units = today[1:] + (past.units[..., item][cells] - fitted[cells]) * scale
+    return Points(prices, units if past.signed else units.clip(0), past.discounted[..., item][cells])
 
 
-def _shown(market: Market, item: int) -> Bools:
-    """As period × store: the item's sales in this market, but for sell-outs and the rarest prices.
-
-    With a trial, only its own sales count: the others would lie on the curve without being evidence for it.
-    """
-    past, panel = market.model.past, market.model.past.panel
-    prices, shown = panel.prices[..., item], panel.seen[..., item] & market.stores & ~panel.sold_out[..., item]
-    if isinstance(past, Tried):
-        shown &= past.in_trial[..., item]
+def _shown(past: Past, item: int) -> Bools:
+    """As period × store: the item's sales that show what its price does, but for the rarest prices."""
+    prices, shown = past.prices[..., item], past.telling[..., item]
     if not shown.any():
         return shown
     lowest, highest = np.quantile(prices[shown], [RARE, 1 - RARE], method="nearest")

@@ -7,7 +7,6 @@ import numpy as np
 
 from pbexp.advice.answer import Answer
 from pbexp.advice.omissions import about_omissions
-from pbexp.advice.slips import require_sales
 from pbexp.advice.warnings import about_answer, about_data
 from pbexp.bounds.bootstrap import confidence_for
 from pbexp.bounds.interface import Tuning
@@ -19,6 +18,7 @@ from pbexp.common.threads import one_thread
 from pbexp.demand.history import History
 from pbexp.demand.linear.controls import asked_controls
 from pbexp.demand.linear.model import Demand
+from pbexp.demand.slips import require_sales
 
 DEFAULT_SHARE = 1 / 3  # of the feasible range: the paper compares its methods at a width of 0.2 in 0.6
 

@@ -6,11 +6,12 @@ from typing import Self
 import numpy as np
 
 from pbexp.advice.curves import Curve, Points, adjusted_points, gain_curve, sales_curve
-from pbexp.advice.drivers import Driver, drivers
+from pbexp.advice.held_out import LastStretch
 from pbexp.advice.recommendation import Recommendation
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.threads import one_thread
 from pbexp.demand.calendar import Calendar
+from pbexp.demand.shop import Driver
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +60,9 @@ class Explanation:
         if isinstance(advice.explanation, cls):
             return advice.explanation
         basis = advice.require_basis()
-        answer, market, held_out = advice.answer, basis.market, basis.held_out
-        panel, shelf, later = market.model.past.panel, market.constraints.shelf, held_out.later
-        calendar, seen = panel.sales.calendar, panel.seen & market.stores[:, None]
-        histories = _total(np.exp(panel.written), seen) / seen.sum(axis=1).clip(1)
+        answer, market = advice.answer, basis.market
+        model, shelf, past = market.model, market.constraints.shelf, market.model.past(market.stores)
+        calendar, histories = model.sales.calendar, _total(past.written, past.seen) / past.seen.sum(axis=1).clip(1)
 
         def explained(item: int) -> ItemExplanation:
             marks = np.array([each[item] for each in (shelf.current, answer.lower, answer.upper, answer.prices)])
@@ -74,19 +74,19 @@ class Explanation:
                 upper,
                 price,
                 fixed=bool(shelf.fixed[item]),
-                points=adjusted_points(market, item),
-                sales=sales_curve(market, item, marks),
+                points=adjusted_points(market, past, item),
+                sales=sales_curve(market, past, item, marks),
                 gain=gain_curve(market, item, marks, answer.prices),
                 history=histories[:, item],
             )
 
         backtest = None
-        if seen[later].any():
-            actual, forecast = (_total(units, seen[later]) for units in (panel.units[later], held_out.forecast))
-            backtest = Backtest(calendar.take(later), actual, forecast)
+        if last := LastStretch.of(model, market.stores):
+            actual, forecast = (_total(units, last.compared) for units in (last.actual, last.forecast))
+            backtest = Backtest(calendar.take(last.periods), actual, forecast)
         with one_thread():
             items = tuple(map(explained, range(len(answer.items))))
-            moved = drivers(market.model, market.stores)
+            moved = model.drivers(market.stores)
         return cls(answer.objective, calendar, int(market.stores.sum()), items, moved, backtest)
 
 

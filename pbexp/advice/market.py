@@ -1,7 +1,7 @@
 """One price list to decide: today's demand in some stores, and the prices that may be charged there."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -10,42 +10,37 @@ from pbexp.advice.rules import Constraints, Rules, Shelf, decimals_of
 from pbexp.advice.rules.defaults import REACH
 from pbexp.advice.uplift import Baseline
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.shop.averaging import ModelAverage
-from pbexp.demand.shop.near_optimality import near_optimal
-from pbexp.demand.shop.panel import Panel
-from pbexp.demand.shop.today import Today
+from pbexp.demand.sales import Sales
+from pbexp.demand.shop import MANY_ITEMS, FittedModel, Pricing, Standing, Today
 from pbexp.solver.hills import climb_all
 
-DRAWS, DRAWS_OF_MANY, MANY_ITEMS = 400, 100, 25
 CORNERS = 6  # random starts of the search, besides the current prices and both ends of the range
-PROBE = 1e-4  # in logs of a price, for elasticities
 
 
 @dataclass(frozen=True, eq=False)
 class Market:
     """`stores` are those of the price list, and `baseline` the prices that gains are measured from.
 
-    Prices and gains come from `today`, which is cautious. Elasticities come from `plain`, the data's own word.
+    Prices and gains come from `today`, which has the near-optimality prior. Elasticities come from `plain`, the
+    data's own word.
     """
 
-    model: ModelAverage
+    model: FittedModel
     stores: Bools
+    standing: Standing
     constraints: Constraints
     baseline: Floats
     today: Today
     plain: Today
 
     @classmethod
-    def of(cls, model: ModelAverage, stores: Bools, rules: Rules, baseline: Baseline, rng: np.random.Generator) -> Self:
-        panel = model.past.panel
-        constraints = rules.on(_shelf(panel, stores))
-        shelf = constraints.shelf
-        draws = DRAWS if len(shelf.items) <= MANY_ITEMS else DRAWS_OF_MANY
-        chosen = ~shelf.fixed | shelf.fixed.all()
-        today = near_optimal(model, stores, shelf.current, constraints.margins, chosen, draws, rng)
-        plain = replace(today, weights=model.forms, means=model.means(), draws=model.draws(draws, rng))
-        average = average_prices(panel.prices, panel, stores)
-        return cls(model, stores, constraints, shelf.current if baseline == "current" else average, today, plain)
+    def of(cls, model: FittedModel, stores: Bools, rules: Rules, baseline: Baseline, rng: np.random.Generator) -> Self:
+        standing = model.standing(stores)
+        constraints = rules.on(_shelf(model.sales, standing))
+        current = constraints.shelf.current
+        today = model.near_optimal(stores, pricing(constraints), rng)
+        start = current if baseline == "current" else standing.average
+        return cls(model, stores, standing, constraints, start, today, model.today(stores, current, rng))
 
     def earnings(self, prices: Floats) -> Floats:
         """Expected, at one list of prices or at each of a stack."""
@@ -73,15 +68,11 @@ class Market:
         starts, steps = np.tile(start, (self.today.count, 1)), 10 if len(start) <= MANY_ITEMS else 4
         return climbed(self.drawn_earnings, starts, self.constraints, 3e-3, steps)
 
-    def elasticities(self) -> tuple[Floats, Floats]:
-        """The matrix at the baseline, whose row j is item j's sales, and each draw's diagonal of it."""
-        lists = self.baseline * np.exp(PROBE * np.eye(len(self.baseline) + 1, len(self.baseline), -1))
 
-        def matrices(units: Floats) -> Floats:
-            base = units[..., :1, :]
-            return ((units[..., 1:, :] - base) / np.where(base > 0, base, np.nan) / PROBE).swapaxes(-1, -2)
-
-        return matrices(self.plain.units(lists)), matrices(self.plain.drawn_units(lists)).diagonal(axis1=1, axis2=2)
+def pricing(constraints: Constraints) -> Pricing:
+    """How the current prices were set. Those that the data say nothing about are left out, unless all are."""
+    fixed = constraints.shelf.fixed
+    return Pricing(constraints.shelf.current, constraints.margins, ~fixed | fixed.all())
 
 
 def climbed(
@@ -107,31 +98,17 @@ def climbed(
     return prices(tops).clip(constraints.lower, constraints.upper)
 
 
-def average_prices(prices: Floats, panel: Panel, stores: Bools) -> Floats:
-    """Each item's mean over these stores or, if they never had it, over all."""
-    seen = _seen_in(panel, stores)
-    return (prices * seen).sum(axis=(0, 1)) / seen.sum(axis=(0, 1))
-
-
-def _seen_in(panel: Panel, stores: Bools) -> Bools:
-    return panel.seen & (stores[:, None] | ~panel.seen[:, stores].any(axis=(0, 1)))
-
-
-def _shelf(panel: Panel, stores: Bools) -> Shelf:
-    sales, seen = panel.sales, _seen_in(panel, stores)
-    selling = panel.on_sale[-1] & stores[:, None]
-    counted = np.where(selling.any(axis=0), selling, seen.any(axis=0))
-    current = np.nanquantile(np.where(counted, panel.regular.latest, np.nan), 0.5, axis=0, method="lower")
+def _shelf(sales: Sales, standing: Standing) -> Shelf:
     decimals = decimals_of(sales.price)
-    while decimals is not None and 10.0**-decimals > REACH * np.median(current):  # or no price could move
+    while decimals is not None and 10.0**-decimals > REACH * np.median(standing.current):  # or no price could move
         decimals += 1
     return Shelf(
         sales.items,
-        current.round(12 if decimals is None else decimals),
+        standing.current.round(12 if decimals is None else decimals),
         sales.costs,
-        seen_low=panel.prices.min(axis=(0, 1), where=panel.seen, initial=np.inf),
-        seen_high=panel.prices.max(axis=(0, 1), where=panel.seen, initial=0),
-        fixed=~panel.varying | ~selling.any(axis=0) | ~(panel.units > 0).any(axis=(0, 1)),
-        groups=panel.groups,
+        seen_low=standing.lowest,
+        seen_high=standing.highest,
+        fixed=~(standing.varying & standing.on_sale & standing.ever_sold),
+        groups=standing.groups,
         decimals=decimals,
     )

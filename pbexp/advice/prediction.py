@@ -8,8 +8,7 @@ from pbexp.advice.market import Market
 from pbexp.common.arrays import Floats
 from pbexp.common.errors import named
 from pbexp.demand.plan import Plan
-from pbexp.demand.shop.forecast import Forecast
-from pbexp.demand.shop.today import Today
+from pbexp.demand.shop import Forecast, Today
 
 FAR = 1.1  # times the highest price seen, or that fraction of the lowest
 
@@ -20,9 +19,9 @@ def predicted(market: Market, plan: Plan, seed: int) -> dict[str, list[Any]]:
     With periods, the interval is that of the units that will be sold in each. Without, it is that of the units of an
     average period, once the prices have lasted; an item that the plan leaves out stays at its current price.
     """
-    sales, table = market.model.past.panel.sales, {}
+    sales, table = market.model.sales, {}
     if plan.calendar is not None and plan.period is not None:
-        forecast = Forecast.of(market.model, plan, np.random.default_rng(seed))
+        forecast = market.model.forecast(plan, np.random.default_rng(seed))
         table["period"] = np.array(plan.calendar.labels if plan.calendar.dates is not None else plan.calendar.steps)[
             plan.period
         ]
@@ -43,19 +42,19 @@ def about_plan(market: Market, plan: Plan) -> list[str]:
         warnings.append(
             f"The plan's price lies well outside the range ever observed for {items}, so its units are a guess."
         )
-    controls = market.model.past.panel.sales.controls
+    controls = market.model.sales.controls
     if plan.calendar is not None and (lacking := [name for name in controls if name not in plan.controls]):
         warnings.append(f"The plan does not give {', '.join(map(repr, lacking))}, so ordinary periods were assumed.")
     return warnings
 
 
 def _lasting(market: Market, plan: Plan) -> Forecast:
-    panel, found = market.model.past.panel, np.empty((3, len(plan)))
+    found = np.empty((3, len(plan)))
     lists: list[tuple[Today, Floats, Any]] = [(market.today, market.constraints.shelf.current, slice(None))]
     if plan.store is not None:
-        stores = np.arange(len(panel.sales.stores))
+        stores = np.arange(len(market.stores))
         lists = [
-            (market.today.in_stores(stores == store), panel.regular.latest[store], plan.store == store)
+            (market.today.in_stores(stores == store), market.standing.in_stores[store], plan.store == store)
             for store in np.unique(plan.store)
         ]
     for today, current, rows in lists:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from pbexp.advice.answer import Answer
-from pbexp.advice.held_out import HeldOut
 from pbexp.advice.market import Market
 from pbexp.advice.rules import Rules, RulesCost
 from pbexp.advice.uplift import Uplift
@@ -38,7 +37,6 @@ class Basis:
     """The fitted model behind a recommendation, for what-ifs and pictures."""
 
     market: Market
-    held_out: HeldOut
 
 
 @dataclass(frozen=True)

@@ -1,44 +1,24 @@
 """What in a history is more likely a fault of the export than a fact."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
-from pbexp.common.arrays import Floats
-from pbexp.common.errors import InputError, named
 from pbexp.demand.history import History
 from pbexp.demand.linear.fit import CONSTANT, Fit
+from pbexp.demand.slips import odd_costs, stops_dead, stray_prices
 
-STRAY = 5  # times the median price, or that fraction of it
 FAINT = 0.005  # a range of prices, as a share of their level
-BRISK = 5  # the smallest steps of sales that an item nearly always reaches, if a period with none is no chance
 DOMINANT = 0.75  # one period's share of an item's squared residuals
 ALIKE = 0.95  # the share of variance that lies within stores, if they are alike
 
 
-def require_sales(units: Floats) -> None:
-    if not (units > 0).any():
-        raise InputError("No period has positive sales. If sales are written as negative numbers, reverse their sign.")
-
-
 def about_slips(fit: Fit) -> Iterator[str]:
-    yield from about_prices(fit.history.items, fit.history.prices)
+    yield from map(str, stray_prices(fit.history.items, fit.history.prices))
     yield from _about_rounding(fit.history)
     yield from _about_units(fit)
-    yield from about_costs(fit.history.items, fit.history.costs, fit.history.prices)
+    yield from map(str, odd_costs(fit.history.items, fit.history.costs, fit.history.prices))
     yield from _about_stores(fit.history)
-
-
-def about_prices(items: Sequence[str], prices: Floats) -> Iterator[str]:
-    """`prices` has a column an item, and NaN in any gaps."""
-    medians, lowest, highest = (summary(prices, axis=0) for summary in (np.nanmedian, np.nanmin, np.nanmax))
-    if (stray := (highest > STRAY * medians) | (lowest < medians / STRAY)).any():
-        j = int(np.argmax(stray))
-        value = highest[j] if highest[j] > STRAY * medians[j] else lowest[j]
-        yield (
-            f"A price is far from the usual one for {named(items, stray)} ({items[j]!r}: {value:g} against "
-            f"{medians[j]:g}). One such price can decide the whole answer, so correct it if it is a slip."
-        )
 
 
 def _about_rounding(history: History) -> Iterator[str]:
@@ -71,23 +51,6 @@ def _about_units(fit: Fit) -> Iterator[str]:
             f"{extreme:g} units against a usual {usual:g}). Correct it if it is a slip; if it was a promotion, "
             "the slopes say little about ordinary prices."
         )
-
-
-def stops_dead(units: Floats) -> bool:
-    """Whether periods of no sales stand apart, rather than being the low end of ordinary ones."""
-    if (idle := np.count_nonzero(units == 0)) < 3 or len(sold := units[units > 0]) < 10 or not np.ptp(sold):
-        return False
-    slow, step = np.count_nonzero(sold < np.median(sold) / 4), np.diff(np.unique(sold)).min()
-    return bool(idle > slow and np.quantile(sold, 0.05) >= BRISK * step)
-
-
-def about_costs(items: Sequence[str], costs: Floats | None, prices: Floats) -> Iterator[str]:
-    if costs is None:
-        return
-    if (free := costs <= 0).any():
-        yield f"The cost is zero or negative for {named(items, free)}. If that is a slip, set it in --limits."
-    if (dear := costs > np.nanmax(prices, axis=0)).any():
-        yield f"The cost exceeds every past price for {named(items, dear)}. Check that it is the cost of one unit."
 
 
 def _about_stores(history: History) -> Iterator[str]:

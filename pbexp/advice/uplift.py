@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from pbexp.demand.shop import EvidenceKind
+
 Baseline: TypeAlias = Literal["current", "average"]
-Evidence: TypeAlias = Literal["history", "instrument", "trial"]
 
 
 @dataclass(frozen=True)
@@ -13,8 +14,8 @@ class Uplift:
     """Gains as fractions of what the `baseline` prices earn.
 
     `expected` is the one to plan on, and `lower` and `upper` are its 90% interval. `in_sample` is what the fit promises
-    before any caution. `held_out` and its standard error are NaN where the history is too short to hold any of it out;
-    `folds` is then 0.
+    without the near-optimality prior. `held_out` and its standard error are NaN where the history is too short to hold
+    any of it out; `folds` is then 0.
     """
 
     in_sample: float
@@ -26,4 +27,4 @@ class Uplift:
     expected: float = math.nan
     lower: float = math.nan
     upper: float = math.nan
-    evidence: Evidence = "history"
+    evidence: EvidenceKind = "history"

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from pbexp.advice.advise import Request, fitted, market_in
-from pbexp.advice.cautions import about_sales
 from pbexp.advice.prediction import about_plan, predicted
 from pbexp.advice.recommendation import Recommendation
 from pbexp.common.errors import InputError
@@ -16,6 +15,7 @@ from pbexp.common.public import notice
 from pbexp.common.threads import one_thread
 from pbexp.demand.labelled import foreign_frame, per_item
 from pbexp.demand.plan import Plan
+from pbexp.findings import warnings_in
 from pbexp.reading import Limits, ReadOptions, Source, read_groups, read_plan
 
 
@@ -29,13 +29,13 @@ def predict_file(
     with one_thread():
         model = fitted(sales, request)
         market = market_in(model, np.ones(len(sales.stores), dtype=bool), request)
-        return predicted(market, plan, request.seed), [*about_sales(model), *about_plan(market, plan)]
+        return predicted(market, plan, request.seed), [*warnings_in(model.findings), *about_plan(market, plan)]
 
 
 def predict_frame(advice: Recommendation, prices: Any) -> pd.DataFrame:
     """See `Recommendation.predict`. Several lists of prices are told apart in a column `scenario`."""
     market, origin = advice.require_basis().market, advice.origin
-    shelf, sales = market.constraints.shelf, market.model.past.panel.sales
+    shelf, sales = market.constraints.shelf, market.model.sales
 
     def at(plan: Plan) -> pd.DataFrame:
         notice(about_plan(market, plan))

@@ -1,5 +1,6 @@
 """Array types, and the door through which loose input becomes one."""
 
+from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -18,3 +19,7 @@ def as_floats(values: ArrayLike, name: str, order: Literal["C", "F"] = "C") -> F
         return np.array(values, dtype=np.float64, order=order)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be numbers in a regular array: {error}.") from None
+
+
+def picked(names: Sequence[str], chosen: Bools) -> tuple[str, ...]:
+    return tuple(name for name, taken in zip(names, chosen, strict=True) if taken)

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pbexp.advice.trial.outlook import SLIGHT
+from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.advice.trial.trial import Trial
 from pbexp.common.errors import counted
 from pbexp.render.text import amount, columns, csv_text, decimals_for, number, printable
@@ -83,7 +83,7 @@ def _summary(trial: Trial) -> str:
         "years than acting on today's verdict.",
         f"The chance that it settles the verdict is at best {trial.supported + trial.needless:.0%}: "
         f"{trial.supported:.0%} that it supports a change, and {trial.needless:.0%} that it shows less than "
-        f"{SLIGHT:.0%} to gain.",
+        f"{THRESHOLDS.slight:.0%} to gain.",
         _narrowing(trial),
     ]
     table = [

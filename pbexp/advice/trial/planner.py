@@ -4,18 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pbexp.advice.cautions import UNEVEN, about_sales
 from pbexp.advice.recommendation import Recommendation
 from pbexp.advice.rules import Rules
+from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.advice.trial.layout import FEWEST_RUNS, Spells, draw_signs, periods_a_week
 from pbexp.advice.trial.outlook import Belief, Outlook, Reach
-from pbexp.advice.trial.preposterior import Preposterior
 from pbexp.advice.trial.scope import Scope
 from pbexp.advice.trial.swings import best_swings
 from pbexp.advice.trial.trial import HORIZON_WEEKS, Trial
 from pbexp.common.arrays import Bools, Floats
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.common.progress import Progress
+from pbexp.findings import Finding, warnings_in
 
 WEEKS = (4, 8, 16, 24, 36, 52)  # the lengths that are compared
 NEARLY = 0.9  # a shorter trial is preferred if it is worth this share of the best
@@ -33,18 +34,19 @@ class Planner:
         assert advice.basis is not None
         self.advice, self.seed, self.scope = advice, seed, Scope.of(advice.basis.market, rules)
         self.market, rng = self.scope.market, np.random.default_rng(seed)
-        self.sales, self.current = self.market.model.past.panel.sales, self.market.constraints.shelf.current
+        self.sales, self.current = self.market.model.sales, self.market.constraints.shelf.current
         self.a_week = periods_a_week(self.sales.calendar)
-        self.preposterior = Preposterior.of(self.market, self.scope.free)
-        self.beliefs = [Belief.without_history(self.preposterior, rng)]
+        self.beliefs = [Belief.without_history(self.scope, rng)]
         if not self.market.constraints.shelf.fixed[self.scope.free].all():
-            self.beliefs.append(Belief.in_history(self.preposterior, rng))
+            self.beliefs.append(Belief.in_history(self.scope, rng))
 
     def trial(self, periods: int | None = None) -> Trial:
         """Of so many periods, or else the shortest that is worth nearly as much as any."""
         if periods is not None:
             if periods > (most := max(round(self._later(0)), FEWEST_RUNS)):
-                raise InputError(f"--periods {periods} leaves no time to profit from the trial. Give at most {most}.")
+                raise InputError(
+                    f"{option('periods', periods)} leaves no time to profit from the trial. Give at most {most}."
+                )
             return self.judged(*self.drawn(periods))
         lengths = {
             max(round(weeks * self.a_week), 2) for weeks in WEEKS if weeks * len(self.scope.sizes) >= FEWEST_RUNS
@@ -60,7 +62,7 @@ class Planner:
     def drawn(self, periods: int) -> tuple[Spells, Floats]:
         """The spells, and their prices as spell × store × item."""
         scope, groups = self.scope, self.scope.groups
-        weeks = SPELL_WEEKS_WITH_STOCKPILING if self.market.model.belief_in("dip") > 0.5 else SPELL_WEEKS
+        weeks = SPELL_WEEKS_WITH_STOCKPILING if self.market.model.has_stockpiling else SPELL_WEEKS
         spells = Spells.of(self.sales.calendar, periods, weeks, len(scope.sizes), len(groups))
         signs = draw_signs(spells, scope.sizes @ groups.T, np.random.default_rng(self.seed)) @ groups
         swings = best_swings(scope, self.beliefs, signs[spells.numbers], self._later(periods)) @ groups
@@ -68,13 +70,16 @@ class Planner:
         lists, places = np.unique(wanted.reshape(-1, len(swings)), axis=0, return_inverse=True)
         prices = scope.constraints.nearest(lists)[places.ravel()].reshape(wanted.shape)
         if not np.ptp(prices, axis=(0, 1)).any():
-            raise InputError("The rules round every trial price back to one. Allow a finer --step or more --endings.")
+            raise InputError(
+                f"The rules round every trial price back to one. Allow a finer {option('step')} "
+                f"or more {option('endings')}."
+            )
         return spells, prices
 
     def judged(self, spells: Spells, prices: Floats) -> Trial:
         """With what these prices should cost and teach."""
         answer, free, moves = self.advice.answer, self.scope.free, np.log(prices / self.current)[spells.numbers]
-        reach, covariance = self._reach(moves), self.preposterior.covariance(moves)
+        reach, covariance = self._reach(moves), self.scope.preposterior.covariance(moves)
         outlooks = [
             each.after(covariance, reach, answer.level, np.random.default_rng(self.seed)) for each in self.beliefs
         ]
@@ -91,15 +96,14 @@ class Planner:
             prices=prices,
             current=self.current,
             objective=answer.objective,
-            earnings=self.preposterior.earnings,
+            earnings=self.scope.earnings,
             cost=self._cost(spells, prices),
-            benefit=self.preposterior.earnings
-            * float(outlook.gain * self._later(len(moves)) - anyway * self._later(0)),
+            benefit=self.scope.earnings * float(outlook.gain * self._later(len(moves)) - anyway * self._later(0)),
             widths=np.where(self.market.constraints.shelf.fixed & free, np.nan, widths),
             later_widths=np.where(self._ruled_out(moves), np.nan, later_widths),
             supported=float(outlook.supported),
             needless=float(outlook.needless),
-            warnings=(*about_sales(self.market.model), *self._cautions(spells)),
+            warnings=warnings_in([*self.market.model.findings, *self._cautions(spells)]),
         )
 
     def _later(self, periods: int) -> float:
@@ -125,14 +129,11 @@ class Planner:
         """Under --max-changes, later advice is taken to change only the prices that were tried."""
         return self.scope.free & ~moves.any(axis=(0, 1)) & (self.scope.constraints.space.most_changes is not None)
 
-    def _cautions(self, spells: Spells) -> Iterator[str]:
-        offsets = np.abs(self.market.model.past.panel.regular.latest[self.market.stores] / self.current - 1)
-        if (offsets[self.scope.sizes > 0] > UNEVEN).mean() > 0.1:
-            yield (
-                "The stores charge different prices, and the plan puts them all around the middle one. "
-                "To keep each price list, name its column with --zone."
-            )
+    def _cautions(self, spells: Spells) -> Iterator[Finding]:
+        offsets = np.abs(self.market.standing.in_stores[self.market.stores] / self.current - 1)
+        if (offsets[self.scope.sizes > 0] > THRESHOLDS.uneven).mean() > 0.1:
+            yield Finding("trial_levels_prices")
         if spells.lengths.min() < round(SPELL_WEEKS * self.a_week):
-            yield "Spells this short partly measure stockpiling. Give more --periods."
+            yield Finding("short_spells")
         if self.scope.constraints.keep:
-            yield "--keep holds for advice, not for a trial, whose higher and lower prices roughly cancel."
+            yield Finding("keep_in_trial")

@@ -1,6 +1,7 @@
 """Where a trial can run, and which prices it may move."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from pbexp.advice.rules import Constraints, Rules, decimals_of
 from pbexp.advice.rules.constraints import CENTS
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.errors import InputError
+from pbexp.demand.shop import Preposterior, Pricing
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +27,10 @@ class Scope:
 
     @classmethod
     def of(cls, market: Market, rules: Rules) -> Self:
-        panel, shelf = market.model.past.panel, market.constraints.shelf
-        stores = market.stores & panel.on_sale[-1].any(axis=1)
-        sizes = (next(iter(market.model.fits.values())).design.store_sizes * panel.on_sale[-1])[stores] * shelf.current
-        unsold = (sizes.sum(axis=0) == 0) | (panel.units.max(axis=(0, 1)) <= 0)
+        standing, shelf = market.standing, market.constraints.shelf
+        stores = np.any(standing.stocked, axis=1)
+        sizes = market.model.store_sizes()[stores] * shelf.current
+        unsold = ~(standing.on_sale & standing.ever_sold)
         shelf = replace(shelf, seen_low=0 * shelf.current, seen_high=np.inf * shelf.current, fixed=unsold)
         if (shown := decimals_of(shelf.current)) is not None:  # a file's averages have more decimals than its shelves
             shelf = replace(shelf, decimals=max(shown, min(CENTS, shelf.decimals or 0)))
@@ -40,6 +42,24 @@ class Scope:
     @property
     def free(self) -> Bools:
         return self.constraints.space.high > self.constraints.space.low
+
+    @cached_property
+    def earnings(self) -> float:
+        """The size of a period's, at the current prices."""
+        return abs(float(self.market.earnings(self.market.constraints.shelf.current))) or 1.0
+
+    @cached_property
+    def revenues(self) -> Floats:
+        """Each free item's, over the earnings."""
+        current = self.market.constraints.shelf.current
+        return (self.market.today.units(current) * current / self.earnings)[self.free].clip(1e-9)
+
+    @cached_property
+    def preposterior(self) -> Preposterior:
+        """What a trial here would measure."""
+        market, current = self.market, self.market.constraints.shelf.current
+        pricing = Pricing(current, market.constraints.margins, self.free)
+        return market.model.preposterior(market.stores, pricing, market.today.units(current))
 
     @property
     def groups(self) -> Bools:

@@ -18,8 +18,8 @@ def best_swings(scope: Scope, beliefs: Sequence[Belief], signs: Floats, later: f
     A swing a costs curvature × a² / 2 in each period of `signs`. It leaves the slope of earnings the variance
     1 / (known + taught × a²), and each of the `later` periods loses that variance over twice the curvature.
     """
-    preposterior, groups = beliefs[0].preposterior, scope.groups[:, scope.free]
-    slopes = groups * preposterior.revenues
+    preposterior, groups = scope.preposterior, scope.groups[:, scope.free]
+    slopes = groups * scope.revenues
     prior, probed = (
         np.diag(slopes @ each @ slopes.T) for each in (preposterior.prior, preposterior.covariance(TYPICAL * signs))
     )

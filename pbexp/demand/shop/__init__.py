@@ -1,5 +1,37 @@
-"""The demand model behind `recommend`. docs/model.md states it in words and formulas, and the code uses those words.
+"""The demand model behind `recommend`. docs/model.md states it, and numbers in brackets here are its equations.
 
-Arrays about the past have the axes period × store × item. `panel` lays the sales out so, `design` says what is
-fitted, `fitting` fits one form, and `model` weighs the forms. `today` and `forecast` put the result to use.
+Other packages use only the names below, of which `FittedModel` is the way in. Behind it, `panel` lays the sales out as
+period × store × item, `evidence` says which price changes to trust, `design` what is fitted, `fitting` fits one
+functional form and `averaging` weighs the forms. `assumptions` has every prior and threshold.
 """
+
+from pbexp.demand.shop.drivers import FLOOR, Driver
+from pbexp.demand.shop.estimates import Estimates
+from pbexp.demand.shop.evidence.base import EvidenceKind
+from pbexp.demand.shop.folds import Fold, trained_demand
+from pbexp.demand.shop.forecast import Z_90, Forecast
+from pbexp.demand.shop.model import MANY_ITEMS, FittedModel, Specification
+from pbexp.demand.shop.near_optimality import Pricing
+from pbexp.demand.shop.past import Past
+from pbexp.demand.shop.preposterior import Preposterior
+from pbexp.demand.shop.standing import Standing
+from pbexp.demand.shop.today import Today
+
+__all__ = [
+    "FLOOR",
+    "MANY_ITEMS",
+    "Z_90",
+    "Driver",
+    "Estimates",
+    "EvidenceKind",
+    "FittedModel",
+    "Fold",
+    "Forecast",
+    "Past",
+    "Preposterior",
+    "Pricing",
+    "Specification",
+    "Standing",
+    "Today",
+    "trained_demand",
+]

@@ -1,4 +1,4 @@
-"""The forms together, each in several candidates, weighted by their evidence."""
+"""Bayesian model averaging (16): every functional form, each in several candidate models."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,26 +10,24 @@ import numpy as np
 
 from pbexp.common.arrays import Floats
 from pbexp.common.checks import require_choice
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.common.progress import Progress
-from pbexp.demand.shop.design import Past
+from pbexp.demand.shop.assumptions import ASSUMED
+from pbexp.demand.shop.evidence.base import Evidence
 from pbexp.demand.shop.fitting import FormFit
 from pbexp.demand.shop.forms import FORMS
 from pbexp.demand.shop.forms.interface import CROSS
-from pbexp.demand.shop.gaussian import Gaussian
-from pbexp.demand.shop.linearised import Linearised
+from pbexp.demand.shop.gaussian import Gaussian, Information
 from pbexp.demand.shop.terms import Coefficients, Prior
-
-CROSS_STRENGTHS = (0.1, 0.35, 1.0, 2.7)
-NEGLIGIBLE = 0.03  # the weight of the candidates that are dropped
-MOST_CANDIDATES = 24
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """One form at one strength of its cross effects, with some of its doubted terms `zeroed`."""
+    """One form at one scale of its cross effects, with some terms `zeroed`. `full` is the posterior with them all."""
 
     form: str
+    cross_scale: float
     prior: Prior
     zeroed: tuple[str, ...]
     full: Gaussian
@@ -40,35 +38,42 @@ class Candidate:
 
     @property
     def deviance(self) -> float:
-        """−2 × the log of the evidence times the prior probability."""
+        """−2 × the log of its marginal likelihood times its prior probability."""
         chances = [it.spike if it.name in self.zeroed else 1 - it.spike for it in self.prior.terms]
         return self.full.deviance_without(self.prior.indices(self.zeroed), self.prior) - 2 * np.log(chances).sum()
+
+    def given(self, information: Information, prior: Prior) -> Gaussian:
+        """Its posterior from other data, under its form's `prior` for those."""
+        prior = prior.rescaled({CROSS: self.cross_scale})
+        return Gaussian.of(information, prior).without(prior.indices(self.zeroed), prior)
 
 
 @dataclass(frozen=True, eq=False)
 class ModelAverage:
     """The posterior of demand: a mixture of `candidates`, the likeliest first."""
 
-    past: Past
+    evidence: Evidence
     fits: dict[str, FormFit]
     candidates: tuple[Candidate, ...]
     weights: Floats
 
     @classmethod
-    def of(cls, past: Past, form: str | None = None, leanings: Mapping[str, float] | None = None) -> Self:
-        """With one `form`, or else with all that suit the sales. Any `leanings` weigh them in place of their fit."""
-        names = _suitable(past, form)
-        fits: dict[str, FormFit] = {}
-        with Progress("Fitting", len(names), "form") as bar:
-            for name in names:
-                fits[name] = fits[names[0]].in_form(FORMS[name]) if fits else FormFit.first(past, FORMS[name])
+    def of(cls, evidence: Evidence, form: str | None = None) -> Self:
+        """With one `form`, or else with all that suit the sales."""
+        first, *others = _suitable(evidence, form)
+        with Progress("Fitting", 1 + len(others), "form") as bar:
+            fits = {first: FormFit.first(evidence, FORMS[first])}
+            bar.update()
+            for name in others:
+                fits[name] = fits[first].in_form(FORMS[name])
                 bar.update()
         fits = {name: fit for name, fit in fits.items() if not any(map(fit.is_hopeless_against, fits.values()))}
         candidates = [candidate for name, fit in fits.items() for candidate in _candidates(name, fit)]
-        weights = _weights(candidates, fits, leanings)
-        order = np.argsort(-weights, kind="stable")[:MOST_CANDIDATES]
-        kept = order[weights[order].cumsum() - weights[order] < 1 - NEGLIGIBLE]
-        return cls(past, fits, tuple(candidates[index] for index in kept), weights[kept] / weights[kept].sum())
+        weights = _weights(candidates, fits, evidence)
+        order = np.argsort(-weights, kind="stable")[: ASSUMED.most_candidates]
+        weight_ahead = weights[order].cumsum() - weights[order]
+        kept = order[weight_ahead < 1 - ASSUMED.dropped_weight]
+        return cls(evidence, fits, tuple(candidates[index] for index in kept), weights[kept] / weights[kept].sum())
 
     @property
     def forms(self) -> dict[str, float]:
@@ -84,13 +89,8 @@ class ModelAverage:
         """The fit of the likeliest candidate's form."""
         return self.fits[self.candidates[0].form]
 
-    @property
-    def linearised(self) -> Linearised:
-        """The likeliest form as a regression."""
-        return self.likeliest.linearised
-
-    def belief_in(self, term: str) -> float:
-        """The probability that a doubted term is needed."""
+    def inclusion(self, term: str) -> float:
+        """The posterior probability that a term is not zero."""
         return float(self.weights @ [term in each.prior.places and term not in each.zeroed for each in self.candidates])
 
     def means(self) -> dict[str, Coefficients]:
@@ -99,27 +99,21 @@ class ModelAverage:
 
     def averaged(self, models: Sequence[Coefficients], weights: Floats) -> dict[str, Coefficients]:
         """One model a form, from one a candidate."""
-        stack, means = np.array([candidate.form for candidate in self.candidates]), {}
+        forms, means = np.array([candidate.form for candidate in self.candidates]), {}
         for name in self.forms:
-            members = np.flatnonzero(stack == name)
+            members = np.flatnonzero(forms == name)
             shares = weights[None, members] / weights[members].sum()
             means[name] = Coefficients.stacked([models[index] for index in members.tolist()]).mixed(shares)
         return means
 
     def draws(self, count: int, rng: np.random.Generator) -> dict[str, Coefficients]:
         """Equally likely models, by form."""
-        return self.by_shape(
-            [
-                each.posterior.draw(size, rng)
-                for each, size in zip(self.candidates, shared_out(self.weights, count), strict=True)
-            ]
-        )
+        sizes = shared_out(self.weights, count)
+        return self.by_form([each.posterior.draw(size, rng) for each, size in zip(self.candidates, sizes, strict=True)])
 
-    def by_shape(self, stacks: Sequence[Coefficients]) -> dict[str, Coefficients]:
+    def by_form(self, stacks: Sequence[Coefficients]) -> dict[str, Coefficients]:
         """One stack a form, from one a candidate."""
-        pairs = [
-            (candidate.form, stack) for candidate, stack in zip(self.candidates, stacks, strict=True) if len(stack)
-        ]
+        pairs = [(each.form, stack) for each, stack in zip(self.candidates, stacks, strict=True) if len(stack)]
         return {name: Coefficients.stacked([stack for form, stack in pairs if form == name]) for name in dict(pairs)}
 
 
@@ -128,36 +122,44 @@ def shared_out(weights: Floats, count: int) -> list[int]:
     return (2 * np.diff(np.rint(weights.cumsum() * count / 2), prepend=0)).astype(int).tolist()
 
 
-def _suitable(past: Past, wanted: str | None) -> list[str]:
-    items = len(past.items.shares)
-    names = [name for name, each in FORMS.items() if items >= each.least_items and each.signed >= past.items.signed]
+def _suitable(evidence: Evidence, wanted: str | None) -> list[str]:
+    items, signed = len(evidence.items.shares), evidence.items.signed
+    names = [name for name, form in FORMS.items() if items >= form.least_items and (form.signed or not signed)]
     if wanted is None:
         return names
     require_choice("model", wanted, FORMS)
     if wanted not in names:
-        cause = "units that are often negative" if past.items.signed else "a single item"
-        raise InputError(f"--model {wanted} cannot describe {cause}. Use --model {names[0]}, or leave it out.")
+        cause = "units that are often negative" if signed else "a single item"
+        raise InputError(
+            f"{option('model', wanted)} cannot describe {cause}. Use {option('model', names[0])}, or leave it out."
+        )
     return [wanted]
 
 
 def _candidates(name: str, fit: FormFit) -> Iterator[Candidate]:
-    doubted = [term.name for term in fit.prior.terms if term.spike]
-    for strength in CROSS_STRENGTHS if fit.prior.items > 1 else (1.0,):
-        prior = fit.prior.rescaled({CROSS: strength})
-        full = fit.posterior if strength == 1 else Gaussian.of(fit.information, prior)
-        for count in range(len(doubted) + 1):
-            for zeroed in combinations(doubted, count):
-                yield Candidate(name, prior, zeroed, full)
+    optional = [term.name for term in fit.prior.terms if term.spike]
+    for scale in ASSUMED.cross_scales if fit.prior.items > 1 else (1.0,):
+        prior = fit.prior.rescaled({CROSS: scale})
+        full = fit.posterior if scale == 1 else Gaussian.of(fit.information, prior)
+        for count in range(len(optional) + 1):
+            for zeroed in combinations(optional, count):
+                yield Candidate(name, scale, prior, zeroed, full)
 
 
-def _weights(candidates: Sequence[Candidate], fits: dict[str, FormFit], leanings: Mapping[str, float] | None) -> Floats:
-    """Within a form by the evidence, and between forms by the tempered evidence."""
+def _weights(candidates: Sequence[Candidate], fits: Mapping[str, FormFit], evidence: Evidence) -> Floats:
+    """Within a form by the marginal likelihood, and between forms by the tempered one (16).
+
+    An instrument or a trial moves prices too little to show the form of demand, so that is still asked of history.
+    """
     forms = np.array([candidate.form for candidate in candidates])
-    evidence = np.array([-candidate.deviance / 2 for candidate in candidates])
-    weights, totals = np.empty(len(candidates)), {}
+    log_likelihoods = np.array([-candidate.deviance / 2 for candidate in candidates])
+    by_history = evidence.history.forms if evidence.history else {}
+    log_weights = np.empty(len(candidates))
     for name, fit in fits.items():
-        total = np.logaddexp.reduce(evidence[forms == name])
-        weights[forms == name] = np.exp(evidence[forms == name] - total)
-        totals[name] = np.log(leanings[name]) if leanings else -fit.tempered(-2 * total) / 2
-    weights *= np.exp(np.array([totals[name] for name in forms]) - max(totals.values()))
-    return weights / weights.sum()
+        total = np.logaddexp.reduce(log_likelihoods[forms == name])
+        if evidence.kind == "history":
+            of_form = -fit.tempered(-2 * total) / 2
+        else:
+            of_form = np.log(by_history.get(name, 0) + ASSUMED.open_mind)
+        log_weights[forms == name] = log_likelihoods[forms == name] - total + of_form
+    return np.exp(log_weights - np.logaddexp.reduce(log_weights))

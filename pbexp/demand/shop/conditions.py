@@ -1,14 +1,15 @@
 """What, besides the calendar, customers met in each period: prices now and before, and the controls."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.sales import Control
+from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.panel import Panel, laid_out
 from pbexp.demand.shop.regular import DEEP, RECENT
 from pbexp.demand.shop.seasons import YEAR, has_seasons
@@ -16,9 +17,6 @@ from pbexp.demand.shop.terms import Term
 
 # How many periods back each part of the dip after a cheap period reaches.
 DIP_REACH = {"day": (1, 7, 14, 28), "week": (1, 2, 4, 8), "period": (1, 2, 4, 8), "month": (1,)}
-DIP_SDS = np.array([0.4, 0.2, 0.1, 0.05])
-MOST_LIFT = 3.0  # in logs; the dip after a still deeper cut is no deeper
-MOST_LEVELS = 30  # of a category; rarer ones are taken together
 
 Role: TypeAlias = Literal["utility", "level", "timing"]
 
@@ -49,9 +47,31 @@ class Conditions:
     on_sale: Bools
     covariates: tuple[Covariate, ...] = ()
 
+    def during(self, periods: Bools) -> Self:
+        covariates = tuple(replace(each, columns=each.columns[periods]) for each in self.covariates)
+        return type(self)(self.price[periods], self.depth[periods], self.on_sale[periods], covariates)
+
+
+def conditions_of(
+    panel: Panel,
+    shares: Floats,
+    periods: Calendar,
+    price: Floats,
+    depth: Floats,
+    on_sale: Bools,
+    control_values: Mapping[str, Floats],
+) -> Conditions:
+    covariates = (
+        *dip(panel, price, periods),
+        *seasonal_prices(panel, periods),
+        *range_on_sale(panel, on_sale, shares),
+        *controls(panel, control_values),
+    )
+    return Conditions(price, depth, on_sale, covariates)
+
 
 def dip(panel: Panel, price: Floats, periods: Calendar) -> Iterator[Covariate]:
-    """Customers buy ahead: a part of what a low price adds to one period is missing from the next ones.
+    """The post-promotion dip (6): a part of what a low price adds to one period is missing from the next ones.
 
     Each column is the share by which this period's price sells more than those of an earlier stretch did. So it is
     zero once a price has lasted, whatever that price. A second set lets deep cuts borrow more than in proportion.
@@ -63,24 +83,24 @@ def dip(panel: Panel, price: Floats, periods: Calendar) -> Iterator[Covariate]:
     def leads(elasticity: float) -> Floats:
         def over(lag: int) -> Floats:
             earlier = price[(np.searchsorted(periods.steps, periods.steps - lag, "right") - 1).clip(0)]
-            return -np.expm1((elasticity * (earlier - price)).clip(max=MOST_LIFT))
+            return -np.expm1((elasticity * (earlier - price)).clip(max=ASSUMED.most_lift))
 
         stretches = zip([0, *reaches], reaches, strict=False)
         return np.stack([sum(map(over, range(near + 1, far + 1))) / (far - near) for near, far in stretches], axis=-1)
 
-    plain, spread = leads(panel.rough_elasticity), DIP_SDS[: len(reaches)]
+    plain, sds = leads(panel.rough_elasticity), np.array(ASSUMED.dip_sds[: len(reaches)])
     of_deep_cuts = leads(2 * panel.rough_elasticity) / 2 - plain
-    shared = Term("dip", np.tile(spread, 2), 2 * len(reaches), spike=0.5)
+    shared = Term("dip", np.tile(sds, 2), 2 * len(reaches), spike=ASSUMED.covariate_spike)
     yield Covariate("stockpiling", np.concatenate([plain, of_deep_cuts], axis=-1), (shared,), "timing")
-    own = Term("dip of each", 0.07, own=True, learnt=True)
-    yield Covariate("stockpiling", plain @ spread[:, None], (own,), "timing")
+    own = Term("dip of each", ASSUMED.dip_of_each_sd, own=True, learnt=True)
+    yield Covariate("stockpiling", plain @ sds[:, None], (own,), "timing")
 
 
 def seasonal_prices(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
     """The prices that other years had at this time of year.
 
     Prices that follow the season mark peaks too sharp for the waves. With this beside them, only a price that
-    departs from the seasonal_prices counts as evidence of the effect of price.
+    departs from other years' counts as evidence of the effect of price.
     """
     past, days = panel.sales.calendar.days, periods.days
     if panel.timeless or past is None or days is None or not has_seasons(panel.sales.calendar):
@@ -100,14 +120,16 @@ def seasonal_prices(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
         [np.einsum("ty,tyj->tj", shares, each[nearest] - each.mean(axis=0)) for each in (unusual, marked)], -1
     )
     columns = np.concatenate(np.broadcast_arrays(own, own.mean(axis=1, keepdims=True)), axis=-1)
-    yield Covariate("season", columns[:, None], (Term("seasonal_prices", 1.5, 4, spike=0.5),))
+    term = Term("seasonal prices", ASSUMED.seasonal_prices_sd, 4, spike=ASSUMED.covariate_spike)
+    yield Covariate("season", columns[:, None], (term,))
 
 
 def range_on_sale(panel: Panel, on_sale: Bools, shares: Floats) -> Iterator[Covariate]:
     """The share of the volume that is on sale, against today's: a launch takes sales from the other items."""
     if (panel.on_sale != panel.on_sale[-1]).any():
         change = on_sale @ shares - panel.on_sale[-1] @ shares
-        yield Covariate("launches", change[..., None, None], (Term("range", 1.0), Term("range of each", 0.5, own=True)))
+        terms = Term("range", ASSUMED.launch_sds[0]), Term("range of each", ASSUMED.launch_sds[1], own=True)
+        yield Covariate("launches", change[..., None, None], terms)
 
 
 def controls(panel: Panel, values: Mapping[str, Floats]) -> Iterator[Covariate]:
@@ -118,7 +140,10 @@ def controls(panel: Panel, values: Mapping[str, Floats]) -> Iterator[Covariate]:
             continue
         columns = _coded(control, past, values[name])
         size, differs = columns.shape[-1], np.fmax.reduce(past, axis=2) > np.fmin.reduce(past, axis=2)
-        terms = Term(f"control {name}", 1.0, size), Term(f"each item's {name}", 0.15, size, own=True, learnt=True)
+        terms = (
+            Term(f"control {name}", ASSUMED.control_sd, size),
+            Term(f"each item's {name}", ASSUMED.control_of_each_sd, size, own=True, learnt=True),
+        )
         yield Covariate(name, columns, terms, "utility" if differs.any() and control.levels is None else "level")
 
 
@@ -132,7 +157,7 @@ def _coded(control: Control, past: Floats, values: Floats) -> Floats:
     known = control.values[~np.isnan(control.values)]
     if control.levels is not None:
         counts = np.bincount(known.astype(int))
-        common = np.argsort(-counts, kind="stable")[:MOST_LEVELS]
+        common = np.argsort(-counts, kind="stable")[: ASSUMED.most_levels]
         return np.where(np.isnan(values)[..., None], 0, (values[..., None] == common) - counts[common] / len(known))
     if is_flag(control):
         return np.nan_to_num(values / known[known > 0].mean())[..., None]

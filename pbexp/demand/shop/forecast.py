@@ -1,6 +1,6 @@
 """The units to expect in given periods at given prices, and how far the actual ones may fall from that."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -8,9 +8,10 @@ import numpy as np
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.plan import Plan
+from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
-from pbexp.demand.shop.conditions import Conditions
-from pbexp.demand.shop.design import Past, conditions_of
+from pbexp.demand.shop.conditions import Conditions, conditions_of
+from pbexp.demand.shop.evidence.base import Evidence
 from pbexp.demand.shop.fitting import FormFit
 from pbexp.demand.shop.noise import scatter
 from pbexp.demand.shop.regular import RegularPrices
@@ -18,7 +19,6 @@ from pbexp.demand.shop.seasons import wandering
 
 DRAWS = 60
 Z_90 = 1.645
-MEMORY = 12  # periods, over which a store's lead on the fit fades
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +33,9 @@ class Forecast:
     def of(cls, model: ModelAverage, plan: Plan, rng: np.random.Generator) -> Self:
         """For a plan with periods. The interval is that of actual sales, chance included."""
         assert plan.calendar is not None
-        past, best = model.past, model.likeliest
-        conditions, calendar = planned(past, plan), past.panel.components(plan.calendar)
-        ahead = (plan.calendar.steps - past.panel.sales.calendar.steps[-1]).clip(0)
+        evidence, best = model.evidence, model.likeliest
+        conditions, calendar = planned(evidence, plan), evidence.panel.components(plan.calendar)
+        ahead = (plan.calendar.steps - evidence.panel.sales.calendar.steps[-1]).clip(0)
         scale = _recent_lead(best, ahead) * conditions.on_sale
 
         def entries(cells: Floats) -> Floats:
@@ -54,17 +54,17 @@ class Forecast:
             for name, stack in model.draws(DRAWS, rng).items()
             for index in range(len(stack))
         ]
-        units, noise = entries(cells), best.noise
-        chance = entries(noise.variances * scatter(past.panel.sizes, cells, noise.powers) ** 2 * conditions.on_sale)
-        drift = wandering(best.prior, past.panel.sales.calendar) * ahead[plan.period]
+        units, noise = entries(cells), best.noise.model
+        chance = entries(noise.variances * scatter(evidence.panel.sizes, cells, noise.powers) ** 2 * conditions.on_sale)
+        drift = wandering(best.prior, evidence.panel.sales.calendar) * ahead[plan.period]
         variances = np.var(drawn, axis=0) + chance + (noise.shock_variances[plan.item] + drift) * units**2
-        return cls(units, *_gamma_interval(units, variances, whole=not (past.panel.units % 1).any()))
+        return cls(units, *_gamma_interval(units, variances, whole=not (evidence.panel.units % 1).any()))
 
 
-def planned(past: Past, plan: Plan) -> Conditions:
+def planned(evidence: Evidence, plan: Plan) -> Conditions:
     """The conditions in a plan's periods. What it leaves out is at its regular price, on an ordinary day."""
     assert plan.calendar is not None and plan.period is not None
-    panel = past.panel
+    panel = evidence.panel
     calendar, old, new = _joined(panel.sales.calendar, plan.calendar)
     cells = (new[plan.period], slice(None) if plan.store is None else plan.store, plan.item)
 
@@ -77,12 +77,13 @@ def planned(past: Past, plan: Plan) -> Conditions:
     on_sale = laid_out(np.ones(len(plan)), panel.on_sale, panel.on_sale[-1]) > 0
     if plan.store is None:  # a price for all stores does not put the item on every shelf
         on_sale &= panel.seen.any(axis=0)
-    depth = RegularPrices.of(prices, on_sale, calendar).depth if past.conditions.depth.any() else np.zeros(prices.shape)
+    depth = RegularPrices.of(prices, on_sale, calendar).depth if evidence.has_discounts else np.zeros(prices.shape)
     unknown = np.full(len(plan), np.nan)
     controls = {name: laid_out(plan.controls.get(name, unknown), np.nan, np.nan) for name in panel.sales.controls}
-    whole = conditions_of(panel, past.items, calendar, np.log(prices / panel.reference), depth, on_sale, controls)
-    covariates = tuple(replace(each, columns=each.columns[new]) for each in whole.covariates)
-    return Conditions(whole.price[new], whole.depth[new], whole.on_sale[new], covariates)
+    whole = conditions_of(
+        panel, evidence.items.shares, calendar, np.log(prices / panel.reference), depth, on_sale, controls
+    )
+    return whole.during(np.isin(np.arange(len(calendar)), new))
 
 
 def _joined(first: Calendar, second: Calendar) -> tuple[Calendar, Ints, Ints]:
@@ -96,15 +97,15 @@ def _joined(first: Calendar, second: Calendar) -> tuple[Calendar, Ints, Ints]:
 
 def _recent_lead(fit: FormFit, ahead: Ints) -> Floats:
     """By what factor each store will beat the fit: what lingers of the last periods, and its own recent level."""
-    noise, panel = fit.noise, fit.design.past.panel
+    noise, panel = fit.noise, fit.design.evidence.panel
     weights = noise.loadings**2
     leads = (noise.weights * (noise.targets - fit.expected) * noise.loadings / weights.clip(1e-300)).clip(-1, 1)
-    chain_leads = (weights * leads).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True).clip(1e-300)
-    recency = np.exp((np.arange(len(weights)) - len(weights)) / MEMORY)[:, None, None] * weights
-    doubt = MEMORY / 3 * weights.sum(axis=0) / panel.seen.sum(axis=0).clip(1)
-    store_leads = (recency * (leads - chain_leads)).sum(axis=0) / (recency.sum(axis=0) + doubt).clip(1e-300)
-    autocorrelation = np.where(ahead > 0, noise.autocorrelation**ahead, 0)[:, None, None]
-    return np.exp(store_leads + autocorrelation * chain_leads[-1])
+    pooled_leads = (weights * leads).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True).clip(1e-300)
+    recency = np.exp((np.arange(len(weights)) - len(weights)) / ASSUMED.forecast_memory)[:, None, None] * weights
+    prior_weight = ASSUMED.forecast_memory / 3 * weights.sum(axis=0) / panel.seen.sum(axis=0).clip(1)
+    store_leads = (recency * (leads - pooled_leads)).sum(axis=0) / (recency.sum(axis=0) + prior_weight).clip(1e-300)
+    carried_over = np.where(ahead > 0, noise.model.autocorrelation**ahead, 0)[:, None, None]
+    return np.exp(store_leads + carried_over * pooled_leads[-1])
 
 
 def _gamma_interval(means: Floats, variances: Floats, whole: bool) -> tuple[Floats, Floats]:

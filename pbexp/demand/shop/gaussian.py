@@ -1,4 +1,4 @@
-"""The normal posterior of a linear model in which items have coefficients of their own and share others.
+"""The normal posterior (12) of a linear model in which items have coefficients of their own and share others.
 
 Its precision is block diagonal with a border, so the work grows in proportion to the number of items. The shocks
 common to all items would fill it in; they are kept as further shared coefficients instead, and never looked at.
@@ -11,8 +11,6 @@ import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
 from pbexp.demand.shop.terms import Coefficients, Prior
-
-SMALL = 24  # rows of a half, up to which halving saves nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +33,8 @@ class Information:
 class Gaussian:
     """The shared coefficients are normal. Given them, each item's own are normal and independent of the others'.
 
-    `coupling` says how far those fall as the shared ones rise. `deviance` is −2 × the log of the evidence, and
-    `progress` the squared distance of the mean from where the step began, in standard errors.
+    `coupling` says how far those fall as the shared ones rise. `deviance` is −2 × the log of the marginal
+    likelihood, and `progress` the squared length of the step to the mean, in standard errors.
     """
 
     shared_mean: Floats
@@ -52,35 +50,38 @@ class Gaussian:
     def of(cls, information: Information, prior: Prior) -> Self:
         origin, size = information.origin, information.origin.shared.shape[1]
         shocks = (0, len(information.shared) - size)
+
+        # The prior adds its precision to the normal equations, and pulls towards its mean.
         offsets = prior.mean.plus(origin, -1)
         own_precision, shared_precision = prior.sd.own[0] ** -2, prior.sd.shared[0] ** -2
+        own = information.own + own_precision[:, :, None] * np.eye(own_precision.shape[1])
+        shared = information.shared + np.diag(np.pad(shared_precision, shocks))
         own_scores = information.own_scores + own_precision * offsets.own[0]
         shared_scores = information.shared_scores + np.pad(shared_precision * offsets.shared[0], shocks)
 
-        own = information.own + own_precision[:, :, None] * np.eye(own_precision.shape[1])
-        own_covariance, own_log_determinant = _inverse(own)
+        # Eliminating each item's own coefficients leaves the Schur complement for the shared ones.
+        own_covariance = np.linalg.inv(own)
         coupling = own_covariance @ information.between
         flat_coupling, flat_between = (each.reshape(own_scores.size, -1) for each in (coupling, information.between))
-        shared = information.shared + np.diag(np.pad(shared_precision, shocks)) - flat_between.T @ flat_coupling
-        shared_covariance, shared_log_determinant = _inverse(shared)
-
+        complement = shared - flat_between.T @ flat_coupling
+        shared_covariance = np.linalg.inv(complement).astype(np.float64, copy=False)
         shared_step = shared_covariance @ (shared_scores - own_scores.ravel() @ flat_coupling)
         own_step = (own_covariance @ own_scores[..., None])[..., 0] - coupling @ shared_step
-        explained = shared_step @ shared_scores + (own_step * own_scores).sum()
-        narrowing = own_log_determinant + shared_log_determinant
-        narrowing -= np.log(own_precision).sum() + np.log(shared_precision).sum()
-        deviance = information.misfit + prior.penalty(origin) - explained + narrowing
-        shared_mean = np.pad(origin.shared[0], shocks) + shared_step
-        return cls(
-            shared_mean,
-            shared_covariance,
-            origin.own[0] + own_step,
-            own_covariance,
-            coupling,
-            size,
-            deviance,
-            explained,
-        )
+
+        # The marginal likelihood (13): the fit at the mode, and the Occam factor.
+        progress = shared_step @ shared_scores + (own_step * own_scores).sum()
+        at_the_mode = information.misfit + prior.penalty(origin) - progress
+        log_precision = np.linalg.slogdet(own)[1].sum() + np.linalg.slogdet(complement)[1]
+        log_prior_precision = np.log(own_precision).sum() + np.log(shared_precision).sum()
+        deviance = at_the_mode + log_precision - log_prior_precision
+
+        shared_mean, own_mean = np.pad(origin.shared[0], shocks) + shared_step, origin.own[0] + own_step
+        return cls(shared_mean, shared_covariance, own_mean, own_covariance, coupling, size, deviance, progress)
+
+    @classmethod
+    def of_shared(cls, mean: Floats, covariance: Floats) -> Self:
+        """An ordinary multivariate normal."""
+        return cls(mean, covariance, np.zeros((1, 1)), np.ones((1, 1, 1)), np.zeros((1, 1, len(mean))), len(mean), 0, 0)
 
     @property
     def mean(self) -> Coefficients:
@@ -103,9 +104,9 @@ class Gaussian:
     def deviance_without(self, zeroed: Ints, prior: Prior) -> float:
         """That of the model in which these shared coefficients are zero, by the Savage-Dickey ratio."""
         means, block = self.shared_mean[zeroed], self.shared_covariance[np.ix_(zeroed, zeroed)]
-        prior_means, prior_spreads = prior.mean.shared[0, zeroed], prior.sd.shared[0, zeroed]
+        prior_means, prior_sds = prior.mean.shared[0, zeroed], prior.sd.shared[0, zeroed]
         after = means @ np.linalg.solve(block, means) + np.linalg.slogdet(block)[1]
-        before = ((prior_means / prior_spreads) ** 2 + 2 * np.log(prior_spreads)).sum()
+        before = ((prior_means / prior_sds) ** 2 + 2 * np.log(prior_sds)).sum()
         return float(self.deviance + after - before)
 
     def without(self, zeroed: Ints, prior: Prior) -> Self:
@@ -140,23 +141,6 @@ class Gaussian:
         )
         errors = Coefficients(shared[:, : self.named_size], own.transpose(2, 0, 1))
         return Coefficients.stacked([self.mean.plus(errors), self.mean.plus(errors, -1)])[:count]
-
-
-def _inverse(matrix: Floats) -> tuple[Floats, float]:
-    """The inverse of a positive definite matrix, or of each of a stack, and the sum of their log determinants.
-
-    It works by halves, since matrix products are several times faster than NumPy's general inverse.
-    """
-    half = matrix.shape[-1] // 2
-    if half <= SMALL:
-        return np.linalg.inv(matrix).astype(np.float64, copy=False), float(np.linalg.slogdet(matrix)[1].sum())
-    first, first_log = _inverse(matrix[..., :half, :half])
-    solved = first @ matrix[..., :half, half:]
-    second, second_log = _inverse(matrix[..., half:, half:] - matrix[..., half:, :half] @ solved)
-    corner, inverse = -solved @ second, np.empty_like(matrix)
-    inverse[..., :half, :half], inverse[..., :half, half:] = first - corner @ solved.swapaxes(-1, -2), corner
-    inverse[..., half:, :half], inverse[..., half:, half:] = corner.swapaxes(-1, -2), second
-    return inverse, first_log + second_log
 
 
 def square_root(covariance: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""A design made linear around one model, with its noise whitened: an ordinary regression, period by period."""
+"""A design made linear around one model, with its noise whitened: the regression behind a Gauss-Newton step (12)."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -14,96 +14,113 @@ from pbexp.demand.shop.terms import Coefficients, Term
 
 @dataclass(frozen=True, eq=False)
 class Linearised:
-    """`chains` is item × period × column, and its columns are the own coefficients, the shared ones and the residual.
+    """The whitened Jacobian and residuals. Columns are the own coefficients, the shared ones and last the residual.
 
-    `departures` is item × column × period × store. The calendar moves all stores alike, so its columns are left out
-    there, and `places` says which the others are. A single shop has no departures.
+    `pooled` is item × period × column, and `within` is item × column × period × store. The calendar moves all stores
+    alike, so `within` has only the columns that `differ` between stores. A single shop has nothing within.
     """
 
     origin: Coefficients
-    chains: Floats
-    departures: Floats
-    places: Bools
+    pooled: Floats
+    within: Floats
+    differ: Bools
     common_precision: Floats
 
     @classmethod
     def of(cls, design: Design, at: Coefficients, noise: Noise) -> Self:
-        past, prior, named = design.past, design.prior, design.prior.named(at)
         periods, stores, items = noise.weights.shape
-        scale = noise.weights * design.store_sizes * np.exp(calendar_effect(named, past.components))[0, :, None]
-        expected = scale * design.response(named, past.conditions)
-        levels = expected if past.evidence is past.conditions else scale * design.response(named, past.evidence)
-        if levels is not expected and not design.form.signed:
-            # Effects that multiply are in proportion to the units at the actual prices, whichever prices speak.
-            scale, levels = scale * expected[0] / levels[0].clip(1e-300), expected
-        owned = at.own.shape[-1]
-        chains = np.empty((owned + at.shared.shape[-1] + 1, periods, items))
-        places = np.ones(len(chains), dtype=bool)
+        owned, components = at.own.shape[-1], design.evidence.components
+        pooled = np.empty((owned + at.shared.shape[-1] + 1, periods, items))
+        differ = np.ones(len(pooled), dtype=bool)
+        scale, expected, trusted = _weighted_units(design, at, noise)
 
-        def place(term: Term) -> Ints:
-            return np.arange(term.size) + prior.places[term.name].start + (0 if term.own else owned)
+        def columns_of(term: Term) -> Ints:
+            return np.arange(term.size) + design.prior.places[term.name].start + (0 if term.own else owned)
 
-        level_chains = split(levels[0], noise.directions)[0]
-        for component in past.components:
+        # The calendar is in logs, so its derivatives are the expected units times its columns.
+        pooled_units = split(trusted, noise.directions)[0]
+        for component in components:
             for term in component.terms:
-                chains[place(term)] = component.columns.T[..., None] * level_chains
-                places[place(term)] = False
-        departures = np.empty((items, places.sum(), periods, stores if stores > 1 else 0))
+                pooled[columns_of(term)] = component.columns.T[..., None] * pooled_units
+                differ[columns_of(term)] = False
 
-        def store(where: Ints, rows: Floats) -> None:
-            chains[where], apart = split(rows, noise.directions)
+        within = np.empty((items, differ.sum(), periods, stores if stores > 1 else 0))
+
+        def keep(columns: Ints, values: Floats) -> None:
+            pooled[columns], apart = split(values, noise.directions)
             if stores > 1:
-                departures[:, places.cumsum()[where] - 1] = np.moveaxis(
-                    apart / np.sqrt(noise.departure_variances), -1, 0
-                )
+                within[:, differ.cumsum()[columns] - 1] = np.moveaxis(apart / np.sqrt(noise.within_variances), -1, 0)
 
-        for term, derivatives in design.gradient(at, past.evidence):
-            store(place(term), _without_store_levels(derivatives * scale, noise.loadings))
-        store(np.array([-1]), noise.weights * noise.targets - expected)
-        white = np.ascontiguousarray(noise.whitened_chains(chains).transpose(2, 1, 0))
-        return cls(at, white, departures, places, noise.common_precision)
+        for term, derivatives in design.jacobian(at, design.evidence.trusted):
+            keep(columns_of(term), _without_store_levels(derivatives * scale, noise.loadings))
+        keep(np.array([-1]), (noise.weights * noise.targets - expected)[None])
+        white = np.ascontiguousarray(noise.whitened(pooled).transpose(2, 1, 0))
+        return cls(at, white, within, differ, noise.common_precision)
 
     def information(self, periods: Bools | None = None) -> Information:
-        """From all periods, or from these."""
+        """The normal equations (12), from all periods or from these."""
         chosen = slice(None) if periods is None else periods
-        chains, size = self.chains[:, chosen], self.origin.own.shape[-1]
-        own_rows = chains[..., :size].swapaxes(1, 2) @ chains
-        rest = chains[..., size:].reshape(-1, chains.shape[-1] - size)
-        shared_rows = rest.T @ rest
-        if self.departures.size:
-            own_places, shared_places = np.flatnonzero(self.places[:size]), np.flatnonzero(self.places[size:])
-            for item, departures in enumerate(self.departures):
-                flat = departures[:, chosen].reshape(len(departures), -1)
-                products, count = flat @ flat.T, len(own_places)
-                own_rows[item][np.ix_(own_places, self.places)] += products[:count]
-                shared_rows[np.ix_(shared_places, shared_places)] += products[count:, count:]
+        pooled, owned = self.pooled[:, chosen], self.origin.own.shape[-1]
+        own_products, shared_products = self._cross_products(pooled, self.within[:, :, chosen])
 
-        # Each period's common shock is one more coefficient, scaled so that its precision is 1.
-        weighted = chains / np.sqrt(self.common_precision[chosen])[:, None]
-        own_shocks, shared_shocks = weighted[..., :size].swapaxes(1, 2), weighted[..., size:].sum(axis=0).T
-        shock_scores, shared_shocks = shared_shocks[-1], shared_shocks[:-1]
-        own_scores = own_rows[..., -1] - own_shocks @ shock_scores
-        shared_scores = shared_rows[:-1, -1] - shared_shocks @ shock_scores
-        own_shocks, shared_shocks = _fewest_shocks(own_shocks, shared_shocks)
-        count = shared_shocks.shape[1]
+        # Each period's shock to all items is one more coefficient, scaled so that its precision is 1.
+        with_shocks = pooled / np.sqrt(self.common_precision[chosen])[:, None]
+        own_with_shocks = with_shocks[..., :owned].swapaxes(1, 2)
+        shared_with_shocks = with_shocks[..., owned:-1].sum(axis=0).T
+        shock_estimates = with_shocks[..., -1].sum(axis=0)
+
+        # The shocks start from their estimates, so their own scores are zero.
+        own_scores = own_products[..., -1] - own_with_shocks @ shock_estimates
+        shared_scores = shared_products[:-1, -1] - shared_with_shocks @ shock_estimates
+        own_with_shocks, shared_with_shocks = _fewest_shocks(own_with_shocks, shared_with_shocks)
+        shocks = shared_with_shocks.shape[1]
         return Information(
             self.origin,
-            own=own_rows[..., :size],
-            between=np.concatenate([own_rows[..., size:-1], own_shocks], axis=-1),
-            shared=np.block([[shared_rows[:-1, :-1], shared_shocks], [shared_shocks.T, np.eye(count)]]),
+            own=own_products[..., :owned],
+            between=np.concatenate([own_products[..., owned:-1], own_with_shocks], axis=-1),
+            shared=np.block([[shared_products[:-1, :-1], shared_with_shocks], [shared_with_shocks.T, np.eye(shocks)]]),
             own_scores=own_scores,
-            shared_scores=np.pad(shared_scores, (0, count)),
-            misfit=shared_rows[-1, -1] - shock_scores @ shock_scores,
+            shared_scores=np.pad(shared_scores, (0, shocks)),
+            misfit=shared_products[-1, -1] - shock_estimates @ shock_estimates,
         )
 
+    def _cross_products(self, pooled: Floats, within: Floats) -> tuple[Floats, Floats]:
+        """Of each item's own columns with all columns, and of the other columns among themselves over all items."""
+        owned = self.origin.own.shape[-1]
+        own = pooled[..., :owned].swapaxes(1, 2) @ pooled
+        others = pooled[..., owned:].reshape(-1, pooled.shape[-1] - owned)
+        shared = others.T @ others
+        own_columns, other_columns = np.flatnonzero(self.differ[:owned]), np.flatnonzero(self.differ[owned:])
+        for item, columns in enumerate(within if within.size else ()):
+            flat = columns.reshape(len(columns), -1)
+            products, count = flat @ flat.T, len(own_columns)
+            own[item][np.ix_(own_columns, self.differ)] += products[:count]
+            shared[np.ix_(other_columns, other_columns)] += products[count:, count:]
+        return own, shared
 
-def _without_store_levels(rows: Floats, loadings: Floats) -> Floats:
-    """Each column less what a store's own level of an item would explain beyond the item's level."""
+
+def _weighted_units(design: Design, at: Coefficients, noise: Noise) -> tuple[Floats, Floats, Floats]:
+    """What turns a response into weighted units, and those units at the actual prices and at the trusted ones."""
+    evidence, named = design.evidence, design.prior.named(at)
+    scale = noise.weights * design.store_sizes * np.exp(calendar_effect(named, evidence.components))[0, :, None]
+    expected = scale * design.response(named, evidence.conditions)[0]
+    if evidence.kind == "history":
+        return scale, expected, expected
+    trusted = scale * design.response(named, evidence.trusted)[0]
+    if design.form.signed:
+        return scale, expected, trusted
+    # Effects that multiply are in proportion to the units at the actual prices, whichever prices speak.
+    return scale * expected / trusted.clip(1e-300), expected, expected
+
+
+def _without_store_levels(columns: Floats, loadings: Floats) -> Floats:
+    """Each column less what a store's own level of an item would explain beyond the item's level: fixed effects."""
     if loadings.shape[1] == 1:
-        return rows
-    products, squares = np.einsum("ctsj,tsj->csj", rows, loadings), np.einsum("tsj,tsj->sj", loadings, loadings)
+        return columns
+    products, squares = np.einsum("ctsj,tsj->csj", columns, loadings), np.einsum("tsj,tsj->sj", loadings, loadings)
+    by_store = products / squares.clip(1e-300)
     overall = products.sum(axis=1, keepdims=True) / squares.sum(axis=0).clip(1e-300)
-    return rows - loadings * (products / squares.clip(1e-300) - overall)[:, None]
+    return columns - loadings * (by_store - overall)[:, None]
 
 
 def _fewest_shocks(own: Floats, shared: Floats) -> tuple[Floats, Floats]:

@@ -1,8 +1,7 @@
-"""How sales scatter around their expectation, and the whitening that makes the scatter independent.
+"""How sales scatter around their expectation (7, 8), and the whitening that makes the scatter independent.
 
-A cell's variance grows with a power of its expected units. On top of that, all stores share a shock to each item in
-each period, that shock lingers, and a part of it is common to all items. So each item and period is split in two: the
-stores' weighted total (the *chain*), and their departures from it.
+Each item's stores in a period are split in two: their weighted total, which is *pooled*, and their departures from
+it, which lie *within* it. Shocks that all stores share show only in the first.
 """
 
 from dataclasses import dataclass, replace
@@ -11,34 +10,46 @@ from typing import Self
 
 import numpy as np
 
-from pbexp.common.arrays import Bools, Floats
+from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.demand.shop.assumptions import ASSUMED
 
-FLOOR = 0.05  # of an item's usual size: smaller expectations scatter as much as this
+
+@dataclass(frozen=True, eq=False)
+class NoiseModel:
+    """The parameters of (7) and (8). Each item has its `powers`, cell `variances` and `shock_variances`.
+
+    Pooled residuals have this `autocorrelation` in time and `equicorrelation` between items. Residuals within a period
+    count as if their variance were `design_effect` times as large.
+    """
+
+    powers: Floats
+    variances: Floats
+    shock_variances: Floats
+    autocorrelation: float
+    equicorrelation: float
+    design_effect: float
+
+    def deviations(self, sizes: Floats, expected: Floats) -> Floats:
+        """The standard deviation of each cell (7)."""
+        own = self.variances * scatter(sizes, expected, self.powers) ** 2
+        return np.sqrt(own + self.shock_variances * expected**2)
 
 
 @dataclass(frozen=True, eq=False)
 class Noise:
-    """`targets` are the units to fit, and `weights` one over their standard deviations, or 0 in a gap.
+    """A `model` of the noise, laid over the cells of a fit.
 
-    `loadings` are the weighted expected units, and so the direction in which a shock moves the stores. Each item has
-    its `powers`, the `variances` of its weighted cells and the `shock_variances` of its log units. Those give the
-    `chain_variances` (period × item). `departure_variances` also allow for departures not being independent.
-
-    A chain keeps the share `autocorrelation` of the one that it `follows`, and two items' chains have the correlation
-    `equicorrelation`. `count` is the number of independent observations that all this is worth.
+    `targets` are the units to fit, and `weights` one over their scatter, or 0 in a gap. `loadings` are the weighted
+    expected units, and so the direction in which a shock moves the stores. `count` is the number of independent
+    observations that all this is worth.
     """
 
+    model: NoiseModel
     targets: Floats
     weights: Floats
     loadings: Floats
-    powers: Floats
-    variances: Floats
-    shock_variances: Floats
-    chain_variances: Floats
-    departure_variances: Floats
-    autocorrelation: float
-    equicorrelation: float
-    follows: Bools
+    present: Bools
+    steps: Ints
     count: float
 
     @cached_property
@@ -46,58 +57,67 @@ class Noise:
         return unit_length(self.loadings)
 
     @cached_property
-    def present(self) -> Bools:
+    def pooled_variances(self) -> Floats:
         """Period × item."""
-        return self.weights.sum(axis=1) > 0
+        return self.model.variances + self.model.shock_variances * (self.loadings**2).sum(axis=1)
 
-    def deviations(self, sizes: Floats, expected: Floats) -> Floats:
-        """The standard deviation of each cell."""
-        return np.sqrt(self.variances * scatter(sizes, expected, self.powers) ** 2 + self.shock_variances * expected**2)
+    @property
+    def within_variances(self) -> Floats:
+        return self.model.variances * self.model.design_effect
 
-    def whitened_chains(self, chains: Floats) -> Floats:
-        """Period × item values, or a stack of them, with only the common shock left in their noise."""
-        scores = chains / np.sqrt(self.chain_variances * (1 - self.equicorrelation))
-        return innovations(scores, self.follows, self.autocorrelation)
+    @cached_property
+    def follows(self) -> Bools:
+        return following(self.present, self.steps)
+
+    def whitened(self, pooled: Floats) -> Floats:
+        """Period × item values, or a stack of them, with only the shock common to all items left in their noise."""
+        scores = pooled / np.sqrt(self.pooled_variances * (1 - self.model.equicorrelation))
+        return innovations(scores, self.follows, self.model.autocorrelation)
 
     @cached_property
     def common_precision(self) -> Floats:
-        """For each period, the precision of its common shock once all its whitened chains are seen."""
-        return self.present.sum(axis=1) + (1 - self.equicorrelation) / max(self.equicorrelation, 1e-9)
+        """For each period, the precision of its common shock once all its whitened residuals are seen."""
+        correlation = self.model.equicorrelation
+        return (self.weights.sum(axis=1) > 0).sum(axis=1) + (1 - correlation) / max(correlation, 1e-9)
 
-    def misfits(self, expected: Floats) -> Floats:
-        """Each item's sum of squared whitened residuals."""
-        chains, departures = split(self.weights * (self.targets - expected), self.directions)
-        white = self.whitened_chains(chains)
-        common = white.sum(axis=1) / self.common_precision
-        return (white * (white - common[:, None])).sum(axis=0) + (departures**2).sum(axis=(0, 1)) / (
-            self.departure_variances
-        )
+    def misfit(self, expected: Floats) -> float:
+        """The sum of squared whitened residuals, Q in (11)."""
+        pooled, within = split(self.weights * (self.targets - expected), self.directions)
+        white = self.whitened(pooled)
+        explained_by_common_shocks = white.sum(axis=1) ** 2 / self.common_precision
+        return float((white**2).sum() - explained_by_common_shocks.sum() + (within**2 / self.within_variances).sum())
 
     def scaled(self, factor: float) -> Self:
         """With every variance multiplied."""
-        names = ("variances", "shock_variances", "chain_variances", "departure_variances")
-        return replace(self, **{name: getattr(self, name) * factor for name in names})
+        variances, shock_variances = factor * self.model.variances, factor * self.model.shock_variances
+        return replace(self, model=replace(self.model, variances=variances, shock_variances=shock_variances))
 
 
 def scatter(sizes: Floats, expected: Floats, powers: Floats) -> Floats:
-    """What the standard deviation of a cell is in proportion to."""
-    return sizes * np.maximum(np.abs(expected) / sizes, FLOOR) ** (powers / 2)
+    """What the standard deviation of a cell's own noise is in proportion to."""
+    return sizes * np.maximum(np.abs(expected) / sizes, ASSUMED.least_expected) ** (powers / 2)
 
 
 def split(values: Floats, directions: Floats) -> tuple[Floats, Floats]:
-    """The chain of each period and item, and the stores' departures from it."""
-    chains = np.einsum("...tsj,tsj->...tj", values, directions)
-    return chains, values - chains[..., None, :] * directions
+    """The pooled value of each period and item, and what lies within it."""
+    pooled = np.einsum("...tsj,tsj->...tj", values, directions)
+    return pooled, values - pooled[..., None, :] * directions
 
 
 def unit_length(loadings: Floats) -> Floats:
     return loadings / np.sqrt((loadings**2).sum(axis=1, keepdims=True)).clip(1e-300)
 
 
+def following(present: Bools, steps: Ints) -> Bools:
+    """Where an item is present both in a period and in the one just before."""
+    usual_gap = np.median(np.diff(steps)) if len(steps) > 1 else 1
+    adjacent = np.diff(steps, prepend=-np.inf) <= usual_gap
+    return present & np.roll(present, 1, axis=0) & adjacent[:, None]
+
+
 def innovations(scores: Floats, follows: Bools, autocorrelation: float) -> Floats:
-    """Without what lingers from the period before."""
+    """What is new in each period of an AR(1) series: the Prais-Winsten transform."""
     if not autocorrelation:
         return scores
-    return np.where(
-        follows, (scores - autocorrelation * np.roll(scores, 1, axis=-2)) / np.sqrt(1 - autocorrelation**2), scores
-    )
+    new = (scores - autocorrelation * np.roll(scores, 1, axis=-2)) / np.sqrt(1 - autocorrelation**2)
+    return np.where(follows, new, scores)

@@ -1,127 +1,129 @@
-"""Learn the noise from a fit's residuals."""
+"""Estimate the noise (7)-(9) from a fit's residuals, by the method of moments."""
 
 import math
 
 import numpy as np
 
-from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.shop.noise import FLOOR, Noise, innovations, scatter, split, unit_length
-from pbexp.demand.shop.panel import Panel
+from pbexp.common.arrays import Bools, Floats
+from pbexp.demand.shop.assumptions import ASSUMED
+from pbexp.demand.shop.evidence.base import Observed
+from pbexp.demand.shop.noise import Noise, NoiseModel, following, innovations, scatter, split, unit_length
 
 POWERS = np.linspace(0, 2, 5)  # additive noise, through counts at 1, to noise in proportion at 2
-OUTLYING = 3.5  # standard deviations, beyond which a cell counts for less
-BORROWED = 3  # periods' worth of the typical item's variance, which steadies that of a short-lived one
-LEAST = 1e-10  # relative variance
-OWN_SHARE = 0.2  # the least of a cell's variance that is its store's own, or near copies would pass for proof
-FEWEST_DEPARTURES = 10  # from which a cell's own variance can be told from a shock to all stores
+LEAST = 1e-10  # relative variance, so that sales without noise can be fitted
+COUNTED = 0.05  # a cell with less weight than this is no degree of freedom
 
 
-def learnt_noise(panel: Panel, price: Floats, expected: Floats, spent: Floats, earlier: Noise | None) -> Noise:
+def learnt_noise(
+    observed: Observed, price: Floats, expected: Floats, spent: Floats, earlier: NoiseModel | None
+) -> Noise:
     """For a fit that `spent` so many degrees of freedom on each item, and took its evidence from `price`."""
-    powers = _powers(panel, expected)
-    targets, trust = panel.units, panel.seen.astype(float)
-    if earlier is not None:
-        targets, trust = _allowing_for_extremes(panel, expected, earlier.deviations(panel.sizes, expected))
-    weights = np.sqrt(trust) / scatter(panel.sizes, expected, powers)
-    loadings = weights * np.where(expected == 0, 1e-9 * panel.sizes, expected)
-    chains, departures = split(weights * (targets - expected), unit_length(loadings))
+    powers = _powers(observed, expected)
+    targets, trust = _robust(observed, expected, earlier)
+    weights, loadings = _weighted(observed, expected, trust, powers)
+    pooled, within = split(weights * (targets - expected), unit_length(loadings))
 
-    # The departures show a cell's own variance. What the chains have beyond that is the stores' common shock.
-    counted = trust > 0.05
-    present, reach = counted.sum(axis=1) > 0, (loadings**2).sum(axis=1)
+    counted = trust > COUNTED
+    present = np.any(counted, axis=1)
     periods, stores = present.sum(axis=0), counted.any(axis=0).sum(axis=0).clip(1)
-    spare = (counted.sum(axis=(0, 1)) - periods - (stores - 1)).clip(0)
-    of_chains = _steadied((chains**2).sum(axis=0), np.maximum(periods - spent, 0.2 * periods))
-    of_departures = _steadied((departures**2).sum(axis=(0, 1)), spare)
-    variances = np.where(
-        spare >= FEWEST_DEPARTURES, np.maximum(of_departures, OWN_SHARE * of_chains / stores), of_chains
+    within_freedom = (counted.sum(axis=(0, 1)) - periods - (stores - 1)).clip(0)
+    of_pooled = _steadied((pooled**2).sum(axis=0), np.maximum(periods - spent, 0.2 * periods))
+    of_within = _steadied((within**2).sum(axis=(0, 1)), within_freedom)
+
+    # Differences between stores show a cell's own variance. What the pooled residuals have beyond that is a shock.
+    own = np.maximum(of_within, ASSUMED.least_own_variance * of_pooled / stores)
+    variances = np.where(within_freedom >= ASSUMED.fewest_within, own, of_pooled)
+    exposure = (loadings**2).sum(axis=1)
+    shock_variances = (of_pooled - variances).clip(0) * periods / exposure.sum(axis=0).clip(1e-300)
+
+    pooled_scores = pooled / np.sqrt(variances + shock_variances * exposure)
+    autocorrelation = _autocorrelation(pooled_scores)
+    new = innovations(pooled_scores, following(present, observed.steps), autocorrelation)
+    design_effect = _design_effect(within / np.sqrt(variances), price, loadings / np.sqrt(variances))
+
+    model = NoiseModel(
+        powers, variances, shock_variances, autocorrelation, _equicorrelation(new, present), design_effect
     )
-    shock_variances = (of_chains - variances).clip(0) * periods / reach.sum(axis=0).clip(1e-300)
-    chain_variances = variances + shock_variances * reach
-
-    steps = panel.sales.calendar.steps
-    adjacent = np.diff(steps, prepend=-np.inf) <= _usual_gap(steps)
-    follows = present & np.roll(present, 1, axis=0) & adjacent[:, None]
-    chain_scores, departure_scores = chains / np.sqrt(chain_variances), departures / np.sqrt(variances)
-    autocorrelation, persistence = _autocorrelation(chain_scores), _autocorrelation(departure_scores)
-    dependence = (
-        _design_effect(departure_scores, price, loadings / np.sqrt(variances)) * (1 + persistence) / (1 - persistence)
-    )
-    return Noise(
-        targets=targets,
-        weights=weights,
-        loadings=loadings,
-        powers=powers,
-        variances=variances,
-        shock_variances=shock_variances,
-        chain_variances=chain_variances,
-        departure_variances=variances * dependence,
-        autocorrelation=autocorrelation,
-        equicorrelation=_equicorrelation(innovations(chain_scores, follows, autocorrelation), present),
-        follows=follows,
-        count=float(periods.sum() + spare.sum() / dependence),
-    )
+    count = float(periods.sum() + within_freedom.sum() / design_effect)
+    return Noise(model, targets, weights, loadings, present, observed.steps, count)
 
 
-def _usual_gap(steps: Ints) -> float:
-    return float(np.median(np.diff(steps))) if len(steps) > 1 else 1.0
+def known_noise(model: NoiseModel, observed: Observed, expected: Floats, share_seen: Floats | float = 1.0) -> Noise:
+    """The noise of sales that had no part in estimating it, and of which only a share may get recorded."""
+    targets, trust = _robust(observed, expected, model)
+    weights, loadings = _weighted(observed, expected, trust * share_seen, model.powers)
+    return Noise(model, targets, weights, loadings, np.any(trust > COUNTED, axis=1), observed.steps, float(trust.sum()))
 
 
-def _powers(panel: Panel, expected: Floats) -> Floats:
+def _weighted(observed: Observed, expected: Floats, trust: Floats, powers: Floats) -> tuple[Floats, Floats]:
+    weights = np.sqrt(trust) / scatter(observed.sizes, expected, powers)
+    return weights, weights * np.where(expected == 0, 1e-9 * observed.sizes, expected)
+
+
+def _powers(observed: Observed, expected: Floats) -> Floats:
     """The power under which each item's residuals are likeliest, leaning to the one that suits all items."""
-    counted = panel.seen & ~panel.sold_out
+    counted = observed.seen & ~observed.sold_out
     count = counted.sum(axis=(0, 1)).clip(1)
-    logs = np.log(np.maximum(np.abs(expected) / panel.sizes, FLOOR)) * counted
-    squares = ((panel.units - expected) / panel.sizes) ** 2 * counted
-    deviances = np.array(
-        [
-            count * np.log((squares * np.exp(-power * logs)).sum(axis=(0, 1)) / count + LEAST)
-            + power * logs.sum(axis=(0, 1))
-            for power in POWERS
-        ]
-    )
-    common = POWERS[np.argmin(deviances.sum(axis=1) + 2 * (POWERS - 1.5) ** 2)]
-    return POWERS[np.argmin(deviances + 16 * (POWERS[:, None] - common) ** 2, axis=0)]
+    logs = np.log(np.maximum(np.abs(expected) / observed.sizes, ASSUMED.least_expected)) * counted
+    squares = ((observed.units - expected) / observed.sizes) ** 2 * counted
+
+    def deviance(power: float) -> Floats:
+        variance = (squares * np.exp(-power * logs)).sum(axis=(0, 1)) / count + LEAST
+        return count * np.log(variance) + power * logs.sum(axis=(0, 1))
+
+    def penalty(centre: float, sd: float) -> Floats:
+        return ((POWERS - centre) / sd) ** 2
+
+    deviances = np.array([deviance(power) for power in POWERS])
+    common = POWERS[np.argmin(deviances.sum(axis=1) + penalty(*ASSUMED.noise_power))]
+    return POWERS[np.argmin(deviances + penalty(common, ASSUMED.noise_power_of_each_sd)[:, None], axis=0)]
 
 
-def _allowing_for_extremes(panel: Panel, expected: Floats, deviations: Floats) -> tuple[Floats, Floats]:
-    """The units to fit, and the share of a whole observation that each is worth.
+def _robust(observed: Observed, expected: Floats, model: NoiseModel | None) -> tuple[Floats, Floats]:
+    """The units to fit, and the share of a whole observation that each is worth (9)."""
+    if model is None:
+        return observed.units, observed.seen.astype(float)
+    deviations, censored = model.deviations(observed.sizes, expected), observed.sold_out
+    scores = (observed.units - expected) / deviations
+    trust = (ASSUMED.outlying / np.abs(scores).clip(ASSUMED.outlying)) ** 2
 
-    A cell that sold out is replaced by the observation that would utility on the fit as "at least this much" does.
-    """
-    scores = (panel.units - expected) / deviations
-    targets, trust = panel.units.copy(), panel.seen * (OUTLYING / np.abs(scores).clip(OUTLYING)) ** 2
-    floors = scores[panel.sold_out].clip(-6, 6)
-    above = np.array([math.erfc(score / math.sqrt(2)) / 2 for score in floors])
-    hazards = np.exp(-(floors**2) / 2) / math.sqrt(2 * math.pi) / above
-    trust[panel.sold_out] = hazards * (hazards - floors)
-    targets[panel.sold_out] = expected[panel.sold_out] + deviations[panel.sold_out] / (hazards - floors)
-    return targets, trust
+    # A cell that sold out becomes the observation with the slope and curvature of a Tobit likelihood.
+    floors = scores[censored].clip(-6, 6)
+    chance_above = np.array([math.erfc(score / math.sqrt(2)) / 2 for score in floors])
+    hazards = np.exp(-(floors**2) / 2) / math.sqrt(2 * math.pi) / chance_above
+    targets = observed.units.copy()
+    targets[censored] = expected[censored] + deviations[censored] / (hazards - floors)
+    trust[censored] = hazards * (hazards - floors)
+    return targets, trust * observed.seen
 
 
 def _steadied(squares: Floats, freedom: Floats) -> Floats:
+    """Each item's variance, shrunk to the typical item's."""
     typical = np.median(squares / np.maximum(freedom, 1))
-    return ((squares + BORROWED * typical) / (freedom + BORROWED)).clip(LEAST)
+    return ((squares + ASSUMED.borrowed_periods * typical) / (freedom + ASSUMED.borrowed_periods)).clip(LEAST)
 
 
 def _autocorrelation(scores: Floats) -> float:
-    return float(np.clip((scores[1:] * scores[:-1]).sum() / max((scores**2).sum(), 1e-300), 0, 0.8))
+    lag_one = (scores[1:] * scores[:-1]).sum() / max((scores**2).sum(), 1e-300)
+    return float(np.clip(lag_one, 0, ASSUMED.most_autocorrelation))
 
 
-def _design_effect(departures: Floats, price: Floats, loadings: Floats) -> float:
-    """Stores that depart together in price may depart together in sales for other reasons, as a region's do.
+def _design_effect(within: Floats, price: Floats, loadings: Floats) -> float:
+    """By how much the variance of what stores' differences say about price exceeds that under independence.
 
-    This is by how much that inflates the variance of what they say about price, judged period by period.
+    Stores that depart together in price may depart together in sales for other reasons, as a region's do, so the
+    variance is clustered by period and item. A store's departure also lasts from one period to the next.
     """
     usual = (price * loadings**2).sum(axis=0) / (loadings**2).sum(axis=0).clip(1e-300)
     moves = split((price - usual) * loadings, unit_length(loadings))[1]
-    if (independent := (moves**2).sum()) < 1e-9:
-        return 1.0
-    return max(float(((moves * departures).sum(axis=1) ** 2).sum() / independent), 1.0)
+    clustered, independent = ((moves * within).sum(axis=1) ** 2).sum(), (moves**2).sum()
+    between_stores = max(float(clustered / independent), 1.0) if independent >= 1e-9 else 1.0
+    persistence = _autocorrelation(within)
+    return between_stores * (1 + persistence) / (1 - persistence)
 
 
 def _equicorrelation(scores: Floats, present: Bools) -> float:
     """The average correlation between two items in one period."""
     counts, squares = present.sum(axis=1), (scores**2).sum(axis=1)
     products, most = (scores.sum(axis=1) ** 2 - squares).sum(), (squares * (counts - 1)).sum()
-    return float(np.clip(products / most, 0, 0.95)) if most > 0 else 0.0
+    return float(np.clip(products / most, 0, ASSUMED.most_equicorrelation)) if most > 0 else 0.0

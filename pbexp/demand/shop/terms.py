@@ -8,6 +8,7 @@ from typing import Self, TypeAlias
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
+from pbexp.demand.shop.assumptions import Normal
 
 Named: TypeAlias = Mapping[str, Floats]  # by term: models × size if it is shared, or else models × items × size
 
@@ -16,8 +17,8 @@ Named: TypeAlias = Mapping[str, Floats]  # by term: models × size if it is shar
 class Term:
     """`size` coefficients that all items share, or that each has for its `own`.
 
-    Their prior has this `mean` and standard deviation `sd`. A `learnt` spread is only a first guess, which the
-    data rescale. `spike` is the prior probability that the whole term is exactly zero.
+    Their prior (10) has this `mean` and standard deviation `sd`. A `learnt` one is only a first guess, which the data
+    rescale. `spike` is the prior probability that the whole term is exactly zero.
     """
 
     name: str
@@ -27,6 +28,10 @@ class Term:
     own: bool = False
     learnt: bool = False
     spike: float = 0.0
+
+    @classmethod
+    def normal(cls, name: str, prior: Normal, size: int = 1, spike: float = 0.0) -> Self:
+        return cls(name, prior.sd, size, prior.mean, spike=spike)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,11 +105,11 @@ class Prior:
         return np.array([i for name in names for i in range(self.places[name].start, self.places[name].stop)], int)
 
     def rescaled(self, factors: Mapping[str, float]) -> Self:
-        """With the spreads of the named terms multiplied."""
+        """With the standard deviations of the named terms multiplied."""
         terms = (replace(it, sd=it.sd * factors[it.name]) if it.name in factors else it for it in self.terms)
         return replace(self, terms=tuple(terms))
 
     def penalty(self, coefficients: Coefficients) -> float:
-        """The sum of one model's squared standard scores."""
+        """The prior's part of (11): the sum of one model's squared standard scores."""
         offsets = coefficients.plus(self.mean, -1)
         return float(((offsets.shared / self.sd.shared) ** 2).sum() + ((offsets.own / self.sd.own) ** 2).sum())

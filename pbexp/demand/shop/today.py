@@ -1,70 +1,25 @@
-"""Demand as it is today: the units of an average period without discounts, once a list of prices has lasted."""
+"""Demand as it is today, by all the forms together: what a list of prices would sell, once it has lasted."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.shop.design import BATCH_CELLS, NUDGE, calendar_effect, lasting, nudged_models
-from pbexp.demand.shop.fitting import FormFit
-from pbexp.demand.shop.forms.interface import Offer
-from pbexp.demand.shop.seasons import Component
-from pbexp.demand.shop.terms import Coefficients, Named
+from pbexp.demand.shop.assumptions import ASSUMED
+from pbexp.demand.shop.averaging import ModelAverage, shared_out
+from pbexp.demand.shop.design import BATCH_CELLS
+from pbexp.demand.shop.near_optimality import Gradients, NearOptimal, Pricing
+from pbexp.demand.shop.terms import Coefficients
+from pbexp.demand.shop.zone import Zone
 
-
-@dataclass(frozen=True, eq=False)
-class Zone:
-    """Some stores under one form, taken as one shop of their joint `sizes` and average `sensitivities`."""
-
-    fit: FormFit
-    sizes: Floats
-    sensitivities: Floats
-    on_sale: Bools
-
-    @classmethod
-    def of(cls, fit: FormFit, stores: Bools) -> Self:
-        design, past = fit.design, fit.design.past
-        sizes = (design.store_sizes * past.panel.on_sale[-1])[stores]
-        sensitivities = (design.sensitivities[stores] @ sizes + 1e-300) / (sizes.sum(axis=0) + 1e-300)
-        recurring = calendar_effect(fit.prior.named(fit.best), [each for each in past.components if each.recurring])
-        return cls(fit, sizes.sum(axis=0) * np.exp(recurring[0]).mean(axis=0), sensitivities, sizes.any(axis=0))
-
-    def units(self, models: Coefficients, prices: Floats) -> Floats:
-        """For `prices` as models × lists × items, where either of the first two may be 1."""
-        return self.named_units(self.fit.design.prior.named(models), prices)
-
-    def named_units(self, named: Named, prices: Floats) -> Floats:
-        design, past = self.fit.design, self.fit.design.past
-        effective = self.sensitivities * lasting(named, np.log(prices / past.panel.reference), past.items.shares)
-        offer = Offer(effective, np.zeros((1, 1, 1)), self.on_sale)
-        return self.sizes * np.exp(calendar_effect(named, self._now)) * design.form.response(named, offer, past.items)
-
-    def loadings(self, model: Coefficients, prices: Floats, weights: Floats) -> Coefficients:
-        """How the coefficients move each of some weighted sums of units. `weights` is sums × lists × items."""
-        design = self.fit.design
-        named = design.prior.named(model)
-        base, found = self.named_units(named, prices[None]), {}
-        for term in design.price_terms:
-            stacks = nudged_models(named, term, max(1, BATCH_CELLS // prices.size))
-            slopes = np.concatenate([self.named_units(stack, prices[None]) - base for stack in stacks]) / NUDGE
-            if term.own:
-                found[term.name] = (weights.transpose(2, 0, 1) @ slopes.transpose(2, 1, 0)).swapaxes(0, 1)
-            else:
-                found[term.name] = weights.reshape(len(weights), -1) @ slopes.reshape(len(slopes), -1).T
-        return design.prior.packed({term.name: found.get(term.name, 0.0) for term in design.prior.terms}, len(weights))
-
-    @cached_property
-    def _now(self) -> list[Component]:
-        lasting = [each for each in self.fit.design.past.components if not each.recurring]
-        return [Component(each.title, each.columns[-1:], each.terms) for each in lasting]
+PROBE = 1e-4  # in logs of a price, for elasticities
 
 
 @dataclass(frozen=True, eq=False)
 class Today:
-    """Each form's `weight` and `mean` model, and equally likely `draws` of all forms.
+    """Each form's `weights` and `means`, and equally likely `draws` of all forms.
 
     No form is true, however many the data. So each draw also misjudges each change from the `anchor` prices, by
     its factor in `misspecification` (draws × 1 × items).
@@ -77,6 +32,34 @@ class Today:
     anchor: Floats
     misspecification: Floats
 
+    @classmethod
+    def plain(cls, model: ModelAverage, stores: Bools, anchor: Floats, count: int, rng: np.random.Generator) -> Self:
+        """By the data alone."""
+        zones = {name: Zone.of(model.fits[name], stores) for name in model.forms}
+        draws = model.draws(count, rng)
+        return cls(zones, model.forms, model.means(), draws, anchor, _misspecification(model, stores, count, rng))
+
+    @classmethod
+    def near_optimal(
+        cls, model: ModelAverage, stores: Bools, pricing: Pricing, count: int, rng: np.random.Generator
+    ) -> Self:
+        """Under the prior (19)."""
+        zones = {name: Zone.of(model.fits[name], stores) for name in model.forms}
+        gradients = {name: Gradients.of(zones[name], mean, pricing) for name, mean in model.means().items()}
+        candidates = [NearOptimal.of(each.posterior, gradients[each.form]) for each in model.candidates]
+        log_evidence = np.array([each.log_evidence for each in candidates])
+        weights = model.weights * np.exp((log_evidence - log_evidence.max()).clip(-50))
+        weights /= weights.sum()
+        sizes = shared_out(weights, count)
+        draws = [each.draw(size, rng) if size else each.mean[:0] for each, size in zip(candidates, sizes, strict=True)]
+        means = model.averaged([each.mean for each in candidates], weights)
+        misspecification = _misspecification(model, stores, count, rng)
+        return cls(zones, model.form_weights(weights), means, model.by_form(draws), pricing.prices, misspecification)
+
+    @property
+    def count(self) -> int:
+        return len(self.misspecification)
+
     def units(self, prices: Floats) -> Floats:
         """The expected units at one list of prices, or at each of a stack."""
         lists = prices.reshape(1, -1, prices.shape[-1])
@@ -87,19 +70,40 @@ class Today:
         """Each draw's units, as draws × lists × items. `prices` may lack the first axis."""
         effective = self.anchor * np.exp(np.log(prices / self.anchor) * self.misspecification)
         parts = np.split(effective, np.cumsum([len(models) for models in self.draws.values()])[:-1])
-        pairs = zip(self.draws.items(), parts, strict=True)
-        batch = max(1, BATCH_CELLS // effective[0].size)  # so that the work stays in the processor's cache
+        batch = max(1, BATCH_CELLS // effective[0].size)
         return np.concatenate(
             [
                 self.zones[name].units(models[start : start + batch], part[start : start + batch])
-                for (name, models), part in pairs
+                for (name, models), part in zip(self.draws.items(), parts, strict=True)
                 for start in range(0, len(models), batch)
             ]
         )
 
+    def elasticities(self, prices: Floats) -> tuple[Floats, Floats]:
+        """The matrix at these prices, whose row j is item j's sales, and each draw's diagonal of it."""
+        lists = probed(prices)
+        drawn = elasticity_matrices(self.drawn_units(lists))
+        return elasticity_matrices(self.units(lists)), drawn.diagonal(axis1=1, axis2=2)
+
     def in_stores(self, stores: Bools) -> Self:
         return replace(self, zones={name: Zone.of(zone.fit, stores) for name, zone in self.zones.items()})
 
-    @property
-    def count(self) -> int:
-        return len(self.misspecification)
+
+def probed(prices: Floats) -> Floats:
+    """A list of prices, and then that list with each price in turn a little higher."""
+    return prices * np.exp(PROBE * np.eye(len(prices) + 1, len(prices), -1))
+
+
+def elasticity_matrices(units: Floats) -> Floats:
+    """From the units at `probed` prices. They are NaN for an item that sells nothing."""
+    base = units[..., :1, :]
+    return ((units[..., 1:, :] - base) / np.where(base > 0, base, np.nan) / PROBE).swapaxes(-1, -2)
+
+
+def _misspecification(model: ModelAverage, stores: Bools, count: int, rng: np.random.Generator) -> Floats:
+    """Part is common to all items, and grows with the doubt about these stores' sensitivity."""
+    errors = model.likeliest.sensitivity_errors[stores]
+    each = ASSUMED.misspecification * model.evidence.reliance_on_form
+    common = np.sqrt(each**2 + (1 - stores.mean()) * (errors**2).mean() / len(errors))
+    items = len(model.evidence.items.shares)
+    return 1 + common * rng.standard_normal((count, 1, 1)) + each * rng.standard_normal((count, 1, items))

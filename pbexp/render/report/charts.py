@@ -4,12 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pbexp.advice.drivers import Driver
 from pbexp.advice.explanation import Backtest, ItemExplanation
 from pbexp.advice.uplift import Uplift
 from pbexp.common.arrays import Floats
 from pbexp.demand.calendar import Calendar
-from pbexp.demand.shop.forecast import Z_90
+from pbexp.demand.shop import Z_90, Driver
 from pbexp.render.report.axes import Axis, number_axis, time_axis, times_of
 from pbexp.render.report.plot import Plot
 

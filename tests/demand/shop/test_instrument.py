@@ -6,7 +6,7 @@ import pytest
 from pbexp.advice.advise import Request, advise
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.sales import Control, Sales
-from pbexp.demand.shop.evidence import Instrumented
+from pbexp.demand.shop.evidence.instrument import InstrumentEvidence
 
 PERIODS = 500
 
@@ -68,7 +68,7 @@ def test_it_is_two_stage_least_squares(model, oracle):
     assert advice.answer.elasticities[0] == pytest.approx(slope, abs=error / 5)
     fitted = advice.basis.market  # without the allowance that every interval makes for a wrong form
     exact = replace(fitted.plain, misspecification=np.ones_like(fitted.plain.misspecification))
-    assert replace(fitted, plain=exact).elasticities()[1].std() == pytest.approx(error, rel=0.15)
+    assert exact.elasticities(fitted.baseline)[1].std() == pytest.approx(error, rel=0.15)
 
 
 def test_it_corrects_history_and_says_so():
@@ -103,5 +103,5 @@ def test_a_wandering_instrument_is_not_taken_for_a_strong_one():
     rng, sales = np.random.default_rng(3), market(strength=0)
     price, *others = rng.standard_normal((13, PERIODS)).cumsum(axis=1)
     assert np.median([np.corrcoef(price, each)[0, 1] ** 2 * PERIODS for each in others]) > 10
-    history = advice_on(replace(sales, price=4 * np.exp(0.01 * price), instruments={})).basis.market.model
-    assert np.median([Instrumented.by(history, [each]).typical_strength for each in others]) < 10
+    history = advice_on(replace(sales, price=4 * np.exp(0.01 * price), instruments={})).basis.market.model._average
+    assert np.median([InstrumentEvidence.by(history, [each]).typical_strength for each in others]) < 10

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from pbexp import read_sales
-from pbexp.demand.shop.design import Past
+from pbexp.demand.shop.evidence.history import HistoryEvidence
 from pbexp.demand.shop.fitting import FormFit
 from pbexp.demand.shop.forms import FORMS
 from pbexp.demand.shop.gaussian import Gaussian
@@ -26,17 +26,19 @@ def regression(request):
     shocks = rng.normal(0, 0.05, (periods + 1, 1)) + rng.normal(0, 0.04, (periods + 1, 3))
     units = noisy(rng, straight_demand(prices) * np.exp(shocks[1:] + 0.8 * shocks[:-1]), 0.01)
     frame = table(prices, units, promo=rng.random((periods, 3)) < 0.3).assign(date=np.arange(periods).repeat(3))
-    fit = FormFit.first(Past.of(Panel.of(read_sales(frame))), FORMS["share"])
-    past, noise, size = fit.design.past, fit.noise, fit.best.shared.shape[1]
-    assert min(noise.autocorrelation, noise.equicorrelation) > 0.1
+    fit = FormFit.first(HistoryEvidence.of(Panel.of(read_sales(frame))), FORMS["share"])
+    past, noise, size = fit.design.evidence, fit.noise, fit.best.shared.shape[1]
+    assert min(noise.model.autocorrelation, noise.model.equicorrelation) > 0.1
 
     nudges = 1e-6 * np.eye(flat(fit.best).size)
     nudged = fit.best.plus(Coefficients(nudges[:, :size], nudges[:, size:].reshape(len(nudges), 3, -1)))
     moved = fit.design.units(nudged, past.conditions, past.components)
     jacobian = ((moved - fit.expected) / 1e-6).reshape(len(nudges), -1).T
     lags = np.abs(np.subtract.outer(np.arange(periods), np.arange(periods)))
-    correlation = np.kron(noise.autocorrelation**lags, noise.equicorrelation + (1 - noise.equicorrelation) * np.eye(3))
-    deviations = (np.sqrt(noise.chain_variances) / noise.weights[:, 0]).ravel()
+    correlation = np.kron(
+        noise.model.autocorrelation**lags, noise.model.equicorrelation + (1 - noise.model.equicorrelation) * np.eye(3)
+    )
+    deviations = (np.sqrt(noise.pooled_variances) / noise.weights[:, 0]).ravel()
     return fit, jacobian, (noise.targets - fit.expected).ravel(), correlation * np.outer(deviations, deviations)
 
 

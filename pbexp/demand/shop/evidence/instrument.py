@@ -1,53 +1,72 @@
-"""The part of each price that instruments explain, and how firmly they do."""
+"""Evidence that trusts only the part of each price that instruments explain: the first stage of (17)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
-from pbexp.common.arrays import Bools, Floats
+from pbexp.common.arrays import Bools, Floats, picked
+from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.conditions import dip
-from pbexp.demand.shop.design import Past
+from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind
 from pbexp.demand.shop.panel import Panel, laid_out
 from pbexp.demand.shop.regular import carried_forward
+from pbexp.findings import Finding
 
-STRONG = 10  # the customary least F statistic
 NOTHING_LEFT = 1e-8  # the share of a column's squares that is rounding, once other columns are taken out
 
 
 @dataclass(frozen=True, eq=False)
-class Instrumented(Past):
-    """`strengths` are each item's F statistic, for what the instruments do to its price. `history` trusts all."""
+class InstrumentEvidence(Evidence):
+    """`strengths` are each item's first-stage F statistic, for what the instruments do to its price."""
 
     strengths: Floats
-    history: ModelAverage
+    kind: ClassVar[EvidenceKind] = "instrument"
 
     @classmethod
     def by(cls, history: ModelAverage, instruments: Iterable[Floats]) -> Self:
         """For instruments with one value an entry."""
-        past, autocorrelation = history.past, history.likeliest.noise.autocorrelation
-        panel, met = past.panel, past.conditions
+        past, autocorrelation = history.evidence, history.likeliest.noise.model.autocorrelation
+        panel, actual = past.panel, past.conditions
         columns = np.stack([_coded(panel, values) for values in instruments], axis=-1)
-        stages = [
-            _first_stage(past, item, columns[:, :, item], autocorrelation) for item in range(len(panel.reference))
-        ]
+        stages = [_first_stage(past, item, columns[:, :, item], autocorrelation) for item in range(columns.shape[2])]
         explained, strengths = (np.array(part) for part in zip(*stages, strict=True))
         moves, depth = explained.transpose(3, 1, 2, 0)
-        price = (met.price * panel.seen).sum(axis=0) / panel.seen.sum(axis=0).clip(1) + moves
-        others = (each for each in met.covariates if each.role != "timing")
+        price = (actual.price * panel.seen).sum(axis=0) / panel.seen.sum(axis=0).clip(1) + moves
+        others = (each for each in actual.covariates if each.role != "timing")
         covariates = (*dip(panel, price, panel.sales.calendar), *others)
-        evidence = replace(met, price=price, depth=depth, covariates=covariates)
-        return cls(panel, past.items, past.components, met, evidence, strengths, history)
+        trusted = replace(actual, price=price, depth=depth, covariates=covariates)
+        return cls(**vars(past) | {"trusted": trusted, "history": history, "strengths": strengths})
 
     @property
-    def weak(self) -> Bools:
-        return self.panel.varying & (self.strengths < STRONG)
+    def tested(self) -> Bools:
+        return self.panel.varying & (self.strengths >= ASSUMED.strong_instrument)
 
     @property
     def typical_strength(self) -> float:
         return float(np.median(self.strengths[self.panel.varying]))
+
+    @property
+    def is_weak(self) -> bool:
+        return self.typical_strength < ASSUMED.strong_instrument
+
+    def findings(self) -> Iterator[Finding]:
+        sales = self.panel.sales
+        figures = {"instruments": tuple(sales.instruments), "least": ASSUMED.strong_instrument}
+        yield Finding("evidence_instrument", figures=figures | {"strength": self.typical_strength})
+        if (weak := self.panel.varying & ~self.tested).any():
+            figures["strength"] = float(self.strengths[weak].min())
+            yield Finding("weak_instrument", picked(sales.items, weak), figures=figures)
+
+
+def about_costs_as_instrument(model: ModelAverage) -> Iterator[Finding]:
+    """A note if history could be checked with a column that the sales already have."""
+    panel, cost = model.evidence.panel, model.evidence.panel.sales.cost
+    varies = cost is not None and panel.varying.any() and len(np.unique(cost)) > 2 * len(panel.varying)
+    if cost is not None and varies and not InstrumentEvidence.by(model, [cost]).is_weak:
+        yield Finding("costs_as_instrument")
 
 
 def _coded(panel: Panel, values: Floats) -> Floats:
@@ -56,7 +75,7 @@ def _coded(panel: Panel, values: Floats) -> Floats:
     return np.nan_to_num(carried_forward(cube, ~np.isnan(cube)))
 
 
-def _first_stage(past: Past, item: int, instruments: Floats, autocorrelation: float) -> tuple[Floats, float]:
+def _first_stage(past: Evidence, item: int, instruments: Floats, autocorrelation: float) -> tuple[Floats, float]:
     """What instruments add to an item's log price and to its discount (period × store × 2), and their F statistic.
 
     The slopes are those of what is new in each period, since the fit weighs periods so. They are cut by the share
@@ -80,7 +99,7 @@ def _first_stage(past: Past, item: int, instruments: Floats, autocorrelation: fl
     return left[..., :-2] @ slopes * (1 - 1 / max(strength, 1)), strength
 
 
-def _unexplained(past: Past, item: int, columns: Floats) -> tuple[Floats, int]:
+def _unexplained(past: Evidence, item: int, columns: Floats) -> tuple[Floats, int]:
     """What store levels, the calendar and the controls leave of some columns, and how many coefficients that took."""
     seen = past.panel.seen[..., item]
     parts = [each.columns[:, None] for each in past.components if each.terms[0].name != "peaks"]

@@ -4,29 +4,34 @@ Every other movement of a price becomes a control. So history still tells of lev
 prices followed.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
 
-from pbexp.common.arrays import Bools, Floats
-from pbexp.common.errors import InputError
+from pbexp.common.arrays import Bools, Floats, Ints, picked
+from pbexp.common.dialect import option
+from pbexp.common.errors import InputError, counted
 from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Sales
+from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.conditions import Conditions, Covariate, dip
-from pbexp.demand.shop.design import Past
+from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind
+from pbexp.demand.shop.evidence.history import HistoryEvidence
 from pbexp.demand.shop.forms.interface import of_others
 from pbexp.demand.shop.panel import FAINT, Panel
 from pbexp.demand.shop.regular import RegularPrices
 from pbexp.demand.shop.terms import Term
+from pbexp.findings import Finding
 
-FEWEST_EARLIER = 12  # periods, for history to have a say
+FAITHFUL = 0.8  # a store that charged fewer of the plan's prices did not follow it
 AS_PLANNED = 0.01  # in logs; a price this near to the plan's followed it
 
 
 @dataclass(frozen=True, eq=False)
-class Tried(Past):
+class TrialEvidence(Evidence):
     """`planned` are the plan's prices, NaN where it has none or nothing was recorded, and `drawn` their random part,
     in logs. `to_come` counts the plan's periods that the sales lack. `history` is the model of the periods before,
     if they allow one.
@@ -35,7 +40,7 @@ class Tried(Past):
     planned: Floats
     drawn: Floats
     to_come: int
-    history: ModelAverage | None
+    kind: ClassVar[EvidenceKind] = "trial"
     reliance_on_form: ClassVar[float] = 0.5  # it charged the very prices that advice is about
 
     @classmethod
@@ -44,7 +49,7 @@ class Tried(Past):
         planned, drawn, to_come = _on_the_calendar(sales, plan)
         panel = _with_prices_from_before(panel, ~np.isnan(planned))
         planned, drawn = np.where(panel.seen, planned, np.nan), np.nan_to_num(drawn)
-        in_trial, plain = ~np.isnan(planned), Past.of(panel)
+        in_trial, plain = ~np.isnan(planned), HistoryEvidence.of(panel)
         charged = np.where(in_trial, panel.written - np.log(planned), 0) + drawn
         usual = np.log(panel.regular.latest / panel.reference)
         centres = np.where(in_trial, plain.conditions.price - charged, 0).sum(axis=0) / in_trial.sum(axis=0).clip(1)
@@ -57,12 +62,24 @@ class Tried(Past):
             return Conditions(centres + moves, np.zeros(moves.shape), panel.on_sale, covariates)
 
         passed_on = (charged * drawn * in_trial).sum(axis=(0, 1)) / (drawn**2 * in_trial).sum(axis=(0, 1)).clip(1e-300)
-        met, evidence = conditions(charged), conditions(drawn * passed_on.clip(0, 1))
+        actual, trusted = conditions(charged), conditions(drawn * passed_on.clip(0, 1))
         history = _history(panel, int(in_trial.any(axis=(1, 2)).argmax()), form)
-        return cls(panel, plain.items, plain.components, met, evidence, planned, drawn, to_come, history)
+        return cls(
+            panel,
+            plain.items,
+            plain.observed,
+            plain.components,
+            actual,
+            trusted,
+            False,
+            history,
+            planned,
+            drawn,
+            to_come,
+        )
 
     @property
-    def in_trial(self) -> Bools:
+    def cells(self) -> Bools:
         return ~np.isnan(self.planned)
 
     @property
@@ -73,26 +90,60 @@ class Tried(Past):
     @property
     def carried_out(self) -> float:
         """The share of the plan's variation that reached the shelves."""
-        drawn, charged = self.drawn[self.in_trial], (self.panel.written - np.log(self.planned))[self.in_trial]
+        drawn, charged = self.drawn[self.cells], (self.panel.written - np.log(self.planned))[self.cells]
         return float(drawn @ (drawn + charged) / (drawn @ drawn or 1))
 
     @property
-    def varied(self) -> Bools:
+    def tested(self) -> Bools:
         """The items whose price the plan varied."""
-        return (np.abs(self.drawn) * self.in_trial).max(axis=(0, 1)) > FAINT / 2
+        return (np.abs(self.drawn) * self.cells).max(axis=(0, 1)) > FAINT / 2
+
+    @property
+    def is_weak(self) -> bool:
+        return self.carried_out < ASSUMED.least_carried_out
+
+    def folds(self, count: int) -> Ints:
+        """Every fold needs its share of the only periods that speak about prices."""
+        folds, tried = super().folds(count), self.cells.any(axis=(1, 2))
+        folds[tried] = np.arange(tried.sum()) % count
+        return folds
+
+    def findings(self) -> Iterator[Finding]:
+        sales, counts, is_chain = self.panel.sales, self.cells.sum(axis=(0, 2)), len(self.panel.sales.stores) > 1
+        length = counted(int(self.cells.any(axis=(1, 2)).sum()), sales.calendar.unit)
+        where = f" in {counted(int((counts > 0).sum()), 'store')}" if is_chain else ""
+        yield Finding("evidence_trial", figures={"extent": length + where})
+
+        followed = self.followed.sum(axis=(0, 2))
+        if (astray := followed < FAITHFUL * counts).any():
+            figures = {
+                "stores": picked(sales.stores, astray),
+                "share": float(followed[astray].sum() / counts[astray].sum()),
+            }
+            yield Finding(
+                "stores_off_plan" if is_chain else "shop_off_plan", figures=figures | {"count": int(astray.sum())}
+            )
+        if is_chain and (absent := (counts == 0) & self.panel.on_sale[-1].any(axis=1)).any():
+            yield Finding(
+                "stores_not_in_trial", figures={"stores": picked(sales.stores, absent), "count": int(absent.sum())}
+            )
+        if self.to_come:
+            yield Finding("trial_unfinished", figures={"count": self.to_come})
+        if (untried := self.panel.varying & ~self.tested & self.panel.on_sale[-1].any(axis=0)).any():
+            yield Finding("not_tried", picked(sales.items, untried))
 
 
 def _on_the_calendar(sales: Sales, plan: Plan) -> tuple[Floats, Floats, int]:
     """The plan's prices and their random part in the periods of the sales, and how many periods are left over."""
     if plan.calendar is None or plan.period is None:
-        raise InputError("The plan of --trial has no periods. Give the file that `pbexp trial` wrote.")
+        raise InputError(f"The plan of {option('trial')} has no periods. Give the file that `pbexp trial` wrote.")
     prices = np.full((len(plan.calendar), len(sales.stores), len(sales.items)), np.nan)
     prices[plan.period, plan.store if plan.store is not None else slice(None), plan.item] = (
         plan.price if plan.store is not None else plan.price[:, None]
     )
     drawn = _random_part(np.log(prices), np.array(sales.zones or [""] * len(sales.stores)))
     if not (np.abs(drawn) > FAINT / 2).any():
-        raise InputError("The plan of --trial varies no price. Give the file that `pbexp trial` wrote.")
+        raise InputError(f"The plan of {option('trial')} varies no price. Give the file that `pbexp trial` wrote.")
     _, held, places = np.intersect1d(plan.calendar.steps, sales.calendar.steps, return_indices=True)
     if not len(held):
         raise InputError(
@@ -135,13 +186,13 @@ def _with_prices_from_before(actual: Panel, in_trial: Bools) -> Panel:
 
 def _history(panel: Panel, periods: int, form: str | None) -> ModelAverage | None:
     """Of the first so many periods."""
-    if periods < FEWEST_EARLIER or not (panel.units[:periods] > 0).any(axis=(0, 1)).all():
+    if periods < ASSUMED.fewest_before_trial or not (panel.units[:periods] > 0).any(axis=(0, 1)).all():
         return None
-    past = Past.of(Panel.of(panel.sales.during(0, periods), panel.timeless))
+    past = HistoryEvidence.of(Panel.of(panel.sales.during(0, periods), panel.timeless))
     return ModelAverage.of(past, form) if past.panel.varying.any() else None
 
 
-def _as_control(past: Past, moves: Floats) -> Covariate:
+def _as_control(past: Evidence, moves: Floats) -> Covariate:
     """The other movements of an item's price and of its rivals', with effects that need not be those of a price."""
     depth, shares = past.conditions.depth, past.items.shares
     before = np.concatenate([depth[:1], depth[:-1]])

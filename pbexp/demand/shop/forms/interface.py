@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.terms import Named, Term
 
-MOST_RIVALS = 24  # only the best sellers' prices have free cross effects, since the others' are shrunk to nothing
-CROSS = "cross"  # the name of every form's free cross effects, which are tried at several strengths
+CROSS = "cross"  # the name of every form's free cross effects, which are tried at several scales
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Assortment:
         swings = (np.sqrt(variances) / panel.sizes).clip(0.01)
         swings /= swings @ volumes / volumes.sum()
         dearness = np.log(panel.reference / np.median(panel.reference)).clip(-1, 1)
-        rivals = np.sort(np.argsort(-volumes, kind="stable")[:MOST_RIVALS])
+        rivals = np.sort(np.argsort(-volumes, kind="stable")[: ASSUMED.most_rivals])
         return cls(volumes / volumes.sum(), swings, dearness, rivals, panel.signed)
 
     def cross_term(self, weights: Floats) -> Term:
@@ -54,7 +54,7 @@ class Assortment:
 class Offer:
     """What customers face, as models × occasions × items or anything that broadcasts to it.
 
-    `price` is the log of the price as they feel it, over the item's reference price. `utility` is the log of what
+    `price` is the effective price (2), in logs over the item's reference price. `utility` is the log of what
     displays and the like add to the item's appeal.
     """
 
@@ -74,11 +74,11 @@ class Form:
 
 
 def elasticity_terms(items: Assortment) -> list[Term]:
-    """Own elasticities scatter around a common one, and may be larger for dearer items."""
+    """The hierarchical prior in (10): own elasticities scatter around a common one, which may grow with the price."""
     return [
-        Term("elasticity", 2.5, mean=-2.5),
-        Term("elasticity of dear items", 1.0),
-        Term("elasticity of each", 0.6, len(items.shares), learnt=True),
+        Term.normal("elasticity", ASSUMED.elasticity),
+        Term("elasticity of dear items", ASSUMED.elasticity_by_price_sd),
+        Term("elasticity of each", ASSUMED.elasticity_of_each_sd, len(items.shares), learnt=True),
     ]
 
 

@@ -1,4 +1,4 @@
-"""The paper's straight line in all prices, which ends where an item sells nothing.
+"""The paper's straight line in all prices (5), which ends where an item sells nothing.
 
 As in `shrinkage`, slopes are pooled in units of how much each item's sales swing.
 """
@@ -6,15 +6,16 @@ As in `shrinkage`, slopes are pooled in units of how much each item's sales swin
 import numpy as np
 
 from pbexp.common.arrays import Floats
+from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.forms.interface import Assortment, Offer, elasticities, elasticity_terms, levels, of_others
 from pbexp.demand.shop.terms import Named, Term
 
 
 def terms(items: Assortment) -> list[Term]:
     return [
-        Term("level", 10.0, mean=1.0, own=True),
+        Term("level", ASSUMED.level_sd, mean=1.0, own=True),
         *elasticity_terms(items),
-        Term("substitution", 0.7, mean=0.5),
+        Term.normal("substitution", ASSUMED.substitution),
         items.cross_term(_weights(items)),
     ]
 

@@ -1,17 +1,18 @@
-"""Constant elasticities: 1% on a price always moves sales by the same percentage."""
+"""Constant elasticities (4): 1% on a price always moves sales by the same percentage."""
 
 import numpy as np
 
 from pbexp.common.arrays import Floats
+from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.forms.interface import Assortment, Offer, elasticities, elasticity_terms, levels, of_others
 from pbexp.demand.shop.terms import Named, Term
 
 
 def terms(items: Assortment) -> list[Term]:
     return [
-        Term("level", 10.0, own=True),
+        Term("level", ASSUMED.level_sd, own=True),
         *elasticity_terms(items),
-        Term("substitution", 0.7, mean=0.5),
+        Term.normal("substitution", ASSUMED.substitution),
         items.cross_term(items.shares),
     ]
 

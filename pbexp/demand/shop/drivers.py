@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pbexp.advice.curves import FLOOR
 from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.conditions import Conditions
 from pbexp.demand.shop.seasons import Component
 
 REGULAR, DISCOUNTS, UNEXPLAINED = "regular prices", "discounts", "unexplained"
+FLOOR = 0.1  # of the usual sales: it keeps a miss from being magnified where next to nothing is expected
 NEGLIGIBLE = 0.005  # a smaller swing is left out
 
 
@@ -29,11 +29,11 @@ class Driver:
 
 def drivers(model: ModelAverage, stores: Bools) -> tuple[Driver, ...]:
     """By the likeliest form: the largest first, and last what none of them explains."""
-    fit, past = model.likeliest, model.past
+    fit, evidence = model.likeliest, model.evidence
     design = replace(
         fit.design, store_sizes=fit.design.store_sizes[stores], sensitivities=fit.design.sensitivities[stores]
     )
-    seen, units, fitted = past.panel.seen[:, stores], past.panel.units[:, stores], fit.expected[:, stores]
+    seen, units, fitted = evidence.panel.seen[:, stores], evidence.panel.units[:, stores], fit.expected[:, stores]
     usual = (seen * np.abs(units).sum(axis=0) / seen.sum(axis=0).clip(1)).sum(axis=1)
     volumes = usual.sum(axis=1)
 
@@ -46,7 +46,7 @@ def drivers(model: ModelAverage, stores: Bools) -> tuple[Driver, ...]:
 
     found = [
         driver(title, fitted, design.units(fit.best, conditions, calendar)[0])
-        for title, conditions, calendar in _without_each(_in_stores(past.conditions, stores), past.components)
+        for title, conditions, calendar in _without_each(_in_stores(evidence.conditions, stores), evidence.components)
     ]
     found = sorted((each for each in found if each.swing >= NEGLIGIBLE), key=lambda each: -each.swing)
     return (*found, driver(UNEXPLAINED, units, fitted))

@@ -1,0 +1,18 @@
+"""The thresholds of the advice, each with its reason. Those of the model are in `demand/shop/assumptions.py`."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    interval: tuple[float, float] = (0.05, 0.95)  # the quantiles of every interval of a gain or an elasticity
+    worthwhile: float = 0.002  # a smaller gain is not worth new price labels
+    slight: float = 0.01  # a gain that is surely below this settles that prices should stay
+    outdone: float = 1.25  # times a naive forecast's error; less than that happens by chance in a short stretch
+    bulk_discount: float = 0.02  # by which larger orders pay less on average; rounding stays below that
+    more_units: float = 1.02  # times today's, from which prices count as selling more
+    uneven: float = 0.05  # a spread of one item's price among stores, beyond which they are not one price list
+    contradiction: float = 2.0  # standard errors between a trial and history, as is customary
+
+
+THRESHOLDS = Thresholds()

@@ -1,0 +1,80 @@
+"""The model's priors and thresholds, each with its reason. Numbers in brackets are equations of docs/model.md."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Normal(NamedTuple):
+    mean: float
+    sd: float
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """A standard deviation marked * is only a first guess, which the data rescale (14)."""
+
+    # The response to prices (2)-(5).
+    level_sd: float = 10.0  # flat: the data always determine an item's level
+    elasticity: Normal = Normal(-2.5, 2.5)  # common to all items; holds anything from a staple to a branded treat
+    elasticity_by_price_sd: float = 1.0  # under a logit, dearer items are more elastic
+    elasticity_of_each_sd: float = 0.6  # * how far one item lies from the common one
+    substitution: Normal = Normal(0.5, 0.7)  # related items are more often substitutes than complements
+    curvature: Normal = Normal(0.8, 0.5)  # 1 is the textbook logit, and 0 has constant elasticities
+    buying_log_odds: Normal = Normal(-0.3, 1.0)  # between a sixth and three quarters of the visitors buy
+    nesting: Normal = Normal(0.1, 0.15)  # a little more switching between items than to buying nothing
+    cross_scales: tuple[float, ...] = (0.1, 0.35, 1.0, 2.7)  # from next to no free cross effects to strong ones
+    most_rivals: int = 24  # cross effects go by a rival's volume, so those of the slower sellers are shrunk to nothing
+    attenuation: Normal = Normal(0.35, 0.3)  # discounts also draw on other shops and later weeks
+    attenuation_spike: float = 0.65  # many shops show none
+
+    # Covariates (6).
+    dip_sds: tuple[float, ...] = (0.4, 0.2, 0.1, 0.05)  # what is bought ahead is mostly missed soon after
+    dip_of_each_sd: float = 0.07  # * some items keep better than others
+    most_lift: float = 3.0  # in logs: nobody stores more than twenty times the usual purchase
+    seasonal_prices_sd: float = 1.5  # a yearly sale may mark a peak as large as its own effect
+    covariate_spike: float = 0.5  # for the dip and the seasonal prices: as likely absent as present
+    control_sd: float = 1.0  # a display can double or treble sales
+    control_of_each_sd: float = 0.15  # * and does much the same for every item
+    launch_sds: tuple[float, float] = (
+        1.0,
+        0.5,
+    )  # for all and for each: a new item may take all its sales from the rest
+    most_levels: int = 30  # of a categorical control; rarer ones have too few rows to measure
+
+    # Noise (7)-(9).
+    least_expected: float = 0.05  # of an item's usual units: a cell expected to sell nothing is not free of noise
+    noise_power: Normal = Normal(1.5, 0.5**0.5)  # between that of counts and noise in proportion
+    noise_power_of_each_sd: float = 0.25  # one item's few residuals say little about its own
+    most_autocorrelation: float = 0.8  # anything slower is the drift's affair
+    most_equicorrelation: float = 0.95  # or differences between items would count as free of noise
+    outlying: float = 3.5  # standard deviations; normal noise passes that in one cell of 2,000
+    borrowed_periods: float = 3  # of the typical item's variance, which steady that of a short-lived one
+    least_own_variance: float = 0.2  # of a cell's, or stores that are near copies would pass for proof
+    fewest_within: int = 10  # degrees of freedom, to tell a store's own noise from a shock to all stores
+
+    # Weighing the candidates (14)-(16).
+    scale_conviction: float = 0.5  # the coefficients that a first guess is worth: enough to keep a scale off zero
+    plain_evidence: int = 250  # observations; no form is true, so beyond these their evidence is tempered
+    hopeless: float = 40  # in tempered deviance: a weight of one in 500 million
+    dropped_weight: float = 0.03  # of the least likely candidates together, which would cost more than they add
+    most_candidates: int = 24  # likewise
+    open_mind: float = 0.1  # added to history's weight of a form when an instrument or a trial is the evidence
+
+    # Near-optimality (19).
+    blind_gradient_sd: float = 0.6  # what the priors above imply, as if prices had been set blindly
+    ordinary_gradient_sd: float = 0.4  # of the mean gradient; a whole range is seldom further off than that
+    typical_gradient_sds: tuple[float, float] = (0.2, 0.3)  # common and own, where prices are a tenth from the best
+    misspecification: float = 0.06  # by which a well-measured response still missed the truth in simulated shops
+
+    # Evidence and its checks.
+    fewest_periods: int = 5  # below these not even a level, a trend and one elasticity can be told apart
+    folds: int = 5  # stretches of the history: long enough to hold a mishap, and enough of them for a variance
+    fewest_periods_a_fold: int = 6
+    judge_widening: float = 3.0  # a held-out stretch judges with wider priors, so that it speaks for itself
+    strong_instrument: float = 10  # the customary least F statistic
+    least_carried_out: float = 0.25  # of a trial's variation; with less it is a weak instrument
+    fewest_before_trial: int = 12  # periods, for history to have a say in the form of demand
+    forecast_memory: int = 12  # periods, over which a store's lead on the fit fades
+
+
+ASSUMED = Assumptions()

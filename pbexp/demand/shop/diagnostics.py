@@ -1,0 +1,72 @@
+"""What in the sales, or in their fit, a user should know of."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pbexp.common.arrays import Floats, picked
+from pbexp.demand.shop.averaging import ModelAverage
+from pbexp.demand.shop.evidence.base import Evidence
+from pbexp.demand.shop.evidence.instrument import about_costs_as_instrument
+from pbexp.demand.shop.panel import Panel
+from pbexp.demand.slips import odd_costs, stops_dead, stray_prices
+from pbexp.findings import Finding
+
+ENTANGLED = 0.85  # the share of a price's variance that something else explains
+STRAY_SALES = 8  # standard deviations
+
+
+def diagnostics(model: ModelAverage) -> Iterator[Finding]:
+    panel, sales = model.evidence.panel, model.evidence.panel.sales
+    yield from (Finding("given", figures={"text": text}) for text in sales.warnings)
+    prices = np.where(panel.seen, panel.prices, np.nan).reshape(-1, len(sales.items))
+    yield from stray_prices(sales.items, prices)
+    yield from odd_costs(sales.items, sales.costs, prices)
+    yield from _about_units(model)
+    if sales.omitted:
+        yield Finding("items_left_out", sales.omitted)
+    if model.evidence.kind != "trial":  # whose prices did vary on their own
+        yield from _about_entanglement(model.evidence)
+    if model.evidence.kind == "history":
+        yield from about_costs_as_instrument(model)
+
+
+def _about_units(model: ModelAverage) -> Iterator[Finding]:
+    panel, fit = model.evidence.panel, model.likeliest
+    items, counted = panel.sales.items, panel.seen & ~panel.sold_out
+    if (never := panel.units.max(axis=(0, 1)) <= 0).any():
+        yield Finding("never_sold", picked(items, never))
+    if panel.sales.stock is None and (piled := panel.ceilings.sum(axis=(0, 1)) > 0).any():
+        yield Finding("sell_outs", picked(items, piled))
+    scores = (panel.units - fit.expected) / fit.noise.model.deviations(panel.sizes, fit.expected) * counted
+    unexpected = counted & (fit.expected > 0.25 * panel.sizes)
+    if (stopping := np.array([stops_dead(panel.units[..., j][unexpected[..., j]]) for j in range(len(items))])).any():
+        yield Finding("sales_stop", picked(items, stopping))
+    stray = (scores > STRAY_SALES) & (panel.units > 0.25 * panel.units.sum(axis=(0, 1)))
+    if (ruled := stray.sum(axis=(0, 1)) > 0).any():
+        yield Finding("stray_sales", picked(items, ruled))
+
+
+def _about_entanglement(evidence: Evidence) -> Iterator[Finding]:
+    """The model allows for each of these, which widens the intervals. This says why they are wide."""
+    panel = evidence.panel
+    causes: dict[str, list[Floats]] = {}
+    for component in evidence.components:
+        if component.terms[0].name not in ("drift", "peaks"):
+            causes.setdefault(component.title, []).append(component.columns[:, None, None])
+    for covariate in evidence.conditions.covariates:
+        if covariate.role != "timing" and evidence.kind == "history":
+            causes.setdefault(covariate.title, []).append(covariate.columns)
+    for title, columns in causes.items():
+        explained = [panel.varying[j] and _explained(panel, j, columns) > ENTANGLED for j in range(len(panel.varying))]
+        if any(explained):
+            yield Finding("price_follows", picked(panel.sales.items, np.array(explained)), figures={"cause": title})
+
+
+def _explained(panel: Panel, item: int, columns: list[Floats]) -> float:
+    """The adjusted R² of an item's log price on these columns, within stores."""
+    parts = [np.broadcast_to(each, (*panel.seen.shape, each.shape[-1]))[:, :, item] for each in columns]
+    rows = panel.centred_rows(item, [*parts, panel.written[..., item, None]])
+    products, spare = rows.T @ rows, len(rows) - rows.shape[1]
+    fitted = products[-1, :-1] @ np.linalg.lstsq(products[:-1, :-1], products[-1, :-1], rcond=1e-10)[0]
+    return 1 - (1 - fitted / products[-1, -1]) * len(rows) / spare if spare > 0 else 0.0

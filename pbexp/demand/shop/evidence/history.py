@@ -1,0 +1,30 @@
+"""Evidence that trusts every change of price in the sales."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+
+from pbexp.demand.shop.conditions import conditions_of
+from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind, Observed
+from pbexp.demand.shop.forms.interface import Assortment
+from pbexp.demand.shop.panel import Panel, laid_out
+from pbexp.findings import Finding
+
+
+@dataclass(frozen=True, eq=False)
+class HistoryEvidence(Evidence):
+    kind: ClassVar[EvidenceKind] = "history"
+
+    @classmethod
+    def of(cls, panel: Panel) -> Self:
+        sales, items, depth = panel.sales, Assortment.of(panel), panel.regular.depth
+        controls = {name: laid_out(sales, control.values) for name, control in sales.controls.items()}
+        price = np.log(panel.prices / panel.reference)
+        conditions = conditions_of(panel, items.shares, sales.calendar, price, depth, panel.on_sale, controls)
+        components = tuple(panel.components(sales.calendar))
+        return cls(panel, items, Observed.of(panel), components, conditions, conditions, bool(depth.any()), None)
+
+    def findings(self) -> Iterator[Finding]:
+        yield Finding("evidence_history")

@@ -1,0 +1,201 @@
+"""The fitted model's one face. Whatever advises, predicts or reviews asks this, and nothing behind it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from pbexp.common.arrays import Bools, Floats
+from pbexp.common.checks import require_choice
+from pbexp.common.dialect import option
+from pbexp.common.errors import InputError, counted, listing
+from pbexp.common.threads import one_thread
+from pbexp.demand.plan import Plan
+from pbexp.demand.sales import Sales
+from pbexp.demand.shop.assumptions import ASSUMED
+from pbexp.demand.shop.averaging import ModelAverage
+from pbexp.demand.shop.diagnostics import diagnostics
+from pbexp.demand.shop.drivers import Driver, drivers
+from pbexp.demand.shop.estimates import Estimates
+from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind
+from pbexp.demand.shop.evidence.history import HistoryEvidence
+from pbexp.demand.shop.evidence.instrument import InstrumentEvidence
+from pbexp.demand.shop.evidence.trial import TrialEvidence
+from pbexp.demand.shop.folds import Fold, folds_of
+from pbexp.demand.shop.forecast import Forecast
+from pbexp.demand.shop.forms import FORMS
+from pbexp.demand.shop.near_optimality import Pricing
+from pbexp.demand.shop.panel import Panel
+from pbexp.demand.shop.past import Past
+from pbexp.demand.shop.preposterior import Preposterior
+from pbexp.demand.shop.standing import Standing
+from pbexp.demand.shop.today import Today
+from pbexp.demand.slips import require_sales
+from pbexp.findings import Finding
+
+DRAWS, DRAWS_OF_MANY, MANY_ITEMS = 400, 100, 25
+
+
+@dataclass(frozen=True)
+class Specification:
+    """How to fit. `form` names one functional form, and `timeless` leaves out the calendar.
+
+    `trial` is the plan of a trial that the sales hold, and `trial_command` the command that would plan one. A model
+    that is only the start `for_trial` can do without any change of price.
+    """
+
+    form: str | None = None
+    timeless: bool = False
+    trial: Plan | None = None
+    trial_command: str = "pbexp trial FILE -o plan.csv"
+    for_trial: bool = False
+
+    def __post_init__(self) -> None:
+        if self.form is not None:
+            require_choice("model", self.form, FORMS)
+
+
+@dataclass(frozen=True, eq=False)
+class FittedModel:
+    """`stores` picks some of the sales' stores, and arrays over items are in the order of the sales' items."""
+
+    _average: ModelAverage
+
+    @classmethod
+    def of(cls, sales: Sales, specification: Specification) -> Self:
+        """Raises InputError if the sales allow no model."""
+        with one_thread():
+            panel = Panel.of(sales, specification.timeless)
+            _require_enough(panel, specification)
+            return cls(ModelAverage.of(_evidence(panel, specification), specification.form))
+
+    # What was fitted.
+
+    @property
+    def sales(self) -> Sales:
+        return self._average.evidence.panel.sales
+
+    @property
+    def evidence(self) -> EvidenceKind:
+        return self._average.evidence.kind
+
+    @property
+    def evidence_is_weak(self) -> bool:
+        """Whether an instrument or a trial moved prices too little to show what they do."""
+        return self._average.evidence.is_weak
+
+    @property
+    def tested(self) -> Bools:
+        """The items whose price moved in a way that the evidence trusts."""
+        return self._average.evidence.tested
+
+    @property
+    def by_history(self) -> Self | None:
+        """The model by history alone, if the evidence is of another kind."""
+        history = self._average.evidence.history
+        return None if history is None else type(self)(history)
+
+    @property
+    def has_stockpiling(self) -> bool:
+        return self._average.inclusion("dip") > 0.5
+
+    @property
+    def mostly_discounts(self) -> bool:
+        return self._average.evidence.panel.mostly_discounts
+
+    @property
+    def controls(self) -> tuple[str, ...]:
+        """What the model allows for besides prices."""
+        evidence, panel = self._average.evidence, self._average.evidence.panel
+        titles = [each.title for each in evidence.components]
+        titles += [each.title for each in evidence.conditions.covariates if each.role != "timing"]
+        found = {
+            "stockpiling": self.has_stockpiling,
+            "inflation": (panel.money != 1).any(),
+            "sell-outs": panel.sold_out.any(),
+            "stores": len(panel.sales.stores) > 1,
+        }
+        return tuple(dict.fromkeys([*titles, *(title for title, holds in found.items() if holds)]))
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """About the sales, the fit and its evidence."""
+        with one_thread():
+            return (*diagnostics(self._average), *self._average.evidence.findings())
+
+    @cached_property
+    def estimates(self) -> Estimates:
+        return Estimates.of(self._average)
+
+    @cached_property
+    def folds(self) -> tuple[Fold, ...]:
+        """The last one holds out the end of the history. A short history has none."""
+        with one_thread():
+            return folds_of(self._average)
+
+    # The past.
+
+    def standing(self, stores: Bools) -> Standing:
+        return Standing.of(self._average.evidence.panel, stores)
+
+    def past(self, stores: Bools) -> Past:
+        return Past.of(self._average, stores)
+
+    def drivers(self, stores: Bools) -> tuple[Driver, ...]:
+        return drivers(self._average, stores)
+
+    def store_sizes(self) -> Floats:
+        """The usual units of what is on sale today, as store × item, up to a factor for each item."""
+        return next(iter(self._average.fits.values())).design.store_sizes * self._average.evidence.panel.on_sale[-1]
+
+    # What prices would do.
+
+    def today(self, stores: Bools, current: Floats, rng: np.random.Generator) -> Today:
+        """By the data alone."""
+        return Today.plain(self._average, stores, current, self._draws, rng)
+
+    def near_optimal(self, stores: Bools, pricing: Pricing, rng: np.random.Generator) -> Today:
+        """Knowing too that the current prices were not set blindly."""
+        return Today.near_optimal(self._average, stores, pricing, self._draws, rng)
+
+    def forecast(self, plan: Plan, rng: np.random.Generator) -> Forecast:
+        """For a plan with periods."""
+        return Forecast.of(self._average, plan, rng)
+
+    def preposterior(self, stores: Bools, pricing: Pricing, units: Floats) -> Preposterior:
+        return Preposterior.of(self._average, stores, pricing, units)
+
+    @property
+    def _draws(self) -> int:
+        return DRAWS if len(self.sales.items) <= MANY_ITEMS else DRAWS_OF_MANY
+
+
+def _require_enough(panel: Panel, specification: Specification) -> None:
+    items = panel.sales.items
+    if (periods := int(panel.seen.any(axis=2).sum())) < (needed := min(ASSUMED.fewest_periods, len(items) + 2)):
+        raise InputError(
+            f"Too few periods: {periods}, where a model of {counted(len(items), 'item')} takes at least "
+            f"{needed}, and a useful answer many times that. Add periods."
+        )
+    require_sales(panel.units)
+    if not panel.varying.any() and not specification.for_trial:
+        raise InputError(
+            f"No price ever changes ({listing(items)}), so the data cannot show how sales respond to price. "
+            f"Add periods in which the prices differed, or to plan some, run: {specification.trial_command}"
+        )
+
+
+def _evidence(panel: Panel, specification: Specification) -> Evidence:
+    """A trial, or else the sales' instruments, or else history."""
+    instruments = panel.sales.instruments
+    if specification.trial is not None:
+        if instruments:
+            raise InputError(f"A trial needs no instrument. Leave out {option('instrument')}, or {option('trial')}.")
+        return TrialEvidence.under(panel, specification.trial, specification.form)
+    history = HistoryEvidence.of(panel)
+    return (
+        InstrumentEvidence.by(ModelAverage.of(history, specification.form), instruments.values())
+        if instruments
+        else history
+    )

@@ -1,0 +1,59 @@
+"""Where the prices of some stores stand today, and where they have been."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.demand.shop.panel import Panel
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """One value an item, except that `in_stores` and `stocked` are store × item.
+
+    `current` is the middle store's regular price, and `last` its last one charged. `average`, `lowest` and `highest`
+    are of past prices in today's money, and `usual` is their average as the file has them. Items with the same number
+    in `groups` always kept the ratio of their prices.
+    """
+
+    current: Floats
+    last: Floats
+    in_stores: Floats
+    stocked: Bools
+    average: Floats
+    usual: Floats
+    lowest: Floats
+    highest: Floats
+    varying: Bools
+    ever_sold: Bools
+    groups: Ints
+
+    @classmethod
+    def of(cls, panel: Panel, stores: Bools) -> Self:
+        """An item that these stores never had is described by the others."""
+        seen = panel.seen & (stores[:, None] | ~panel.seen[:, stores].any(axis=(0, 1)))
+        stocked, written = panel.on_sale[-1] & stores[:, None], np.exp(panel.written)
+        counted = np.where(stocked.any(axis=0), stocked, seen.any(axis=0))
+
+        def middle(prices: Floats) -> Floats:
+            return np.nanquantile(np.where(counted, prices, np.nan), 0.5, axis=0, method="lower")
+
+        return cls(
+            current=middle(panel.regular.latest),
+            last=middle(written[-1]),
+            in_stores=panel.regular.latest,
+            stocked=stocked,
+            average=panel.prices.mean(axis=(0, 1), where=seen),
+            usual=written.mean(axis=(0, 1), where=seen),
+            lowest=panel.prices.min(axis=(0, 1), where=panel.seen, initial=np.inf),
+            highest=panel.prices.max(axis=(0, 1), where=panel.seen, initial=0),
+            varying=panel.varying,
+            ever_sold=np.any(panel.units > 0, axis=(0, 1)),
+            groups=panel.groups,
+        )
+
+    @property
+    def on_sale(self) -> Bools:
+        return np.any(self.stocked, axis=0)
