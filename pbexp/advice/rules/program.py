@@ -5,12 +5,11 @@ also either the current one, or a whole number of the grid's periods plus one of
 """
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from pbexp.advice.rules.quiet import quietly
+from pbexp.advice.rules.highs import Solution, maximise
 from pbexp.advice.rules.space import Space
 from pbexp.common.arrays import Floats
 
@@ -35,8 +34,10 @@ def solve(
     space: Space, curves: Curves, on_grid: bool = True, gap: float = 1e-6, nodes: int | None = NODES
 ) -> Floats | None:
     """Prices whose objective is within a share `gap` of the best, if any. Unless `on_grid`, they are only rounded."""
-    found = _run(space, curves, on_grid, on_grid or space.most_changes is not None, mip_rel_gap=gap, node_limit=nodes)
-    if found.x is None:
+    found = _run(
+        space, curves, on_grid, on_grid or space.most_changes is not None, mip_rel_gap=gap, mip_max_nodes=nodes
+    )
+    if found is None:
         return None
     weights = found.x[: curves.points.size].reshape(curves.points.shape)
     stays = (found.x[-len(space.current) - 1 : -1] > 0.5) & (space.most_changes is not None)
@@ -47,12 +48,13 @@ def solve(
 def ceiling(space: Space, curves: Curves) -> float:
     """The best objective if nothing had to be whole."""
     found = _run(space, curves, whole_prices=False, whole_changes=False)
-    return -np.inf if found.x is None else -found.fun
+    return -np.inf if found is None else found.value
 
 
-def _run(space: Space, curves: Curves, whole_prices: bool, whole_changes: bool, **options: float | None) -> Any:
+def _run(
+    space: Space, curves: Curves, whole_prices: bool, whole_changes: bool, **options: float | None
+) -> Solution | None:
     from scipy import sparse
-    from scipy.optimize import milp
 
     (k, m), grid, floors = curves.points.shape, space.grid, space.floors
     e, unit, eye = len(grid.endings), sparse.diags(1 / space.current), sparse.identity(m, format="csr")
@@ -90,7 +92,4 @@ def _run(space: Space, curves: Curves, whole_prices: bool, whole_changes: bool, 
     matrix = sparse.bmat([[None if it is None else sparse.coo_matrix(it) for it in blocks] for blocks, _, _ in rows])
     least = np.concatenate([low for _, low, _ in rows])
     most = np.concatenate([np.full(len(low), high, float) for _, low, high in rows])
-    run = partial(milp, -gain, integrality=integral, bounds=(lower, upper), constraints=(matrix, least, most))
-    with quietly():
-        found = run(options=dict(options))  # HiGHS's presolve calls some solvable programs infeasible
-        return run(options={**options, "presolve": False}) if found.x is None else found
+    return maximise(gain, (lower, upper), integral > 0, matrix, (least, most), **options)

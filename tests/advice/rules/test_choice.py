@@ -1,12 +1,14 @@
 import ctypes
+import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.optimize import milp, minimize
+from scipy.optimize import minimize
 
 from pbexp.advice.rules import Rules, choose, cost_of_rules
 from pbexp.common.errors import InputError
@@ -177,16 +179,12 @@ def test_defaults_never_stand_in_the_way_of_rules():
     assert sum(map(check_any_shelf, range(12))) >= 9
 
 
-def test_what_the_solver_prints_stays_out_of_the_output(monkeypatch, capfd):
-    c_library, calls = ctypes.CDLL(None), []
-
-    def chatty(*arguments, **options):
-        calls.append(c_library.printf(b"debugging"))
-        return milp(*arguments, **options)
-
-    monkeypatch.setattr("scipy.optimize.milp", chatty)
-    Rules(rules="A >= B").on(shelf_of([4, 4])).nearest(np.array([3.9, 4.1]))
-    c_library.printf(b"result")
-    c_library.fflush(None)
-    assert calls
-    assert capfd.readouterr().out == "result"
+def test_the_solver_neither_writes_to_the_output_nor_loses_what_a_thread_writes(capfd):
+    constraints = Rules(rules=["A >= B", "B >= C"], endings=".49,.99").on(shelf_of([4.99, 4.49, 3.99]))
+    with ThreadPoolExecutor(1) as thread:
+        solving, lines = thread.submit(constraints.nearest, np.array([4.1, 4.7, 4.3])), 0
+        while not wait([solving], timeout=1e-4).done:
+            lines += os.write(1, b"\n")
+    ctypes.CDLL(None).fflush(None)
+    assert solving.result() == pytest.approx([4.49, 4.49, 4.49])
+    assert capfd.readouterr().out == "\n" * lines != ""
