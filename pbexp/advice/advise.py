@@ -116,6 +116,7 @@ def _recommendation(market: Market, request: Request) -> Recommendation:
     uplift = uplift_of(market, prices, request.baseline)
     uplift = replace(uplift, supported=is_supported(uplift) and not ruled_out)
     findings = [*model.findings, *about_history(market), *about_advice(market, prices, elasticities)]
+    findings += [*choice.notes, *hints(model.sales, choice.constraints, prices)]
     findings += grounds(model, objective)
     if uplift.supported and market.earnings(prices) < 0:
         findings.append(Finding("still_a_loss"))
@@ -137,7 +138,7 @@ def _recommendation(market: Market, request: Request) -> Recommendation:
         units=today.units(prices).clip(0),
         elasticities=elasticities,
         r2=model.past(market.stores).r2,
-        warnings=(*warnings_in(findings), *choice.notes, *hints(model.sales, choice.constraints, prices)),
+        warnings=warnings_in(findings),
     )
     rules_cost = cost_of_rules(choice, today.units, market.optimum)
     remarks = [finding.message for finding in findings if not finding.is_warning]

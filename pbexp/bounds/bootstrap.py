@@ -8,6 +8,7 @@ from pbexp.bounds.interface import Bounds, Tuning
 from pbexp.bounds.problem import Problem
 from pbexp.bounds.sampling import sample_optima
 from pbexp.common.arrays import Floats
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.demand.linear.model import Demand
 
@@ -44,7 +45,7 @@ def estimate(problem: Problem, levels: Floats, tuning: Tuning) -> Bounds:
         cause = (
             f"{lost:,} of {tuning.resamples:,} resamples lose the variation in the price of {history.named(ever_blind)}"
         )
-        remedy = "Add periods with other prices, or pick fewer items with --items."
+        remedy = f"Add periods with other prices, or pick fewer items with {option('items')}."
         if len(optima) < max(2, tuning.resamples / 20):
             raise InputError(f"{cause}, which leaves too few to estimate bounds. {remedy}")
         warnings += (f"{cause} and were left out, so the bounds understate the uncertainty. {remedy}",)

@@ -11,6 +11,7 @@ from pbexp.bounds.folds import fit_folds, shuffled_folds
 from pbexp.bounds.interface import Bounds, Tuning
 from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Bools, Floats
+from pbexp.common.dialect import option
 from pbexp.common.progress import Progress
 from pbexp.demand.linear.model import Demand
 from pbexp.solver.nelder_mead import EVALUATIONS, Simplex, start_simplex
@@ -31,7 +32,7 @@ def estimate(problem: Problem, levels: Floats, tuning: Tuning) -> Bounds:
         boxes = [_unit_free_search(problem, train, judge, budget, tuning.penalty) for budget in budgets]
         warnings += tuple(
             f"The bounds are {width:.4g} wide in all, over the soft budget of {budget:.4g}. "
-            "Raise --penalty, or leave it out to make the budget binding."
+            f"Raise {option('penalty')}, or leave it out to make the budget binding."
             for (lower, upper), budget in zip(boxes, budgets, strict=True)
             if (width := (upper - lower).sum()) > 1.01 * budget
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Bools, Floats
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.demand.linear.fit import Fit
 from pbexp.demand.linear.model import Demand
@@ -31,17 +32,17 @@ def fit_folds(problem: Problem, members: Bools) -> tuple[Problem, Demand, Demand
     """The training and validation fits that can be trusted, the problem that they can judge, and any warning."""
     history, count, needed = problem.history, len(members), problem.fit.basis.shape[1]
     if history.n < count * needed:
-        fewer = f"Use --folds {history.n // needed}, add" if history.n >= 2 * needed else "Add"
+        fewer = f"Use {option('folds', history.n // needed)}, add" if history.n >= 2 * needed else "Add"
         raise InputError(
             f"Too few periods: {history.n:,}, where {count} folds take at least {count * needed:,}, since each "
-            f"is fitted on its own. {fewer} periods, or pick fewer items with --items."
+            f"is fitted on its own. {fewer} periods, or pick fewer items with {option('items')}."
         )
     train, judge, blind = split_fits(problem.fit, members)
     if not blind.any():
         return problem, train, judge, ()
     sound, lost = blind.sum(axis=1) == 0, blind.sum(axis=0) > 0
     cause = f"{count - sound.sum()} of {count} folds lose the variation in the price of {history.named(lost)}"
-    remedy = "Use fewer --folds, or add periods with other prices."
+    remedy = f"Use fewer {option('folds')}, or add periods with other prices."
     if sound.sum() >= 2:
         return problem, train[sound], judge[sound], (f"{cause} and were left out. {remedy}",)
     usual = problem.clip(problem.fit.mean_prices)

@@ -6,6 +6,7 @@ from typing import Self, TypeAlias
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.demand.history import History
 from pbexp.demand.labelled import PerItem, per_item
@@ -49,7 +50,7 @@ class Problem:
             raise InputError(
                 f"No price is feasible for {history.named(low > high)}: {history.items[first]!r} would have to be at "
                 f"least {low[first]:g} and at most {high[first]:g}. A limit that is left out is the observed one; "
-                "set both with --p-min and --p-max, or item by item with --limits."
+                f"set both with {option('p_min')} and {option('p_max')}, or item by item with {option('limits')}."
             )
         fit = portable_fit(history) if portable and controls is None else Fit.of(history, controls)
         if not fit.varying.all():

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.common.files import UNFINISHED
 from pbexp.experiment import journal
@@ -23,9 +24,13 @@ def claim(folder: Path, settings: Settings) -> Iterator[Manifest]:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except Timeout:
-        raise InputError(f"Another sweep is running in {folder}. Wait for it, or use another --out.") from None
+        raise InputError(
+            f"Another sweep is running in {folder}. Wait for it, or use another {option('out')}."
+        ) from None
     except OSError as error:
-        raise InputError(f"Cannot use {folder} as a result folder: {error.strerror}. Use another --out.") from None
+        raise InputError(
+            f"Cannot use {folder} as a result folder: {error.strerror}. Use another {option('out')}."
+        ) from None
     try:
         manifest = Manifest.read(folder) or _first_manifest(folder, settings)
         _require_same_sweep(folder, manifest, settings)
@@ -38,7 +43,7 @@ def claim(folder: Path, settings: Settings) -> Iterator[Manifest]:
 
 def _first_manifest(folder: Path, settings: Settings) -> Manifest:
     if found := [name for name in RESULT_FILES if (folder / name).exists()]:
-        raise InputError(f"{folder} already holds {found[0]}, made with unknown settings. Use another --out.")
+        raise InputError(f"{folder} already holds {found[0]}, made with unknown settings. Use another {option('out')}.")
     manifest = Manifest(settings)
     manifest.write(folder)
     return manifest
@@ -50,12 +55,12 @@ def _require_same_sweep(folder: Path, manifest: Manifest, settings: Settings) ->
             f"{key} {_shown(value)}, not {_shown(getattr(settings, key))}" for key, value in theirs.items()
         )
         raise InputError(
-            f"{folder} holds results made with other settings ({changes}). Use another --out, or delete it."
+            f"{folder} holds results made with other settings ({changes}). Use another {option('out')}, or delete it."
         )
     if settings.runs < manifest.settings.runs and (folder / "summary.csv").exists():
         raise InputError(
-            f"{folder} holds {manifest.settings.runs:,} runs, and --runs {settings.runs} would discard some. "
-            "Ask for at least as many, or use another --out."
+            f"{folder} holds {manifest.settings.runs:,} runs, and {option('runs', settings.runs)} would discard some. "
+            f"Ask for at least as many, or use another {option('out')}."
         )
 
 

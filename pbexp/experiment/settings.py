@@ -9,6 +9,7 @@ from typing import Any
 
 from pbexp.bounds.table import CONFIDENCE, METHODS, PAPER_METHODS, Level
 from pbexp.common.checks import require_choice, require_number, require_whole
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.markets.synthetic import SHOP_MARKETS, Scenario
 
@@ -45,7 +46,9 @@ class Settings:
             _level_of(name)
             self.scenario(items, periods, noise_level, 0)
             if periods < (needed := FOLDS * (items + 1) if name == "cv" else items + 2):
-                raise InputError(f"n={periods} is too few periods for {name} with m={items}. Use --n {needed} or more.")
+                raise InputError(
+                    f"n={periods} is too few periods for {name} with m={items}. Use {option('n', needed)} or more."
+                )
         gamma = _listed("gamma", self.gamma) if self.gamma not in ((), []) else ()
         for width in gamma:
             require_number("gamma", width, 0)

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.common.files import write_lines
 from pbexp.experiment import run, shop_measures, shop_run
@@ -85,7 +86,7 @@ def holds_runs(folder: Path, manifest: Manifest) -> bool:
         if _checksum(folder / name) != manifest.sha256.get(name):
             raise InputError(
                 f"{folder / name} was changed after the sweep wrote it. Move it away to compute it again, "
-                "or use another --out."
+                f"or use another {option('out')}."
             )
     return len(present) == len(PER_RUN_FILES)
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import RandomState
 
 from pbexp.common.checks import MAX_SEED, require_choice, require_number, require_whole
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.demand.history import MAX_ITEMS, History, check_size
 from pbexp.markets import shops
@@ -45,7 +46,9 @@ class Scenario:
         if self.market in SHOP_MARKETS:
             shops.check_size(self.m, self.n, self.delta)
             if self.noise != "per-item":
-                raise InputError("Shops have noise of their own, partly common to their items. Leave out --noise.")
+                raise InputError(
+                    f"Shops have noise of their own, partly common to their items. Leave out {option('noise')}."
+                )
 
     def __str__(self) -> str:
         return f"{self.market} market, m={self.m}, n={self.n}, delta={self.delta:g}, run {self.run}"

@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Floats
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.common.files import read_stored_json
 from pbexp.demand.linear.model import Demand, Optimum
@@ -39,7 +40,8 @@ class Truth:
         m = len(self.intercepts)
         if len(items) != m:
             raise InputError(
-                f"--truth describes {m} items, but the data have {len(items)}. Give the one generated with them."
+                f"{option('truth')} describes {m} items, but the data have {len(items)}. "
+                "Give the one generated with them."
             )
         if set(items) != {str(number) for number in range(1, m + 1)}:
             return self

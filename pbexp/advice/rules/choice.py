@@ -13,6 +13,7 @@ from pbexp.advice.rules.defaults import REACH, usual_range
 from pbexp.advice.rules.goal import Goal, Units
 from pbexp.advice.rules.search import search
 from pbexp.common.arrays import Floats
+from pbexp.findings import Finding
 
 STRETCHES = (0.05, 0.15, 0.4, 1.0)  # by which the default range gives way to --keep
 
@@ -26,7 +27,7 @@ class Choice:
 
     prices: Floats
     optimality: Literal["global", "local"]
-    notes: tuple[str, ...]
+    notes: tuple[Finding, ...]
     constraints: Constraints
 
 
@@ -62,20 +63,14 @@ def _further_afield(goal: Goal, start: Floats) -> tuple[Goal, Floats, bool]:
     return wider, wider.constraints.nearest(constraints.shelf.current), False
 
 
-def _notes(constraints: Constraints, prices: Floats) -> Iterator[str]:
+def _notes(constraints: Constraints, prices: Floats) -> Iterator[Finding]:
     shelf, (low, high) = constraints.shelf, usual_range(constraints.shelf)
     given_low, given_high = ends((it for it in those(Bound, constraints.clauses) if it.replaces_default), len(prices))
     beyond = (np.isnan(given_low) & (prices < low * (1 - 1e-6))) | (np.isnan(given_high) & (prices > high * (1 + 1e-6)))
     if (moved := shelf.fixed & constraints.space.changed(prices)).any():
-        yield f"The rules move the price of {shelf.named(moved)}, though the data do not show what that does to sales."
+        yield Finding("rules_move_fixed", shelf.names(moved))
     if (beyond := beyond & ~shelf.fixed).any():
-        yield (
-            f"The rules take the price of {shelf.named(beyond)} beyond the range seen, or more than {REACH:.0%} from "
-            "the current one, where its effect is less certain."
-        )
+        yield Finding("rules_leave_range", shelf.names(beyond), figures={"reach": REACH})
     together = shelf.groups[:, None] == shelf.groups
     if (parted := (together & (constraints.groups[:, None] != constraints.groups)).any(axis=0)).any():
-        yield (
-            f"The rules part the prices of {shelf.named(parted)}, which always moved together, so the data do not "
-            "show what that does to sales."
-        )
+        yield Finding("rules_part_tied", shelf.names(parted))

@@ -13,6 +13,7 @@ from pbexp.advice.rules.nearest import is_possible, nearest
 from pbexp.advice.rules.shelf import Shelf
 from pbexp.advice.rules.space import Space
 from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.common.dialect import option
 from pbexp.common.errors import PbexpError
 
 CENTS = 2
@@ -59,7 +60,10 @@ class Constraints:
             found = space.raised(found)
         for row in np.flatnonzero(~space.allows(found)):
             if (mended := nearest(space, stack[row])) is None:
-                raise PbexpError("The solver found no prices that obey the rules. Leave out --max-changes or a --rule.")
+                raise PbexpError(
+                    "The solver found no prices that obey the rules. "
+                    f"Leave out {option('max_changes')} or a {option('rules')}."
+                )
             found[row] = mended
         return found.reshape(np.shape(prices))
 
@@ -107,7 +111,7 @@ def _loose(shelf: Shelf, clauses: tuple[Clause, ...], may_stay: Bools) -> tuple[
         if space and is_possible(space):
             return grid, space
     if not those(OnGrid, clauses) and shelf.decimals is not None:
-        clauses = (OnGrid(None, f"prices with {decimals} decimals (--step allows others)", grid), *clauses)
+        clauses = (OnGrid(None, f"prices with {decimals} decimals ({option('step')} allows others)", grid), *clauses)
     fine = Grid.of_decimals(max(decimals, _finest(shelf)))
     raise refusal(clauses, lambda some: is_possible(space_of(some, shelf.current, may_stay, fine)))
 

@@ -17,16 +17,20 @@ from pbexp.advice.rules.values import (
     as_price,
     as_share,
     as_texts,
+    as_typed,
     by_item,
     grid_of,
     merged_costs,
     percent,
+    quoted,
 )
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.checks import require_choice, require_whole
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.common.progress import log
 from pbexp.demand.labelled import per_item
+from pbexp.findings import Finding
 
 _BLANK = -1.0  # marks the items that a mapping leaves out
 _BY_ITEM = {"p_min": as_price, "p_max": as_price, "max_change": as_share, "min_margin": as_share, "tax": as_share}
@@ -52,21 +56,23 @@ class Rules:
     limits: Mapping[str, ItemLimits] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        read: dict[str, Any] = {name: by_item(getattr(self, name), _flag(name), how) for name, how in _BY_ITEM.items()}
+        read: dict[str, Any] = {name: by_item(getattr(self, name), option(name), how) for name, how in _BY_ITEM.items()}
         read |= {"endings": as_endings(self.endings), "rules": as_texts(self.rules), "hold": as_texts(self.hold)}
-        read["step"] = None if self.step is None else as_price(self.step, "--step")
+        read["step"] = None if self.step is None else as_price(self.step, option("step"))
         for name, value in read.items():
             object.__setattr__(self, name, value)
         for text in self.rules:
             require_comparison(text)
         if self.step is not None and self.step < 1e-6:
-            raise InputError(f"--step must be a positive amount such as 0.05, not {self.step:g}.")
+            raise InputError(f"{option('step')} must be a positive amount such as 0.05, not {self.step:g}.")
         if self.endings and self.step:
-            raise InputError("--endings and --step both say which prices may be printed. Give one of them.")
+            raise InputError(
+                f"{option('endings')} and {option('step')} both say which prices may be printed. Give one of them."
+            )
         if self.max_changes is not None:
-            require_whole("--max-changes", self.max_changes, 0)
+            require_whole(option("max_changes"), self.max_changes, 0)
         if self.keep is not None:
-            require_choice("--keep", self.keep, ("revenue", "units"))
+            require_choice(option("keep"), self.keep, ("revenue", "units"))
 
     def on(self, shelf: Shelf) -> Constraints:
         """What these rules and the defaults allow on a shelf. Raises InputError if the rules cannot all hold."""
@@ -83,12 +89,12 @@ class Rules:
         values = np.full(len(items), np.nan)
         for item, row in self.limits.items():
             if (value := getattr(row, name)) is not None:
-                values[require_item(item, items, "--limits")] = value
+                values[require_item(item, items, option("limits"))] = value
         return values
 
     def _option(self, name: str, items: Sequence[str]) -> Floats:
         blanks, given = np.full(len(items), _BLANK), getattr(self, name)
-        values = blanks if given is None else per_item(given, _flag(name), items, blanks)
+        values = blanks if given is None else per_item(given, option(name), items, blanks)
         return np.where(values == _BLANK, np.nan, values)
 
     def _values(self, name: str, items: Sequence[str]) -> Floats:
@@ -104,38 +110,41 @@ class Rules:
             own = np.where(np.isnan(shares), own, shelf.current * (1 + shares))
             prices = np.where(np.isnan(own), self._option(f"p_{side}", shelf.items), own)
             for j in np.flatnonzero(~np.isnan(prices)).tolist():
-                option = f"--p-{side}" if np.isnan(own[j]) else f"the {side} in --limits"
-                text = f"{option} for {shelf.items[j]!r} ({prices[j]:.6g})"
+                source = option(f"p_{side}") if np.isnan(own[j]) else f"the {side} in {option('limits')}"
+                text = f"{source} for {shelf.items[j]!r} ({prices[j]:.6g})"
                 yield Bound(None, text, j, **{end: prices[j]}, replaces_default=True)
 
     def _stored_shares(self, highest: Floats, shelf: Shelf) -> Bools:
         """A spreadsheet stores +8% as 0.08, which is told from a price by being far below any seen or allowed."""
         lowest = np.fmin(self._column("min", shelf.items), self._option("p_min", shelf.items))
         if (stored := highest < np.fmin(lowest, np.minimum(1, shelf.seen_low / 2))).any():
-            log.info(f"--limits: read max as a percentage for {shelf.named(stored)}; for a price, give a min too.")
+            log.info("%s", Finding("limit_as_share", shelf.names(stored)))
         return stored
 
     def _bounds(self, shelf: Shelf, tax: Floats) -> Iterator[Bound]:
         changes, margins = (self._values(name, shelf.items) for name in ("max_change", "min_margin"))
         for j in np.flatnonzero(~np.isnan(changes)).tolist():
             low, high = max(shelf.current[j] * (1 - changes[j]), 0), shelf.current[j] * (1 + changes[j])
-            text = f"--max-change {percent(changes[j])} for {shelf.items[j]!r} ({low:.6g} to {high:.6g})"
-            yield Bound("--max-change", text, j, low, high, replaces_default=True)
+            text = f"{option('max_change', percent(changes[j]))} for {shelf.items[j]!r} ({low:.6g} to {high:.6g})"
+            yield Bound(option("max_change"), text, j, low, high, replaces_default=True)
         for j in np.flatnonzero(~np.isnan(margins)).tolist():
             if shelf.costs is None:
-                raise InputError("--min-margin needs costs. Name their column with --cost, or give them in --limits.")
+                raise InputError(
+                    f"{option('min_margin')} needs costs. Name their column with {option('cost')}, "
+                    f"or give them in {option('limits')}."
+                )
             if margins[j] >= 1:
-                raise InputError("--min-margin is a share of the price, so it must be below 100%.")
+                raise InputError(f"{option('min_margin')} is a share of the price, so it must be below 100%.")
             low = shelf.costs[j] * (1 + tax[j]) / (1 - margins[j])
-            text = f"--min-margin {percent(margins[j])} for {shelf.items[j]!r} (at least {low:.6g})"
-            yield Bound("--min-margin", text, j, low)
-        for j in dict.fromkeys(require_item(name, shelf.items, "--hold") for name in self.hold):
-            rule, price = f"--hold {shelf.items[j]!r}", shelf.current[j]
+            text = f"{option('min_margin', percent(margins[j]))} for {shelf.items[j]!r} (at least {low:.6g})"
+            yield Bound(option("min_margin"), text, j, low)
+        for j in dict.fromkeys(require_item(name, shelf.items, option("hold")) for name in self.hold):
+            rule, price = quoted("hold", shelf.items[j]), shelf.current[j]
             yield Bound(rule, f"{rule} (at {price:.6g})", j, price, price, holds=True)
 
     def _others(self, shelf: Shelf) -> Iterator[Clause]:
         if self.endings or self.step:
-            rule = f"--endings {','.join(self.endings)}" if self.endings else f"--step {self.step:g}"
+            rule = option("endings", ",".join(self.endings)) if self.endings else option("step", as_typed(self.step))
             grid = grid_of(self.endings) if self.endings else Grid(self.step)
             if (least := grid.endings[0] or grid.period) > max(1, 2 * shelf.current.min()):
                 raise InputError(
@@ -144,12 +153,8 @@ class Rules:
                 )
             yield OnGrid(rule, rule, grid)
         for text in self.rules:
-            yield Link(f"--rule {text!r}", f"--rule {text!r}", parse(text, shelf.items))
+            yield Link(rule := quoted("rules", text), rule, parse(text, shelf.items))
         if self.max_changes is not None:
-            yield MostChanges(rule := f"--max-changes {self.max_changes}", rule, self.max_changes)
+            yield MostChanges(rule := option("max_changes", self.max_changes), rule, self.max_changes)
         if self.keep:
-            yield Keep(rule := f"--keep {self.keep}", rule, self.keep)
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+            yield Keep(rule := option("keep", self.keep), rule, self.keep)

@@ -2,8 +2,8 @@
 
 import math
 import re
-import shlex
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,66 +11,57 @@ from pbexp.advice.rules.clauses import Link, OnGrid, those
 from pbexp.advice.rules.constraints import Constraints
 from pbexp.advice.rules.grid import Grid, decimals_of
 from pbexp.advice.rules.relation import spelled
+from pbexp.advice.rules.values import as_typed
 from pbexp.common.arrays import Floats
-from pbexp.common.errors import counted
 from pbexp.demand.sales import Sales
+from pbexp.findings import Finding
 
 CHANCE = 1e-3  # past prices share an ending by habit if they are less likely than this to share it by chance
-MOST_ENDINGS = 10
+MOST_ENDINGS = 10  # more than this are no list that anyone would type
 STEPS = (0.05, 0.1, 0.25, 0.5, 5, 10, 50, 100, 500, 1000)
 TOGETHER = 8  # the periods in which two items must have been on sale for their order to be a habit
-MOST_RULES = 6
+MOST_RULES = 6  # to suggest at once, so that they still fit a line or two
 ONE_SHELF = 12  # among more items than this, customers are taken to compare only those that share a word
 
 
-def hints(sales: Sales, constraints: Constraints, prices: Floats) -> list[str]:
+def hints(sales: Sales, constraints: Constraints, prices: Floats) -> list[Finding]:
     about_habits = (*_ending(sales, constraints, prices), *_order(sales, constraints, prices))
     return [*_below_cost(constraints, prices), *about_habits]
 
 
-def _below_cost(constraints: Constraints, prices: Floats) -> Iterator[str]:
+def _below_cost(constraints: Constraints, prices: Floats) -> Iterator[Finding]:
     if (losing := constraints.margins(prices) < -1e-9 * prices).any():
-        yield (
-            f"The price{' without tax' if constraints.tax[losing].any() else ''} is below cost for "
-            f"{constraints.shelf.named(losing)}, so every sale loses money. Add --min-margin 0% to forbid that."
-        )
+        yield Finding("below_cost", constraints.shelf.names(losing), remedy={"min_margin": "0%"})
 
 
-def _ending(sales: Sales, constraints: Constraints, prices: Floats) -> Iterator[str]:
+def _ending(sales: Sales, constraints: Constraints, prices: Floats) -> Iterator[Finding]:
     past = np.unique(sales.price[sales.price > 0])
     if those(OnGrid, constraints.clauses) or (decimals := decimals_of(sales.price)) is None:
         return
     if habits := [it for it in _habits(np.unique(past.round(decimals)), decimals) if it[0] < math.log(CHANCE)]:
-        _, grid, habit, option = min(habits, key=lambda it: it[0])
+        _, grid, finding = min(habits, key=lambda it: it[0])
         broken = (grid.above(prices) != grid.below(prices)) & constraints.space.changed(prices)
         if broken.any():
-            yield (
-                f"Every past price {habit}, but not the advice for {constraints.shelf.named(broken)}. "
-                f"Add {option} to keep to that."
-            )
+            yield replace(finding, items=constraints.shelf.names(broken))
 
 
-def _habits(past: Floats, decimals: int) -> Iterator[tuple[float, Grid, str, str]]:
-    """Each grid that holds all of some distinct prices: the log of the chance of that, and its words and option."""
+def _habits(past: Floats, decimals: int) -> Iterator[tuple[float, Grid, Finding]]:
+    """Each grid that holds these distinct prices, the log of the chance of that, and the finding if it breaks."""
     unit = 10.0**-decimals
     for grid in (Grid(step) for step in STEPS if step > unit):
         if (grid.above(past) == grid.below(past)).all():
-            step = f"{grid.period:g}"
-            yield len(past) * math.log(unit / grid.period), grid, f"is a multiple of {step}", f"--step {step}"
+            finding = Finding("step_broken", figures={"step": grid.period}, remedy={"step": as_typed(grid.period)})
+            yield len(past) * math.log(unit / grid.period), grid, finding
     for digits in (0,) if decimals else (1, 2):
         endings, possible = np.unique((past % 10**digits).round(decimals)).tolist(), 10 ** (digits + decimals)
         if len(endings) <= min(MOST_ENDINGS, possible / 5) and past.max() > 10**digits:
             texts = [f"{it:0{digits}.0f}" if digits else f"{it:.{max(decimals, 2)}f}"[1:] for it in endings]
             chance = math.log(math.comb(possible, len(endings))) + len(past) * math.log(len(endings) / possible)
-            yield (
-                chance,
-                Grid(10**digits, tuple(endings)),
-                f"ends in {' or '.join(texts)}",
-                f"--endings {','.join(texts)}",
-            )
+            figures, remedy = {"endings": " or ".join(texts)}, {"endings": ",".join(texts)}
+            yield chance, Grid(10**digits, tuple(endings)), Finding("ending_broken", figures=figures, remedy=remedy)
 
 
-def _order(sales: Sales, constraints: Constraints, prices: Floats) -> Iterator[str]:
+def _order(sales: Sales, constraints: Constraints, prices: Floats) -> Iterator[Finding]:
     items, current = constraints.shelf.items, constraints.shelf.current
     overtaken = (current[:, None] >= current) & (prices[:, None] < prices * (1 - 1e-9))
     for link in those(Link, constraints.clauses):  # the user has spoken about these
@@ -87,14 +78,11 @@ def _order(sales: Sales, constraints: Constraints, prices: Floats) -> Iterator[s
     pairs = [(i, j) for i, j in np.argwhere(overtaken).tolist() if _always_dearer(past[rows[i]], past[rows[j]])]
     if pairs:
         pairs.sort(key=lambda pair: prices[pair[0]] / prices[pair[1]])
-        (dearer, cheaper), others = pairs[0], len(pairs) - 1
-        options = " ".join(f"--rule {shlex.quote(spelled(i, j, items))}" for i, j in pairs[:MOST_RULES])
-        more = f", and reverses {counted(others, 'more such pair')}" if others else ""
-        which = f" of the {MOST_RULES} most reversed" if len(pairs) > MOST_RULES else ""
-        yield (
-            f"The advice makes {items[dearer]!r} cheaper than {items[cheaper]!r}, which it never was{more}. "
-            f"To keep the order{which}, add {options}"
-        )
+        rules = [spelled(i, j, items) for i, j in pairs[:MOST_RULES]]
+        dearer, cheaper = pairs[0]
+        figures = {"dearer": items[dearer], "cheaper": items[cheaper], "pairs": len(pairs), "kept": len(rules)}
+        involved = tuple(dict.fromkeys(items[j] for pair in pairs for j in pair))
+        yield Finding("order_reversed", involved, figures=figures, remedy={"rules": rules})
 
 
 def _always_dearer(first: Floats, second: Floats) -> bool:

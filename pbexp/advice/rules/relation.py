@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pbexp.advice.rules.shelf import find_item
-from pbexp.advice.rules.values import NUMBER
+from pbexp.advice.rules.values import NUMBER, quoted
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, suggestion
 from pbexp.common.files import read_text
 
@@ -43,7 +44,7 @@ class _Side(NamedTuple):
 def require_comparison(text: str) -> None:
     """All that can be checked before the items are known."""
     if not any(_cuts(text)):
-        raise InputError(f"--rule {text!r} does not compare two prices. {_FORM}")
+        raise InputError(f"{quoted('rules', text)} does not compare two prices. {_FORM}")
 
 
 def read_rules(path: Path) -> list[str]:
@@ -63,16 +64,20 @@ def parse(text: str, items: Sequence[str]) -> Relation:
         i, j = find_item(left.name, items), find_item(right.name, items)
         if i is not None and j is not None:
             if not (1e-6 < left.factor < 1e6 and 1e-6 < right.factor < 1e6 and abs(right.amount - left.amount) < 1e12):
-                raise InputError(f"--rule {text!r} has a factor of 0, or a number that is out of all proportion.")
+                raise InputError(
+                    f"{quoted('rules', text)} has a factor of 0, or a number that is out of all proportion."
+                )
             relation = Relation(i, sign, j, right.factor / left.factor, (right.amount - left.amount) / left.factor)
             readings.setdefault(relation, left.oddity + right.oddity)
     usual = [relation for relation, oddity in readings.items() if oddity == min(readings.values())]
     if not usual:
         raise _unknown_name(text, items)
     if len(usual) > 1:
-        raise InputError(f"--rule {text!r} can be read in more than one way. Put the items' names in double quotes.")
+        raise InputError(
+            f"{quoted('rules', text)} can be read in more than one way. Put the items' names in double quotes."
+        )
     if usual[0].left == usual[0].right:
-        raise InputError(f"--rule {text!r} compares an item with itself. Name two items.")
+        raise InputError(f"{quoted('rules', text)} compares an item with itself. Name two items.")
     return usual[0]
 
 
@@ -103,9 +108,9 @@ def _sides(text: str) -> Iterator[_Side]:
         if first := re.fullmatch(rf"({NUMBER})\s*[*×](.+)", term):
             scaled.append((first[2].strip(), float(first[1]), False))
         for name, factor, factor_last in scaled:
-            if quoted := bool(_QUOTED.fullmatch(name)):
+            if in_quotes := bool(_QUOTED.fullmatch(name)):
                 yield _Side(name[1:-1].replace(2 * name[0], name[0]), factor, amount, factor_last)
-            yield _Side(name, factor, amount, factor_last + quoted)
+            yield _Side(name, factor, amount, factor_last + in_quotes)
 
 
 def _unknown_name(text: str, items: Sequence[str]) -> InputError:
@@ -115,6 +120,8 @@ def _unknown_name(text: str, items: Sequence[str]) -> InputError:
     ]
     name = min(unknown, key=lambda names: (len(names), len("".join(names))))[0]
     if re.fullmatch(NUMBER, name) and not any(item.isdigit() for item in items):
-        return InputError(f"--rule {text!r} must name two items. To limit one item's price, use --limits.")
+        return InputError(
+            f"{quoted('rules', text)} must name two items. To limit one item's price, use {option('limits')}."
+        )
     form = f" {_FORM}" if re.search("[-+*/<>=%]", name) else ""
-    return InputError(f"--rule {text!r} names {name!r}, which is no item. {suggestion(name, items)}{form}")
+    return InputError(f"{quoted('rules', text)} names {name!r}, which is no item. {suggestion(name, items)}{form}")

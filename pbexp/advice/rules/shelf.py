@@ -28,7 +28,10 @@ class Shelf:
     decimals: int | None
 
     def named(self, which: Bools) -> str:
-        return listing(self.items[j] for j in np.flatnonzero(which))
+        return listing(self.names(which))
+
+    def names(self, which: Bools) -> tuple[str, ...]:
+        return tuple(self.items[j] for j in np.flatnonzero(which))
 
 
 def find_item(name: str, items: Sequence[str]) -> int | None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from pbexp.advice.rules.grid import Grid
 from pbexp.common.arrays import Floats
+from pbexp.common.dialect import dialect, option
 from pbexp.common.errors import InputError, named
 
 NUMBER = r"(?:\d+\.?\d*|\.\d+)"
@@ -83,8 +84,8 @@ def as_endings(given: Any) -> tuple[str, ...]:
         len({_whole_digits(ending) for ending in endings}) > 1
     ):
         raise InputError(
-            f"--endings cannot be {given!r}. Write the last digits of a price, with a decimal point and the same "
-            "number of digits before it: .49,.99 or 4.99,9.99 or 50,80."
+            f"{option('endings')} cannot be {given!r}. Write the last digits of a price, with a decimal point and "
+            "the same number of digits before it: .49,.99 or 4.99,9.99 or 50,80."
         )
     return tuple(sorted(set(endings), key=float))
 
@@ -96,6 +97,16 @@ def grid_of(endings: tuple[str, ...]) -> Grid:
 
 def percent(share: float) -> str:
     return f"{100 * share:g}%"
+
+
+def as_typed(amount: float) -> float:
+    """5 rather than 5.0, for an option's value."""
+    return int(amount) if amount == int(amount) else amount
+
+
+def quoted(keyword: str, text: str) -> str:
+    """An option with the user's text, which stands in quotation marks even where a shell needs none."""
+    return f"{option(keyword)} {text!r}" if dialect() == "shell" else option(keyword, text)
 
 
 def _whole_digits(ending: str) -> int:
@@ -115,7 +126,7 @@ def merged_costs(own: Floats, known: Floats | None, items: Sequence[str]) -> Flo
     costs = own if known is None else np.where(np.isnan(own), known, own)
     if np.isnan(costs).any():
         raise InputError(
-            f"--limits gives costs, but none for {named(items, np.isnan(costs))}. "
-            "Give every item one, or name the sales file's costs with --cost."
+            f"{option('limits')} gives costs, but none for {named(items, np.isnan(costs))}. "
+            f"Give every item one, or name the sales file's costs with {option('cost')}."
         )
     return costs

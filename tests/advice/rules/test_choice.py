@@ -102,7 +102,7 @@ def test_the_default_range_gives_way_to_keep():
     choice = chosen(shelf, units, min_margin="15%", keep="units")
     assert choice.prices[0] >= 3.8 / 0.85
     assert units(choice.prices).sum() >= 200
-    assert "'A', 'B' beyond the range seen" in choice.notes[0]
+    assert "'A', 'B' beyond the range seen" in choice.notes[0].message
 
 
 def test_a_keep_that_cannot_hold_is_refused_with_its_causes():

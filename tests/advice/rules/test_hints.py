@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from pbexp.advice.rules import Rules, hints
+from pbexp.common.dialect import speaking
 from pbexp.demand.history import History
 from pbexp.demand.sales import Sales
 from tests.advice.rules.shops import shelf_of
@@ -13,7 +14,8 @@ NOISE = np.random.default_rng(0).uniform(-0.3, 0.3, (40, 3))
 
 def hinted(past, prices, costs=None, items=("A", "B", "C"), **options):
     sales = Sales.of(History(past, np.ones_like(past), items=items))
-    return hints(sales, Rules(**options).on(shelf_of(past[-1], costs, items=items)), np.array(prices))
+    found = hints(sales, Rules(**options).on(shelf_of(past[-1], costs, items=items)), np.array(prices))
+    return [finding.message for finding in found]
 
 
 @pytest.mark.parametrize(
@@ -27,7 +29,7 @@ def hinted(past, prices, costs=None, items=("A", "B", "C"), **options):
 )
 def test_a_broken_ending(past, option):
     (hint,) = hinted(past, past[-1] + [0, 0.02 if past.max() < 100 else 2, 0])
-    assert f"advice for 'B'. Add {option} to" in hint
+    assert f"advice for item 'B'. Add {option} to" in hint
     assert hinted(past, past[0]) == []
 
 
@@ -54,4 +56,12 @@ def test_an_order_that_was_once_broken_or_that_a_rule_reverses_is_no_habit():
 def test_a_price_below_cost_allows_for_tax():
     past = np.round(NOISE + np.array([3, 6, 9]), 2)
     assert hinted(past, [3, 6, 9], [2.8, 5, 1]) == []
-    assert "without tax is below cost for 'A', so" in hinted(past, [3, 6, 9], [2.8, 5, 1], tax="20%")[0]
+    assert "less any tax, is below cost for item 'A', so" in hinted(past, [3, 6, 9], [2.8, 5, 1], tax="20%")[0]
+
+
+def test_python_is_told_its_own_options():
+    past = np.round(20 * (NOISE + np.array([3, 4, 9]))) / 20
+    with speaking("python"):
+        step, order = hinted(past, [4.22, 4.1, 9])
+    assert "Add step=0.05 to" in step
+    assert order.endswith("add rules=['B >= A']")
