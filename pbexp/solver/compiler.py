@@ -16,6 +16,8 @@ from pbexp.solver.jit import OPTIONS
 
 COMMON = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True, "no_rewrites": True}
 
+DISABLED = bool(numba.config.DISABLE_JIT)  # by NUMBA_DISABLE_JIT
+
 _FOLDER = find_folder()
 _entries: set[object] = set()
 _helpers: set[object] = set()

@@ -43,6 +43,8 @@ class Entry(Generic[Arguments, Result]):
         if self._compiled is None:
             from pbexp.solver import compiler
 
+            if compiler.DISABLED:
+                return self.interpreted(*arguments, **options)
             self._compiled, Entry.numba_loaded = compiler.entry(self._function), True
         try:
             return self._compiled(*arguments, **options)
