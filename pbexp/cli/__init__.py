@@ -12,6 +12,7 @@ from typer.core import TyperGroup
 
 from pbexp import __version__
 from pbexp.cli import advice, methods, research, samples, trial
+from pbexp.cli.streams import drop_unwritten_output, prepare_streams
 from pbexp.common.dialect import speaking
 from pbexp.common.errors import InputError, NeedsOptions, PbexpError
 from pbexp.common.garbage import collect_seldom
@@ -70,6 +71,7 @@ def run(arguments: list[str]) -> int:
             status = int(app(arguments, prog_name="pbexp", standalone_mode=False) or 0)
         if status == INTERRUPTED:
             raise KeyboardInterrupt
+        sys.stdout.flush()
         return status
     except (typer.Abort, KeyboardInterrupt):
         log.info("Interrupted.")
@@ -83,6 +85,8 @@ def run(arguments: list[str]) -> int:
     except PbexpError as error:
         log.error("%s", error.with_command(arguments) if isinstance(error, NeedsOptions) else error)
         return 2 if isinstance(error, InputError) else 1
+    except BrokenPipeError:  # the reader has seen enough, as `head` does
+        return 1
     except OSError as error:
         log.error(
             "Cannot write %s: %s. Free some space, or choose another place.",
@@ -108,9 +112,9 @@ def _heed_lost_interrupt(unraisable: "sys.UnraisableHookArgs") -> None:
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # all work uses one; starting more only takes time
     sys.unraisablehook = _heed_lost_interrupt
-    encoding = None if sys.stdout.isatty() else "utf-8"  # a file or a pipe gets every name as it is
-    sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")  # type: ignore[union-attr]
+    prepare_streams()
     collect_seldom()
     status = run(sys.argv[1:])
+    drop_unwritten_output()
     gc.freeze()  # or the interpreter searches every loaded module for garbage before it exits
     sys.exit(status)
