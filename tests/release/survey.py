@@ -11,7 +11,6 @@ import json
 import tempfile
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
-from typing import get_args
 
 import typer
 
@@ -38,17 +37,26 @@ def printed(*arguments):
     return out.getvalue()
 
 
+def default_of(parameter):
+    return parameter.to_info_dict()["default"] if hasattr(parameter, "to_info_dict") else parameter.default
+
+
+def choices_of(parameter):
+    kind = parameter.type_descriptor if hasattr(parameter, "type_descriptor") else parameter.type
+    return list(getattr(kind, "choices", None) or ())
+
+
 def commands():
     """Each command's flags and arguments."""
-    group = typer.main.get_command(cli.app)
+    group = typer.main.get_command(cli.app) if isinstance(cli.app, typer.Typer) else cli.app  # click, in 0.2
     return {
         name: {
             flag: {
                 "required": each.required,
-                "default": None if each.required else each.default,
+                "default": None if each.required else default_of(each),
                 "takes a value": not getattr(each, "is_flag", False),
                 "repeats": each.multiple,
-                "choices": [word for word in get_args(each.type_descriptor.annotation) if isinstance(word, str)],
+                "choices": choices_of(each),
             }
             for each in command.params
             for flag in (*each.opts, *each.secondary_opts)
@@ -57,14 +65,26 @@ def commands():
     }
 
 
+def parameters(function):
+    return {
+        each.name: {"kind": each.kind.name, "default": None if each.default is each.empty else repr(each.default)}
+        for each in inspect.signature(function).parameters.values()
+    }
+
+
+def described(thing):
+    fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
+    return {
+        "fields": [field.name for field in fields],
+        "attributes": [attribute for attribute in dir(thing) if not attribute.startswith("_")],
+    }
+
+
 def signatures():
     """The parameters of each public function and class, in order."""
     public = {name: getattr(pbexp, name) for name in pbexp.__all__}
     return {
-        name: {
-            each.name: {"kind": each.kind.name, "default": None if each.default is each.empty else repr(each.default)}
-            for each in inspect.signature(thing).parameters.values()
-        }
+        name: parameters(thing)
         for name, thing in public.items()
         if not (isinstance(thing, type) and issubclass(thing, Exception))
     }
@@ -84,13 +104,7 @@ def results():
         "recommend.answer": advice.answer,
         "recommend.uplift": advice.uplift,
     }
-    return {
-        name: {
-            "fields": [field.name for field in dataclasses.fields(thing)],
-            "attributes": [attribute for attribute in dir(thing) if not attribute.startswith("_")],
-        }
-        for name, thing in returned.items()
-    }
+    return {name: described(thing) for name, thing in returned.items()}
 
 
 def key_paths(value, path=""):

@@ -1,27 +1,34 @@
-"""Programs written against release 0.1 keep working. Anything may be added, and nothing taken away.
+"""Programs written against releases 0.1 and 0.2 keep working. Anything may be added, and nothing taken away.
 
-The promises were recorded by `survey.py` from the released code, and are never recorded again.
+The promises were recorded by the surveys from the released code, and are never recorded again.
 """
 
 import json
+from functools import cache
 
 import pytest
 
 import pbexp
-from tests.release import survey
+from tests.release import survey, survey_0_2
 
-PROMISED = json.loads((survey.RELEASE / "promises.json").read_text())
+SURVEYS = {"0.1": survey, "0.2": survey_0_2}
+PROMISED = {release: json.loads((each.RELEASE / "promises.json").read_text()) for release, each in SURVEYS.items()}
+commands = cache(survey.commands)
+
+
+def each_of(part):
+    return [(release, name) for release in PROMISED for name in PROMISED[release][part]]
 
 
 def test_the_public_names():
-    assert set(PROMISED["names"]) <= set(pbexp.__all__)
+    assert {name for _, name in each_of("names")} <= set(pbexp.__all__)
     assert issubclass(pbexp.InputError, pbexp.PbexpError)
     assert issubclass(pbexp.InputError, ValueError)
 
 
-@pytest.mark.parametrize("command", PROMISED["commands"])
-def test_a_command_takes_what_it_took(command):
-    then, now = PROMISED["commands"][command], survey.commands()[command]
+@pytest.mark.parametrize(("release", "command"), each_of("commands"))
+def test_a_command_takes_what_it_took(release, command):
+    then, now = PROMISED[release]["commands"][command], commands()[command]
     for flag, old in then.items():
         new = now[flag]
         assert new["takes a value"] == old["takes a value"], flag
@@ -31,9 +38,7 @@ def test_a_command_takes_what_it_took(command):
     assert {flag for flag in now if now[flag]["required"]} <= {flag for flag in then if then[flag]["required"]}
 
 
-@pytest.mark.parametrize("name", PROMISED["signatures"])
-def test_a_function_takes_what_it_took(name):
-    then, now = PROMISED["signatures"][name], survey.signatures()[name]
+def assert_takes_what_it_took(then, now):
     for place, (parameter, old) in enumerate(then.items()):
         new = now[parameter]
         if old["kind"] == "POSITIONAL_OR_KEYWORD":
@@ -43,22 +48,45 @@ def test_a_function_takes_what_it_took(name):
     assert set(required) <= set(then)
 
 
-def test_results_have_the_fields_and_attributes_that_they_had():
-    now = survey.results()
-    for name, old in PROMISED["results"].items():
+@pytest.mark.parametrize(("release", "name"), each_of("signatures"))
+def test_a_function_takes_what_it_took(release, name):
+    assert_takes_what_it_took(PROMISED[release]["signatures"][name], survey.signatures()[name])
+
+
+@pytest.mark.slow
+def test_the_methods_of_results_take_what_they_took():
+    now = survey_0_2.methods()
+    for name, then in PROMISED["0.2"]["methods"].items():
+        assert_takes_what_it_took(then, now[name])
+
+
+@pytest.mark.parametrize("release", ["0.1", pytest.param("0.2", marks=pytest.mark.slow)])
+def test_results_have_the_fields_and_attributes_that_they_had(release):
+    now = SURVEYS[release].results()
+    for name, old in PROMISED[release]["results"].items():
         for part in ("fields", "attributes"):
             assert set(old[part]) - set(now[name][part]) == set(), name
 
 
-def test_outputs_have_the_keys_and_columns_that_they_had():
-    now = survey.keys()
-    for output, old in PROMISED["keys"].items():
+@pytest.mark.parametrize("release", ["0.1", pytest.param("0.2", marks=pytest.mark.slow)])
+def test_outputs_have_the_keys_and_columns_that_they_had(release):
+    now = SURVEYS[release].keys()
+    for output, old in PROMISED[release]["keys"].items():
         assert set(old) - set(now[output]) == set(), output
 
 
-@pytest.mark.parametrize("command", PROMISED["answers"])
+@pytest.mark.parametrize("command", PROMISED["0.1"]["answers"])
 def test_a_method_gives_the_numbers_that_it_gave(command):
     now = survey.answer(command)
-    for key, old in PROMISED["answers"][command].items():
+    for key, old in PROMISED["0.1"]["answers"][command].items():
         is_text = key in ("method", "objective", "optimality", "item")
         assert now[key] == (old if is_text else pytest.approx(old, rel=1e-9)), key
+
+
+def test_a_trial_that_release_0_2_planned_is_read_as_one():
+    """Its sales were made with an elasticity of -3 and costs of 45%, so that every price should fall."""
+    arguments = [*survey_0_2.COSTED, "--trial", survey_0_2.PLAN, "--format", "json"]
+    advice = json.loads(survey.printed("recommend", *arguments))
+    assert (advice["uplift"]["evidence"], "a trial of 8 weeks" in advice["verdict"]) == ("trial", True)
+    assert {item["item"]: item["current_price"] for item in advice["items"]} == {"Rye": 3.2, "Spelt": 4.4, "Bagel": 1.5}
+    assert all(item["price"] < item["current_price"] for item in advice["items"])
