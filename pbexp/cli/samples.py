@@ -17,7 +17,8 @@ NOISE_HELP = "per-item, as in the authors' program, or shared, as Eq. 18 is prin
 MARKET_HELP = (
     "paper, sparse, uneven, heavy-tails, common-shocks, discounts, underpriced or settled; or shop-KIND, where KIND is "
     "plain, promoted, seasonal, weekdays, inflation, stockpiling, sell-outs, rival, slow, chain, launches, settled, "
-    "power, line, hidden or hidden-chain."
+    "power, line, regular, hidden or hidden-chain, or a mishap: slump, boom, outage, clearance, large-order, "
+    "changed-pack, mistyped-cost, slipped-decimal, part-weeks or lost-rows."
 )
 
 app = Typer()

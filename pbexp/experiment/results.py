@@ -10,7 +10,7 @@ from pbexp.common.errors import InputError
 from pbexp.experiment import timing
 from pbexp.experiment.manifest import Manifest
 from pbexp.experiment.settings import Settings
-from pbexp.experiment.tables import layout_of
+from pbexp.experiment.tables import ADDED_TO_SHOPS, layout_of
 
 SETTING = ["m", "n", "delta"]
 CURVE = [*SETTING, "method", "level"]
@@ -57,15 +57,16 @@ class Results:
 
 
 def _read(path: Path, header: str, runs: int | None = None) -> pd.DataFrame:
-    kinds = {name: "str" if name in ("kind", "method") else "float64" for name in header.split(",")}
+    kinds = {name: "str" if name in ("kind", "method", "world") else "float64" for name in header.split(",")}
     kinds |= {name: "int64" for name in ("m", "n", "run", "runs", "item") if name in kinds}
     if not path.exists():
         return pd.DataFrame(columns=list(kinds)).astype(kinds)
     try:
-        with pd.read_csv(path, usecols=list(kinds), dtype=kinds, chunksize=20_000) as chunks:
-            return pd.concat(
-                [chunk if runs is None else chunk[chunk["run"] < runs] for chunk in chunks], ignore_index=True
-            )
+        stored = pd.read_csv(path, nrows=0).columns
+        added = {name: value for name, value in ADDED_TO_SHOPS.items() if name in kinds and name not in stored}
+        with pd.read_csv(path, usecols=list(kinds.keys() - added), dtype=kinds, chunksize=20_000) as chunks:
+            kept = [chunk if runs is None else chunk[chunk["run"] < runs] for chunk in chunks]
+        return pd.concat(kept, ignore_index=True).assign(**added)[list(kinds)]
     except (ValueError, OSError):
         raise InputError(
             f"{path} is not as `pbexp sweep` wrote it: comma-separated numbers under {header}. "

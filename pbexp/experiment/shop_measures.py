@@ -6,9 +6,9 @@ import pandas as pd
 from pbexp.common.arrays import Floats
 from pbexp.experiment.rows import ROUNDING
 
-CELL = ["m", "n", "delta", "kind", "method", "level"]
-SHARES = ["won", "won_if_supported"]  # of the attainable gain, as ratios of means
-MEANS = ["supported", "supported_loss", "width", "coverage", "bias", "gain_coverage"]
+CELL = ["m", "n", "delta", "kind", "method", "level", "world"]
+SHARES = ["won", "won_if_supported", "won_if_safe"]  # of the attainable gain, as ratios of means
+MEANS = ["supported", "safe", "supported_loss", "width", "coverage", "bias", "gain_coverage"]
 SUMMARY_COLUMNS = ",".join([*CELL, "runs", "attainable", *(f"{name},{name}_se" for name in SHARES + MEANS)])
 
 
@@ -18,7 +18,8 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     scores = runs.assign(
         won=gain,
         won_if_supported=gain * runs["supported"],
-        supported_loss=(gain < -ROUNDING) * runs["supported"],
+        won_if_safe=runs["safe_gain"],
+        supported_loss=((gain < -ROUNDING) & (runs["supported"] == 1) | (runs["safe_gain"] < -ROUNDING)).astype(float),
         bias=runs["expected"] - gain,
         gain_coverage=gain.between(lower - ROUNDING, upper + ROUNDING).astype(float).where((upper - lower).notna()),
     )
@@ -40,14 +41,19 @@ def _ratios(values: Floats, sizes: Floats) -> list[float]:
 
 
 def pooled(summary: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """The measures of all the shops in the rows that share the columns `by`, which become the index."""
+    """The measures of all the shops in the rows that share the columns `by`, which become the index.
+
+    The worlds judge the same shops, so their errors are added as if they were wholly correlated.
+    """
     rows = {}
     for key, cells in summary.groupby(by, sort=False):
         runs, attainable = cells["runs"].to_numpy(), cells["attainable"].to_numpy()
-        rows[key] = {"runs": runs.sum(), "attainable": np.average(attainable, weights=runs)}
+        worlds = pd.factorize(cells["world"])[0]
+        rows[key] = {"runs": int(np.bincount(worlds, runs).max()), "attainable": np.average(attainable, weights=runs)}
         for name in SHARES + MEANS:
             sizes = runs * attainable if name in SHARES else runs
             weights = sizes / (sizes.sum() or np.nan)
+            variances = np.bincount(worlds, (weights * cells[f"{name}_se"].to_numpy()) ** 2)
             rows[key][name] = weights @ cells[name].to_numpy()
-            rows[key][f"{name}_se"] = np.linalg.norm(weights * cells[f"{name}_se"].to_numpy())
+            rows[key][f"{name}_se"] = np.sqrt(variances).sum()
     return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(list(rows), names=by))

@@ -15,32 +15,39 @@ from pbexp.common.checks import MAX_SEED
 from pbexp.common.errors import InputError
 from pbexp.experiment.rows import ROUNDING, RunRows, csv_line
 from pbexp.experiment.settings import RECOMMEND, Settings
-from pbexp.markets.shops import Shop
+from pbexp.markets.shops import MISHAPS, Shop, ShopTruth
 from pbexp.markets.synthetic import Scenario
 
 RUN_COLUMNS = (
-    "m,n,delta,run,kind,method,level,width,coverage,attainable,gain,expected,expected_lower,expected_upper,supported"
+    "m,n,delta,run,kind,method,level,width,coverage,attainable,gain,expected,expected_lower,expected_upper,supported,"
+    "world,safe,safe_gain"
 )
-ITEM_COLUMNS = "m,n,delta,run,kind,method,level,item,current,best,price,lower,upper"
+ITEM_COLUMNS = "m,n,delta,run,kind,method,level,item,current,best,price,lower,upper,world"
 
 
 @dataclass(frozen=True, eq=False)
 class Advice:
-    """Prices and their bounds, the gain over the current prices that is expected, its interval, and the verdict."""
+    """Prices and their bounds, the gain over the current prices that is expected, its interval, and the verdict.
+
+    `safe_prices` are the list to act on, or None if that is to change nothing.
+    """
 
     prices: Floats
     lower: Floats
     upper: Floats
     expected: float
     interval: tuple[float, float] = (math.nan, math.nan)
-    supported: bool = True  # a method without a verdict always advises its prices
+    supported: bool = False
+    safe_prices: Floats | None = None
 
 
 def _recommended(shop: Shop, level: float, seed: int) -> Advice:
     advice = recommend(shop.sales, level, p_min=shop.truth.lower, p_max=shop.truth.upper, seed=seed)
     answer, uplift = advice.answer, advice.uplift
     interval = uplift.lower, uplift.upper
-    return Advice(answer.prices, answer.lower, answer.upper, uplift.expected, interval, uplift.supported)
+    acts = getattr(advice, "safe", uplift.supported)
+    safe_prices = getattr(advice, "safe_prices", answer.prices) if acts else None
+    return Advice(answer.prices, answer.lower, answer.upper, uplift.expected, interval, uplift.supported, safe_prices)
 
 
 def _from_a_line(shop: Shop, method: str, level: float, seed: int) -> Advice:
@@ -51,27 +58,42 @@ def _from_a_line(shop: Shop, method: str, level: float, seed: int) -> Advice:
         problem = Problem.of(shop.sales.history(), shop.truth.lower, shop.truth.upper)
         answer, demand = answer_to(problem, method, scale * level, Tuning(np.random.RandomState(seed)))
     except InputError:
-        return Advice(current, current, current, expected=0.0, supported=False)
+        return Advice(current, current, current, expected=0.0)
     today = demand.earnings(current, problem.costs)
-    return Advice(answer.prices, answer.lower, answer.upper, (answer.value - today) / abs(today))
+    expected = (answer.value - today) / abs(today)
+    # A method without a verdict always advises its prices.
+    return Advice(answer.prices, answer.lower, answer.upper, expected, supported=True, safe_prices=answer.prices)
 
 
 def compute_shop_run(scenario: Scenario, settings: Settings) -> RunRows:
-    """A shop of each of the market's kinds."""
+    """A shop of each of the market's kinds. Each method is asked once, and judged in every world.
+
+    Among all the kinds, only `recommend` meets the mishaps: the lines lose money without any.
+    """
     tried = [(method, level) for method in settings.method for level in settings.levels_of(method, scenario.m)]
     runs, items = [], []
     for kind, of_kind in scenario.by_kind().items():
         rng = of_kind.stream()
         shop = of_kind.shop(rng)
-        truth, seed = shop.truth, int(rng.uniform(0, MAX_SEED))
+        seed = int(rng.uniform(0, MAX_SEED))
         for method, level in tried:
+            if method != RECOMMEND and kind in MISHAPS and of_kind != scenario:
+                continue
             key = (scenario.m, scenario.n, scenario.delta, scenario.run, kind, method, level)
             advice = _recommended(shop, level, seed) if method == RECOMMEND else _from_a_line(shop, method, level, seed)
-            prices, lower, upper = advice.prices, advice.lower, advice.upper
-            width = np.mean((upper - lower) / truth.current)
-            coverage = np.mean((lower - ROUNDING <= truth.best) & (truth.best <= upper + ROUNDING))
-            gains = (truth.gain(truth.best), truth.gain(prices), advice.expected, *advice.interval)
-            runs.append(csv_line(*key, width, coverage, *gains, int(advice.supported)))
-            by_item = np.column_stack([truth.current, truth.best, prices, lower, upper])
-            items += [csv_line(*key, j + 1, *row) for j, row in enumerate(by_item)]
+            for world, truth in shop.truths.items():
+                runs.append(csv_line(*key, *_scores(advice, truth), world, *_safe_scores(advice, truth)))
+                by_item = np.column_stack([truth.current, truth.best, advice.prices, advice.lower, advice.upper])
+                items += [csv_line(*key, j + 1, *row, world) for j, row in enumerate(by_item)]
     return RunRows("".join(runs), "".join(items))
+
+
+def _scores(advice: Advice, truth: ShopTruth) -> tuple[object, ...]:
+    width = np.mean((advice.upper - advice.lower) / truth.current)
+    coverage = np.mean((advice.lower - ROUNDING <= truth.best) & (truth.best <= advice.upper + ROUNDING))
+    gains = truth.gain(truth.best), truth.gain(advice.prices), advice.expected, *advice.interval
+    return width, coverage, *gains, int(advice.supported)
+
+
+def _safe_scores(advice: Advice, truth: ShopTruth) -> tuple[object, ...]:
+    return (0, 0.0) if advice.safe_prices is None else (1, truth.gain(advice.safe_prices))

@@ -21,6 +21,10 @@ from pbexp.experiment.settings import Settings
 
 SUMMARY_COLUMNS = "m,n,delta,method,level,runs,width,width_se,relative_revenue,relative_revenue_se,coverage"
 PER_RUN_FILES = ("runs.csv", "items.csv")
+# What the shops' files of release 0.2 lack, and what stands in for it. In the per-run files these columns come last.
+ADDED_TO_SHOPS: dict[str, str | float] = {"world": "full"} | dict.fromkeys(
+    ["safe", "safe_se", "safe_gain", "won_if_safe", "won_if_safe_se"], np.nan
+)
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ def write_tables(folder: Path, journal: Journal, settings: Settings) -> dict[str
     def per_run(columns: str, part: str) -> Iterator[str]:
         yield columns + "\n"
         for setting in settings.grid():
-            yield from (getattr(rows, part) for rows in journal.rows(setting, settings.runs))
+            yield from (_completed(getattr(rows, part), columns) for rows in journal.rows(setting, settings.runs))
 
     def summary() -> Iterator[str]:
         yield layout.summary + "\n"
@@ -57,6 +61,12 @@ def write_tables(folder: Path, journal: Journal, settings: Settings) -> dict[str
     write_lines(folder / "items.csv", per_run(layout.items, "items"))
     write_lines(folder / "summary.csv", summary())
     return {name: _checksum(folder / name) for name in PER_RUN_FILES}
+
+
+def _completed(lines: str, columns: str) -> str:
+    """A run's lines, with the columns that were added since they were stored."""
+    lacking = columns.split(",")[lines.partition("\n")[0].count(",") + 1 :] if lines else []
+    return lines.replace("\n", "".join(f",{ADDED_TO_SHOPS[name]}" for name in lacking) + "\n")
 
 
 def _summarise(runs: Iterable[RunRows]) -> Iterator[str]:
@@ -75,7 +85,8 @@ def _summarise(runs: Iterable[RunRows]) -> Iterator[str]:
 
 def _summarise_shops(runs: Iterable[RunRows]) -> Iterator[str]:
     """A shop takes far longer to compute than to hold, so these are read whole."""
-    table = pd.read_csv(io.StringIO("".join(rows.runs for rows in runs)), names=shop_run.RUN_COLUMNS.split(","))
+    lines = "".join(_completed(rows.runs, shop_run.RUN_COLUMNS) for rows in runs)
+    table = pd.read_csv(io.StringIO(lines), names=shop_run.RUN_COLUMNS.split(","))
     return (csv_line(*row) for row in shop_measures.summarise(table).itertuples(index=False))
 
 

@@ -15,7 +15,7 @@ from pbexp.markets.linear import MARKETS
 from pbexp.markets.truth import Truth
 
 NOISES = ("per-item", "shared")
-SHOP_MARKETS = {f"shop-{kind}": (kind,) for kind in shops.KINDS | shops.HIDDEN_KINDS} | {"shops": tuple(shops.KINDS)}
+SHOP_MARKETS = {f"shop-{kind}": (kind,) for kind in shops.ALL_KINDS} | {"shops": (*shops.KINDS, *shops.MISHAPS)}
 
 
 @dataclass(frozen=True)

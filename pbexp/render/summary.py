@@ -6,6 +6,7 @@ from pbexp.render.text import columns, number
 
 SHOP_MEASURES = {
     "won": ("gain won", ".0%"),
+    "won_if_safe": ("by safe prices", ".0%"),
     "supported_loss": ("supported loss", ".1%"),
     "coverage": ("bounds hold", ".0%"),
     "bias": ("bias", "+.1%"),

@@ -13,13 +13,17 @@ from pbexp.experiment import checks
 from pbexp.experiment.results import Results
 from pbexp.experiment.settings import Settings
 from pbexp.experiment.shop_measures import pooled, summarise
-from pbexp.markets.shops import HIDDEN_KINDS, KINDS
+from pbexp.markets.shops import ALL_KINDS, KINDS, LASTING, MISHAPS
 from pbexp.markets.synthetic import Scenario
 from pbexp.render.figures import figures, shops
 from pbexp.render.figures.style import STYLE
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
 TABLES = ("runs.csv", "items.csv", "summary.csv")
+
+
+def in_full(path):
+    return pd.read_csv(path).query("world == 'full'")
 
 
 @pytest.fixture
@@ -29,18 +33,24 @@ def small(pbexp):
         chosen = [word for name in methods for word in ("--method", name)]
         finished = pbexp("sweep", "--config", "shops", "--market", market, *size, *chosen)
         assert finished.status == 0, finished.err
-        return pd.read_csv(f"{out}/runs.csv")
+        return in_full(f"{out}/runs.csv")
 
     return run
 
 
-def invented_runs(count=20, **columns):
+def invented_runs(count=10, **columns):
     """Advice that meets every target, unless `columns` say otherwise."""
-    run = np.tile(np.arange(count), len(KINDS))
-    good = {"m": 6, "n": 104, "delta": 0.2, "run": run, "kind": np.repeat(list(KINDS), count)}
+    shops = pd.MultiIndex.from_product([LASTING, KINDS | MISHAPS, range(count)], names=["world", "kind", "run"])
+    good = {"m": 6, "n": 104, "delta": 0.2, "safe": 1, "safe_gain": 0.04}
     good |= {"method": "recommend", "level": 0.9, "width": 0.1, "coverage": 0.9, "attainable": 0.05, "gain": 0.04}
     good |= {"expected": 0.04, "expected_lower": -0.02, "expected_upper": 0.06, "supported": 1}
-    return pd.DataFrame(good).assign(**columns)
+    return shops.to_frame(index=False).assign(**good | columns)
+
+
+def where(condition, value, otherwise):
+    return lambda runs: np.where(
+        runs.eval(condition, local_dict={"KINDS": [*KINDS], "MISHAPS": [*MISHAPS]}), value, otherwise
+    )
 
 
 def verdicts(runs):
@@ -64,7 +74,7 @@ def test_a_folder_is_extended_to_the_bytes_of_a_fresh_one(small):
 
 
 def test_a_run_scores_the_advice_that_a_user_gets_on_the_export(pbexp, small):
-    runs, items = small("shop-rival", "quantile", "recommend", runs=1), pd.read_csv("out/items.csv")
+    runs, items = small("shop-rival", "quantile", "recommend", runs=1), in_full("out/items.csv")
     scenario = Settings(market="shop-rival", seed=Results.read(Path("out")).settings.seed).scenario(3, 60, 0.2, 0)
     truth = scenario.shop(scenario.stream()).truth
     pbexp("generate", "--market", "shop-rival", "--m", 3, "--n", 60, "--seed", scenario.seed, "-o", "shop.csv")
@@ -81,7 +91,7 @@ def test_a_run_scores_the_advice_that_a_user_gets_on_the_export(pbexp, small):
 def test_a_method_that_refuses_a_late_launch_changes_no_price(pbexp):
     size = ["--n", 36, "--runs", 1, "--method", "cv", "--no-plot", "--out", "out"]
     assert pbexp("sweep", "--config", "shops", "--market", "shop-launches", *size).status == 0
-    assert pd.read_csv("out/runs.csv")[["gain", "expected", "supported"]].to_numpy().tolist() == [[0, 0, 0]]
+    assert in_full("out/runs.csv")[["gain", "expected", "supported", "safe"]].to_numpy().tolist() == [[0, 0, 0, 0]]
 
 
 def test_recommend_is_also_a_method_on_the_papers_market(pbexp):
@@ -92,9 +102,15 @@ def test_recommend_is_also_a_method_on_the_papers_market(pbexp):
 
 def test_the_measures_by_hand():
     gains = {"attainable": [0.1, 0.01, 0.04, 0.05], "gain": [0.09, -0.03, -0.01, 0.05], "supported": [1, 1, 0, 0]}
-    row = summarise(invented_runs()[:4].assign(**gains)).iloc[0]
-    measures = row[["won", "won_if_supported", "supported_loss", "bias", "gain_coverage"]]
-    assert measures.tolist() == pytest.approx([0.5, 0.3, 0.25, 0.015, 0.5])
+    row = summarise(invented_runs()[:4].assign(**gains, safe_gain=[0.09, -0.03, -0.002, 0.022])).iloc[0]
+    measures = row[["won", "won_if_supported", "won_if_safe", "supported_loss", "bias", "gain_coverage"]]
+    assert measures.tolist() == pytest.approx([0.5, 0.3, 0.4, 0.5, 0.015, 0.5])
+
+
+def test_the_same_shops_in_three_worlds_are_no_more_evidence_than_in_one():
+    runs = invented_runs(5, gain=lambda runs: runs["run"] / 100)
+    one, three = (pooled(summarise(each), ["method"]).iloc[0] for each in (runs.query("world == 'full'"), runs))
+    assert three[["runs", "won", "won_se"]].tolist() == pytest.approx(one[["runs", "won", "won_se"]].tolist())
 
 
 def test_pooled_shares_are_ratios_of_means_with_the_spread_that_they_claim():
@@ -111,13 +127,15 @@ def test_pooled_shares_are_ratios_of_means_with_the_spread_that_they_claim():
 @pytest.mark.parametrize(
     ("columns", "missed"),
     [
-        ({"attainable": 0.06}, "wins at least"),
-        ({"coverage": 0.97}, "bounds that hold"),
-        ({"expected": 0.029}, "within 1 point"),
-        ({"expected": lambda runs: runs["gain"].where(runs["run"] > 0)}, "within 1 point"),
-        ({"expected_upper": 0.03}, "interval that holds"),
-        ({"gain": lambda runs: np.where(runs["run"] < 2, -0.001, 0.045)}, "at most 5%"),
-        ({"gain": lambda runs: np.where(runs.index < 3, -0.001, 0.04)}, "plain, recommend supports a loss"),
+        ({"attainable": 0.06}, "without a mishap, recommend wins at least 75%"),
+        ({"safe_gain": 0.02}, "by the list to act on"),
+        ({"expected_upper": where("kind in @KINDS", 0.03, 0.06)}, "without a mishap, recommend has a 90% interval"),
+        ({"expected_upper": where("kind in @MISHAPS", 0.03, 0.06)}, "with a mishap, recommend has a 90% interval"),
+        ({"gain": where("run == 0 and kind in @KINDS", -0.001, 0.045)}, "without a mishap, recommend supports a loss"),
+        ({"safe_gain": where("run < 3 and kind == 'boom'", -0.001, 0.04)}, "with a mishap, recommend supports a loss"),
+        ({"gain": where("run < 2 and kind == 'plain'", -0.001, 0.04)}, "plain, recommend supports a loss"),
+        ({"gain": where("kind == 'lost-rows'", 0.02, 0.04)}, "lost-rows, recommend wins at least 50%"),
+        ({"gain": where("world == 'least' and kind in @KINDS", 0.02, 0.05)}, "in the world 'least'"),
     ],
 )
 def test_each_target_can_be_missed_alone(columns, missed):
@@ -125,10 +143,17 @@ def test_each_target_can_be_missed_alone(columns, missed):
     assert missed in subject
 
 
-def test_the_targets_pass_only_on_enough_shops_of_every_kind():
-    assert {status: len(found) for status, found in verdicts(invented_runs()).items()} == {"ok": 5 + len(KINDS)}
-    assert verdicts(invented_runs().query("kind != 'slow'"))["not checked"] == ["the targets over all kinds"]
-    assert set(verdicts(invented_runs(9))) == set(verdicts(invented_runs(method="cv"))) == {"not checked"}
+def test_the_targets_pass_only_on_enough_shops_of_every_kind_and_world():
+    counts = {status: len(found) for status, found in verdicts(invented_runs(10)).items()}
+    assert counts == {"ok": 6 + len(KINDS | MISHAPS) + len(KINDS) + len(LASTING)}
+    assert verdicts(invented_runs(10).query("kind != 'slow'"))["not checked"] == ["the targets without a mishap"]
+    assert len(verdicts(invented_runs(10).query("world == 'full'"))["not checked"]) == 2
+    assert set(verdicts(invented_runs(9))) == set(verdicts(invented_runs(10, method="cv"))) == {"not checked"}
+
+
+def test_a_kind_with_next_to_nothing_to_win_is_not_asked_for_a_share_of_it():
+    settled = {"attainable": where("kind == 'settled'", 0.001, 0.05), "gain": where("kind == 'settled'", 0, 0.04)}
+    assert set(verdicts(invented_runs(10, **settled))) == {"ok"}
 
 
 def test_figure_7_shows_the_summary_with_nothing_overlapping_or_cut_off():
@@ -139,9 +164,9 @@ def test_figure_7_shows_the_summary_with_nothing_overlapping_or_cut_off():
     boxes = [each.get_tightbbox() for each in (*figure.axes, *figure.legends, *figure.texts)]
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
     assert all(figure.bbox.padded(1).count_contains(box.corners()) == 4 for box in boxes)
-    won = figure.axes[0]
-    assert list(won.containers[1][0].get_xdata()) == pytest.approx([0.8] * (1 + len(KINDS)))
-    assert sum(len(line.get_xdata()) for line in won.lines if line.get_marker() == CARETLEFT) == 1 + len(KINDS)
+    won, rows = figure.axes[0], 2 + len(LASTING) + len(KINDS | MISHAPS)
+    assert list(won.containers[1][0].get_xdata()) == pytest.approx([0.8] * rows)
+    assert sum(len(line.get_xdata()) for line in won.lines if line.get_marker() == CARETLEFT) == rows
 
 
 @pytest.mark.parametrize("kind", ["sell-outs", "chain", "rival"])
@@ -173,7 +198,7 @@ def test_what_a_shop_cannot_be_is_refused(pbexp, arguments, message):
 def test_the_library_and_the_help_know_of_the_shops():
     with pytest.raises(InputError, match="pbexp generate --market shop-plain"):
         generate(3, 60, 0.2, market="shop-plain")
-    assert [kind for kind in KINDS | HIDDEN_KINDS if kind not in MARKET_HELP] == []
+    assert [kind for kind in ALL_KINDS if kind not in MARKET_HELP] == []
 
 
 class TestStoredFolder:
@@ -184,16 +209,19 @@ class TestStoredFolder:
         shutil.copytree(Path(__file__).parents[1] / "fixtures" / "format1-shops", "stored")
 
     def test_it_is_drawn_and_extended(self, pbexp):
-        before = set(Path("stored/runs.csv").read_text().splitlines())
+        before = Path("stored/runs.csv").read_text().splitlines()[1:]
         assert [name for name, _ in figures(Results.read(Path("stored")))] == ["figure7"]
         finished = pbexp("sweep", "--config", "stored/config.toml", "--out", "stored", "--runs", 2)
         assert "1 of 2 runs are already computed" in finished.err
-        assert before < set(Path("stored/runs.csv").read_text().splitlines())
+        after = Path("stored/runs.csv").read_text().splitlines()[1:]
+        assert after[: len(before)] == [f"{line},full,nan,nan" for line in before]
+        assert "FAILED" not in pbexp("verify", "stored").out
 
     def test_the_same_shops_are_drawn_again(self, pbexp):
         pbexp("sweep", "--config", "stored/config.toml", "--out", "fresh")
-        then, now = (pd.read_csv(f"{name}/runs.csv")[["attainable", "width"]] for name in ("stored", "fresh"))
-        pd.testing.assert_frame_equal(then, now, atol=1e-7)
+        then, now = pd.read_csv("stored/runs.csv").set_index("kind"), in_full("fresh/runs.csv").set_index("kind")
+        columns = ["attainable", "width"]
+        pd.testing.assert_frame_equal(then[columns], now.loc[then.index, columns], atol=1e-7)
 
     def test_an_edited_summary_is_noticed(self, pbexp):
         assert "FAILED" not in pbexp("verify", "stored").out

@@ -8,7 +8,8 @@ from numpy.random import RandomState
 
 from pbexp.common.arrays import Floats
 from pbexp.common.checks import MAX_SEED, require_choice, require_number, require_whole
-from pbexp.markets.shops import parts
+from pbexp.demand.sales import Sales
+from pbexp.markets.shops import mishaps, parts
 from pbexp.markets.shops.customers import Response, line, logit, power
 from pbexp.markets.shops.shop import Shop
 from pbexp.markets.shops.truth import ShopTruth, slopes
@@ -17,13 +18,17 @@ from pbexp.markets.shops.world import World
 
 @dataclass(frozen=True)
 class Kind:
-    """`volume` is a typical item's units in a store and period, `error` how far its price is from the best, in logs."""
+    """`volume` is a typical item's units in a store and period, `error` how far its price is from the best, in logs.
+
+    A `slip` spoils the export, and nothing else.
+    """
 
     parts: tuple[Callable[[World, RandomState], World], ...] = (parts.displays,)
     customers: Callable[[Floats, RandomState], Response] = logit
     stores: int = 1
     volume: float = 300
     error: float = 0.12
+    slip: Callable[[Sales, RandomState], Sales] | None = None
 
 
 KINDS = {
@@ -41,11 +46,26 @@ KINDS = {
     "settled": Kind(error=0.01),
     "power": Kind(customers=power),
     "line": Kind(customers=line),
+    "regular": Kind((parts.no_discounts,), stores=4),
+}
+_ORDINARY = (parts.some_discounts, parts.displays)
+MISHAPS = {
+    "slump": Kind((*_ORDINARY, mishaps.slump)),
+    "boom": Kind((*_ORDINARY, mishaps.boom)),
+    "outage": Kind((*_ORDINARY, mishaps.outage)),
+    "clearance": Kind((*_ORDINARY, mishaps.clearance)),
+    "large-order": Kind(_ORDINARY, slip=mishaps.large_order),
+    "changed-pack": Kind(_ORDINARY, slip=mishaps.changed_pack),
+    "mistyped-cost": Kind(_ORDINARY, slip=mishaps.mistyped_cost),
+    "slipped-decimal": Kind(_ORDINARY, slip=mishaps.slipped_decimal),
+    "part-weeks": Kind(_ORDINARY, slip=mishaps.part_weeks),
+    "lost-rows": Kind((*_ORDINARY, mishaps.lost_rows), stores=12, volume=60),
 }
 HIDDEN_KINDS = {  # no fit of history alone can be right in these
     "hidden": Kind((parts.no_discounts, parts.hidden_demand)),
     "hidden-chain": Kind((parts.no_discounts, parts.hidden_demand, parts.gaps), stores=12, volume=60),
 }
+ALL_KINDS = KINDS | MISHAPS | HIDDEN_KINDS
 
 
 def check_size(m: int, n: int, delta: float) -> None:
@@ -57,8 +77,8 @@ def check_size(m: int, n: int, delta: float) -> None:
 
 def simulate(kind: str, m: int, n: int, delta: float, rng: RandomState) -> Shop:
     """A shop with `m` items after `n` weeks, with noise of `delta` in log units besides that of counting."""
-    require_choice("kind of shop", kind, KINDS | HIDDEN_KINDS)
-    recipe = (KINDS | HIDDEN_KINDS)[kind]
+    require_choice("kind of shop", kind, ALL_KINDS)
+    recipe = ALL_KINDS[kind]
     world = World.plain(n, recipe.stores, m, rng)
     for part in recipe.parts:
         world = part(world, rng)
@@ -75,6 +95,7 @@ def simulate(kind: str, m: int, n: int, delta: float, rng: RandomState) -> Shop:
         costs=np.zeros(m),
         seed=int(rng.uniform(0, MAX_SEED)),
         plan=np.full((world.past, recipe.stores, m), np.nan),
+        slip=recipe.slip,
     )
     errors = recipe.error * (0.5 * rng.normal() + np.sqrt(0.75) * rng.normal(size=m))  # a quarter is common to all
     return replace(shop, costs=_costs_that_favour(shop.truth.current * np.exp(errors), shop.truth))

@@ -104,6 +104,13 @@ def no_discounts(world: World, rng: RandomState) -> World:
     return replace(world, discount=np.zeros_like(world.discount))
 
 
+def some_discounts(world: World, rng: RandomState) -> World:
+    """One shop in four has no discounts, and the others keep from a fifth to all of them, so evidence is often thin."""
+    periods, m = world.markup.shape
+    share = (rng.uniform() > 0.25) * rng.uniform(0.2, 1)
+    return replace(world, discount=world.discount * (rng.uniform(size=(periods, 1, m)) < share))
+
+
 def weekdays(world: World, rng: RandomState) -> World:
     """Each week becomes seven days, Saturday to Friday. Weekends are busier and 5-10% dearer. This part comes last."""
     m = world.markup.shape[1]

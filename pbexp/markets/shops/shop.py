@@ -1,5 +1,6 @@
 """A shop at work: what it charged, what it sold, and what it would sell next."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -13,7 +14,7 @@ from pbexp.demand.calendar import Calendar
 from pbexp.demand.sales import Control, Sales
 from pbexp.markets.shops.customers import Response
 from pbexp.markets.shops.paths import fading
-from pbexp.markets.shops.truth import ShopTruth
+from pbexp.markets.shops.truth import LASTING, ShopTruth
 from pbexp.markets.shops.world import World
 
 MEMORY = 0.8  # the weight that customers' idea of the normal price keeps from one period to the next
@@ -25,7 +26,8 @@ class Shop:
     """A world, its customers, and the `plan` of prices so far, period × store × item, NaN where the shop decides.
 
     At the `usual` prices a store sells its `volumes` of each item, and a display multiplies an item's appeal by its
-    `lift`. `costs` are those at the end of the world's past, and `seed` decides the counts of customers.
+    `lift`. `costs` are those at the end of the world's past, and `seed` decides the counts of customers, and the `slip`
+    that spoils the export, if there is one.
     """
 
     world: World
@@ -36,6 +38,7 @@ class Shop:
     costs: Floats
     seed: int
     plan: Floats
+    slip: Callable[[Sales, RandomState], Sales] | None = None
 
     def continued(self, prices: Floats) -> Self:
         """The same shop later, having charged these prices, period × item or period × store × item, without displays.
@@ -62,8 +65,18 @@ class Shop:
         return ShopTruth(self._regular[self.world.past - 1], self._cost[today], units)
 
     @cached_property
+    def truths(self) -> dict[str, ShopTruth]:
+        """The truth in each world of `LASTING`. A history without discounts shows lasting changes, so it has one."""
+        short_lived = self.world.discount[: self.world.past].any()
+        return {name: self.truth.attenuated(*shares) if short_lived else self.truth for name, shares in LASTING.items()}
+
+    @cached_property
     def sales(self) -> Sales:
         """What the shop's export shows."""
+        return self.slip(self._records, RandomState([self.seed, 1])) if self.slip else self._records
+
+    @property
+    def _records(self) -> Sales:
         world, periods = self.world, len(self.plan)
         stores, m = self.volumes.shape
         units = RandomState(self.seed).poisson(self._demand).astype(np.float64)

@@ -1,7 +1,7 @@
 """What a lasting change of prices would really do in a shop."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,8 @@ import numpy as np
 from pbexp.common.arrays import Floats
 
 REACH = 0.15
+# The share of history's effect that a lasting change has, for one item against the others and for the whole range.
+LASTING = {"full": (1.0, 1.0), "less": (0.85, 0.6), "least": (0.7, 0.35)}
 _STEP = 1e-5
 _SAMPLES, _STARTS = 256, 3
 
@@ -38,6 +40,22 @@ class ShopTruth:
     def gain(self, prices: Floats) -> Floats:
         """The share by which profit exceeds that at the current prices."""
         return self.earnings(prices) / self.earnings(self.current) - 1
+
+    def attenuated(self, for_item: float, for_range: float) -> "ShopTruth":
+        """The same shop, if customers answer only these shares of a change from the current prices.
+
+        The range's change is the mean of the items' log changes, weighted by revenue. The rest is each item's own.
+        """
+        if for_item == for_range == 1:
+            return self
+        revenues = self.current * self.units(self.current)
+
+        def units(prices: Floats) -> Floats:
+            changes = np.log(prices / self.current)
+            common = (changes @ revenues / revenues.sum())[..., None]
+            return self.units(self.current * np.exp(for_range * common + for_item * (changes - common)))
+
+        return replace(self, units=units)
 
     @property
     def elasticities(self) -> Floats:

@@ -1,6 +1,5 @@
 """Figure 7: how each method's advice fares in each kind of shop."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,60 +12,57 @@ from matplotlib.ticker import PercentFormatter
 from pbexp.experiment.checks.shops import TARGETS
 from pbexp.experiment.settings import RECOMMEND, SHOP_LEVELS
 from pbexp.experiment.shop_measures import pooled
+from pbexp.markets.shops import MISHAPS
 from pbexp.render.figures.style import legend_above, look, panels, title
 
-ALL = "all kinds"
+ALL, TROUBLED = "no mishap", "with a mishap"
 SPREAD = 0.62  # of a row, among its methods
 CAPTION = (
-    "Bars: one standard error. Green: what recommend must reach over all kinds. Triangles on an edge: off the scale.\n"
+    "Bars: one standard error. Green: recommend's target without a mishap. Triangles at an edge: off the scale.\n"
     "Only recommend gives a verdict and an interval; the other methods count as always supporting their prices."
 )
 
-
-@dataclass(frozen=True)
-class Panel:
-    """A `stretched` axis is linear near 0 and logarithmic far from it."""
-
-    heading: str
-    ticks: tuple[float, ...]
-    unit: str = "%"
-    stretched: bool = False
-
-
-PANELS = {
-    "won": Panel("Share won of the\nattainable gain", (-1, 0, 1)),
-    "supported_loss": Panel("Shops with a\nsupported loss", (0, 0.5, 1)),
-    "coverage": Panel("Best prices within\nthe bounds", (0, 0.5, 1)),
-    "bias": Panel("Bias of the expected\ngain, in points", (-0.1, -0.02, 0, 0.02, 0.1, 1), "", stretched=True),
-    "gain_coverage": Panel("True gains within\nthe 90% interval", (0, 0.5, 1)),
+PANELS = {  # a heading, and the ticks
+    "won": ("Share won of the\nattainable gain", (-1, 0, 1)),
+    "won_if_safe": ("Share won by the\nlist to act on", (-1, 0, 1)),
+    "supported_loss": ("Shops with a\nsupported loss", (0, 0.5, 1)),
+    "gain_coverage": ("True gains within\nthe 90% interval", (0, 0.5, 1)),
+    "coverage": ("Best prices within\nthe bounds", (0, 0.5, 1)),
 }
 
 
 def draw(summary: pd.DataFrame) -> Figure:
-    """A panel for each measure and a row for each kind, with all sizes and noise levels taken together."""
-    summary = _at_usual_levels(summary)
-    if summary["kind"].nunique() > 1:
-        summary = pd.concat([summary.assign(kind=ALL), summary])
-    table = pooled(summary, ["kind", "method"]).reset_index()
+    """A panel for each measure and a row for each kind, with all sizes, noise levels and worlds taken together."""
+    table = pooled(_with_totals(_at_usual_levels(summary)), ["kind", "method"]).reset_index()
     rows = {kind: row for row, kind in enumerate(table["kind"].unique())}
     methods = table.groupby("method", sort=False)
     offsets = SPREAD * (np.arange(len(methods)) - (len(methods) - 1) / 2) / max(len(methods) - 1, 2)
 
-    figure, (grid,) = panels(1, len(PANELS), height=0.9 + 0.4 * len(rows), width=2.15, sharey=True)
-    for place, (axes, (measure, panel)) in enumerate(zip(grid, PANELS.items(), strict=True)):
-        _frame(axes, measure, len(rows))
-        title(axes, place, panel.heading)
+    figure, (grid,) = panels(1, len(PANELS), height=0.9 + 0.32 * len(rows), width=2.15, sharey=True)
+    for place, (axes, (measure, (heading, ticks))) in enumerate(zip(grid, PANELS.items(), strict=True)):
+        _frame(axes, measure, ticks, len(rows))
+        title(axes, place, heading)
         for offset, (method, marks) in zip(offsets, methods, strict=True):
             _marks(axes, measure, marks, marks["kind"].map(rows) + offset, _look(str(method)))
     attainable = table.groupby("kind")["attainable"].first()
     labels = [f"{kind} ({attainable[kind]:.1%})" for kind in rows]
     grid[0].set_yticks(range(len(rows)), labels)
     grid[0].set(ylim=(len(rows) - 0.5, -0.5), ylabel="Kind of shop (mean attainable gain)")
-    if ALL in rows:
-        grid[0].get_yticklabels()[0].set_fontweight("bold")
+    for total in rows.keys() & {ALL, TROUBLED}:
+        grid[0].get_yticklabels()[rows[total]].set_fontweight("bold")
     figure.supxlabel(CAPTION, fontsize="medium")
     legend_above(figure, grid[:1])
     return figure
+
+
+def _with_totals(summary: pd.DataFrame) -> pd.DataFrame:
+    """The kinds without a mishap, led by their total and that of each world; then the mishaps, led by theirs."""
+    if summary["kind"].nunique() == 1:
+        return summary
+    troubled = summary["kind"].isin(MISHAPS)
+    plain, mishaps = summary[~troubled], summary[troubled]
+    worlds = [plain.assign(kind="world: " + plain["world"])] if plain["world"].nunique() > 1 else []
+    return pd.concat([plain.assign(kind=ALL), *worlds, plain, mishaps.assign(kind=TROUBLED), mishaps])
 
 
 def _at_usual_levels(summary: pd.DataFrame) -> pd.DataFrame:
@@ -81,23 +77,18 @@ def _look(method: str) -> dict[str, Any]:
     return {"linestyle": "none", "markeredgewidth": 0} | (ours if method == RECOMMEND else look(method))
 
 
-def _frame(axes: Axes, measure: str, rows: int) -> None:
-    panel, target = PANELS[measure], TARGETS[measure]
-    first, *_, last = panel.ticks
-    if panel.stretched:
-        axes.set_xscale("asinh", linear_width=0.02)
-        axes.set_xlim(1.5 * first, 1.5 * last)
-        axes.minorticks_off()
-    else:
-        axes.set_xlim(first - 0.06 * (last - first), last + 0.06 * (last - first))
-    axes.set_xticks(panel.ticks)
-    axes.xaxis.set_major_formatter(PercentFormatter(1, 0, panel.unit))
+def _frame(axes: Axes, measure: str, ticks: tuple[float, ...], rows: int) -> None:
+    first, *_, last = ticks
+    axes.set_xlim(first - 0.06 * (last - first), last + 0.06 * (last - first))
+    axes.set_xticks(ticks)
+    axes.xaxis.set_major_formatter(PercentFormatter(1, 0))
     axes.grid(False, axis="y")
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
     for row in range(0, rows, 2):
         axes.axhspan(row - 0.5, row + 0.5, color="black", alpha=0.04, linewidth=0, zorder=0)
-    axes.axvspan(target.low, target.high, color="#009E73", alpha=0.14, linewidth=0, zorder=0)
+    if target := TARGETS.get(measure):
+        axes.axvspan(target.low, target.high, color="#009E73", alpha=0.14, linewidth=0, zorder=0)
     if first < 0:
         axes.axvline(0, color="#888888", linewidth=0.6, zorder=1)
 
