@@ -40,6 +40,8 @@ _BY_ITEM = {"p_min": as_price, "p_max": as_price, "max_change": as_share, "min_m
 class Rules:
     """The options of the same names. Those from `p_min` to `tax` take one value, one for each item or some by name,
     and an item's row in `limits` wins over them. Shares are written '10%' or 0.1.
+
+    The items that are set `aside` count, but are not being priced: they keep their prices, whatever the rules say.
     """
 
     p_min: Any = None
@@ -54,6 +56,7 @@ class Rules:
     max_changes: int | None = None
     keep: str | None = None
     limits: Mapping[str, ItemLimits] = field(default_factory=dict)
+    aside: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
         read: dict[str, Any] = {name: by_item(getattr(self, name), option(name), how) for name, how in _BY_ITEM.items()}
@@ -76,9 +79,17 @@ class Rules:
 
     def on(self, shelf: Shelf) -> Constraints:
         """What these rules and the defaults allow on a shelf. Raises InputError if the rules cannot all hold."""
-        shelf = replace(shelf, costs=self.costs(shelf.items, shelf.costs))
-        tax = np.nan_to_num(self._values("tax", shelf.items))
-        return constrain(shelf, (*self._limits(shelf), *self._bounds(shelf, tax), *self._others(shelf)), tax)
+        aside = np.array([item in self.aside for item in shelf.items])
+        shelf = replace(shelf, costs=self.costs(shelf.items, shelf.costs), fixed=shelf.fixed | aside)
+        tax = self.taxes(shelf.items)
+        bounds = [bound for bound in (*self._limits(shelf), *self._bounds(shelf, tax)) if not aside[bound.item]]
+        for j in np.flatnonzero(aside).tolist():
+            text, price = f"the price of {shelf.items[j]!r}, which is not being set", shelf.current[j]
+            bounds.append(Bound(None, text, j, price, price, holds=True))
+        return constrain(shelf, (*bounds, *self._others(shelf)), tax)
+
+    def taxes(self, items: Sequence[str]) -> Floats:
+        return np.nan_to_num(self._values("tax", items))
 
     def costs(self, items: Sequence[str], known: Floats | None) -> Floats | None:
         """Each item's cost in `limits`, or else its `known` one."""

@@ -167,3 +167,10 @@ def test_a_margin_needs_costs():
 )
 def test_decimals(prices, decimals):
     assert decimals_of(np.array(prices)) == decimals
+
+
+def test_an_item_that_is_set_aside_keeps_its_price_whatever_the_rules():
+    shelf = shelf_of([4.13, 4.13], [3.9, 3.9])
+    constraints = Rules(p_min=4.5, min_margin="20%", endings=".99", aside=frozenset("B")).on(shelf)
+    assert constraints.nearest(shelf.current).tolist() == [4.99, 4.13]
+    assert constraints.shelf.fixed.tolist() == [False, True]
