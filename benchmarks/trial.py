@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.measure import Rows
+from pbexp.advice.advice import Advice
 from pbexp.advice.advise import Request, advise
-from pbexp.advice.recommendation import Recommendation
 from pbexp.advice.rules import Rules
 from pbexp.advice.trial.planner import Planner
 from pbexp.common.arrays import Floats
@@ -26,7 +26,7 @@ CASES = (  # the kind of shop, the weeks of its trial, and the number of shops
 NAIVE_SWING = 0.1
 
 
-def after_trial(shop: Shop, prices: Floats) -> Recommendation:
+def after_trial(shop: Shop, prices: Floats) -> Advice:
     """The advice once the shop has charged these prices, period × store × item, at the costs from before."""
     period, store, item = np.nonzero(prices)
     plan = Plan(item, prices[period, store, item], store, period, shop.sales.calendar.following(len(prices)))
@@ -42,7 +42,7 @@ def _naive(shop: Shop, current: Floats, planned: Floats, rng: np.random.Generato
     return prices[: int(np.clip(round(len(planned) * plan_cost / naive_cost), 2, FUTURE_WEEKS))]
 
 
-def _scores(name: str, advice: Recommendation, shop: Shop) -> dict[str, float]:
+def _scores(name: str, advice: Advice, shop: Shop) -> dict[str, float]:
     truth, answer, supported = shop.truth, advice.answer, advice.uplift.supported
     assert advice.current_prices is not None
     assert advice.elasticity_lower is not None and advice.elasticity_upper is not None

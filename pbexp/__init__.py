@@ -7,10 +7,10 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pbexp.advice.answer import Answer
-    from pbexp.advice.recommendation import Recommendation
-    from pbexp.analysis.api import estimate_bounds, recommend
-    from pbexp.analysis.tables import read_history, read_sales
+    from pbexp.api.answer import Answer
+    from pbexp.api.functions import estimate_bounds, recommend
+    from pbexp.api.recommendation import Recommendation
+    from pbexp.api.tables import read_history, read_sales
     from pbexp.common.errors import InputError, PbexpError, PbexpWarning
     from pbexp.demand.history import History
     from pbexp.demand.linear.model import maximise_revenue
@@ -35,19 +35,19 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Answer": "advice.answer",
+    "Answer": "api.answer",
     "History": "demand.history",
     "InputError": "common.errors",
     "PbexpError": "common.errors",
     "PbexpWarning": "common.errors",
-    "Recommendation": "advice.recommendation",
+    "Recommendation": "api.recommendation",
     "Sales": "demand.sales",
-    "estimate_bounds": "analysis.api",
+    "estimate_bounds": "api.functions",
     "generate": "markets.synthetic",
     "maximise_revenue": "demand.linear.model",
-    "read_history": "analysis.tables",
-    "read_sales": "analysis.tables",
-    "recommend": "analysis.api",
+    "read_history": "api.tables",
+    "read_sales": "api.tables",
+    "recommend": "api.functions",
 }
 
 

@@ -6,13 +6,13 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from pbexp.advice.advice import Advice, Basis, ModelSummary
 from pbexp.advice.answer import Answer
 from pbexp.advice.cautions import about_advice, objection
 from pbexp.advice.contradiction import about_history
 from pbexp.advice.held_out import LastStretch
 from pbexp.advice.market import Market
 from pbexp.advice.measures import uplift_of
-from pbexp.advice.recommendation import Basis, ModelSummary, Recommendation
 from pbexp.advice.rules import Rules, choose, cost_of_rules, hints
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.advice.uplift import Baseline
@@ -68,7 +68,7 @@ def recommend(
     p_min: Limit = None,
     p_max: Limit = None,
     seed: int = 0,
-) -> Recommendation:
+) -> Advice:
     """Bounds and prices for all the stores together, and their gain."""
     sales = Sales.of(history) if isinstance(history, History) else history
     request = Request(0.9 if confidence is None else confidence, Rules(p_min, p_max), seed=seed)
@@ -77,7 +77,7 @@ def recommend(
 
 def advise(
     sales: Sales | FittedModel, request: Request, zone_rules: Mapping[str, Rules] | None = None
-) -> dict[str, Recommendation]:
+) -> dict[str, Advice]:
     """The recommendation for each zone, under its own rules if it has any. Without zones there is one, named ''."""
     model, advice = sales if isinstance(sales, FittedModel) else fitted(sales, request), {}
     with one_thread():
@@ -101,7 +101,7 @@ def market_in(model: FittedModel, stores: Bools, request: Request) -> Market:
     return Market.of(model, stores, request.rules, request.baseline, np.random.default_rng(request.seed))
 
 
-def _recommendation(market: Market, request: Request) -> Recommendation:
+def _recommendation(market: Market, request: Request) -> Advice:
     model, today, shelf = market.model, market.today, market.constraints.shelf
     choice = choose(market.constraints, today.units, top := market.optimum(market.constraints))
     market, prices = replace(market, constraints=choice.constraints), choice.prices
@@ -144,7 +144,7 @@ def _recommendation(market: Market, request: Request) -> Recommendation:
     remarks = [finding.message for finding in findings if not finding.is_warning]
     if rules_cost:
         remarks.append(rules_cost.sentence(float(market.earnings(market.baseline)), objective))
-    return Recommendation(
+    return Advice(
         answer,
         uplift,
         shelf.current,

@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
+from pbexp.advice.advice import Advice
 from pbexp.advice.curves import Curve, Points, adjusted_points, gain_curve, sales_curve
 from pbexp.advice.held_out import LastStretch
-from pbexp.advice.recommendation import Recommendation
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.threads import one_thread
 from pbexp.demand.calendar import Calendar
@@ -55,7 +55,7 @@ class Explanation:
     backtest: Backtest | None
 
     @classmethod
-    def of(cls, advice: Recommendation) -> Self:
+    def of(cls, advice: Advice) -> Self:
         """From a recommendation that still has its `basis`, unless it was explained already."""
         if isinstance(advice.explanation, cls):
             return advice.explanation

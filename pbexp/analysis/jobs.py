@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from pbexp.advice.advice import Origin
 from pbexp.advice.advise import Request, advise, price_lists
-from pbexp.advice.recommendation import Origin
 from pbexp.advice.rules import Rules
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.limits import rules_for

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
+from pbexp.advice.advice import Advice
 from pbexp.advice.answer import Answer
-from pbexp.advice.recommendation import Recommendation
 
 if TYPE_CHECKING:
     from pbexp.advice.explanation import Explanation
@@ -20,7 +20,7 @@ class Analysis:
     """
 
     answer: Answer
-    recommendation: Recommendation | None = None
+    recommendation: Advice | None = None
     relative_revenue: float | None = None
     explanation: "Explanation | None" = None
     of_reading: tuple[str, ...] = ()

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pbexp.advice.advice import Advice
 from pbexp.advice.advise import Request, fitted, market_in
 from pbexp.advice.prediction import about_plan, predicted
-from pbexp.advice.recommendation import Recommendation
 from pbexp.common.errors import InputError
 from pbexp.common.public import notice
 from pbexp.common.threads import one_thread
@@ -32,7 +32,7 @@ def predict_file(
         return predicted(market, plan, request.seed), [*warnings_in(model.findings), *about_plan(market, plan)]
 
 
-def predict_frame(advice: Recommendation, prices: Any) -> pd.DataFrame:
+def predict_frame(advice: Advice, prices: Any) -> pd.DataFrame:
     """See `Recommendation.predict`. Several lists of prices are told apart in a column `scenario`."""
     market, origin = advice.require_basis().market, advice.origin
     shelf, sales = market.constraints.shelf, market.model.sales

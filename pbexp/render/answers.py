@@ -5,7 +5,7 @@ import math
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
-from pbexp.advice.recommendation import Recommendation
+from pbexp.advice.advice import Advice
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.render.price_list import price_rows
 from pbexp.render.text import csv_text
@@ -69,7 +69,7 @@ def _score(analysis: Analysis) -> Record:
     return {} if analysis.relative_revenue is None else {"relative_revenue": analysis.relative_revenue}
 
 
-def _advice(advice: Recommendation) -> Record:
+def _advice(advice: Advice) -> Record:
     record: Record = {"uplift": asdict(advice.uplift), "verdict": advice.verdict}
     if advice.model:
         record["model"] = asdict(advice.model)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pbexp.advice.advice import Advice
 from pbexp.advice.answer import Answer
-from pbexp.advice.recommendation import Recommendation
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.common.errors import counted
 from pbexp.render.text import amount, decimals_for, number
@@ -36,7 +36,7 @@ class PriceRow:
         return 0.0 if abs(change) < HAIR else change
 
 
-def price_rows(advice: Recommendation) -> list[PriceRow]:
+def price_rows(advice: Advice) -> list[PriceRow]:
     answer = advice.answer
     prices = (advice.current_prices, answer.prices, answer.lower, answer.upper)
     elasticities = (answer.elasticities, advice.elasticity_lower, advice.elasticity_upper)
@@ -45,7 +45,7 @@ def price_rows(advice: Recommendation) -> list[PriceRow]:
     return [PriceRow(item, *row) for item, row in zip(answer.items, np.transpose(table).tolist(), strict=True)]
 
 
-def price_decimals(advice: Recommendation) -> int:
+def price_decimals(advice: Advice) -> int:
     """Enough to show shelf prices exactly. Prices with more decimals than a shelf has are shown to three digits."""
     prices = advice.answer.prices
     if advice.current_prices is not None:
@@ -57,11 +57,11 @@ def price_decimals(advice: Recommendation) -> int:
     return readable
 
 
-def count_changes(advice: Recommendation) -> int:
+def count_changes(advice: Advice) -> int:
     return sum(row.change != 0 for row in price_rows(advice))
 
 
-def recommendations(groups: Groups) -> dict[str, Recommendation]:
+def recommendations(groups: Groups) -> dict[str, Advice]:
     """Of the groups that have one."""
     return {
         name: each.recommendation for name, each in groups.items() if isinstance(each, Analysis) and each.recommendation
@@ -77,7 +77,7 @@ def brief_headings(advised: bool) -> list[str]:
     return ["supported", "gain", "90% interval", "changes"] if advised else ["periods", "predicted"]
 
 
-def in_brief(result: Answer | Recommendation) -> list[str]:
+def in_brief(result: Answer | Advice) -> list[str]:
     """A group's cells in an overview."""
     if isinstance(result, Answer):
         return [f"{result.periods:,}", amount(result.value)]

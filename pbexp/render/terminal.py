@@ -2,8 +2,8 @@
 
 import textwrap
 
+from pbexp.advice.advice import Advice
 from pbexp.advice.answer import Answer
-from pbexp.advice.recommendation import Recommendation
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.bounds.table import METHODS
 from pbexp.render.price_list import (
@@ -59,7 +59,7 @@ def _section(analysis: Analysis | str, width: int | None) -> str:
     return text
 
 
-def _advice(advice: Recommendation, width: int | None) -> str:
+def _advice(advice: Advice, width: int | None) -> str:
     answer, supported, money = advice.answer, advice.uplift.supported, f",.{price_decimals(advice)}f"
     rows = price_rows(advice)
     table = {

@@ -6,9 +6,9 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+from pbexp.advice.advice import Advice
 from pbexp.advice.answer import Answer
 from pbexp.advice.explanation import Explanation
-from pbexp.advice.recommendation import Recommendation
 from pbexp.analysis.outcome import Analysis
 from pbexp.common.errors import InputError
 from pbexp.common.files import write_lines
@@ -29,7 +29,7 @@ def answer_html(answer: Answer) -> str:
     return _view(repr(answer)[1:-1], table, answer.warnings)
 
 
-def advice_html(advice: Recommendation) -> str:
+def advice_html(advice: Advice) -> str:
     money, supported = f",.{price_decimals(advice)}f", advice.uplift.supported
     header = ["item", "current", "new price" if supported else "best guess", "change"]
     header += [f"{100 * advice.answer.level:g}% bounds", "elasticity"]
@@ -49,13 +49,13 @@ def advice_html(advice: Recommendation) -> str:
 
 
 def groups_html(by: str, results: Mapping[str, Any], errors: Mapping[str, str]) -> str:
-    advised = any(isinstance(each, Recommendation) for each in results.values())
+    advised = any(isinstance(each, Advice) for each in results.values())
     header = [by, *brief_headings(advised)]
     table = _table([*header, "warnings"], [[name, *_in_brief(each)] for name, each in results.items()])
     return _view(repr(results)[1:-1], table, [f"{by} {name!r}: {why}" for name, why in errors.items()][:MOST_ROWS])
 
 
-def _in_brief(result: Answer | Recommendation) -> list[str]:
+def _in_brief(result: Answer | Advice) -> list[str]:
     answer = result if isinstance(result, Answer) else result.answer
     return [*in_brief(result), str(len(answer.warnings))]
 
@@ -83,7 +83,7 @@ def write_report(
     from pbexp.render.report import as_html  # slow to import
 
     first, path = next(iter(results.values())), Path(path)
-    if not isinstance(first, Recommendation):
+    if not isinstance(first, Advice):
         raise InputError("Only recommendations have a report. Use `pbexp recommend`, or to_frame().")
     if path.suffix.lower() not in (".html", ".htm"):  # which also keeps it from replacing the sales
         raise InputError(f"A report is a web page, so {path.name!r} will not do. Give a name that ends in .html.")

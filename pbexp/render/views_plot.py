@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from pbexp.advice.advice import Advice
 from pbexp.advice.answer import Answer
 from pbexp.advice.curves import Curve
 from pbexp.advice.explanation import Explanation, ItemExplanation
-from pbexp.advice.recommendation import Recommendation
 from pbexp.advice.rules.shelf import require_item
 from pbexp.advice.rules.values import as_texts
 from pbexp.common.arrays import Floats
@@ -41,7 +41,7 @@ def plot_answer(answer: Answer) -> Figure:
     return figure
 
 
-def plot_advice(advice: Recommendation, items: str | Sequence[str] | None) -> Figure:
+def plot_advice(advice: Advice, items: str | Sequence[str] | None) -> Figure:
     answer, gain = advice.answer, advice.uplift
     picked = [require_item(name, answer.items, "items") for name in as_texts(items)]
     advised = "new price" if gain.supported else "best guess"
@@ -70,7 +70,7 @@ def _figure(width: float, height: float) -> Iterator[Figure]:
         cover_glyphs(figure)
 
 
-def _headline(advice: Recommendation) -> str:
+def _headline(advice: Advice) -> str:
     gain = advice.uplift
     verdict = "The data support a change" if gain.supported else "The data do not support a change"
     interval = f"90% interval {percent(gain.lower)} to {percent(gain.upper)}"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pbexp.advice.recommendation import Recommendation
+from pbexp.advice.advice import Advice
 from pbexp.advice.rules import Rules
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.advice.trial.layout import FEWEST_RUNS, Spells, draw_signs, periods_a_week
@@ -30,7 +30,7 @@ class Planner:
     of which history says nothing.
     """
 
-    def __init__(self, advice: Recommendation, rules: Rules, seed: int) -> None:
+    def __init__(self, advice: Advice, rules: Rules, seed: int) -> None:
         assert advice.basis is not None
         self.advice, self.seed, self.scope = advice, seed, Scope.of(advice.basis.market, rules)
         self.market, rng = self.scope.market, np.random.default_rng(seed)

@@ -7,7 +7,7 @@ import jinja2
 import numpy as np
 
 from pbexp import __version__
-from pbexp.advice.recommendation import Recommendation
+from pbexp.advice.advice import Advice
 from pbexp.analysis.outcome import Groups
 from pbexp.common.errors import counted
 from pbexp.render import price_list
@@ -46,6 +46,6 @@ def as_html(groups: Groups, by: str | None, source: str) -> str:
     return _PLAIN_VALUE.sub(r"=\1", _NEEDLESS.sub("", page))
 
 
-def _pictured(advice: Recommendation, most: int) -> list[int]:
+def _pictured(advice: Advice, most: int) -> list[int]:
     """The items that get pictures: all, or those with the most revenue."""
     return sorted(np.argsort(-advice.answer.units * advice.answer.prices, kind="stable")[:most].tolist())

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from pbexp.advice.recommendation import Recommendation
+from pbexp.advice.advice import Advice
 
 MOST_ITEMS, MOST_WITH_NUMBERS = 60, 14
 SHADES = 4  # each way
@@ -21,7 +21,7 @@ class HeatMap:
     scale: float
 
     @classmethod
-    def of(cls, advice: Recommendation) -> Self | None:
+    def of(cls, advice: Advice) -> Self | None:
         """Of the items with the most revenue. None for a single item."""
         answer = advice.answer
         if advice.cross_elasticities is None or len(answer.items) < 2:

@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 from pbexp import InputError, PbexpWarning, estimate_bounds, read_history, read_sales, recommend
-from pbexp.analysis import api
-from pbexp.analysis.given import SHARED
+from pbexp.api import functions
+from pbexp.api.given import SHARED
 from pbexp.cli.options import FileOptions, ModelOptions
 from pbexp.cli.rules import RuleOptions
 
@@ -69,7 +69,7 @@ def test_a_method_takes_groups_and_names_of_any_groups_items(shops):
 
 
 def test_a_group_without_an_answer_is_announced_and_many_groups_keep_no_model(shops, monkeypatch, tmp_path):
-    monkeypatch.setattr(api, "MOST_MODELS", 1)
+    monkeypatch.setattr(functions, "MOST_MODELS", 1)
     with pytest.warns(PbexpWarning, match="shop 'south' has no answer: Too few periods"):
         advice = recommend(shops[:124], by="shop", jobs=1)
     assert (list(advice), list(advice.errors), "south" in advice) == (["north"], ["south"], False)

@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from pbexp.advice.recommendation import Recommendation
+from pbexp.api.recommendation import Recommendation
 from pbexp.common.errors import counted, suggestion
 from pbexp.common.public import public
+from pbexp.render.views import groups_html, write_report
 
 
 class ByGroup(Mapping[str, Any]):
@@ -37,8 +38,6 @@ class ByGroup(Mapping[str, Any]):
         return f"<{'Recommendations' if advice else 'Answers'} by {self.by!r}: {', '.join(parts)}>"
 
     def _repr_html_(self) -> str:
-        from pbexp.render.views import groups_html
-
         return groups_html(self.by, self, self.errors)
 
     def to_frame(self) -> pd.DataFrame:
@@ -49,6 +48,4 @@ class ByGroup(Mapping[str, Any]):
     @public
     def report(self, path: str | os.PathLike[str]) -> None:
         """Write one self-contained HTML page on all the groups' recommendations."""
-        from pbexp.render.views import write_report
-
         write_report(path, self, self.errors, self.by)

@@ -6,7 +6,7 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 from pbexp import reading
-from pbexp.analysis.given import READING
+from pbexp.api.given import READING
 from pbexp.common.errors import InputError
 from pbexp.common.public import notice, public, require_keywords
 from pbexp.common.spelling import in_python

@@ -3,17 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from pbexp.advice.answer import Answer
-from pbexp.advice.recommendation import Recommendation
-from pbexp.advice.trial.planner import Planner
-from pbexp.advice.trial.trial import Trial
-from pbexp.analysis.by_group import ByGroup
-from pbexp.analysis.given import Given
 from pbexp.analysis.outcome import Analysis, Groups
-from pbexp.common.checks import require_whole
+from pbexp.api.answer import Answer
+from pbexp.api.by_group import ByGroup
+from pbexp.api.given import Given
+from pbexp.api.recommendation import Recommendation
 from pbexp.common.public import notice
 from pbexp.common.spelling import in_python
-from pbexp.common.threads import one_thread
 
 
 def results_of(analyses: Groups, given: Given) -> Any:
@@ -36,12 +32,12 @@ def results_of(analyses: Groups, given: Given) -> Any:
 
 
 def _result(analysis: Analysis, given: Given) -> Answer | Recommendation:
-    answer = replace(analysis.answer, warnings=tuple(map(in_python, analysis.answer.warnings)))
+    answer = replace(Answer(**vars(analysis.answer)), warnings=tuple(map(in_python, analysis.answer.warnings)))
     if (advice := analysis.recommendation) is None:
         return answer
     cost = advice.rules_cost
     return replace(
-        advice,
+        Recommendation(**vars(advice)),
         answer=answer,
         rules_cost=cost and replace(cost, by_rule={in_python(rule): lost for rule, lost in cost.by_rule.items()}),
         objection=advice.objection and in_python(advice.objection),
@@ -49,14 +45,3 @@ def _result(analysis: Analysis, given: Given) -> Answer | Recommendation:
         explanation=analysis.explanation,
         origin=replace(advice.origin, name=given.name, reading=vars(given.options)),
     )
-
-
-def trial_of(advice: Recommendation, periods: int | None) -> Trial:
-    """As `pbexp trial` plans it. Each zone has a draw of its own."""
-    advice.require_basis()
-    if periods is not None:
-        require_whole("periods", periods, 2, 10_000)
-    origin = advice.origin
-    with one_thread():
-        trial = Planner(advice, origin.rules, origin.seed + origin.zone).trial(periods)
-    return replace(trial, warnings=tuple(map(in_python, trial.warnings)))

@@ -5,16 +5,16 @@ from pathlib import Path
 from typing import Any, overload
 
 from pbexp.advice.advise import Request
-from pbexp.advice.answer import Answer
-from pbexp.advice.recommendation import Recommendation
 from pbexp.advice.rules import Rules
 from pbexp.advice.rules.relation import read_rules
 from pbexp.advice.uplift import Baseline
-from pbexp.analysis.by_group import ByGroup
-from pbexp.analysis.given import SHARED, Data, Given
 from pbexp.analysis.jobs import Advise, Estimate
-from pbexp.analysis.results import results_of
 from pbexp.analysis.workflow import analyse_groups
+from pbexp.api.answer import Answer
+from pbexp.api.by_group import ByGroup
+from pbexp.api.given import SHARED, Data, Given
+from pbexp.api.recommendation import Recommendation
+from pbexp.api.results import results_of
 from pbexp.bounds.problem import Limit
 from pbexp.common.public import public, require_keywords
 from pbexp.demand.history import History
