@@ -1,8 +1,10 @@
 """The errors that pbexp raises on purpose, and the phrases their messages share."""
 
 import shlex
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
+
+from pbexp.common.dialect import options, speaking
 
 
 class PbexpError(Exception):
@@ -18,21 +20,19 @@ class PbexpWarning(UserWarning):
 
 
 class NeedsOptions(InputError):
-    """Options are missing. `guess` holds the likeliest, by name, and `tried` says that the input reads with them."""
+    """Options are missing. Each of `guesses` holds those of one reading; `tried` says that the input reads so."""
 
-    def __init__(self, cause: str, guess: Mapping[str, str] | None = None, tried: bool = False) -> None:
-        self.cause, self.guess, self.tried = cause, dict(guess or {}), tried
-        super().__init__(f"{cause} If they fit, these options read it: {self.flags}" if tried else cause)
+    def __init__(self, cause: str, *guesses: Mapping[str, object], tried: bool = False) -> None:
+        self.cause, self.guesses, self.tried = cause, [dict(guess) for guess in guesses if guess], tried
+        lead = "Choose between these options" if len(self.guesses) > 1 else "If they fit, these options read it"
+        super().__init__(f"{cause} {lead}: {' or: '.join(map(options, self.guesses))}" if tried else cause)
 
-    @property
-    def flags(self) -> str:
-        """The guess, ready to paste into a shell."""
-        return " ".join(f"--{name} {as_argument([value])}" for name, value in self.guess.items())
-
-    def with_command(self, arguments: Iterable[str]) -> str:
-        """The message, ending in the whole command to run."""
-        command = f"pbexp {shlex.join(arguments)} {self.flags}"
-        return f"{self.cause} If these options fit, run: {command}" if self.tried else self.cause
+    def with_command(self, arguments: Sequence[str]) -> str:
+        """The message, ending in the whole command to run for each reading."""
+        with speaking("shell"):
+            commands = [f"pbexp {shlex.join(arguments)} {options(guess)}" for guess in self.guesses]
+        lead = "Choose one, and run" if len(commands) > 1 else "If these options fit, run"
+        return f"{self.cause} {lead}: {' or: '.join(commands)}" if self.tried else self.cause
 
 
 def listing(names: Iterable[object], most: int = 6) -> str:
@@ -51,12 +51,6 @@ def named(items: Iterable[str], chosen: Iterable[object]) -> str:
 def counted(count: int, noun: str) -> str:
     """'1 period', '2 periods'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def as_argument(names: Iterable[str]) -> str:
-    """Names as the value of an option, ready to paste into a shell."""
-    value = ",".join(names)
-    return shlex.quote(value) if value.isprintable() else repr(value)
 
 
 def suggestion(given: str, choices: Iterable[str]) -> str:

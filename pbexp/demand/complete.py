@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.common.errors import InputError, as_argument, counted, listing
+from pbexp.common.dialect import option
+from pbexp.common.errors import InputError, counted, listing
 from pbexp.demand.history import check_size
+from pbexp.findings import Finding
 
 if TYPE_CHECKING:
     from pbexp.demand.sales import Sales
@@ -16,7 +18,7 @@ _MOST_SUGGESTED = 20
 _PERIODS_PER_TERM = 3  # a suggestion should allow a useful fit, not merely a possible one
 
 
-def complete_periods(sales: "Sales") -> tuple[Floats, Floats, Ints, Ints, list[str]]:
+def complete_periods(sales: "Sales") -> tuple[Floats, Floats, Ints, Ints, list[Finding]]:
     """Their prices and units, one row each, each row's period and store, and a warning about the others."""
     starts = np.concatenate([[True], (sales.period[1:] != sales.period[:-1]) | (sales.store[1:] != sales.store[:-1])])
     periods, stores = sales.period[starts], sales.store[starts]
@@ -32,7 +34,7 @@ def complete_periods(sales: "Sales") -> tuple[Floats, Floats, Ints, Ints, list[s
     return prices[kept], units[kept], periods[kept], stores[kept], warnings
 
 
-def _report_gaps(prices: Floats, items: list[str], remedy: str) -> list[str]:
+def _report_gaps(prices: Floats, items: list[str], remedy: str) -> list[Finding]:
     """A warning about the incomplete periods. `prices` is NaN where an item is absent."""
     present = ~np.isnan(prices)
     periods, complete, needed = len(present), int(present.all(axis=1).sum()), len(items) + 2
@@ -41,8 +43,8 @@ def _report_gaps(prices: Floats, items: list[str], remedy: str) -> list[str]:
     culprits = ", ".join(f"{items[index]!r} (absent from {absences[index]:,})" for index in worst)
     culprits += _misspelling(present, items, worst[0])
     if complete >= needed:
-        verb = "lacks an item and was" if periods - complete == 1 else "lack an item and were"
-        return [f"{periods - complete:,} of {periods:,} periods {verb} left out: mostly {culprits}."]
+        figures = {"count": periods - complete, "total": periods, "culprits": culprits}
+        return [Finding("incomplete_periods", tuple(items[index] for index in worst), figures=figures)]
     raise InputError(
         f"{complete:,} of {counted(periods, 'period')} have every item, and a model "
         f"of {counted(len(items), 'item')} needs at least {needed:,}; most often missing: {culprits}. "
@@ -65,8 +67,8 @@ def _remedy(prices: Floats, items: list[str]) -> str:
     if not chosen:
         return f"Export {general}"
     names = [items[index] for index in sorted(chosen)]
-    option = f"only {listing(names)}" if any("," in name for name in names) else f"--items {as_argument(names)}"
-    return f"Try {option} ({counted(shared, 'complete period')}), or export {general}"
+    picking = f"only {listing(names)}" if any("," in name for name in names) else option("items", names)
+    return f"Try {picking} ({counted(shared, 'complete period')}), or export {general}"
 
 
 def _workable_items(prices: Floats) -> tuple[list[int], int]:

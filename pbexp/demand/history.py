@@ -9,10 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pbexp.common.arrays import Bools, Floats, Ints, as_floats
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.dated import calendar_behind
 from pbexp.demand.labelled import PerItem, aligned, dates_of, in_order_of, per_item
+from pbexp.demand.told import UNTOLD, in_step
+from pbexp.findings import Finding
 
 if TYPE_CHECKING:
     from pbexp.demand.sales import Sales
@@ -26,12 +29,12 @@ def check_size(periods: int, items: int) -> None:
     if items > MAX_ITEMS:
         raise InputError(
             f"{items:,} items are more than the {MAX_ITEMS} that one analysis can hold. "
-            "Pick related items with --items, or split them by category with --by."
+            f"Pick related items with {option('items')}, or split them by category with {option('by')}."
         )
     if periods * items > MAX_CELLS:
         raise InputError(
             f"{periods:,} periods of {items:,} items are more than the {MAX_CELLS:,} prices that one analysis "
-            "can hold. Use fewer periods or items, or split them with --by."
+            f"can hold. Use fewer periods or items, or split them with {option('by')}."
         )
 
 
@@ -41,7 +44,8 @@ class History:
 
     `items` names the columns, by default as a DataFrame does, or "1", "2", ... `costs` holds one unit cost an
     item, in order or by name; with it, the objective is profit. `times` gives each row's place in time, if not
-    its date or position, and `stores` each row's store, where several are pooled. `warnings` go into every answer.
+    its date or position, and `stores` each row's store, where several are pooled. `warnings` go into every answer;
+    `findings` holds them as records, with the notes on how a file was read.
 
     `calendar` remembers the dates that `times` ranks, and `origin` the sales that the history was made from.
     Read both through `Sales.of`, which checks that they still fit.
@@ -56,6 +60,7 @@ class History:
     warnings: tuple[str, ...]
     calendar: Calendar | None = field(repr=False)
     origin: "Sales | None" = field(repr=False)
+    findings: tuple[Finding, ...] = field(repr=False)
 
     def __init__(
         self,
@@ -66,9 +71,10 @@ class History:
         costs: PerItem | None = None,
         times: ArrayLike | None = None,
         stores: ArrayLike | None = None,
-        warnings: Sequence[str] = (),
+        warnings: Sequence[str] = UNTOLD,
         calendar: Calendar | None = None,
         origin: "Sales | None" = None,
+        findings: Sequence[Finding] = (),
     ) -> None:
         times = dates_of(prices) if times is None else in_order_of(prices, times)
         stores = in_order_of(prices, stores)
@@ -91,9 +97,9 @@ class History:
             costs=None if costs is None else per_item(costs, "costs", names, np.full(m, np.nan)),
             times=ranks,
             stores=_ranks(stores, "stores", n),
-            warnings=tuple(warnings),
             calendar=None if ranks is None else calendar_behind(times, ranks, calendar),
             origin=origin,
+            **in_step(findings, warnings),
         )
         self._check_cells()
 

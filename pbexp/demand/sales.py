@@ -11,6 +11,8 @@ from pbexp.common.errors import InputError, counted, listing
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.complete import complete_periods
 from pbexp.demand.history import History
+from pbexp.demand.told import UNTOLD, in_step
+from pbexp.findings import Finding
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,9 +44,10 @@ class Sales:
     for a unit than the smaller ones.
 
     `costs` holds each item's latest cost, and makes the objective profit. `zones` names each store's price list.
-    `omitted` names the file's other items, where only some were picked.
+    `omitted` names the file's other items, where only some were picked. `findings` say what was assumed or left out,
+    and `warnings` are those of them that ask for attention, in words.
 
-    The last three serve `history`. `literal` is the file read without what was assumed about its stores and periods,
+    Three fields serve `history`. `literal` is the file read without what was assumed about its stores and periods,
     or why it cannot be read so. `empty` counts the stores' periods that the file lists without any entry, and
     `remedy` says what to do if too few periods are complete.
     """
@@ -65,11 +68,15 @@ class Sales:
     controls: Mapping[str, Control] = field(default_factory=dict)
     instruments: Mapping[str, Floats] = field(default_factory=dict)
     zones: tuple[str, ...] | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = UNTOLD
     omitted: tuple[str, ...] = ()
     literal: "Sales | str | None" = None
     empty: int = 0
     remedy: str = ""
+    findings: tuple[Finding, ...] = ()
+
+    def __post_init__(self) -> None:
+        vars(self).update(in_step(self.findings, self.warnings))
 
     def __len__(self) -> int:
         return len(self.price)
@@ -90,8 +97,8 @@ class Sales:
         """The sales behind a history: all that its file says, unless more than its costs was changed since."""
         origin = history.origin
         if origin and origin.items == history.items and _same_numbers(made := origin.history(), history):
-            added = [warning for warning in history.warnings if warning not in made.warnings]
-            return replace(origin, costs=history.costs, warnings=(*origin.warnings, *added))
+            added = [finding for finding in history.findings if finding not in made.findings]
+            return replace(origin, costs=history.costs, findings=(*origin.findings, *added))
         stores = np.zeros(history.n, dtype=np.int64) if history.stores is None else history.stores
         rows = np.lexsort((stores, history.timeline))
         return cls(
@@ -104,7 +111,7 @@ class Sales:
             price=history.prices[rows].ravel(),
             units=history.units[rows].ravel(),
             costs=history.costs,
-            warnings=history.warnings,
+            findings=history.findings,
         )
 
     def during(self, start: int, stop: int) -> "Sales":
@@ -131,7 +138,7 @@ class Sales:
         sales = self.literal if literal and self.literal is not None else self
         if isinstance(sales, str):
             raise InputError(sales)
-        prices, units, periods, stores, warnings = complete_periods(sales)
+        prices, units, periods, stores, gaps = complete_periods(sales)
         used, times = np.unique(periods, return_inverse=True)
         return History(
             prices,
@@ -140,7 +147,7 @@ class Sales:
             costs=self.costs if sales.items == self.items else sales.costs,
             times=times,
             stores=None if sales.stores == ("",) else stores,
-            warnings=(*sales.warnings, *warnings),
+            findings=(*sales.findings, *gaps),
             calendar=sales.calendar.take(used),
             origin=self if literal or self.literal is None else replace(self, literal=None),
         )

@@ -8,7 +8,8 @@
 | `{--by}`, `{--every week}` | that option, as the reader would type it |
 | `{pbexp trial}` | that command, likewise |
 | `{count:#store}` | 1 store, or 2 stores |
-| any other tuple or list | its first few entries, quoted |
+| `{others:? and # more}` | that text with the count for its #, or nothing if the count is 0 |
+| any other tuple or list | its first few entries, quoted; `{columns:10}` shows ten |
 """
 
 from collections.abc import Mapping, Sequence
@@ -36,7 +37,11 @@ class _Wording(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if format_spec.startswith("#"):
             return counted(value, format_spec.removeprefix("#"))
-        return listing(value) if isinstance(value, tuple | list) else format(value, format_spec)
+        if format_spec.startswith("?"):
+            return format_spec.removeprefix("?").replace("#", f"{value:,}") if value else ""
+        if isinstance(value, tuple | list):
+            return listing(value, int(format_spec)) if format_spec else listing(value)
+        return format(value, format_spec)
 
 
 def filled(template: str, fields: Mapping[str, Any]) -> str:

@@ -7,13 +7,14 @@ from dataclasses import astuple, dataclass, field
 import numpy as np
 
 from pbexp.advice.rules.values import ItemLimits as ItemLimits
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
-from pbexp.common.progress import log
 from pbexp.reading.cells import read_cells, settle_numbers, without_percent
 from pbexp.reading.formats.source import Source, load_table
 from pbexp.reading.labels import matching
 from pbexp.reading.limit_cells import Cell, row_limits
 from pbexp.reading.names import LIMITS, is_total, limits_role, usual_names
+from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.rows import data_rows, refuse_blank_labels
 from pbexp.reading.table import Column, Table
@@ -48,11 +49,11 @@ def read_limits(source: Source, options: ReadOptions) -> Limits:
         table = load_table(source, ReadOptions(encoding=options.encoding), limits_role)
         return _limits_in(table, options)
     except InputError as error:
-        raise InputError(f"--limits: {error}") from None
+        raise InputError(f"{option('limits')}: {error}") from None
 
 
 def _limits_in(table: Table, options: ReadOptions) -> Limits:
-    item = table.column(options.item, "--item") if options.item and table.has(options.item) else _column(table, "item")
+    item = table.column(options.item, "item") if options.item and table.has(options.item) else _column(table, "item")
     columns = {role: column for role in LIMITS if (column := _column(table, role))}
     if item is None or not columns:
         raise InputError(f"The columns are {listing(table.names, 15)}. Name them item, {', '.join(LIMITS)}, as needed.")
@@ -83,9 +84,9 @@ def _limits_in(table: Table, options: ReadOptions) -> Limits:
 
 def _group_column(table: Table, by: str) -> Column | None:
     if table.has(by):
-        return table.column(by, "--by")
+        return table.column(by, "by")
     if likely := usual_names("store", table.names):
-        raise InputError(f"Column {likely[0]!r} is not that of --by. Name it {by!r}, or delete it.")
+        raise InputError(f"Column {likely[0]!r} is not that of {option('by')}. Name it {by!r}, or delete it.")
     return None
 
 
@@ -95,7 +96,7 @@ def _column(table: Table, role: str) -> Column | None:
         found = [name for name in found if name.casefold() == role] or found
     if len(set(found)) > 1:
         raise InputError(f"The {role} could be in any of {listing(found)}. Name the right one {role!r}.")
-    return table.column(found[0], "--limits") if found else None
+    return table.column(found[0], "limits") if found else None
 
 
 def _mind_other_columns(table: Table, used: list[Column | None], complete: bool) -> None:
@@ -107,7 +108,7 @@ def _mind_other_columns(table: Table, used: list[Column | None], complete: bool)
                 f"Column {column.name!r} is not understood. Name it one of {', '.join(LIMITS)}, or delete it."
             )
     if others:
-        log.warning("--limits: did not use %s.", listing(column.name for column in others))
+        note("limits_unused", columns=[column.name for column in others])
 
 
 def _without_totals(limits: dict[str, ItemLimits]) -> dict[str, ItemLimits]:
@@ -117,6 +118,6 @@ def _without_totals(limits: dict[str, ItemLimits]) -> dict[str, ItemLimits]:
     numbers = np.nan_to_num(np.array([astuple(item) for item in limits.values()], dtype=float))
     stated = numbers[-1] > 0
     if stated.any() and np.allclose(numbers[:-1].sum(axis=0)[stated], numbers[-1][stated]):
-        log.info(f"Skipped {last!r}, which adds up the other items' limits.")
+        note("total_of_limits", name=last)
         del limits[last]
     return limits

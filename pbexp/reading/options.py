@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import TypeAlias
 
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
 
 _CHOICES = {
@@ -57,14 +58,20 @@ class ReadOptions:
             elif field.name not in ("items", "daily", "no_controls") and value is not field.default:
                 _check_text(field.name, value)
         if self.revenue and self.price and self.units:
-            raise InputError("--revenue stands in for the price or for the units. Leave out one of the three.")
+            raise InputError(
+                f"{option('revenue')} stands in for the price or for the units. Leave out one of the three."
+            )
         if self.daily:
             if self.every not in (None, "day"):
-                raise InputError(f"--daily is --every day. Leave out either it or --every {self.every}.")
+                raise InputError(
+                    f"{option('daily', True)} means every day. Leave out either it or {option('every', self.every)}."
+                )
             vars(self).update(every="day")
         if self.every:
             if self.duplicates == "drop":
-                raise InputError(f"{self.every_flag} adds up a {self.every}'s rows. Leave out --duplicates drop.")
+                raise InputError(
+                    f"{self.every_as_given} adds up a {self.every}'s rows. Leave out {option('duplicates', 'drop')}."
+                )
             vars(self).update(duplicates="sum")
         if self.items is not None:
             vars(self).update(items=_item_names(self.items))
@@ -74,40 +81,40 @@ class ReadOptions:
             _check_encoding(self.encoding)
 
     @property
-    def every_flag(self) -> str:
+    def every_as_given(self) -> str:
         """`every` as the user wrote it."""
-        return "--daily" if self.daily else f"--every {self.every}"
+        return option("daily", True) if self.daily else option("every", self.every)
 
-    def names(self, option: str) -> tuple[str, ...]:
+    def names(self, keyword: str) -> tuple[str, ...]:
         """The columns or patterns that an option gives: none, one or several."""
-        given = getattr(self, option)
+        given = getattr(self, keyword)
         if given is None:
             return ()
         return tuple(given) if hasattr(given, "__iter__") and not isinstance(given, str) else (given,)
 
 
 def _check_text(name: str, value: object) -> None:
-    flag = "--" + name.replace("_", "-")
+    flag = option(name)
     if name in _CHOICES and value not in _CHOICES[name]:
         raise InputError(f"{flag} cannot be {value!r}. Choose from {listing(_CHOICES[name])}.")
     if not isinstance(value, str) or not value:
         raise InputError(f"{flag} cannot be {value!r}. Give it one text, or leave it out.")
     if name in _PATTERNS and value.count("*") > 1:
-        raise InputError(f"{flag} {value!r} has more than one *. Use one, where the item's name stands.")
+        raise InputError(f"{option(name, value)} has more than one *. Use one, where the item's name stands.")
 
 
 def _item_names(items: Sequence[str]) -> tuple[str, ...]:
     if isinstance(items, str) or not hasattr(items, "__iter__"):
         raise InputError(f"items must be a list of names, such as {str(items).split(',')}.")
     if not (names := tuple(str(name) for name in items if str(name).strip())):
-        raise InputError("--items names no item. Name at least one, or leave it out.")
+        raise InputError(f"{option('items')} names no item. Name at least one, or leave it out.")
     return names
 
 
 def _separator(given: str) -> str:
     separator = _SEPARATOR_NAMES.get(given.lower(), given)
     if len(separator) != 1 or not separator.isascii() or separator.isalnum() or separator in '"\r\n\0':
-        raise InputError(f"--separator cannot be {given!r}. Give one character, such as ';', or 'tab'.")
+        raise InputError(f"{option('separator')} cannot be {given!r}. Give one character, such as ';', or 'tab'.")
     return separator
 
 
@@ -116,5 +123,5 @@ def _check_encoding(encoding: str) -> None:
         "a".encode(encoding)
     except (LookupError, ValueError):
         raise InputError(
-            f"--encoding {encoding!r} is not known. Use a name such as utf-8, cp1252, cp1251, gbk or cp932."
+            f"{option('encoding', encoding)} is not known. Use a name such as utf-8, cp1252, cp1251, gbk or cp932."
         ) from None

@@ -14,11 +14,13 @@ from pbexp.demand.history import History
 from pbexp.demand.labelled import per_item
 from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Sales
+from pbexp.findings import Finding
 from pbexp.reading.columns import find_layout, find_plan_layout
 from pbexp.reading.formats.source import Source, load_table
 from pbexp.reading.groups import LazyGroups
 from pbexp.reading.limits import Limits
 from pbexp.reading.names import sales_roles
+from pbexp.reading.notes import taking_notes
 from pbexp.reading.options import Names, ReadOptions
 from pbexp.reading.remedy import completed
 from pbexp.reading.rows import assemble, assemble_plan, read_ledger
@@ -75,11 +77,10 @@ def read_sales(
         date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/2024 that the column does not settle.
 
     Returns:
-        The sales, whose `warnings` say what was assumed or left out.
+        The sales, whose `findings` say what was assumed or left out.
 
     Raises:
-        InputError: Naming the cause and the remedy, with each argument spelled as its command-line flag.
-            In place of --by, pass each part of a DataFrame's `groupby`.
+        InputError: Naming the cause and the remedy.
     """
     return _read_one(**locals())
 
@@ -114,14 +115,15 @@ def read_groups(source: Source, options: ReadOptions, limits: Limits) -> Mapping
     A group with a fault of its own has the error in place of its sales. Faults of the whole file raise.
     An item that has a cost in `limits` needs none in the sales.
     """
-    table = load_table(source, options, sales_roles(options))
-    try:
-        return _groups(table, options, limits)
-    except NeedsOptions as error:
-        raise completed(error, options, partial(_try, table, limits=limits)) from None
-    finally:
-        del table
-        pa.default_memory_pool().release_unused()  # or Arrow keeps the table's memory throughout the analysis
+    with taking_notes() as notes:
+        table = load_table(source, options, sales_roles(options))
+        try:
+            return _groups(table, options, limits, notes)
+        except NeedsOptions as error:
+            raise completed(error, options, partial(_try, table, limits=limits)) from None
+        finally:
+            del table
+            pa.default_memory_pool().release_unused()  # or Arrow keeps the table's memory throughout the analysis
 
 
 def read_plan(source: Source, sales: Sales, options: ReadOptions | None = None, group: str | None = None) -> Plan:
@@ -158,8 +160,10 @@ def _try(table: Table, options: ReadOptions, limits: Limits) -> None:
         assemble(ledger, np.arange(len(ledger.rows)), lambda item: limits.of(item).cost)
 
 
-def _groups(table: Table, options: ReadOptions, limits: Limits) -> Mapping[str, Sales | InputError]:
-    ledger = read_ledger(table, find_layout(table, options), options)
+def _groups(
+    table: Table, options: ReadOptions, limits: Limits, notes: list[Finding]
+) -> Mapping[str, Sales | InputError]:
+    ledger = replace(read_ledger(table, find_layout(table, options), options), findings=tuple(notes))
 
     def sales(positions: Ints, own: Limits) -> Sales:
         return assemble(ledger, positions, lambda item: own.of(item).cost)

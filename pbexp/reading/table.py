@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pbexp.common.arrays import Bools, Ints
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, suggestion
 from pbexp.reading.labels import Labels, tidy
 
@@ -147,13 +148,13 @@ class Table:
         """Whether a column has this name, in any letter case."""
         return tidy(name).casefold() in self._by_folded_name
 
-    def column(self, name: str, flag: str) -> Column:
+    def column(self, name: str, keyword: str) -> Column:
         """The one column with this name, in this letter case or else in any."""
         name = tidy(name)
         alike = self._by_folded_name.get(name.casefold(), [])
         found = [column for column in alike if column.name == name] or alike
         if not found:
-            raise InputError(f"There is no column {name!r} for {flag}. {suggestion(name, self.names)}")
+            raise InputError(f"There is no column {name!r} for {option(keyword)}. {suggestion(name, self.names)}")
         if len(found) > 1:
             raise InputError(f"{len(found)} columns are named {name!r}. Rename or delete all but one.")
         return found[0]

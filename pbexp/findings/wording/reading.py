@@ -1,5 +1,91 @@
 """Findings about a file as it is read."""
 
-WARNINGS = {"given": "{text}"}  # a warning that a program put into its own History or Sales
+_REPEATS = "{count:#period} with an item more than once (the first is {first})"
+_ABSENT = "{count:#time}, an item has no row in a period"
+_AS_UNIT_PRICE = "{column!r} was read as the price of one unit"
 
-NOTES: dict[str, str] = {}
+WARNINGS = {
+    "given": "{text}",  # a warning that a program put into its own History or Sales
+    # Columns
+    "unpaired_columns": "Left out {columns}: an item needs both a price and a units column.",
+    "dates_unused": (
+        "The rows were taken in the order of the file. If {column!r} gives their dates, name it with {--period}."
+    ),
+    "no_item_column": "No column of items was found, so every row was read as one item. If there is one, add {--item}.",
+    "price_named_as_money": _AS_UNIT_PRICE + ". If it is the money for all, use {--revenue} instead.",
+    "price_grows_with_units": (
+        _AS_UNIT_PRICE + ", but grows in proportion to the units. If it is the money for all, name it with {--revenue} "
+        "instead."
+    ),
+    "units_like_money": (
+        "{column!r} was read as units sold, but is always a whole multiple of the price. If it is money, name it with "
+        "{--revenue} instead."
+    ),
+    "other_price": (
+        "Prices were read from {price!r}, and {column!r} was not used. If that is what customers paid, fill in any "
+        "blanks in it and name it with {--price}."
+    ),
+    "year_unused": "{column!r} was not taken for the periods' year. If it is, name that column 'year'.",
+    "limits_unused": "{--limits}: did not use {columns}.",
+    # Cells
+    "date_order": (
+        "{cell} can be read as more than one date. Add {--date-order} with one of {orders} to say which; until then, "
+        "only the order of the dates is used."
+    ),
+    "odd_cells": "{count:#cell} of {column!r} had no number and counted as blank; the first is {text!r} in row {row}.",
+    "faulty_cells": "{cell}, where {needed} is needed{others:? (# more like it)}. Such cells were left out.",
+    "idle_cells": (
+        "Item {item!r} has 0 units and no price in row {row}{others:? (# more like it)}, which was taken as blank. If "
+        "it was on sale, fill in its price."
+    ),
+    # Rows
+    "short_rows": (
+        "Row {row}{others:? (and # more)} has fewer cells than the header. The missing cells were taken to be the last "
+        "ones: check that no other is lost."
+    ),
+    "unlabelled_rows": "Left out {count:#row} with no {column!r} (first: row {row}).",
+    "item_without_sales": "Left out {items}, for which no period has a price and units.",
+    "total_left_out": "Left out {name!r}, whose units add up the other {kind}s'.",
+    "total_pooled": "{column} {name!r} was pooled with the others. If it adds them up, delete its rows.",
+    "total_added": "Rows with {name!r} in {column!r} were added to the others. If they are totals, delete them.",
+    "repeats_added": "In " + _REPEATS + ", units were added at their volume-weighted price.",
+    "repeats_dropped": "Left out " + _REPEATS + ".",
+    "rare_repeats": "Left out " + _REPEATS + ". To add up such rows instead, use {remedy}.",
+    "times_of_day": "The periods are times of day, as on receipts. Add {remedy} to add up each day's sales.",
+    "part_period_left_out": "Left out the {unit} from {periods}, which the file covers only in part.",
+    "absent_as_zero": (
+        _ABSENT + " while the shop was open. It was taken to have sold 0 at the standing price; if it was not on sale, "
+        "add {remedy}."
+    ),
+    "absent_as_gap": (
+        _ABSENT + " between its first and its last. That was taken for a gap, when it was not on sale; if it sold "
+        "nothing, add {remedy}."
+    ),
+    "incomplete_periods": "Left out {count:,} of {total:,} periods for lack of an item: mostly {culprits}.",
+}
+
+NOTES = {
+    # Formats
+    "sheet": "Read sheet {sheet!r}.",
+    "header_row": "The header is in row {row}; the rows above it were skipped.",
+    "mixed_encoding": "The text is UTF-8 with some bytes of cp1252.",
+    "encoding": "The text is not UTF-8. It reads {example}; if that is wrong, add {--encoding}.",
+    # Columns
+    "columns": "Columns: {roles}.",
+    "further_columns": "Also read: {roles}.",
+    "unused_columns": "Not used: {columns:10}.",
+    "unused_in_plan": "Not used in the plan: {columns:10}.",
+    "cost_unused": "For profit instead of revenue, add {remedy}.",
+    "same_items": "Columns {columns} name the same items; took {column!r}.",
+    # Cells
+    "decimal_mark": "Read {text!r} in column {column!r} as {value:g}; if that is wrong, add {--decimal}.",
+    "no_dates": "There are no dates, so the rows are taken to be in order of time.",
+    "unordered_periods": "The periods in column {column!r} have no evident order, so they keep that of the file.",
+    "spellings_joined": "Item names that differ only in letter case or a full stop were taken for one item.",
+    "filled_down": "Blank cells in column {column!r} were taken to repeat the one above.",
+    # Rows
+    "skipped_rows": "Skipped row {row}{others:? and # more}: {what}.",
+    "total_of_limits": "Skipped {name!r}, which adds up the other items' limits.",
+    "receipts": "The rows are taken for receipts, and added up by day.",
+    "plan_store": "The plan's store {name!r} was taken for the shop of the sales.",
+}

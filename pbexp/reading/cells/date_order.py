@@ -6,10 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from pbexp.common.arrays import Ints
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
-from pbexp.common.progress import log
 from pbexp.reading.cells.calendars import Parts, parts_of_dates
 from pbexp.reading.cells.dates import WrittenDate, parse_dates
+from pbexp.reading.notes import note
 
 
 def read_dates(names: list[str], date_order: str | None, cell: Callable[[str], str]) -> tuple[Ints, Parts] | None:
@@ -31,7 +32,7 @@ def read_dates(names: list[str], date_order: str | None, cell: Callable[[str], s
         stray = names[moments[nearest].index(None)]
         raise InputError(
             f"{cell(stray)} is not a date in the order {dates[stray].order or nearest}. "
-            "Correct it, or give the right order with --date-order."
+            f"Correct it, or give the right order with {option('date_order')}."
         )
     fits = _fewest_years(fits, list(dates.values()))
     first, *others = (np.unique(np.array(moments[order]), return_inverse=True)[1] for order in fits)
@@ -39,13 +40,12 @@ def read_dates(names: list[str], date_order: str | None, cell: Callable[[str], s
     unclear = next((name for name, written in dates.items() if len(set(map(written.moment, fits))) > 1), None)
     if unclear is None:
         return first, readings[0]
-    flags = " or ".join(f"--date-order {order}" for order in fits)
-    doubt = f"{cell(unclear)} can be read as more than one date. Add {flags} to say which"
     if any((ranks != first).any() for ranks in others):
-        raise InputError(f"{doubt}.")
+        ways = " or ".join(option("date_order", order) for order in fits)
+        raise InputError(f"{cell(unclear)} can be read as more than one date. Add {ways} to say which.")
     even = [parts for parts in readings if _is_evenly_spaced(parts)]
     if len(even) != 1:
-        log.warning(f"{doubt}; until then, only the order of the dates is used.")
+        note("date_order", cell=cell(unclear), orders=fits)
     return first, even[0] if len(even) == 1 else {}
 
 

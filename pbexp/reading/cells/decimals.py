@@ -5,9 +5,10 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
-from pbexp.common.progress import log
 from pbexp.reading.cells.numbers import Readings, read_cells
+from pbexp.reading.notes import note
 from pbexp.reading.table import Column, Table
 
 
@@ -27,13 +28,10 @@ def settle_numbers(
             if mark is None:
                 raise InputError(
                     f"{text!r} in {table.place(row, column)} is {reading.point[row]:g} with a decimal point "
-                    f"and {reading.comma[row]:g} with a decimal comma. Add --decimal . or --decimal , to say "
-                    "which."
+                    f"and {reading.comma[row]:g} with a decimal comma. "
+                    f"Add {option('decimal', '.')} or {option('decimal', ',')} to say which."
                 )
-            log.info(
-                f"Read {text!r} in column {column.name!r} as {reading.values(mark)[row]:g}; "
-                "if that is wrong, add --decimal."
-            )
+            note("decimal_mark", text=text, column=column.name, value=float(reading.values(mark)[row]))
         values[column] = reading.values(mark)
     return values
 

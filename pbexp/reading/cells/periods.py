@@ -12,13 +12,13 @@ import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
 from pbexp.common.arrays import Ints
-from pbexp.common.progress import log
 from pbexp.demand.calendar import Calendar
 from pbexp.reading.cells.calendars import DAY, Parts, calendar_of, parts_of_label, parts_of_numbers
 from pbexp.reading.cells.date_order import read_dates
 from pbexp.reading.cells.dates import without_clock
 from pbexp.reading.labels import combine
 from pbexp.reading.names import hinted_time_unit, time_unit
+from pbexp.reading.notes import note
 from pbexp.reading.table import Column, Table
 
 _GROUPED = r"\d{1,3}([,. ]\d{3})*"
@@ -64,7 +64,7 @@ def _read_times(table: Table, column: Column, rows: Ints, date_order: str | None
         or _fractions(names, unit)
     )
     if times is None:
-        log.info(f"The periods in column {column.name!r} have no evident order, so they keep that of the file.")
+        note("unordered_periods", column=column.name)
         times = np.arange(len(names)), {"day": np.arange(1, len(names) + 1, dtype=np.float64)} if unit == "day" else {}
     return labels.codes, times
 

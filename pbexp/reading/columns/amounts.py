@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from pbexp.common.arrays import Floats
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, NeedsOptions, listing
 from pbexp.reading.cells import read_cells
 from pbexp.reading.names import hinted_names, is_usual, time_unit, usual_names, words
@@ -21,8 +22,8 @@ def amount_column(role: str, table: Table, options: ReadOptions) -> Column:
     """The column of the "price" or the "units": the one given, or the only one with a usual name."""
     found = [given] if (given := getattr(options, role)) else list(dict.fromkeys(usual_names(role, table.names)))
     if len(found) == 1:
-        return table.column(found[0], f"--{role}")
-    taken = {name.casefold() for option in vars(options) if option != "items" for name in _texts(options, option)}
+        return table.column(found[0], role)
+    taken = {name.casefold() for each in vars(options) if each != "items" for name in _texts(options, each)}
     free = {column.name: column for column in table.columns if column.name and column.name.casefold() not in taken}
     hinted = found or hinted_names(role, list(free))
     likely = [name for name in hinted if name in found or _could_be(role, free[name])]
@@ -32,8 +33,8 @@ def amount_column(role: str, table: Table, options: ReadOptions) -> Column:
     message = (
         f"It is not clear which column holds {_WHAT[role]}: "
         + (f"perhaps {listing(likely)}" if likely else f"the columns are {listing(table.names, 15)}")
-        + f". Name it with --{role}, or give a pattern such as '{role}_*' if each item has its own column."
-        + (f" If {money[0]!r} is the money taken, add --revenue {money[0]!r} instead." if money else "")
+        + f". Name it with {option(role)}, or give a pattern such as '{role}_*' if each item has its own column."
+        + (f" If {money[0]!r} is the money taken, add {option('revenue', money[0])} instead." if money else "")
     )
     raise NeedsOptions(message, _guess(role, likely, money, free))
 
@@ -47,8 +48,8 @@ def refuse_logarithms(role: str, column: Column) -> None:
         )
 
 
-def _texts(options: ReadOptions, option: str) -> list[str]:
-    return [name for name in options.names(option) if isinstance(name, str)]
+def _texts(options: ReadOptions, keyword: str) -> list[str]:
+    return [name for name in options.names(keyword) if isinstance(name, str)]
 
 
 def _sample(column: Column) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
 from pbexp.reading.columns import keys, wide
 from pbexp.reading.columns.layout import Layout
@@ -43,16 +44,15 @@ def find_extras(table: Table, layout: Layout, options: ReadOptions, dated: bool)
 
 def named_extra(table: Table, items: list[str] | None, role: str, text: str) -> Extra:
     """The column with this name, or those that this pattern matches."""
-    flag = f"--{role}"
     if items is None or "*" not in text or table.has(text):
-        column = table.column(text, flag)
+        column = table.column(text, role)
         if role == "stock" and usual_names("sold out", [column.name]):
             role = "sold out"
         return Extra("weekday" if role == "control" and keys.is_weekday(column) else role, column.name, [column], True)
-    names = wide.family_for(items, wide.family_of(text, table.names, flag))
+    names = wide.family_for(items, wide.family_of(text, table.names, role))
     if not any(names):
-        raise InputError(f"{flag} {text!r} matches no column for {listing(items)}. Check the pattern.")
-    return Extra(role, text, [table.column(name, flag) if name else None for name in names], True)
+        raise InputError(f"{option(role, text)} matches no column for {listing(items)}. Check the pattern.")
+    return Extra(role, text, [table.column(name, role) if name else None for name in names], True)
 
 
 def _check_role(extra: Extra, layout: Layout, others: Collection[Extra]) -> None:

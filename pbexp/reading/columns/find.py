@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
-from pbexp.common.progress import log
 from pbexp.reading.cells import readings_of
 from pbexp.reading.columns import keys, wide
 from pbexp.reading.columns.amounts import amount_column, refuse_logarithms
 from pbexp.reading.columns.layout import Layout, describe
 from pbexp.reading.columns.paired import wide_layout
 from pbexp.reading.names import usual_names
+from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import Table
 
@@ -33,7 +34,7 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
     for role, columns in (("period", layout.periods), ("stores", layout.stores)):
         if columns:
             parts.append(f"{role} " + " and ".join(repr(column.name) for column in columns))
-    log.info(f"Columns: {', '.join(parts)}.")
+    note("columns", roles=", ".join(parts))
     return layout
 
 
@@ -44,10 +45,10 @@ def _plain_layout(table: Table, options: ReadOptions) -> Layout:
 def _revenue_layout(table: Table, revenue: str, options: ReadOptions) -> Layout:
     """Revenue stands in for the price where the file has units, and else for the units."""
     if "*" in revenue and not table.has(revenue):
-        wide.family_of(revenue, table.names, "--revenue")
+        wide.family_of(revenue, table.names, "revenue")
         has_units = bool(wide.usual_families("units", table.names))
     else:
-        others = [name for name in table.names if name != table.column(revenue, "--revenue").name]
+        others = [name for name in table.names if name != table.column(revenue, "revenue").name]
         has_units = bool(usual_names("units", others) or not usual_names("price", others))
     if options.units or (has_units and not options.price):
         layout = _plain_layout(table, replace(options, revenue=None, price=revenue))
@@ -57,18 +58,18 @@ def _revenue_layout(table: Table, revenue: str, options: ReadOptions) -> Layout:
 
 
 def _long_layout(table: Table, options: ReadOptions) -> Layout:
-    costs = [table.column(options.cost, "--cost")] if options.cost else []
+    costs = [table.column(options.cost, "cost")] if options.cost else []
     price, units = (amount_column(role, table, options) for role in ("price", "units"))
     return Layout([price], [units], costs, describe(price.name, units.name, costs[0].name if costs else None))
 
 
 def _with_keys(table: Table, layout: Layout, options: ReadOptions) -> Layout:
     by, item, zone = (
-        table.column(name, f"--{flag}") if (name := getattr(options, flag)) else None for flag in ("by", "item", "zone")
+        table.column(name, flag) if (name := getattr(options, flag)) else None for flag in ("by", "item", "zone")
     )
-    named = keys.named_columns(table, options.names("period"), "--period")
+    named = keys.named_columns(table, options.names("period"), "period")
     periods = keys.time_columns(named) if named else []
-    stores = keys.named_columns(table, options.names("store"), "--store")
+    stores = keys.named_columns(table, options.names("store"), "store")
     stores += [column for column in named if column not in periods]
     taken = {by, item, zone, *named, *stores, *layout.amounts}
     controls = {name.casefold() for name in options.names("control")}
@@ -79,7 +80,9 @@ def _with_keys(table: Table, layout: Layout, options: ReadOptions) -> Layout:
     if layout.items is None:
         item = item or keys.item_column(table, free, rows) or (by if by and usual_names("item", [by.name]) else None)
         if options.items and not item:
-            raise InputError(f"--items needs a column of items, one of {listing(free, 15)}. Name it with --item.")
+            raise InputError(
+                f"{option('items')} needs a column of items, one of {listing(free, 15)}. Name it with {option('item')}."
+            )
     periods = periods or keys.period_columns(table, free, rows)
     dated = (
         None if periods else keys.dated_column(table, [name for name in free if not item or name != item.name], rows)
@@ -87,8 +90,5 @@ def _with_keys(table: Table, layout: Layout, options: ReadOptions) -> Layout:
     if dated and (layout.items is None or options.every or stores or keys.ascends(table, dated, rows)):
         periods = [dated]
     elif dated:
-        note = (
-            f"The rows were taken in the order of the file. If {dated.name!r} gives their dates, name it with --period."
-        )
-        layout = replace(layout, warnings=(*layout.warnings, note))
+        note("dates_unused", column=dated.name)
     return replace(layout, item=item, periods=tuple(periods), stores=tuple(dict.fromkeys(stores)), by=by, zone=zone)

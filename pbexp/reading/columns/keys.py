@@ -6,11 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from pbexp.common.arrays import Ints
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, NeedsOptions, listing, suggestion
-from pbexp.common.progress import log
 from pbexp.reading.cells import order_periods, parse_dates, without_clock
 from pbexp.reading.labels import count_distinct, matching, tidy
 from pbexp.reading.names import TIME_UNITS, hinted_time_unit, time_unit, usual_names, words
+from pbexp.reading.notes import note
 from pbexp.reading.table import Column, Table
 
 _CREATION = re.compile("creat|placed|order|purchase|sold")
@@ -21,7 +22,7 @@ _DAY_NAME = re.compile("(mon|tue|wed|thu|fri|sat|sun)[a-z]*", re.IGNORECASE)
 
 def item_column(table: Table, names: list[str], rows: Ints) -> Column | None:
     """The column of items among `names`. Of a code and a name for the same items, the name."""
-    found = [table.column(name, "--item") for name in usual_names("item", names)]
+    found = [table.column(name, "item") for name in usual_names("item", names)]
     if len(found) < 2:
         return found[0] if found else None
     for column in found:
@@ -32,7 +33,7 @@ def item_column(table: Table, names: list[str], rows: Ints) -> Column | None:
             "item", sorted(found, key=lambda each: (-count_distinct(each.labels.codes[rows]), _is_code(each)))
         )
     best = min(found, key=lambda column: (_is_code(column), column.name))
-    log.info(f"Columns {listing(column.name for column in found)} name the same items; took {best.name!r}.")
+    note("same_items", columns=[column.name for column in found], column=best.name)
     return best
 
 
@@ -40,7 +41,7 @@ def period_columns(table: Table, names: list[str], rows: Ints) -> list[Column]:
     """The fewest columns among `names` that tell periods apart: a date alone, but a week with its year."""
     usual = [name for name in names if time_unit(name)]
     likely = usual or [name for name in names if "date" in words(name).split()]
-    found = [table.column(name, "--period") for name in likely]
+    found = [table.column(name, "period") for name in likely]
     if all(is_weekday(column) for column in found):
         return []
     if len(found) < 2:
@@ -95,10 +96,10 @@ def ascends(table: Table, column: Column, rows: Ints) -> bool:
         return False
 
 
-def named_columns(table: Table, given: Sequence[str], flag: str) -> list[Column]:
+def named_columns(table: Table, given: Sequence[str], keyword: str) -> list[Column]:
     """The columns that an option lists, one by one or with commas."""
     names = [name for text in given for name in ([text] if table.has(text) else text.split(","))]
-    return list(dict.fromkeys(table.column(name, flag) for name in names))
+    return list(dict.fromkeys(table.column(name, keyword) for name in names))
 
 
 def pick_items(wanted: Sequence[str], known: Sequence[str]) -> set[str]:
@@ -106,7 +107,7 @@ def pick_items(wanted: Sequence[str], known: Sequence[str]) -> set[str]:
     picked = set()
     for name in map(tidy, wanted):
         if not (found := matching(name, known)):
-            raise InputError(f"--items names {name!r}, which is not in the file. {suggestion(name, known)}")
+            raise InputError(f"{option('items')} names {name!r}, which is not in the file. {suggestion(name, known)}")
         picked.update(found)
     return picked
 
@@ -140,5 +141,5 @@ def _unit(column: Column) -> str:
 
 def _unsure(role: str, found: list[Column]) -> InputError:
     names = [column.name for column in found]
-    message = f"The {role} could be in any of {listing(names)}. Say which, as in --{role} {names[0]!r}."
+    message = f"The {role} could be in any of {listing(names)}. Say which, as in {option(role, names[0])}."
     return NeedsOptions(message, {role: names[0]})

@@ -27,7 +27,6 @@ class Layout:
     by: Column | None = None
     zone: Column | None = None
     omitted: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
 
     @property
     def amounts(self) -> list[Column]:

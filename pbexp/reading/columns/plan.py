@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pbexp.common.errors import InputError, listing
-from pbexp.common.progress import log
 from pbexp.demand.sales import Sales
 from pbexp.reading.columns import keys, wide
 from pbexp.reading.columns.extras import Extra, named_extra
 from pbexp.reading.names import TIME_UNITS, time_unit, usual_names
+from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import Column, Table
 
@@ -50,14 +50,14 @@ def find_plan_layout(table: Table, sales: Sales, options: ReadOptions) -> PlanLa
     stores = [*_given(table, options, "store"), *(column for column in named if column not in periods)]
     stores = stores or _stores([column for column in free if column not in periods], sales)
     if unused := [column.name for column in free if column not in (*periods, *stores)]:
-        log.info(f"Not used in the plan: {listing(unused, 10)}.")
+        note("unused_in_plan", columns=unused)
     return PlanLayout(prices, items, item, periods, stores, by, controls)
 
 
 def _given(table: Table, options: ReadOptions, role: str) -> list[Column]:
     """The columns that an option names, if the plan has them all."""
     try:
-        return keys.named_columns(table, options.names(role), f"--{role}")
+        return keys.named_columns(table, options.names(role), role)
     except InputError:
         return []
 
@@ -66,16 +66,16 @@ def _prices(table: Table, options: ReadOptions, may_be_wide: bool) -> tuple[list
     if found := usual_names("price", table.names):
         if len(set(found)) > 1 and not table.has("price"):
             raise InputError(f"The price could be in any of {listing(found)}. Call the right one 'price'.")
-        return [table.column(found[0] if len(set(found)) == 1 else "price", "--price")], None
+        return [table.column(found[0] if len(set(found)) == 1 else "price", "price")], None
     families = wide.usual_families("price", table.names) if may_be_wide else []
     if may_be_wide and options.price and "*" in options.price and wide.matches_any(options.price, table.names):
-        families = [wide.family_of(options.price, table.names, "--price")]
+        families = [wide.family_of(options.price, table.names, "price")]
     if not families:
         raise InputError(
             f"None of the columns {listing(table.names, 15)} holds prices. Give it the columns item,price."
         )
     members = max(families, key=lambda family: len(family.members)).members.values()
-    return [table.column(name, "--price") for _, name in members], [item for item, _ in members]
+    return [table.column(name, "price") for _, name in members], [item for item, _ in members]
 
 
 def _control(table: Table, items: list[str] | None, name: str) -> Extra | None:
@@ -89,7 +89,7 @@ def _control(table: Table, items: list[str] | None, name: str) -> Extra | None:
 def _periods(table: Table, names: list[str]) -> list[Column]:
     """A date alone, or else all the columns of time: a plan is too short to show which of them are needed."""
     units = {name: TIME_UNITS.index(unit) for name in names if (unit := time_unit(name))}
-    found = [table.column(name, "--period") for name in sorted(units, key=units.__getitem__)]
+    found = [table.column(name, "period") for name in sorted(units, key=units.__getitem__)]
     if found and time_unit(found[0].name) == "date":
         return [found[0], *(column for column in found if time_unit(column.name) == "hour")]
     if not all(map(keys.is_weekday, found)):

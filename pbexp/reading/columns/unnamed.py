@@ -1,23 +1,25 @@
 """Columns that may name items, stores or periods, though their own names do not say so."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from pbexp.common.arrays import Ints
-from pbexp.common.errors import NeedsOptions, as_argument
+from pbexp.common.dialect import option
+from pbexp.common.errors import NeedsOptions
 from pbexp.reading.cells import read_cells
 from pbexp.reading.columns.layout import Layout
 from pbexp.reading.labels import combine, count_distinct
 from pbexp.reading.names import is_place
+from pbexp.reading.notes import note
 from pbexp.reading.table import Column
 
 _SAMPLE = 1000
 _KINDS = {"item": "items", "store": "shops", "period": "periods"}
 
 
-def about_missing_keys(layout: Layout, unused: Sequence[Column], rows: Ints, stores: Ints) -> Iterator[str]:
+def check_missing_keys(layout: Layout, unused: Sequence[Column], rows: Ints, stores: Ints) -> None:
     """Without a column of items, all rows are one item's. Without periods, no repeat would show that rows of
     different things were mixed, so a column that may tell them apart must be explained.
     """
@@ -26,17 +28,19 @@ def about_missing_keys(layout: Layout, unused: Sequence[Column], rows: Ints, sto
     labels = list(filter(_may_be_labels, unused))
     if layout.periods:
         if labels:
-            yield "No column of items was found, so every row was read as one item. If there is one, add --item."
+            note("no_item_column")
         return
     series = combine([stores, *(key.labels.codes[rows] for key in (layout.item, layout.by) if key)])
     roles = {column: role for column in labels if (role := _likely_role(column, layout, series, rows))}
     for column in sorted(roles, key=lambda column: roles[column] != "period")[:1]:
-        name, role = as_argument([column.name]), roles[column]
-        ways = [f"--{each} {name} if it names {_KINDS[each]}" for each in _KINDS if each != "item" or not layout.item]
+        name, role = column.name, roles[column]
+        ways = [
+            f"{option(each, name)} if it names {_KINDS[each]}" for each in _KINDS if each != "item" or not layout.item
+        ]
         guess = ",".join(each.name for each in (*(layout.stores if role == "store" else ()), column))
         raise NeedsOptions(
             f"No column gives the period, and it is not clear what {column.name!r} says about a row. "
-            f"Add {', '.join(ways)}, or --control {name} if it is something else that moves sales.",
+            f"Add {', '.join(ways)}, or {option('control', name)} if it is something else that moves sales.",
             {role: guess},
         )
 

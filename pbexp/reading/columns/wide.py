@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import TypeAlias
 
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, NeedsOptions, listing, suggestion
 from pbexp.reading.names import is_total, item_in, usual_names, without_note
 
@@ -23,16 +24,16 @@ class Family:
     members: Members
 
 
-def family_of(pattern: str, names: list[str], flag: str) -> Family:
+def family_of(pattern: str, names: list[str], keyword: str) -> Family:
     """The columns that match a pattern the user gave."""
     if "*" not in pattern:
         raise InputError(
-            f"{flag} {pattern!r} names one column, but the file has one for each item. "
-            f"Put a * where the item's name stands, as in {flag} '{flag[2:]}_*'."
+            f"{option(keyword, pattern)} names one column, but the file has one for each item. "
+            f"Put a * where the item's name stands, as in {option(keyword, keyword + '_*')}."
         )
     found = [(item, name) for name in names if (item := item_in(name, pattern))]
     if not found:
-        raise InputError(f"No column matches {flag} {pattern!r}. {suggestion(pattern, _patterns(names))}")
+        raise InputError(f"No column matches {option(keyword, pattern)}. {suggestion(pattern, _patterns(names))}")
     return _family(pattern, found)
 
 
@@ -64,13 +65,14 @@ def best_pair(prices: list[Family], units: list[Family]) -> tuple[Family, Family
     if not most:
         return None
     best = [pair for pair in pairs if len(shared_items(*pair)) == most]
-    for side, flag in enumerate(("--price", "--units")):
+    for side, keyword in enumerate(("price", "units")):
         rivals = {frozenset(name for _, name in pair[side].members.values()): pair[side] for pair in best}
         if len(rivals) > 1:
             patterns = [family.pattern for family in rivals.values()]
             raise NeedsOptions(
-                f"The {flag[2:]} columns could be any of {listing(patterns)}. Say which, as in {flag} {patterns[0]!r}.",
-                {flag[2:]: patterns[0]},
+                f"The {keyword} columns could be any of {listing(patterns)}. "
+                f"Say which, as in {option(keyword, patterns[0])}.",
+                {keyword: patterns[0]},
             )
     return min(best, key=lambda pair: sum(map(len, shared_items(*pair))))
 

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.reading.formats import quotes
 from pbexp.reading.formats.header import HEAD_ROWS, Header, RoleOf, find_header
@@ -42,7 +43,9 @@ def read_delimited(data: bytes, name: str, separator: str | None, role_of: RoleO
             data, dialect = tight, _best_dialect(tight, dialect.separator, role_of)
         quotes.refuse_open_quotes(data, dialect.separator)
     if len(dialect.header.names) < 2:
-        raise InputError(f"{name} has only one column. Give the character between its columns with --separator.")
+        raise InputError(
+            f"{name} has only one column. Give the character between its columns with {option('separator')}."
+        )
     lines = data.count(b"\n", dialect.offset)
     if b"\r" in data:
         lines = max(lines, data.count(b"\r", dialect.offset))

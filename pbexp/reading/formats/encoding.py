@@ -3,8 +3,9 @@
 import codecs
 import re
 
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
-from pbexp.common.progress import log
+from pbexp.reading.notes import note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -39,7 +40,7 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
         return _recode(data, name, encoding)
     text = data.decode(errors="surrogateescape")
     if _is_mostly_utf8(text):
-        log.info("The text is UTF-8 with some bytes of cp1252.")
+        note("mixed_encoding")
         return text.translate(_STRAY_BYTES).encode()
     return _recode(data, name, _guess_code_page(data, name))
 
@@ -93,9 +94,9 @@ def _guess_code_page(data: bytes, name: str) -> str:
     if not is_clear:
         raise InputError(
             f"{name} is not UTF-8, and its encoding is unclear: row {_row_at(data, data.index(example))} has "
-            f"{' or '.join(readings)}. Name the right one with --encoding, or save the file as CSV UTF-8."
+            f"{' or '.join(readings)}. Name the right one with {option('encoding')}, or save the file as CSV UTF-8."
         )
-    log.info(f"The text is not UTF-8. It reads {readings[0]}; if that is wrong, add --encoding.")
+    note("encoding", example=readings[0])
     return pages[0]
 
 
@@ -118,7 +119,7 @@ def _recode(data: bytes, name: str, encoding: str) -> bytes:
     except UnicodeError as error:
         raise InputError(
             f"Row {_row_at(data, getattr(error, 'start', 0))} of {name} is not valid {encoding}. "
-            "Name the right encoding with --encoding, or save the file as CSV UTF-8."
+            f"Name the right encoding with {option('encoding')}, or save the file as CSV UTF-8."
         ) from None
 
 

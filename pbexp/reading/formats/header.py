@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import TypeAlias
 
-from pbexp.common.progress import log
 from pbexp.reading.labels import tidy
+from pbexp.reading.notes import note
 
 RoleOf: TypeAlias = Callable[[str], str | None]  # a column's name -> "price", "item", ...
 
@@ -29,7 +29,7 @@ class Header:
     def announce(self) -> None:
         """Say where the header is, unless that goes without saying."""
         if self.start:
-            log.info(f"The header is in row {self.start + 1}; the rows above it were skipped.")
+            note("header_row", row=self.start + 1)
 
 
 def find_header(rows: Sequence[Sequence[str]], role_of: RoleOf) -> Header:

@@ -11,6 +11,7 @@ from typing import Any, Protocol, TypeAlias
 
 import pandas as pd
 
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.reading.formats.delimited import read_delimited
 from pbexp.reading.formats.encoding import to_utf8
@@ -54,7 +55,7 @@ def _table_in(content: bytes | Path, name: str, options: ReadOptions, role_of: R
 
         return read_workbook(content, name, options.sheet, role_of)
     if options.sheet is not None:
-        raise InputError(f"{name} is not a workbook, so it has no sheets. Leave out --sheet.")
+        raise InputError(f"{name} is not a workbook, so it has no sheets. Leave out {option('sheet')}.")
     if isinstance(content, Path) or content.startswith(_PARQUET):
         from pbexp.reading.formats.parquet import read_parquet
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
-from pbexp.common.errors import InputError, listing
+from pbexp.common.errors import InputError
 from pbexp.demand.history import check_size
 from pbexp.demand.sales import Control, Sales
+from pbexp.findings import Finding
 from pbexp.reading.columns import about_summed_totals
 from pbexp.reading.rows.costs import KnownCost, latest_costs
 from pbexp.reading.rows.duplicates import resolve_duplicates
@@ -57,7 +58,7 @@ def _assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
     return replace(
         _as_sales(ledger, final),
         costs=None if costs is None else costs[np.isin(items, _distinct(final.item))],
-        warnings=(
+        findings=(
             *_doubts(ledger, entries),
             *subtotals,
             *faults,
@@ -67,20 +68,21 @@ def _assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
         ),
         omitted=(*ledger.layout.omitted, *omitted),
         empty=len(np.setdiff1d(unknown.place, np.concatenate([final.place, dropped]))) if len(unknown) else 0,
-        remedy=RECEIPTS if RECEIPTS in ledger.places.warnings else "",
+        remedy=RECEIPTS.message if RECEIPTS in ledger.places.findings else "",
     )
 
 
-def _doubts(ledger: Ledger, entries: Entries) -> list[str]:
-    doubts = [*ledger.warnings, *ledger.places.warnings, *short_rows(ledger, entries), *pooled_totals(ledger, entries)]
+def _doubts(ledger: Ledger, entries: Entries) -> list[Finding]:
+    doubts = [*ledger.findings, *ledger.places.findings, *short_rows(ledger, entries), *pooled_totals(ledger, entries)]
+    doubts += [finding for each in ledger.extras for finding in each.findings]
     if ledger.places.duplicates == "sum":
         doubts += about_summed_totals(ledger.unused, np.unique(entries.row))
     return doubts
 
 
-def _unsold(ledger: Ledger, unknown: Entries, items: Ints) -> list[str]:
+def _unsold(ledger: Ledger, unknown: Entries, items: Ints) -> list[Finding]:
     names = [ledger.items[item] for item in np.setdiff1d(unknown.item, items)]
-    return [f"Left out {listing(names)}, for which no period has a price and units."] if names else []
+    return [Finding("item_without_sales", tuple(names))] if names else []
 
 
 def _distinct(codes: Ints) -> Ints:

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.reading.cells import readings_of
 from pbexp.reading.rows.entries import Entries
@@ -32,7 +33,8 @@ def _latest_cost(ledger: Ledger, entries: Entries, known_cost: KnownCost) -> flo
     if not len(given):
         raise InputError(
             f"Item {ledger.items[item]!r} has no cost in column {column.name!r}. "
-            "Fill in at least its latest cost, give it in --limits, or pick other items with --items."
+            f"Fill in at least its latest cost, give it in {option('limits')}, or pick other items with "
+            f"{option('items')}."
         )
     periods = given.place // len(ledger.places.stores.names)
     rows = given.row[periods == periods.max()]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.common.errors import counted
+from pbexp.findings import Finding
 from pbexp.reading.rows.entries import Entries, Key
 from pbexp.reading.rows.ledger import Ledger
 from pbexp.reading.rows.repeats import refusal
@@ -15,7 +15,7 @@ RECEIPTS: Key = ("receipts", "")  # how many rows an entry adds up
 _RARE = 0.01  # the share of periods that may be left out for their repeats, unasked
 
 
-def resolve_duplicates(ledger: Ledger, entries: Entries, categories: Collection[Key]) -> tuple[Entries, list[str]]:
+def resolve_duplicates(ledger: Ledger, entries: Entries, categories: Collection[Key]) -> tuple[Entries, list[Finding]]:
     """The entries in order of place and item, with each pair at most once, and a warning if that took any change."""
     if entries.are_in_order():
         return entries, []
@@ -30,15 +30,14 @@ def resolve_duplicates(ledger: Ledger, entries: Entries, categories: Collection[
     repeated = np.bincount(slot)[slot] > 1
     places = np.unique(entries.place[repeated])
     first = ledger.period_name(entries.row[repeated].min())
-    which = f"{counted(len(places), 'period')} with an item more than once (the first is {first})"
+    which = {"count": len(places), "first": first}
     if how == "sum":
-        warning = f"In {which}, units were added at their volume-weighted price."
-        return _summed(entries, slot, np.flatnonzero(starts), categories), [warning]
+        return _summed(entries, slot, np.flatnonzero(starts), categories), [Finding("repeats_added", figures=which)]
     kept = ~np.isin(entries.place, places)
     if how == "drop" and kept.any():
-        return entries.take(kept), [f"Left out {which}."]
+        return entries.take(kept), [Finding("repeats_dropped", figures=which)]
     if len(places) <= _RARE * len(np.unique(entries.place)):
-        return entries.take(kept), [f"Left out {which}. To add up such rows instead, use --duplicates sum."]
+        return entries.take(kept), [Finding("rare_repeats", figures=which, remedy={"duplicates": "sum"})]
     raise refusal(ledger, entries.take(repeated), slot[repeated], can_drop=bool(kept.any()))
 
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
-from pbexp.common.errors import InputError, counted
+from pbexp.common.dialect import option
+from pbexp.common.errors import InputError
+from pbexp.findings import Finding
 from pbexp.reading.cells import folded, readings_of, settle_numbers, with_commonest_spellings, without_percent
 from pbexp.reading.columns import Extra
 from pbexp.reading.labels import natural_key
@@ -27,7 +29,7 @@ class Values:
     extra: Extra
     columns: Sequence[Floats]
     levels: tuple[str, ...] | None = None
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     def at(self, rows: Ints, items: Ints) -> Floats:
         """The value of each of these entries."""
@@ -57,15 +59,10 @@ def read_extra(table: Table, extra: Extra, rows: Ints, price: Column, decimal: s
     odd = {column: rows[~(readings_of(column).numeric | readings_of(column).blank)[rows]] for column in columns}
     count = sum(map(len, odd.values()))
     numeric = sum(int(readings_of(column).numeric[rows].sum()) for column in columns)
-    levels, warnings = None, []
+    levels, findings = None, []
     if extra.role != "weekday" and count <= _FEW * numeric:
         values = {column: _numbers(table, column, rows, price, decimal, extra.role) for column in columns}
-        warnings = [
-            f"{counted(count, 'cell')} of {extra.name!r} had no number and counted as blank; the first is "
-            f"{column.text(odd[column][0])!r} in row {table.row_numbers[odd[column][0]]}."
-            for column in columns
-            if odd[column].size
-        ][:1]
+        findings = [_about_odd(table, extra, column, odd[column][0], count) for column in columns if odd[column].size]
     elif (written := {folded(name) for each in columns for name in each.labels.take(rows).names}) <= FLAGS.keys():
         values = {column: coded(column, FLAGS) for column in columns}
     elif all(name in _NOTHING or name.endswith("%") or name == "0" for name in written):
@@ -84,7 +81,14 @@ def read_extra(table: Table, extra: Extra, rows: Ints, price: Column, decimal: s
     if extra.role == "sold out":
         values = {column: np.where(flags > 0, 0.0, np.nan) for column, flags in values.items()}
     absent = np.full(len(table.row_numbers), 0.0 if extra.role == "control" else np.nan)
-    return Values(extra, [values[column] if column else absent for column in extra.columns], levels, tuple(warnings))
+    return Values(
+        extra, [values[column] if column else absent for column in extra.columns], levels, tuple(findings[:1])
+    )
+
+
+def _about_odd(table: Table, extra: Extra, column: Column, row: int, count: int) -> Finding:
+    figures = {"count": count, "column": extra.name, "text": column.text(row), "row": int(table.row_numbers[row])}
+    return Finding("odd_cells", figures=figures)
 
 
 def codes_of(levels: Sequence[str]) -> dict[str, float]:
@@ -114,7 +118,8 @@ def _levels(extra: Extra, columns: Sequence[Column], rows: Ints) -> tuple[str, .
     named = {folded(name): name for name in sorted(names, reverse=True) if folded(name) not in _NOTHING}
     if len(named) > MAX_LEVELS:
         raise InputError(
-            f"--control {extra.name!r} has {len(named):,} different texts, and a category may have {MAX_LEVELS}. "
+            f"{option('control', extra.name)} has {len(named):,} different texts, and a category may have "
+            f"{MAX_LEVELS}. "
             "Group them, or give numbers."
         )
     blank = any(folded(name) in _NOTHING for name in names)

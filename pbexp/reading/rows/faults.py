@@ -3,22 +3,27 @@
 import numpy as np
 
 from pbexp.common.arrays import Bools
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
+from pbexp.findings import Finding
 from pbexp.reading.cells import readings_of
 from pbexp.reading.rows.entries import Entries, are_few
 from pbexp.reading.rows.ledger import Ledger
 from pbexp.reading.table import Column
 
 
-def sound_entries(ledger: Ledger, entries: Entries) -> tuple[Bools, list[str]]:
+def sound_entries(ledger: Ledger, entries: Entries) -> tuple[Bools, list[Finding]]:
     """The entries that have a positive price and a number of units, and warnings about the others."""
     layout = ledger.layout
     # Where nothing was sold, an average price comes out as 0, blank or an error.
     idle = (entries.units == 0) & ~(entries.price > 0) & ~(entries.price < 0)
-    sound, warnings = ~entries.blank & ~idle, _about_idle(ledger, entries, idle)
+    sound, findings = ~entries.blank & ~idle, _about_idle(ledger, entries, idle)
     filled = int(sound.sum())
     if not filled:
-        raise InputError("No row has a price or units. Fill them in, or name other columns with --price and --units.")
+        raise InputError(
+            f"No row has a price or units. Fill them in, or name other columns with {option('price')} and "
+            f"{option('units')}."
+        )
     rules = [
         ("price", layout.prices, ~(entries.price > 0), "a positive number"),
         ("units", layout.units, np.isnan(entries.units), "a number (0 if none were sold)"),
@@ -31,39 +36,34 @@ def sound_entries(ledger: Ledger, entries: Entries) -> tuple[Bools, list[str]]:
     for what, columns, faulty, needed in rules:
         if (faulty := faulty & sound).any():
             first, others = int(np.argmax(faulty)), int(faulty.sum()) - 1
-            found = describe(ledger, what, columns, entries.item[first], entries.row[first])
-            found += f", where {needed} is needed{_more_like_it(others)}"
+            cell = describe(ledger, what, columns, entries.item[first], entries.row[first])
             if not are_few(int((faulty & ~free).sum()), filled):
+                more = f" ({others:,} more like it)" if others else ""
                 raise InputError(
-                    f"{found}. Correct it, or blank both the {rules[0][0]} and the {rules[1][0]} to leave it out."
+                    f"{cell}, where {needed} is needed{more}. Correct it, or blank both the {rules[0][0]} and the "
+                    f"{rules[1][0]} to leave it out."
                 )
-            warnings.append(f"{found}. {'They were' if others else 'It was'} left out.")
+            figures = {"cell": cell, "needed": needed, "others": others}
+            findings.append(Finding("faulty_cells", (ledger.items[entries.item[first]],), figures=figures))
             sound &= ~faulty
         _check_measures(ledger, entries, sound, columns)
-    return sound, warnings
+    return sound, findings
 
 
-def short_rows(ledger: Ledger, entries: Entries) -> list[str]:
+def short_rows(ledger: Ledger, entries: Entries) -> list[Finding]:
     """Some programs leave out a row's last cells when they are blank, but a lost cell looks the same."""
     table = ledger.table
     if table.short is None or not (rows := np.unique(entries.row[table.short[entries.row]])).size:
         return []
-    more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
-    return [
-        f"Row {table.row_numbers[rows[0]]}{more} has fewer cells than the header. The missing cells were "
-        "taken to be the last ones: check that no other is lost."
-    ]
+    return [Finding("short_rows", figures={"row": int(table.row_numbers[rows[0]]), "others": len(rows) - 1})]
 
 
-def _about_idle(ledger: Ledger, entries: Entries, idle: Bools) -> list[str]:
+def _about_idle(ledger: Ledger, entries: Entries, idle: Bools) -> list[Finding]:
     if not idle.any():
         return []
     first, others = int(np.argmax(idle)), int(idle.sum()) - 1
-    return [
-        f"Item {ledger.items[entries.item[first]]!r} has 0 units and no price in row "
-        f"{ledger.table.row_numbers[entries.row[first]]}{_more_like_it(others)}, which was taken as blank. "
-        "If it was on sale, fill in its price."
-    ]
+    item, row = ledger.items[entries.item[first]], int(ledger.table.row_numbers[entries.row[first]])
+    return [Finding("idle_cells", (item,), figures={"item": item, "row": row, "others": others})]
 
 
 def _check_measures(ledger: Ledger, entries: Entries, sound: Bools, columns: list[Column]) -> None:
@@ -81,10 +81,6 @@ def _check_measures(ledger: Ledger, entries: Entries, sound: Bools, columns: lis
                 f"{ledger.table.row_numbers[first]} but {column.text(row)!r} in "
                 f"{ledger.table.place(row, column)}. Convert them to one currency or unit."
             )
-
-
-def _more_like_it(others: int) -> str:
-    return f" ({others:,} more like it)" if others else ""
 
 
 def describe(ledger: Ledger, what: str, columns: list[Column], item: int, row: int) -> str:

@@ -5,29 +5,27 @@ from collections.abc import Sequence
 import numpy as np
 
 from pbexp.common.arrays import Bools, Ints
-from pbexp.common.errors import counted
-from pbexp.common.progress import log
 from pbexp.reading.cells import with_commonest_spellings
 from pbexp.reading.columns import Layout, pick_items
 from pbexp.reading.labels import Labels, count_distinct
 from pbexp.reading.names import is_usual
+from pbexp.reading.notes import note
 from pbexp.reading.rows.entries import are_few
 from pbexp.reading.rows.margins import refuse_blank_labels
 from pbexp.reading.table import Column, Table
 
 
-def labelled_rows(table: Table, keys: Sequence[Column], rows: Ints) -> tuple[Ints, list[str]]:
-    """The rows that have every label, and a warning about the few that have not. Many are refused."""
-    warnings = []
+def labelled_rows(table: Table, keys: Sequence[Column], rows: Ints) -> Ints:
+    """The rows that have every label. A few that have not are left out with a warning, and many refused."""
     for column in keys:
         blank = column.labels.where(lambda name: not name)[rows]
         if not are_few(int(blank.sum()), len(rows)):
             refuse_blank_labels(table, column, rows)
         if blank.any():
             first = table.row_numbers[rows[np.argmax(blank)]]
-            warnings.append(f"Left out {counted(blank.sum(), 'row')} with no {column.name!r} (first: row {first}).")
+            note("unlabelled_rows", count=int(blank.sum()), column=column.name, row=int(first))
             rows = rows[~blank]
-    return rows, warnings
+    return rows
 
 
 def item_labels(table: Table, layout: Layout, column: Column, rows: Ints) -> Labels:
@@ -42,7 +40,7 @@ def item_labels(table: Table, layout: Layout, column: Column, rows: Ints) -> Lab
     slots = [key.labels.codes[rows] for key in (*layout.keys, *shops) if key is not column]
     if layout.periods and count_distinct(*slots, joined.codes) < count_distinct(*slots, items.codes):
         return items.sorted()
-    log.info("Item names that differ only in letter case or a full stop were taken for one item.")
+    note("spellings_joined")
     return joined.sorted()
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.findings import Finding
 from pbexp.reading.cells import readings_of
 from pbexp.reading.columns import Layout
 from pbexp.reading.labels import count_distinct
@@ -35,7 +36,7 @@ class Ledger:
     zones: list[str] | None
     values: dict[Column, Floats]
     extras: Sequence[Values]
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...] = ()
     opened: dict[bool, Ints] = field(default_factory=dict, init=False)  # what `open_places` found for `one_shop`
 
     @cached_property

@@ -6,9 +6,9 @@ import numpy as np
 
 from pbexp.common.arrays import Bools, Ints
 from pbexp.common.errors import InputError
-from pbexp.common.progress import log
 from pbexp.reading.cells import Readings, is_measure
 from pbexp.reading.names import is_total
+from pbexp.reading.notes import note
 from pbexp.reading.table import Column, Table
 
 _FOOTER_ROWS = 30
@@ -32,8 +32,7 @@ def data_rows(
 
     def skip(rows: Bools | Ints | list[int], what: str) -> None:
         if (numbers := table.row_numbers[rows][keep[rows]]).size:
-            more = f" and {numbers.size - 1:,} more" if numbers.size > 1 else ""
-            log.info(f"Skipped row {numbers[0]}{more}: {what}.")
+            note("skipped_rows", row=int(numbers[0]), others=numbers.size - 1, what=what)
             keep[rows] = False
 
     unlabelled = [column.labels.where(lambda name: not name) for column in keys]

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from pbexp.common.arrays import Ints
-from pbexp.common.progress import log
 from pbexp.reading.columns import Layout
+from pbexp.reading.notes import note
 from pbexp.reading.table import Column, Table
 
 
@@ -32,7 +32,7 @@ def _filled_down(columns: Sequence[Column], keys: Sequence[Column], rows: Ints) 
     enclosing = [column for column in columns[: min(map(columns.index, gapped))] if _is_shown_once(column, rows)]
     filled = {column: _filled(column, rows) for column in (*enclosing, *gapped)}
     for column in filled:
-        log.info(f"Blank cells in column {column.name!r} were taken to repeat the one above.")
+        note("filled_down", column=column.name)
     return filled
 
 

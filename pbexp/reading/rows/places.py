@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from pbexp.common.arrays import Ints
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
-from pbexp.common.progress import log
 from pbexp.demand.calendar import Calendar
+from pbexp.findings import Finding
 from pbexp.reading.cells import order_periods, with_commonest_spellings
 from pbexp.reading.columns import Layout
 from pbexp.reading.labels import Labels, combine, count_distinct
 from pbexp.reading.names import is_usual, words
+from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.rows.receipts import RECEIPTS, added_up, are_receipts, are_single_sales, could_be_periods
 from pbexp.reading.table import Column, Table
@@ -36,7 +38,7 @@ class Places:
     duplicates: str
     receipts: bool = False
     missing: str | None = None
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 def place_rows(
@@ -49,9 +51,9 @@ def place_rows(
     places = _in_time(table, layout, rows, series, replace(options, every="day") if receipts else options)
     literal = None
     if receipts:
-        log.info("The rows are taken for receipts, and added up by day.")
+        note("receipts")
         if options.duplicates == "sum" or could_be_periods(layout, rows, items, series):
-            literal = replace(_in_time(table, layout, rows, series, options), missing="gap", warnings=(RECEIPTS,))
+            literal = replace(_in_time(table, layout, rows, series, options), missing="gap", findings=(RECEIPTS,))
     if layout.stores:
         return places, literal
     times = [places.periods + 1] if layout.periods else []
@@ -66,9 +68,9 @@ def place_rows(
 
 
 def _in_time(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints], options: ReadOptions) -> Places:
-    warnings: list[str] = []
+    findings: list[Finding] = []
     if options.every:
-        periods, calendar, warnings = added_up(table, layout.periods, rows, options)
+        periods, calendar, findings = added_up(table, layout.periods, rows, options)
     elif layout.periods:
         ordered = order_periods(table, layout.periods, rows, options.date_order)
         periods, calendar = ordered.codes, ordered.calendar
@@ -83,7 +85,7 @@ def _in_time(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints], o
     stores = store_labels(layout.stores, rows)
     receipts = options.duplicates == "sum" and are_single_sales(table, layout, rows, series, bool(options.every))
     return Places(
-        stores, layout.stores, periods, calendar, options.duplicates, receipts, options.missing, tuple(warnings)
+        stores, layout.stores, periods, calendar, options.duplicates, receipts, options.missing, tuple(findings)
     )
 
 
@@ -124,6 +126,6 @@ def zones_of(places: Places, zone: Column, rows: Ints) -> list[str]:
     for store in stores[1:][np.diff(stores) == 0][:1]:
         zones = listing(zone.labels[row] for row in rows[pairs[stores == store]])
         raise InputError(
-            f"Store {places.stores.names[store]!r} is in more than one --zone: {zones}. Give each store one."
+            f"Store {places.stores.names[store]!r} is in more than one {option('zone')}: {zones}. Give each store one."
         )
     return [zone.labels[row] for row in rows[pairs]]

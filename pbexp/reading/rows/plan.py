@@ -7,12 +7,12 @@ import pandas as pd
 
 from pbexp.common.arrays import Floats, Ints
 from pbexp.common.errors import InputError, listing, suggestion
-from pbexp.common.progress import log
 from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Control, Sales
 from pbexp.reading.cells import readings_of, settle_numbers
 from pbexp.reading.columns import Extra, PlanLayout
 from pbexp.reading.labels import Labels, combine, matching
+from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.rows.ahead import planned_periods
 from pbexp.reading.rows.extras import coded, codes_of, read_extra
@@ -87,7 +87,7 @@ def _stores(layout: PlanLayout, rows: Ints, sales: Sales) -> Ints | None:
         return _indices(labels, sales.stores, "store")
     if len(labels.names) > 1:
         raise InputError(f"It has the stores {listing(labels.names)}, but the sales are one shop's. Keep one store.")
-    log.info(f"The plan's store {labels.names[0]!r} was taken for the shop of the sales.")
+    note("plan_store", name=labels.names[0])
     return None
 
 
@@ -107,7 +107,7 @@ def _control(
     """Coded as in the sales. A category that they never had is refused, since its effect is unknown."""
     if known.levels is None:
         values = read_extra(table, extra, rows, layout.prices[0], decimal)
-        if values.levels or values.warnings:
+        if values.levels or values.findings:
             raise InputError(f"{extra.name!r} holds numbers in the sales, but text here. Write it as in the sales.")
         return values.at(rows, sides)
     result = np.full(len(rows), np.nan)

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from pbexp.common.arrays import Ints
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.demand.calendar import DAYS_IN, Calendar, Dates
+from pbexp.findings import Finding
 from pbexp.reading.cells import clock_of, order_periods, parse_dates, without_clock
 from pbexp.reading.columns import Layout
 from pbexp.reading.labels import combine, count_distinct
@@ -14,7 +16,7 @@ from pbexp.reading.names import is_usual, time_unit
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import Column, Table
 
-RECEIPTS = "The periods are times of day, as on receipts. Add --daily to add up each day's sales."
+RECEIPTS = Finding("times_of_day", remedy={"daily": True})
 _SAMPLE = 1000
 _FULL = 0.75  # of the items, which a regular report has in a period and a customer's basket has not
 _MERGED = 0.8  # rows that add up to fewer entries than this share of them are single sales
@@ -62,11 +64,11 @@ def could_be_periods(layout: Layout, rows: Ints, items: Ints | None, series: Seq
 
 def added_up(
     table: Table, columns: Sequence[Column], rows: Ints, options: ReadOptions
-) -> tuple[Ints, Calendar, list[str]]:
+) -> tuple[Ints, Calendar, list[Finding]]:
     """Each row's day, week or month, or -1 in a first or last one that the file covers only in part."""
-    flag, every = options.every_flag, options.every
+    flag, every = options.every_as_given, options.every
     if not columns:
-        raise InputError(f"{flag} needs a column of dates. Name it with --period.")
+        raise InputError(f"{flag} needs a column of dates. Name it with {option('period')}.")
     days = order_periods(table, columns, rows, options.date_order, by_day=True)
     if every == "day" and (_starts_with_date(columns, rows[0]) or time_unit(columns[-1].name) == "day"):
         return days.codes, days.calendar, []
@@ -75,7 +77,7 @@ def added_up(
     if every == "day" or days.calendar.dates is None:
         raise InputError(
             f"{flag} needs dates, but {table.place(rows[0], columns[0])} has {columns[0].text(rows[0])!r}. "
-            "Write them as in 2024-01-31 14:05, or name another column with --period."
+            f"Write them as in 2024-01-31 14:05, or name another column with {option('period')}."
         )
     dates, unit = days.calendar.dates.astype("datetime64[D]"), days.calendar.unit
     if unit not in ("day", every) and DAYS_IN.get(unit, 0) > 1:
@@ -84,13 +86,13 @@ def added_up(
     partial = [start for start in np.unique(starts[[0, -1]]) if unit != every and _is_partial(start, dates, every)]
     kept = ~np.isin(starts, partial)
     if not kept.any():
-        raise InputError(f"The dates cover no whole {every}. Use --every day, or export a longer history.")
+        raise InputError(f"The dates cover no whole {every}. Use {option('every', 'day')}, or export a longer history.")
     whole = np.unique(starts[kept])
     codes = np.where(kept, np.searchsorted(whole, starts), -1)
     steps = np.rint((whole - whole[0]).astype(np.int64) / DAYS_IN["week" if every == "week" else "month"]) + 1
     calendar = Calendar(steps.astype(np.int64), "week" if every == "week" else "month", whole.astype("datetime64[s]"))
-    warnings = [f"Left out the {every} from {start}, which the file covers only in part." for start in partial]
-    return codes[days.codes], calendar, warnings
+    findings = [Finding("part_period_left_out", periods=(str(start),), figures={"unit": every}) for start in partial]
+    return codes[days.codes], calendar, findings
 
 
 def _clocks(columns: Sequence[Column]) -> set[str]:

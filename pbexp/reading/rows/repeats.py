@@ -3,7 +3,8 @@
 import numpy as np
 
 from pbexp.common.arrays import Ints
-from pbexp.common.errors import InputError, NeedsOptions, as_argument
+from pbexp.common.dialect import option
+from pbexp.common.errors import InputError, NeedsOptions
 from pbexp.reading.labels import combine, count_distinct
 from pbexp.reading.names import is_place
 from pbexp.reading.rows.entries import Entries
@@ -27,10 +28,10 @@ def refusal(ledger: Ledger, repeated: Entries, slots: Ints, can_drop: bool) -> I
         names = " and ".join(repr(column.name) for column in columns)
         ways, guess = _remedies(ledger, columns)
         return NeedsOptions(f"{cause}: they differ in {names}. Add {ways}.", guess)
-    remedy = "--duplicates sum to add them up"
+    remedy = f"{option('duplicates', 'sum')} to add them up"
     if can_drop:
-        remedy = f"--duplicates drop to leave out such periods, or {remedy}"
-    hint = "name the column of items with --item" if not layout.item and not layout.items else "correct them"
+        remedy = f"{option('duplicates', 'drop')} to leave out such periods, or {remedy}"
+    hint = f"name the column of items with {option('item')}" if not layout.item and not layout.items else "correct them"
     return InputError(f"{cause}. Either {hint}, or add {remedy}.")
 
 
@@ -60,16 +61,15 @@ def _remedies(ledger: Ledger, columns: list[Column]) -> tuple[str, dict[str, str
     stores = [column.name for column in ledger.places.store_columns]
     names = sorted((column.name for column in columns), key=is_place)
     may_be_items = not layout.item and not layout.items and not is_place(names[0])
-    item = f"--item {as_argument(names[:1])}"
+    item = option("item", names[0])
     if may_be_items and len(names) > 1:
         pooled = [*stores, *names[1:]]
-        apart = f", or {item} --by {as_argument(names[1:])} to analyse each on its own" if len(names) == 2 else ""
-        return f"{item} --store {as_argument(pooled)} for one price list{apart}", {
+        apart = f", or {item} {option('by', names[1])} to analyse each on its own" if len(names) == 2 else ""
+        return f"{item} {option('store', ','.join(pooled))} for one price list{apart}", {
             "item": names[0],
             "store": ",".join(pooled),
         }
     ways = [f"{item} if those are items"] if may_be_items else []
-    ways += [] if layout.by or len(names) > 1 else [f"--by {as_argument(names)} to analyse each on its own"]
-    periods = as_argument([*stores, *names, *(period.name for period in layout.periods)])
-    ways.append(f"--store {as_argument([*stores, *names])} (or --period {periods}) to pool them")
+    ways += [] if layout.by or len(names) > 1 else [f"{option('by', names[0])} to analyse each on its own"]
+    ways.append(f"{option('store', ','.join([*stores, *names]))} to pool them")
     return ", or ".join(ways), {"item": names[0]} if may_be_items else {"store": ",".join([*stores, *names])}

@@ -1,16 +1,15 @@
 """Read a whole table into a ledger, and say what was taken."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
-from pbexp.common.errors import InputError, as_argument, listing
-from pbexp.common.progress import Progress, log
+from pbexp.common.errors import InputError, listing
+from pbexp.common.progress import Progress
 from pbexp.demand.history import check_size
 from pbexp.reading.cells import readings_of, settle_numbers
-from pbexp.reading.columns import Layout, about_columns, about_missing_keys, find_extras
+from pbexp.reading.columns import Layout, check_missing_keys, find_extras, note_doubts
 from pbexp.reading.names import usual_names
+from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.rows.extras import read_extras
 from pbexp.reading.rows.items import item_labels, labelled_rows, picked_items
@@ -44,7 +43,7 @@ def read_ledger(table: Table, layout: Layout, options: ReadOptions) -> Ledger:
 
 
 def _read(table: Table, layout: Layout, rows: Ints, options: ReadOptions) -> Ledger:
-    rows, unlabelled = labelled_rows(table, layout.keys, rows)
+    rows = labelled_rows(table, layout.keys, rows)
     items = item_labels(table, layout, layout.item, rows) if layout.item else None
     picked = picked_items(items, options.items) if items and options.items else np.ones(len(rows), dtype=bool)
     codes = items.codes if items else None
@@ -64,16 +63,12 @@ def _read(table: Table, layout: Layout, rows: Ints, options: ReadOptions) -> Led
         zones_of(places, layout.zone, rows) if layout.zone else None,
         values | _from_revenues(layout, values),
         read_extras(table, extras, rows[picked], layout.prices[0], options.decimal),
-        (),
     )
     unused = ledger.unused
-    doubts = [
-        *about_missing_keys(layout, unused, rows, places.stores.codes),
-        *about_columns(layout, unused, values, rows[picked], options),
-    ]
-    odd_cells = [warning for each in ledger.extras for warning in each.warnings]
+    check_missing_keys(layout, unused, rows, places.stores.codes)
+    note_doubts(layout, unused, values, rows[picked], options)
     _say_what_was_taken(ledger)
-    return replace(ledger, warnings=(*layout.warnings, *doubts, *unlabelled, *odd_cells))
+    return ledger
 
 
 def _say_what_was_taken(ledger: Ledger) -> None:
@@ -81,16 +76,14 @@ def _say_what_was_taken(ledger: Ledger) -> None:
     for each in ledger.extras:
         role = {"weekday": "controls", "control": "controls"}.get(each.extra.role, each.extra.role)
         taken.setdefault(role, []).append(each.extra.name)
-    parts = [f"{role} {listing(names, 15)}" for role, names in taken.items() if names]
-    sentences = [f"Also read: {'; '.join(parts)}."] if parts else []
-    if unused := ledger.unused:
-        sentences.append(f"Not used: {listing((column.name for column in unused), 10)}.")
-    if not ledger.layout.costs and (costs := usual_names("cost", [column.name for column in unused])):
-        sentences.append(f"For profit instead of revenue, add --cost {as_argument(costs[:1])}.")
+    if parts := [f"{role} {listing(names, 15)}" for role, names in taken.items() if names]:
+        note("further_columns", roles="; ".join(parts))
+    if unused := [column.name for column in ledger.unused]:
+        note("unused_columns", columns=unused)
+    if not ledger.layout.costs and (costs := usual_names("cost", unused)):
+        note("cost_unused", {"cost": costs[0]})
     if not ledger.layout.periods and ledger.layout.items is None:
-        sentences.append("There are no dates, so the rows are taken to be in order of time.")
-    if sentences:
-        log.info(" ".join(sentences))
+        note("no_dates")
 
 
 def _from_revenues(layout: Layout, values: dict[Column, Floats]) -> dict[Column, Floats]:

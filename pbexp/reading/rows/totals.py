@@ -3,6 +3,7 @@
 import numpy as np
 
 from pbexp.common.arrays import Bools, Ints
+from pbexp.findings import Finding
 from pbexp.reading.names import is_total
 from pbexp.reading.rows.entries import Entries, renumbered
 from pbexp.reading.rows.ledger import Ledger
@@ -10,31 +11,33 @@ from pbexp.reading.rows.ledger import Ledger
 _ROUNDED = 0.005  # by how much a total may differ from the sum of its rounded parts
 
 
-def without_subtotals(ledger: Ledger, entries: Entries) -> tuple[Entries, list[str]]:
+def without_subtotals(ledger: Ledger, entries: Entries) -> tuple[Entries, list[Finding]]:
     """An item whose units are the sum of the others' in every period is no item, whatever its name. Nor is such a
     store, unless the user named the stores.
     """
-    warnings, stores = [], ledger.places.stores.names
+    findings, stores = [], ledger.places.stores.names
     if (total := _total(entries, entries.item, entries.place, ledger.items)) is not None:
-        warnings.append(
-            f"Left out {ledger.items[entries.item[np.argmax(total)]]!r}, whose units add up the other items'."
-        )
+        findings.append(_left_out(ledger.items[entries.item[np.argmax(total)]], "item"))
         entries = entries.take(~total)
     if len(stores) > 1 and not ledger.layout.stores:
         period, store = np.divmod(entries.place, len(stores))
         if (total := _total(entries, store, period, stores)) is not None:
-            warnings.append(f"Left out {stores[store[np.argmax(total)]]!r}, whose units add up the other stores'.")
+            findings.append(_left_out(stores[store[np.argmax(total)]], "store"))
             entries = entries.take(~total)
-    return entries, warnings
+    return entries, findings
 
 
-def pooled_totals(ledger: Ledger, entries: Entries) -> list[str]:
+def pooled_totals(ledger: Ledger, entries: Entries) -> list[Finding]:
     """A store called 'Total' may be a real one, so it stays."""
     return [
-        f"{column.name} {name!r} was pooled with the others. If it adds them up, delete its rows."
+        Finding("total_pooled", figures={"column": column.name, "name": name})
         for column in ledger.places.store_columns
         for name in filter(is_total, column.labels.take(entries.row).names)
     ]
+
+
+def _left_out(name: str, kind: str) -> Finding:
+    return Finding("total_left_out", figures={"name": name, "kind": kind})
 
 
 def _total(entries: Entries, codes: Ints, periods: Ints, names: list[str]) -> Bools | None:

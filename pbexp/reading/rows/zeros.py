@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.common.errors import counted
 from pbexp.demand.history import check_size
+from pbexp.findings import Finding
 from pbexp.reading.rows.duplicates import RECEIPTS
 from pbexp.reading.rows.entries import Entries, Key, renumbered
 from pbexp.reading.rows.opening import SINGLES, after_change
@@ -29,7 +29,7 @@ class _Absences(NamedTuple):
 
 def with_zeros(
     entries: Entries, opened: Ints, unknown: Entries, places: Places, unlisted: bool
-) -> tuple[Entries, list[str]]:
+) -> tuple[Entries, list[Finding]]:
     """The entries, in order, with 0 units at the standing price wherever an item was on sale without a row.
 
     `opened` are the places in which the shop was open, in order, and `unknown` the entries that were left out.
@@ -46,18 +46,12 @@ def with_zeros(
     zeros = _zeros(entries, runs, runs.length * sold_nothing, opened, places)
     width = int(max(items[-1], unknown.item.max(initial=0))) + 1
     zeros = zeros.take(~np.isin(zeros.slots(width), unknown.slots(width)))
-    warnings = []
+    findings = []
     if len(zeros) and not places.missing:
-        warnings.append(
-            f"{counted(len(zeros), 'time')}, an item has no row in a period while the shop was open. It was taken to "
-            "have sold 0 at the standing price; if it was not on sale, add --missing gap."
-        )
+        findings.append(Finding("absent_as_zero", figures={"count": len(zeros)}, remedy={"missing": "gap"}))
     if gaps := int(runs.length[~sold_nothing].sum()):
-        warnings.append(
-            f"{counted(gaps, 'time')}, an item has no row in a period between its first and its last. That was taken "
-            "for a gap, when it was not on sale; if it sold nothing, add --missing zero."
-        )
-    return _joined(entries, zeros, width), warnings
+        findings.append(Finding("absent_as_gap", figures={"count": gaps}, remedy={"missing": "zero"}))
+    return _joined(entries, zeros, width), findings
 
 
 def omits_zeros(entries: Entries) -> bool:

@@ -5,10 +5,12 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing, suggestion
-from pbexp.common.progress import Progress, log
+from pbexp.common.progress import Progress
 from pbexp.reading.formats.header import HEAD_ROWS, Header, RoleOf, find_header
 from pbexp.reading.formats.workbooks.book import Book, Sheet
+from pbexp.reading.notes import note
 from pbexp.reading.table import Column, Table, cell_text
 
 
@@ -21,7 +23,7 @@ def read_workbook(data: bytes, name: str, sheet: str | None, role_of: RoleOf) ->
         rows = found.rows()
     del rows[: header.end]
     if len(book.titles) > 1:
-        log.info(f"Read sheet {found.name!r}.")
+        note("sheet", sheet=found.name)
     header.announce()
     columns = []
     with Progress("Reading the sheet", len(header.names), "column") as bar:
@@ -58,13 +60,13 @@ def _with_header(sheet: Sheet, role_of: RoleOf) -> tuple[Sheet, Header]:
 def _best_sheet(tried: list[tuple[Sheet, Header]], name: str) -> tuple[Sheet, Header]:
     filled = [(sheet, header) for sheet, header in tried if any(header.names)]
     if not filled:
-        raise InputError(f"{name} has no table to read. Export it again, or name another sheet with --sheet.")
+        raise InputError(f"{name} has no table to read. Export it again, or name another sheet with {option('sheet')}.")
     most_roles = max(header.fit[0] for _, header in filled)
     best = [(sheet, header) for sheet, header in filled if header.fit[0] == most_roles]
     if len(best) > 1:
         titles = listing(sheet.name for sheet, _ in best)
         raise InputError(
             f"The table could be on any of the sheets {titles} of {name}. "
-            "Pick one with --sheet or, if the sales are spread over several, copy them onto one."
+            f"Pick one with {option('sheet')} or, if the sales are spread over several, copy them onto one."
         )
     return best[0]
