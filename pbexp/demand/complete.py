@@ -43,7 +43,8 @@ def _report_gaps(prices: Floats, items: list[str], remedy: str) -> list[Finding]
     culprits = ", ".join(f"{items[index]!r} (absent from {absences[index]:,})" for index in worst)
     culprits += _misspelling(present, items, worst[0])
     if complete >= needed:
-        figures = {"count": periods - complete, "total": periods, "culprits": culprits}
+        lack = "lacks an item and was" if periods - complete == 1 else "lack an item and were"
+        figures = {"count": periods - complete, "total": periods, "lack": lack, "culprits": culprits}
         return [Finding("incomplete_periods", tuple(items[index] for index in worst), figures=figures)]
     raise InputError(
         f"{complete:,} of {counted(periods, 'period')} have every item, and a model "

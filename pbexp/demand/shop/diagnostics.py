@@ -18,7 +18,7 @@ STRAY_SALES = 8  # standard deviations
 
 def diagnostics(model: ModelAverage) -> Iterator[Finding]:
     panel, sales = model.evidence.panel, model.evidence.panel.sales
-    yield from (Finding("given", figures={"text": text}) for text in sales.warnings)
+    yield from sales.findings
     prices = np.where(panel.seen, panel.prices, np.nan).reshape(-1, len(sales.items))
     yield from stray_prices(sales.items, prices)
     yield from odd_costs(sales.items, sales.costs, prices)

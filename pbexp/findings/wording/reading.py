@@ -61,7 +61,7 @@ WARNINGS = {
         _ABSENT + " between its first and its last. That was taken for a gap, when it was not on sale; if it sold "
         "nothing, add {remedy}."
     ),
-    "incomplete_periods": "Left out {count:,} of {total:,} periods for lack of an item: mostly {culprits}.",
+    "incomplete_periods": "{count:,} of {total:,} periods {lack} left out: mostly {culprits}.",
 }
 
 NOTES = {

@@ -21,7 +21,7 @@ def test_revenue_stands_in_for_the_missing_column(read, long, money, lacking, la
 
 @pytest.mark.parametrize("lacking", ["price", "units"])
 def test_the_refusal_offers_it(refusal, money, lacking):
-    assert "--revenue 'takings'" in refusal(money.drop(columns=lacking))
+    assert "--revenue takings" in refusal(money.drop(columns=lacking))
 
 
 @pytest.mark.parametrize(("row", "fault"), [("-6,2", "revenue '-6'"), ("6,x", "units 'x'"), (",2", "no revenue")])

@@ -18,7 +18,7 @@ def test_a_total_of_each_period_is_not_an_item(read, long, name):
 def test_an_item_without_any_sales_is_left_out(read, wide):
     history = read(wide.assign(**{"Latte price": "", "Latte units": ""}))
     assert (history.m, history.n) == (2, 20)
-    assert "Left out 'Latte'" in history.warnings[0]
+    assert "Left out item 'Latte'" in history.warnings[0]
 
 
 def test_pooling_a_store_called_total_is_reported(read):

@@ -52,7 +52,7 @@ def test_the_column_that_explains_repeats_is_named(refusal, request, layout, how
     stores = pd.concat([frame.assign(shop="N"), frame.assign(shop="S")])
     message = refusal(stores.assign(line=range(len(stores))), duplicates=how)
     assert "--by shop" in message
-    assert "--period shop,date" in message
+    assert "--store shop" in message
 
 
 def test_an_unusual_name_for_the_items_is_offered(refusal, long):

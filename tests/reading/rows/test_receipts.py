@@ -69,7 +69,7 @@ def test_further_columns_are_merged_by_their_kind(sales):
 def test_periods_that_cannot_be_added_up(refusal, long):
     assert "weeks, which do not add up to whole months" in refusal(long, every="month")
     assert "--every month needs dates" in refusal(long.assign(date=long.index // 3), every="month")
-    assert "--daily is --every day" in refusal(long, daily=True, every="week")
+    assert "--daily means every day" in refusal(long, daily=True, every="week")
 
 
 def test_times_that_a_spreadsheet_turned_into_numbers(sales, till):
