@@ -83,7 +83,7 @@ def _connect(distributed: Any, address: str) -> Any:
 def _dask_silenced() -> Iterator[None]:
     """Its errors reach us as exceptions too."""
     with ExitStack() as afterwards:
-        for logger in map(logging.getLogger, ("distributed", "distributed.client")):
+        for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado.application")):
             afterwards.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL)
         yield
