@@ -15,7 +15,7 @@ from pbexp.markets.synthetic import Scenario
 COLUMNS = "m,n,delta,method,level,runs,seconds,seconds_se"
 TIMED_METHODS = ("bootstrap", "cv")
 ITEMS, PERIODS, DELTA, CONFIDENCE, GAMMA = range(2, 11), (300, 1000), 0.5, 0.99, 3.0
-MOST_RUNS = 20
+MOST_RUNS = 20  # they are timed one after another, on one core
 
 _clock = time.thread_time if os.name == "posix" else time.perf_counter  # Windows counts processor time in 16 ms steps
 

@@ -8,9 +8,8 @@ from pbexp.solver.cholesky import is_definite
 from pbexp.solver.jit import compiled, kernel
 
 ROUNDING = 1e-12  # of a gradient or a curvature, where the objective's largest term is 1
-RANK = 4
-SWEEPS = 8
-GOLDEN = 0.6180339887
+RANK, SWEEPS = 4, 8  # of the semidefinite relaxation; more of either could only tighten a bound, at a cost in time
+GOLDEN = 0.6180339887  # its multiples spread evenly, which gives a start without a random generator
 
 
 @kernel
