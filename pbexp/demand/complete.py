@@ -20,6 +20,7 @@ _PERIODS_PER_TERM = 3  # a suggestion should allow a useful fit, not merely a po
 
 def complete_periods(sales: "Sales") -> tuple[Floats, Floats, Ints, Ints, list[Finding]]:
     """Their prices and units, one row each, each row's period and store, and a warning about the others."""
+    check_size(0, len(sales.items))
     starts = np.concatenate([[True], (sales.period[1:] != sales.period[:-1]) | (sales.store[1:] != sales.store[:-1])])
     periods, stores = sales.period[starts], sales.store[starts]
     shape = len(periods) + sales.empty, len(sales.items)

@@ -28,7 +28,7 @@ def check_size(periods: int, items: int) -> None:
     """Refuse a history too large to analyse. Call it before allocating one."""
     if items > MAX_ITEMS:
         raise InputError(
-            f"{items:,} items are more than the {MAX_ITEMS} that one analysis can hold. "
+            f"{items:,} items are more than the {MAX_ITEMS} that the paper's methods can hold. "
             f"Pick related items with {option('items')}, or split them by category with {option('by')}."
         )
     if periods * items > MAX_CELLS:

@@ -43,7 +43,11 @@ class Sales:
     the range of the prices paid as a share of their mean, and `bulk`, the share by which the larger orders paid less
     for a unit than the smaller ones.
 
-    `costs` holds each item's latest cost, and makes the objective profit. `zones` names each store's price list.
+    `costs` holds each item's latest cost, and makes the objective profit. `zones` names each store's price list,
+    `arms` what it got in an experiment, and `categories` each item's kind, with "" for none. `unused` are the file's
+    other columns that could be controls. `omits_zeros` says that the file has no row where nothing was sold: such
+    entries are filled in unless they are very many, as in a large catalogue.
+
     `omitted` names the file's other items, where only some were picked. `findings` say what was assumed or left out,
     and `warnings` are those of them that ask for attention, in words.
 
@@ -74,6 +78,10 @@ class Sales:
     empty: int = 0
     remedy: str = ""
     findings: tuple[Finding, ...] = ()
+    categories: tuple[str, ...] | None = None
+    arms: tuple[str, ...] | None = None
+    unused: Mapping[str, Control] = field(default_factory=dict)
+    omits_zeros: bool = False
 
     def __post_init__(self) -> None:
         vars(self).update(in_step(self.findings, self.warnings))
@@ -124,6 +132,7 @@ class Sales:
             calendar=self.calendar.take(np.arange(start, stop)),
             period=self.period[kept] - start,
             controls={name: replace(each, values=each.values[kept]) for name, each in self.controls.items()},
+            unused={name: replace(each, values=each.values[kept]) for name, each in self.unused.items()},
             instruments={name: values[kept] for name, values in self.instruments.items()},
             literal=None,
             empty=0,

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ import pyarrow.compute as pc
 
 from pbexp.common.arrays import Bools, Ints
 
+_PLAIN_NUMBER = re.compile("[1-9][0-9]{0,30}")
 _INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\u200b\u200e\u200f\ufeff"))
 
 
@@ -37,15 +39,32 @@ def natural_key(name: str) -> tuple[list[str | tuple[int, str]], str]:
 
 def combine(codes: Sequence[Ints]) -> Ints:
     """Each row's rank among the distinct rows of several columns of codes, the first column weighing most."""
-    ranks = np.zeros(len(codes[0]), dtype=np.int64)
-    for column in codes:
-        ranks = pd.factorize(ranks * (int(column.max(initial=0)) + 1) + column, sort=True)[0]
-    return ranks
+    return pd.factorize(_packed(codes), sort=True)[0]
 
 
 def count_distinct(*codes: Ints) -> int:
     """The number of distinct rows of several columns of codes."""
-    return int(combine(codes).max(initial=-1)) + 1
+    return len(pd.unique(_packed(codes)))
+
+
+def _packed(codes: Sequence[Ints]) -> Ints:
+    """One number a row, with each column as a digit. They are ranked only where they would overflow."""
+    packed = np.zeros(len(codes[0]), dtype=np.int64)
+    for column in codes:
+        base = int(column.max(initial=0)) + 1
+        if (int(packed.max(initial=0)) + 1) * base >= 2**63:
+            packed = pd.factorize(packed, sort=True)[0]
+        packed = packed * base + column
+    return packed
+
+
+def commonest(groups: Ints, codes: Ints) -> tuple[Ints, Ints]:
+    """The distinct groups in order, and the code that each has most often: of several, the lowest."""
+    width = int(codes.max(initial=0)) + 1
+    pairs, counts = np.unique(groups * width + codes, return_counts=True)
+    group, code = np.divmod(pairs[np.lexsort((-counts, pairs // width))], width)
+    first = np.diff(group, prepend=-1) > 0
+    return group[first], code[first]
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +97,9 @@ class Labels:
 
     def sorted(self) -> "Labels":
         """With names in natural order."""
-        order = sorted(range(len(self.names)), key=lambda code: natural_key(self.names[code]))
+        are_numbers = all(map(_PLAIN_NUMBER.fullmatch, self.names))  # as a catalogue's are, and sort ten times faster
+        keys: list[Any] = list(map(int if are_numbers else natural_key, self.names))
+        order = sorted(range(len(keys)), key=keys.__getitem__)
         return Labels(np.argsort(order)[self.codes], [self.names[code] for code in order])
 
     def where(self, test: Callable[[str], object]) -> Bools:

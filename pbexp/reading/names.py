@@ -43,6 +43,11 @@ USUAL = {
         f"(?:store|shop|branch|outlet|retailer|filiale|magasin|tienda|negozio)(?: location)?{_KEY}",
         f"(?:location|site|region|market){_KEY}",
     ),
+    "category": (
+        f"(?:(?:product|item|main) ?)?(?:category|kategorie|categorie|categoria){_KEY}|warengruppe|分类名称|分类|品类",
+        f"(?:(?:product|item) ?)?(?:sub ?category|commodity|family|class){_KEY}|(?:product|item) ?(?:group|type)",
+        f"(?:department|dept|aisle){_KEY}",
+    ),
     "order": (f"(?:order|invoice|receipt|transaction|ticket|basket|bill|bon|beleg){_KEY}",),
     "stock": (
         "(?:(?:closing|ending|end|remaining) )?(?:stock|inventory)(?: (?:left|level|remaining|on hand|end|qty))?"
@@ -77,6 +82,10 @@ HINTS = {
     "price": "price|preis|prix|precio",
     "units": "unit(?:s| sales)|qty|quantit|demand|sold|sales|volume|\\bcount\\b|move|menge",
 }
+_NO_CAUSE = (
+    r"pric|cost|cogs|margin|markup|profit|revenue|total|amount|cust|visit|traffic|footfall|orders|return|refund"
+    r"|\b(?:disc|discount|markdown|id|no|nr|code|index|row|unnamed)\b"
+)
 # From coarse to fine, except that a date comes first: it needs no other column to place it in time.
 _TIME_UNITS = {
     "date": "date|datetime|timestamp|datum|fecha|data|ds|month ?year|year ?month|year ?week",
@@ -94,7 +103,7 @@ _TIME_NAME = (
     "|week|period|start|end) ?)*(?:{})"
     "(?: ?(?:id|no|nr|num|number|index|key|of|start|starting|beginning|commencing|end|ending))?"
 )
-_FURTHER_OPTIONS = ("store", "zone", "control", "stock", "instrument")
+_FURTHER_OPTIONS = ("store", "zone", "control", "stock", "instrument", "category", "arm")
 _PLACE = re.compile(r"\b(area|city|town|state|country|district|territory|zone|channel|customer|chain|place)\b")
 TOTAL = re.compile(
     "(?:grand |sub ?|overall )?(?:totals?|sum|average|avg|mean|summe|gesamt|gesamtergebnis|totale|totaal"
@@ -132,6 +141,14 @@ def is_usual(role: str, name: str) -> bool:
 def is_place(name: str) -> bool:
     """Whether a column with this name is likelier to tell shops or markets apart than items."""
     return is_usual("shop", name) or bool(_PLACE.search(words(name)))
+
+
+def could_move_sales(name: str) -> bool:
+    """Not if the name is that of a key, of a result of the sales, or of the price over again."""
+    roles = ("item", "shop", "order", "category", "revenue", "stock", "tax", "weekday")
+    if time_unit(name) or any(is_usual(role, name) for role in roles):
+        return False
+    return not re.search("|".join((*HINTS.values(), _NO_CAUSE)), words(name))
 
 
 def hinted_names(role: str, names: list[str]) -> list[str]:

@@ -48,6 +48,8 @@ class ReadOptions:
     instrument: Names = None
     every: str | None = None
     missing: str | None = None
+    category: str | None = None
+    arm: str | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):

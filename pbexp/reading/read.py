@@ -38,6 +38,8 @@ def read_sales(
     period: Names = None,
     store: Names = None,
     zone: str | None = None,
+    arm: str | None = None,
+    category: str | None = None,
     control: Names = None,
     no_controls: bool = False,
     stock: str | None = None,
@@ -63,6 +65,8 @@ def read_sales(
         cost: Likewise read only when given, or a dict by item. Each item's latest cost makes the objective profit.
         item, period, store: Columns, found by their usual names. A period or a store may take a list of them.
         zone: The column that gives each store's price list.
+        arm: The column that says what each store got in an experiment.
+        category: The column that gives each item's category. Found by its usual names.
         control: Columns or patterns for whatever else moves sales: numbers, flags or categories.
         no_controls: Do not take further controls by their usual names, such as "promo".
         stock: The column or pattern for the stock left. Found by its usual names.

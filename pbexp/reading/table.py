@@ -66,13 +66,13 @@ class Column:
     @cached_property
     def distinct(self) -> tuple[Ints, pa.Array]:
         """Each row's index into the distinct texts, and those texts. Parsing these is what keeps it fast."""
-        cells = self.cells
+        encoded = self.cells.dictionary_encode(null_encoding="encode")
+        cells = encoded.dictionary
         if pa.types.is_floating(cells.type):
             values = cells.drop_null().to_numpy()
             if (np.abs(values) < 2**53).all() and (values == np.rint(values)).all():
                 cells = cells.cast(pa.int64())  # or else a barcode is spelled 4.0063e+12
-        encoded = cells.cast(pa.large_string()).fill_null("").dictionary_encode()
-        texts = pc.utf8_trim_whitespace(encoded.dictionary)
+        texts = pc.utf8_trim_whitespace(cells.cast(pa.large_string()).fill_null(""))
         if pa.types.is_timestamp(cells.type):
             texts = pc.replace_substring_regex(texts, r" 00:00:00(\.0+)?$", "")
         return encoded.indices.to_numpy(), texts

@@ -61,6 +61,11 @@ WARNINGS = {
         _ABSENT + " between its first and its last. That was taken for a gap, when it was not on sale; if it sold "
         "nothing, add {remedy}."
     ),
+    "quantity_discounts": (
+        "Larger orders pay less for a unit, which is no change of price. For {count:#item}, each day's price was taken "
+        "to be the list price, as paid by ordinary orders. Money is reckoned at those prices, which is {share:+.0%} "
+        "against what was paid."
+    ),
     "incomplete_periods": "{count:,} of {total:,} periods {lack} left out: mostly {culprits}.",
 }
 
@@ -73,6 +78,7 @@ NOTES = {
     # Columns
     "columns": "Columns: {roles}.",
     "further_columns": "Also read: {roles}.",
+    "categories": "The items' categories are the {count:,} in column {column!r}.",
     "unused_columns": "Not used: {columns:10}.",
     "unused_in_plan": "Not used in the plan: {columns:10}.",
     "cost_unused": "For profit instead of revenue, add {remedy}.",

@@ -1,7 +1,7 @@
 """Which column is which."""
 
 from pbexp.reading.columns.doubts import about_summed_totals, note_doubts
-from pbexp.reading.columns.extras import Extra, find_extras
+from pbexp.reading.columns.extras import FEW_LEVELS, Extra, find_extras, spare_extras
 from pbexp.reading.columns.find import find_layout
 from pbexp.reading.columns.keys import pick_items
 from pbexp.reading.columns.layout import Layout
@@ -9,6 +9,7 @@ from pbexp.reading.columns.plan import PlanLayout, find_plan_layout
 from pbexp.reading.columns.unnamed import check_missing_keys
 
 __all__ = [
+    "FEW_LEVELS",
     "Extra",
     "Layout",
     "PlanLayout",
@@ -19,4 +20,5 @@ __all__ = [
     "find_plan_layout",
     "note_doubts",
     "pick_items",
+    "spare_extras",
 ]

@@ -80,7 +80,7 @@ def _about_years(timed: Sequence[Column], others: Sequence[Column], rows: Ints) 
 
 def about_summed_totals(unused: Sequence[Column], rows: Ints) -> Iterator[Finding]:
     """Rows called 'Total' in a column that was ignored when rows were added up."""
-    for column in unused:
+    for column in (column for column in unused if column.part(0, 1).typed is not True):
         codes, texts = column.distinct
         totals = pc.match_substring_regex(texts, f"^({TOTAL.pattern})$", ignore_case=True)
         if 0 < (found := rows[totals.to_numpy(zero_copy_only=False)[codes[rows]]]).size < rows.size:

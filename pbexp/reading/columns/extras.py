@@ -2,14 +2,20 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
+from pbexp.reading.cells import read_cells
 from pbexp.reading.columns import keys, wide
 from pbexp.reading.columns.layout import Layout
-from pbexp.reading.names import usual_names
+from pbexp.reading.names import could_move_sales, usual_names
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import Column, Table
+
+FEW_LEVELS = 12  # a category with more would explain something by chance
+_MOST_SPARE = 20  # each costs as much memory as the prices do
+_SAMPLE = 1000
 
 
 @dataclass(frozen=True)
@@ -37,9 +43,28 @@ def find_extras(table: Table, layout: Layout, options: ReadOptions, dated: bool)
     roles = [] if options.stock else ["stock", "sold out"]
     if not options.no_controls:
         roles += ["control"] if dated else ["control", "weekday"]
-    taken = {*layout.amounts, *layout.keys, *(column for extra in extras for column in extra.columns)}
+    taken = {
+        *layout.amounts,
+        *layout.keys,
+        layout.arm,
+        layout.category,
+        *(column for extra in extras for column in extra.columns),
+    }
     free = [column for column in table.columns if column.name and column not in taken]
     return extras + [extra for role in roles for extra in _usual(role, free, layout)]
+
+
+def spare_extras(unused: Sequence[Column]) -> list[Extra]:
+    """The unused columns that could be controls, to judge by their names and their first cells."""
+
+    def could_be(column: Column) -> bool:
+        if not could_move_sales(column.name):
+            return False
+        sample = column.part(0, _SAMPLE)
+        reading = read_cells(sample)
+        return len(sample.labels.names) <= FEW_LEVELS or bool((reading.numeric | reading.blank).all())
+
+    return [Extra("control", column.name, [column], False) for column in islice(filter(could_be, unused), _MOST_SPARE)]
 
 
 def named_extra(table: Table, items: list[str] | None, role: str, text: str) -> Extra:

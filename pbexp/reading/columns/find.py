@@ -64,14 +64,15 @@ def _long_layout(table: Table, options: ReadOptions) -> Layout:
 
 
 def _with_keys(table: Table, layout: Layout, options: ReadOptions) -> Layout:
-    by, item, zone = (
-        table.column(name, flag) if (name := getattr(options, flag)) else None for flag in ("by", "item", "zone")
+    by, item, zone, arm, category = (
+        table.column(name, role) if (name := getattr(options, role)) else None
+        for role in ("by", "item", "zone", "arm", "category")
     )
     named = keys.named_columns(table, options.names("period"), "period")
     periods = keys.time_columns(named) if named else []
     stores = keys.named_columns(table, options.names("store"), "store")
     stores += [column for column in named if column not in periods]
-    taken = {by, item, zone, *named, *stores, *layout.amounts}
+    taken = {by, item, zone, arm, category, *named, *stores, *layout.amounts}
     controls = {name.casefold() for name in options.names("control")}
     free = [
         each.name for each in table.columns if each.name and each not in taken and each.name.casefold() not in controls
@@ -91,4 +92,9 @@ def _with_keys(table: Table, layout: Layout, options: ReadOptions) -> Layout:
         periods = [dated]
     elif dated:
         note("dates_unused", column=dated.name)
-    return replace(layout, item=item, periods=tuple(periods), stores=tuple(dict.fromkeys(stores)), by=by, zone=zone)
+    if category and not item:
+        raise InputError(f"{option('category')} needs a column of items. Name it with {option('item')}.")
+    if item and not category:
+        category = keys.category_column(table, free, item, rows)
+    layout = replace(layout, item=item, periods=tuple(periods), stores=tuple(dict.fromkeys(stores)))
+    return replace(layout, by=by, zone=zone, arm=arm, category=category)

@@ -17,6 +17,7 @@ from pbexp.reading.table import Column, Table
 _CREATION = re.compile("creat|placed|order|purchase|sold")
 _MOMENT = re.compile(r"\b(at|on|when|created|placed|ordered|time|ts)\b")
 _COUNTED_TIME = re.compile(r"[3-5]\d{4}([.,]\d+)?|1\d{9}(\d{3})?")  # a spreadsheet's days, or Unix time
+_MOVED = 0.1  # the share of items that a shop may have moved from one category to another
 _DAY_NAME = re.compile("(mon|tue|wed|thu|fri|sat|sun)[a-z]*", re.IGNORECASE)
 
 
@@ -35,6 +36,17 @@ def item_column(table: Table, names: list[str], rows: Ints) -> Column | None:
     best = min(found, key=lambda column: (_is_code(column), column.name))
     note("same_items", columns=[column.name for column in found], column=best.name)
     return best
+
+
+def category_column(table: Table, names: list[str], item: Column, rows: Ints) -> Column | None:
+    """The column among `names` that has a usual name for categories, and puts nearly every item in only one."""
+    usual = usual_names("category", names)
+    for column in sorted((column for column in table.columns if column.name in usual), key=_is_code):
+        filled = rows[column.labels.where(bool)[rows]]
+        items, kinds = item.labels.codes[filled], column.labels.codes[filled]
+        if count_distinct(kinds) > 1 and count_distinct(items, kinds) <= (1 + _MOVED) * count_distinct(items):
+            return column
+    return None
 
 
 def period_columns(table: Table, names: list[str], rows: Ints) -> list[Column]:

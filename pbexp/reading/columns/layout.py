@@ -12,7 +12,8 @@ class Layout:
     about a single item. A wide file has one of each for every one of `items`. `costs` may be empty.
     `revenues` repeats `prices` or `units` if those columns hold money, to be divided by the other.
 
-    `periods` give the time, and `stores` are those that the user named.
+    `periods` give the time, and `stores` are those that the user named. `arm` describes a store and `category`
+    an item, and either may have blanks.
     """
 
     prices: list[Column]
@@ -26,6 +27,8 @@ class Layout:
     stores: tuple[Column, ...] = ()
     by: Column | None = None
     zone: Column | None = None
+    arm: Column | None = None
+    category: Column | None = None
     omitted: tuple[str, ...] = ()
 
     @property

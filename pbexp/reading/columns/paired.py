@@ -2,7 +2,6 @@
 
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
-from pbexp.demand.history import check_size
 from pbexp.reading.columns import keys, wide
 from pbexp.reading.columns.layout import Layout, describe
 from pbexp.reading.names import usual_names
@@ -45,8 +44,6 @@ def _paired_layout(table: Table, prices: wide.Family, units: wide.Family, option
         items = {key: item for key, item in items.items() if item in picked}
     elif unpaired := wide.unpaired_columns(prices, units):
         note("unpaired_columns", columns=unpaired)
-    if not options.by:
-        check_size(0, len(items))
 
     def columns(family: wide.Family, keyword: str) -> list[Column]:
         if lacking := [item for key, item in items.items() if key not in family.members]:

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
-from pbexp.demand.history import check_size
+from pbexp.demand.history import MAX_ITEMS
 from pbexp.demand.sales import Control, Sales
 from pbexp.findings import Finding
 from pbexp.reading.columns import about_summed_totals
@@ -22,17 +23,20 @@ from pbexp.reading.rows.totals import pooled_totals, without_subtotals
 from pbexp.reading.rows.zeros import omits_zeros, with_zeros
 
 _ROLES = {"weekday": "control", "sold out": "stock"}
+_SAME = 0.9  # the share of variance in common, beyond which one column was worked out from the other
 
 
 def assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
     """The sales in the ledger's rows at these positions."""
     sales = _assemble(ledger, positions, known_cost)
-    if ledger.literally is None:
+    if ledger.literally is None or len(sales.items) > MAX_ITEMS:  # it serves only the paper's methods
         return sales
     try:
         literal = _assemble(ledger.literally, positions, known_cost)
     except InputError as error:
         return replace(sales, literal=str(error))
+    if literal.literal:
+        return replace(sales, literal=literal.literal)
     return replace(sales, literal=literal, costs=literal.costs if literal.items == sales.items else sales.costs)
 
 
@@ -43,19 +47,21 @@ def _assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
     sound, faults = sound_entries(ledger, listed)
     entries, unknown = listed.take(sound), listed.take(~sound)
     items = _distinct(entries.item)
-    check_size(0, len(items))
     costs = latest_costs(ledger, entries, items, known_cost) if ledger.layout.costs else None
 
     entries = replace(entries, more=_further_values(ledger, entries))
-    single, duplicates = resolve_duplicates(ledger, entries, [_key(each) for each in ledger.extras if each.levels])
+    single, duplicates = resolve_duplicates(
+        ledger, entries, [_key(each) for each in (*ledger.extras, *ledger.spare) if each.levels]
+    )
     dropped = np.setdiff1d(entries.place, single.place) if duplicates else items[:0]
     unlisted = ledger.places.missing == "zero" or ledger.places.receipts or omits_zeros(single)
     opened = open_places(ledger, positions, unlisted)
     opened = opened[~np.isin(opened, dropped)]
-    final, zeros = with_zeros(single, opened, unknown, ledger.places, unlisted)
+    filled = with_zeros(single, opened, unknown, ledger.places, unlisted)
+    final, zeros = filled or (single, [])
 
     omitted = [] if ledger.item_codes is None else [ledger.items[item] for item in np.unique(ledger.item_codes[others])]
-    return replace(
+    sales = replace(
         _as_sales(ledger, final),
         costs=None if costs is None else costs[np.isin(items, _distinct(final.item))],
         findings=(
@@ -69,6 +75,15 @@ def _assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
         omitted=(*ledger.layout.omitted, *omitted),
         empty=len(np.setdiff1d(unknown.place, np.concatenate([final.place, dropped]))) if len(unknown) else 0,
         remedy=RECEIPTS.message if RECEIPTS in ledger.places.findings else "",
+        omits_zeros=unlisted and ledger.places.missing != "gap",
+    )
+    return sales if filled or len(items) > MAX_ITEMS else replace(sales, literal=_mostly_absent())
+
+
+def _mostly_absent() -> str:
+    return (
+        "Most items have no row in most periods, and this method needs them all. Add up the rows with "
+        f"{option('every', 'week')}, or if an item without a row sold nothing, add {option('missing', 'zero')}."
     )
 
 
@@ -76,7 +91,7 @@ def _doubts(ledger: Ledger, entries: Entries) -> list[Finding]:
     doubts = [*ledger.findings, *ledger.places.findings, *short_rows(ledger, entries), *pooled_totals(ledger, entries)]
     doubts += [finding for each in ledger.extras for finding in each.findings]
     if ledger.places.duplicates == "sum":
-        doubts += about_summed_totals(ledger.unused, np.unique(entries.row))
+        doubts += about_summed_totals(ledger.unused, _distinct(entries.row))
     return doubts
 
 
@@ -94,7 +109,7 @@ def _key(values: Values) -> Key:
 
 
 def _further_values(ledger: Ledger, entries: Entries) -> dict[Key, Floats]:
-    more = {_key(each): each.at(entries.row, entries.item) for each in ledger.extras}
+    more = {_key(each): each.at(entries.row, entries.item) for each in (*ledger.extras, *ledger.spare)}
     if columns := [ledger.values[column] for column in ledger.layout.costs]:
         costs = columns[0][entries.row] if len(columns) == 1 else np.array(columns)[entries.item, entries.row]
         more["cost", ""] = np.where(costs >= 0, costs, np.nan)
@@ -129,7 +144,39 @@ def _as_sales(ledger: Ledger, entries: Entries) -> Sales:
         controls=controls,
         instruments={name: values for (role, name), values in entries.more.items() if role == "instrument"},
         zones=tuple(ledger.zones[index] for index in stores) if ledger.zones else None,
+        arms=tuple(ledger.arms[index] for index in stores) if ledger.arms else None,
+        categories=tuple(ledger.categories[index] for index in items) if ledger.categories else None,
+        unused={
+            each.extra.name: Control(entries.more[_key(each)], each.levels, asked=False)
+            for each in ledger.spare
+            if _says_more(entries.more[_key(each)], entries, len(names))
+        },
     )
+
+
+def _says_more(values: Floats, entries: Entries, stores: int) -> bool:
+    """Whether a column changes over time within items and stores, and is not the price or the sales over again."""
+    known = ~np.isnan(values) & (entries.units > 0)
+    series = renumbered(entries.item * stores + entries.place % stores)[1][known]
+
+    def changes(each: Floats) -> Floats:
+        return each - (np.bincount(series, each) / np.bincount(series).clip(1))[series]
+
+    def moves_as(first: Floats, second: Floats) -> bool:
+        first, second = changes(first), changes(second)
+        return bool((first @ second) ** 2 > _SAME * (first @ first) * (second @ second))
+
+    own, price, units = values[known], entries.price[known], entries.units[known]
+    if not known.any() or np.abs(changes(own)).max() <= 1e-9 * np.abs(own).max():
+        return False
+    if np.isin(own, (0, 1)).all():  # a flag that is up at every cut is what the model most needs to hear of
+        return True
+    forms = [own, np.log(own)] if own.min() > 0 else [own]
+    outcomes = [form for each in (price, units, price * units) for form in (each, np.log(each))]
+    if (cost := entries.more.get(("cost", ""))) is not None:
+        outcomes.append(np.nan_to_num(cost[known]) / price)  # as a margin is
+        outcomes.append(price / np.where(cost[known] > 0, cost[known], price))  # and a markup
+    return not any(moves_as(form, outcome) for form in forms for outcome in outcomes)
 
 
 def _varies(values: Floats) -> bool:

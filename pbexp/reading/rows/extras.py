@@ -1,7 +1,7 @@
 """Read the cells of controls, stock and instruments: numbers, flags or categories."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.findings import Finding
 from pbexp.reading.cells import folded, readings_of, settle_numbers, with_commonest_spellings, without_percent
-from pbexp.reading.columns import Extra
+from pbexp.reading.columns import FEW_LEVELS, Extra
 from pbexp.reading.labels import natural_key
 from pbexp.reading.table import Column, Table
 
@@ -51,6 +51,15 @@ def read_extras(table: Table, extras: Sequence[Extra], rows: Ints, price: Column
         ):
             found.append(values)
     return found
+
+
+def read_spare(table: Table, extras: Sequence[Extra], rows: Ints, price: Column, decimal: str | None) -> list[Values]:
+    """Those that are numbers, flags or a few categories, under the role "unused"."""
+    return [
+        Values(replace(each.extra, role="unused"), each.columns, each.levels)
+        for each in read_extras(table, extras, rows, price, decimal)
+        if len(each.levels or ()) <= FEW_LEVELS
+    ]
 
 
 def read_extra(table: Table, extra: Extra, rows: Ints, price: Column, decimal: str | None) -> Values:

@@ -7,7 +7,7 @@ import numpy as np
 from pbexp.common.arrays import Bools, Ints
 from pbexp.reading.cells import with_commonest_spellings
 from pbexp.reading.columns import Layout, pick_items
-from pbexp.reading.labels import Labels, count_distinct
+from pbexp.reading.labels import Labels, commonest, count_distinct
 from pbexp.reading.names import is_usual
 from pbexp.reading.notes import note
 from pbexp.reading.rows.entries import are_few
@@ -42,6 +42,15 @@ def item_labels(table: Table, layout: Layout, column: Column, rows: Ints) -> Lab
         return items.sorted()
     note("spellings_joined")
     return joined.sorted()
+
+
+def categories_of(items: Labels, column: Column, rows: Ints) -> list[str]:
+    """The category in most of each item's rows, or '' if all are blank."""
+    kinds = with_commonest_spellings(column.labels.take(rows)).sorted()
+    filled, names = kinds.where(bool), [""] * len(items.names)
+    for item, kind in zip(*commonest(items.codes[filled], kinds.codes[filled]), strict=True):
+        names[item] = kinds.names[kind]
+    return names
 
 
 def picked_items(items: Labels, wanted: Sequence[str]) -> Bools:

@@ -23,6 +23,8 @@ class Ledger:
 
     `item_codes`, `picked` and the places have one value for each of `rows`. `item_codes` is None where the column,
     not the row, says which item a number is about. `literal` are the places without what `places` assumes.
+    `zones` and `arms` have a name for each store, and `categories` for each item. `spare` are the unused columns that
+    could be controls.
     """
 
     table: Table
@@ -33,22 +35,26 @@ class Ledger:
     picked: Bools
     places: Places
     literal: Places | None
-    zones: list[str] | None
     values: dict[Column, Floats]
     extras: Sequence[Values]
+    zones: list[str] | None = None
+    arms: list[str] | None = None
+    categories: list[str] | None = None
+    spare: Sequence[Values] = ()
     findings: tuple[Finding, ...] = ()
     opened: dict[bool, Ints] = field(default_factory=dict, init=False)  # what `open_places` found for `one_shop`
 
     @cached_property
     def literally(self) -> "Ledger | None":
         """With the `literal` places. All groups share it, and so what it has worked out."""
-        return None if self.literal is None else replace(self, places=self.literal, zones=None)
+        return None if self.literal is None else replace(self, places=self.literal, zones=None, arms=None, spare=())
 
     @property
     def unused(self) -> list[Column]:
         """The columns that have no role."""
         extras = (column for values in self.extras for column in values.extra.columns)
         taken = {*self.layout.amounts, *self.layout.keys, *self.places.store_columns, *extras}
+        taken |= {self.layout.arm, self.layout.category}
         return [column for column in self.table.columns if column.name and column not in taken]
 
     def place(self, positions: Ints) -> Ints:

@@ -110,7 +110,7 @@ def store_labels(columns: Sequence[Column], rows: Ints) -> Labels:
 def _usual_store(table: Table, layout: Layout, rows: Ints, others: Sequence[Ints]) -> Column | None:
     """The column with a usual name for stores that best tells apart the rows of one item in one period."""
     free = [column for column in table.columns if column not in (*layout.amounts, layout.item, *layout.periods)]
-    found = [column for column in free if column is not layout.by and is_usual("shop", column.name)]
+    found = [column for column in free if column not in (layout.by, layout.arm) and is_usual("shop", column.name)]
     if not found:
         return None
     known = [np.zeros(len(rows), dtype=np.int64), *others]
@@ -119,13 +119,16 @@ def _usual_store(table: Table, layout: Layout, rows: Ints, others: Sequence[Ints
     return best if told[best] > count_distinct(*known) else None
 
 
-def zones_of(places: Places, zone: Column, rows: Ints) -> list[str]:
-    """Each store's zone."""
-    pairs = np.unique(combine([places.stores.codes, zone.labels.codes[rows]]), return_index=True)[1]
-    stores = places.stores.codes[pairs]
-    for store in stores[1:][np.diff(stores) == 0][:1]:
-        zones = listing(zone.labels[row] for row in rows[pairs[stores == store]])
-        raise InputError(
-            f"Store {places.stores.names[store]!r} is in more than one {option('zone')}: {zones}. Give each store one."
-        )
-    return [zone.labels[row] for row in rows[pairs]]
+def label_of_stores(places: Places, column: Column, rows: Ints, keyword: str) -> list[str]:
+    """Each store's one label in the column, or '' if all its cells are blank."""
+    filled = column.labels.where(bool)[rows]
+    rows, stores = rows[filled], places.stores.codes[filled]
+    labels: list[list[str]] = [[] for _ in places.stores.names]
+    for first in np.unique(combine([stores, column.labels.codes[rows]]), return_index=True)[1]:
+        labels[stores[first]].append(column.labels[rows[first]])
+    for store, own in zip(places.stores.names, labels, strict=True):
+        if len(own) > 1:
+            raise InputError(
+                f"Store {store!r} is in more than one {option(keyword)}: {listing(own)}. Give each store one."
+            )
+    return [own[0] if own else "" for own in labels]

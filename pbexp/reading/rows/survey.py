@@ -1,29 +1,28 @@
 """Read a whole table into a ledger, and say what was taken."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
 from pbexp.common.errors import InputError, listing
 from pbexp.common.progress import Progress
-from pbexp.demand.history import check_size
 from pbexp.reading.cells import readings_of, settle_numbers
-from pbexp.reading.columns import Layout, check_missing_keys, find_extras, note_doubts
+from pbexp.reading.columns import Layout, check_missing_keys, find_extras, note_doubts, spare_extras
 from pbexp.reading.names import usual_names
 from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
-from pbexp.reading.rows.extras import read_extras
-from pbexp.reading.rows.items import item_labels, labelled_rows, picked_items
+from pbexp.reading.rows.extras import read_extras, read_spare
+from pbexp.reading.rows.items import categories_of, item_labels, labelled_rows, picked_items
 from pbexp.reading.rows.ledger import Ledger
 from pbexp.reading.rows.margins import data_rows
 from pbexp.reading.rows.outline import with_labels_filled_down
-from pbexp.reading.rows.places import place_rows, zones_of
+from pbexp.reading.rows.places import label_of_stores, place_rows
 from pbexp.reading.table import Column, Table
 
 
 def read_ledger(table: Table, layout: Layout, options: ReadOptions) -> Ledger:
     """Raises for faults of the whole file, and leaves those of single cells to each group."""
-    if layout.items and not layout.by:
-        check_size(len(table.row_numbers), len(layout.items))
     readings = {}
     with Progress("Reading numbers", len(layout.amounts), "column") as bar:
         for column in layout.amounts:
@@ -60,15 +59,21 @@ def _read(table: Table, layout: Layout, rows: Ints, options: ReadOptions) -> Led
         picked,
         places,
         literal,
-        zones_of(places, layout.zone, rows) if layout.zone else None,
         values | _from_revenues(layout, values),
         read_extras(table, extras, rows[picked], layout.prices[0], options.decimal),
+        zones=label_of_stores(places, layout.zone, rows, "zone") if layout.zone else None,
+        arms=label_of_stores(places, layout.arm, rows, "arm") if layout.arm else None,
+        categories=categories_of(items, layout.category, rows) if items and layout.category else None,
     )
     unused = ledger.unused
     check_missing_keys(layout, unused, rows, places.stores.codes)
     note_doubts(layout, unused, values, rows[picked], options)
     _say_what_was_taken(ledger)
-    return ledger
+    if options.no_controls:
+        return ledger
+    return replace(
+        ledger, spare=read_spare(table, spare_extras(unused), rows[picked], layout.prices[0], options.decimal)
+    )
 
 
 def _say_what_was_taken(ledger: Ledger) -> None:
@@ -78,6 +83,8 @@ def _say_what_was_taken(ledger: Ledger) -> None:
         taken.setdefault(role, []).append(each.extra.name)
     if parts := [f"{role} {listing(names, 15)}" for role, names in taken.items() if names]:
         note("further_columns", roles="; ".join(parts))
+    if ledger.layout.category and ledger.categories:
+        note("categories", column=ledger.layout.category.name, count=len(set(ledger.categories) - {""}))
     if unused := [column.name for column in ledger.unused]:
         note("unused_columns", columns=unused)
     if not ledger.layout.costs and (costs := usual_names("cost", unused)):

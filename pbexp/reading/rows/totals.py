@@ -32,7 +32,8 @@ def pooled_totals(ledger: Ledger, entries: Entries) -> list[Finding]:
     return [
         Finding("total_pooled", figures={"column": column.name, "name": name})
         for column in ledger.places.store_columns
-        for name in filter(is_total, column.labels.take(entries.row).names)
+        for name in filter(is_total, column.labels.names)
+        if column.labels.where(name.__eq__)[entries.row].any()
     ]
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.history import check_size
+from pbexp.demand.history import MAX_CELLS, MAX_ITEMS
 from pbexp.findings import Finding
 from pbexp.reading.rows.duplicates import RECEIPTS
 from pbexp.reading.rows.entries import Entries, Key, renumbered
@@ -14,6 +14,8 @@ from pbexp.reading.rows.opening import SINGLES, after_change
 from pbexp.reading.rows.places import Places
 
 _BY_CHANCE = 25  # the most sales that an absence may have cost at the item's usual rate
+_FEW_ZEROS = 250_000  # take a tenth of a second
+_ZEROS_A_ROW = 4  # beyond those, so that memory follows the rows of the file
 
 
 class _Absences(NamedTuple):
@@ -29,11 +31,11 @@ class _Absences(NamedTuple):
 
 def with_zeros(
     entries: Entries, opened: Ints, unknown: Entries, places: Places, unlisted: bool
-) -> tuple[Entries, list[Finding]]:
+) -> tuple[Entries, list[Finding]] | None:
     """The entries, in order, with 0 units at the standing price wherever an item was on sale without a row.
 
     `opened` are the places in which the shop was open, in order, and `unknown` the entries that were left out.
-    `unlisted` says that the file has no rows for its zeros.
+    `unlisted` says that the file has no rows for its zeros. None where they are too many to fill in.
     """
     stores, items = len(places.stores.names), np.flatnonzero(np.bincount(entries.item))
     if places.missing == "gap" or len(entries) == len(opened) * len(items) or not (unlisted or _sells_few(entries)):
@@ -42,7 +44,8 @@ def with_zeros(
     sold_nothing = np.full(len(runs.length), unlisted)
     if not places.missing:
         sold_nothing &= _rates(entries, runs, places) * runs.length <= _BY_CHANCE
-    check_size(int(runs.length[sold_nothing].sum()) // len(items), len(items))
+    if not _are_worth_filling(int(runs.length[sold_nothing].sum()), entries, len(items), places):
+        return None
     zeros = _zeros(entries, runs, runs.length * sold_nothing, opened, places)
     width = int(max(items[-1], unknown.item.max(initial=0))) + 1
     zeros = zeros.take(~np.isin(zeros.slots(width), unknown.slots(width)))
@@ -52,6 +55,15 @@ def with_zeros(
     if gaps := int(runs.length[~sold_nothing].sum()):
         findings.append(Finding("absent_as_gap", figures={"count": gaps}, remedy={"missing": "zero"}))
     return _joined(entries, zeros, width), findings
+
+
+def _are_worth_filling(zeros: int, entries: Entries, items: int, places: Places) -> bool:
+    """A catalogue is added up before its zeros are needed, so only the paper's methods need very many."""
+    if zeros <= _FEW_ZEROS:
+        return True
+    if items > MAX_ITEMS or zeros > MAX_CELLS:
+        return False
+    return places.missing == "zero" or zeros <= _ZEROS_A_ROW * len(entries)
 
 
 def omits_zeros(entries: Entries) -> bool:
@@ -120,7 +132,7 @@ def _while_unsold(key: Key, entries: Entries, zeros: Entries) -> Floats:
     values = entries.more[key]
     firsts = np.searchsorted(entries.place, entries.place)
     shared = (firsts != np.arange(len(entries))).any() and np.array_equal(values, values[firsts], equal_nan=True)
-    if key[0] != "control" or not shared:
+    if key[0] not in ("control", "unused") or not shared:
         return zeros.more[key]
     beside = np.searchsorted(entries.place, zeros.place).clip(max=len(entries) - 1)
     return np.where(entries.place[beside] == zeros.place, values[beside], np.nan)
