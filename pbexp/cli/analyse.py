@@ -44,7 +44,7 @@ def analyse_file(shared: FileOptions, job: Job, report: Path | None = None, inpu
 
 
 def read_options(shared: FileOptions) -> ReadOptions:
-    values = {each.name: getattr(shared, each.name) for each in fields(ReadOptions)}
+    values = {each.name: getattr(shared, each.name) for each in fields(ReadOptions) if hasattr(shared, each.name)}
     if shared.items:
         lists = (text.replace("\r", " ").replace("\n", " ") for text in shared.items)
         values["items"] = [name for row in csv.reader(lists, skipinitialspace=True) for name in row]

@@ -31,6 +31,7 @@ class FileOptions:
     period: Annotated[str | None, _text("The period column; 'store,week' pools stores.")] = None
     store: Annotated[str | None, _text("The stores, which share one model and one price list.")] = None
     zone: Annotated[str | None, _text("One model for all stores, and one price list for each value.")] = None
+    category: Annotated[str | None, _text("Each item's category. Found by name if left out.")] = None
     control: Annotated[
         list[str] | None, _text("Something else that moves sales: a number, a flag or a category. Repeatable.")
     ] = None
