@@ -40,6 +40,8 @@ def table(prices, units, every="7D", items=ITEMS, costs=BEST / 2, **more):
 
 
 def advised(frame, rules=None, reading=None, **request):
+    """In these shops a lasting change does all that a short one does, and the advice is told so by default."""
+    request.setdefault("lasting", 1)
     sales = read_sales(frame, **({"cost": "cost"} | (reading or {})))
     return advise(sales, Request(rules=Rules(**(rules or {})), **request))[""]
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from pbexp.advice.answer import Answer
+from pbexp.advice.limited import Limited
 from pbexp.advice.market import Market
 from pbexp.advice.rules import Rules, RulesCost
-from pbexp.advice.uplift import Uplift
-from pbexp.advice.verdict import conclusion
+from pbexp.advice.uplift import Gain, Uplift
+from pbexp.advice.verdict import verdict
 from pbexp.common.arrays import Floats
 from pbexp.common.errors import InputError
 
@@ -53,8 +54,11 @@ class Advice:
     """Bounds and prices in `answer`, and their gain in `uplift`.
 
     Elasticities are those of a lasting change from the baseline prices, with 90% intervals. Row j of
-    `cross_elasticities` is item j's sales. An `objection` rules out support whatever the gain, and `remarks` end the
-    verdict. Where the `basis` is too large to keep, an `explanation` still serves for pictures.
+    `cross_elasticities` is item j's sales. An `objection` rules out support whatever the gain, and `remarks` go
+    with the verdict. Where the `basis` is too large to keep, an `explanation` still serves for pictures.
+
+    `safe_prices` are the list to act on, and `safe` its gain: the best prices if they are supported, or else the best
+    change that is, or else the current prices, with no gain. `last_prices` are the last ones charged.
     """
 
     answer: Answer
@@ -70,11 +74,15 @@ class Advice:
     basis: Basis | None = None
     explanation: "Explanation | None" = None
     origin: Origin = field(default_factory=Origin)
+    last_prices: Floats | None = None
+    limits: Limited | None = None
+    safe_prices: Floats | None = None
+    safe: Gain | None = None
 
     @property
     def verdict(self) -> str:
         """The conclusion in plain words."""
-        return f"{conclusion(self.uplift, self.answer.objective, self.objection)} {self.remarks}".strip()
+        return verdict(self.uplift, self.safe, self.answer.objective, self.objection)
 
     def require_basis(self) -> Basis:
         if self.basis is None:

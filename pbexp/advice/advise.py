@@ -2,25 +2,28 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from pbexp.advice.advice import Advice, Basis, ModelSummary
 from pbexp.advice.answer import Answer
-from pbexp.advice.cautions import about_advice, objection
+from pbexp.advice.cautions import about_advice, grounds
 from pbexp.advice.contradiction import about_history
+from pbexp.advice.gain import gain_of, uplift_of
 from pbexp.advice.held_out import LastStretch
-from pbexp.advice.market import Market
-from pbexp.advice.measures import uplift_of
+from pbexp.advice.limited import Limited
+from pbexp.advice.market import Market, lasting_share
 from pbexp.advice.rules import Rules, choose, cost_of_rules, hints
+from pbexp.advice.safe_step import safest
+from pbexp.advice.support import Support, shortfall
 from pbexp.advice.thresholds import THRESHOLDS
-from pbexp.advice.uplift import Baseline
-from pbexp.advice.verdict import grounds, is_supported
+from pbexp.advice.uplift import Baseline, Gain
+from pbexp.advice.verdict import best_guess
 from pbexp.bounds.intervals import central_intervals
 from pbexp.bounds.problem import Limit
 from pbexp.bounds.table import CONFIDENCE
-from pbexp.common.arrays import Bools
+from pbexp.common.arrays import Bools, Floats
 from pbexp.common.checks import MAX_SEED, require_choice, require_whole
 from pbexp.common.threads import one_thread
 from pbexp.demand.history import History
@@ -37,7 +40,8 @@ class Request:
     """What `recommend` is asked besides the sales. `model` names one form, and `timeless` leaves out the calendar.
 
     `trial` is the plan of a trial that the sales hold, and `trial_command` the command that would plan one. Advice that
-    is only the start `for_trial` can do without any change of price.
+    is only the start `for_trial` can do without any change of price. `lasting` is the share of history's response that
+    a lasting change is taken to have. The `seed` draws only trials and forecasts.
     """
 
     confidence: float = 0.9
@@ -49,11 +53,14 @@ class Request:
     trial: Plan | None = None
     trial_command: str = "pbexp trial FILE -o plan.csv"
     for_trial: bool = False
+    lasting: Any = None
 
     def __post_init__(self) -> None:
         CONFIDENCE.check(self.confidence)
         require_whole("seed", self.seed, 0, MAX_SEED)
         require_choice("baseline", self.baseline, get_args(Baseline))
+        if self.lasting is not None:
+            vars(self).update(lasting=lasting_share(self.lasting))
         self.specification  # noqa: B018  (which checks its own part)
 
     @property
@@ -98,7 +105,7 @@ def price_lists(sales: Sales) -> dict[str, Bools]:
 
 
 def market_in(model: FittedModel, stores: Bools, request: Request) -> Market:
-    return Market.of(model, stores, request.rules, request.baseline, np.random.default_rng(request.seed))
+    return Market.of(model, stores, request.rules, request.baseline, request.lasting)
 
 
 def _recommendation(market: Market, request: Request) -> Advice:
@@ -111,17 +118,19 @@ def _recommendation(market: Market, request: Request) -> Advice:
     elasticities, ends = np.diag(cross), np.quantile(np.nan_to_num(drawn), THRESHOLDS.interval, axis=0)
     objective: Literal["revenue", "profit"] = "revenue" if shelf.costs is None else "profit"
 
-    last = LastStretch.of(model, market.stores)
-    ruled_out = objection(market, last, prices, elasticities)
-    uplift = uplift_of(market, prices, request.baseline)
-    uplift = replace(uplift, supported=is_supported(uplift) and not ruled_out)
+    support, gain = Support(market, LastStretch.of(model, market.stores), drawn), gain_of(market, prices)
+    uplift = uplift_of(market, prices, gain, support.holds(prices, gain), request.baseline)
+    safe_prices, safe = (prices, gain) if uplift.supported else _safe_step(support, prices)
+    objection = support.objection(prices)
+
     findings = [*model.findings, *about_history(market), *about_advice(market, prices, elasticities)]
-    findings += [*choice.notes, *hints(model.sales, choice.constraints, prices)]
-    findings += grounds(model, objective)
-    if uplift.supported and market.earnings(prices) < 0:
+    findings += [*choice.notes, *hints(model.sales, choice.constraints, prices if safe is None else safe_prices)]
+    findings += grounds(market, safe_prices, request.lasting)
+    if safe and market.earnings(safe_prices) < 0:
         findings.append(Finding("still_a_loss"))
     if not uplift.supported:
-        findings.append(Finding("try_a_trial", figures={"command": request.trial_command}))
+        trial = Finding("try_a_trial", figures={"command": request.trial_command})
+        findings += [objection or shortfall(gain), best_guess(uplift, objective), trial]
     answer = Answer(
         method=METHOD,
         level=request.confidence,
@@ -141,7 +150,7 @@ def _recommendation(market: Market, request: Request) -> Advice:
         warnings=warnings_in(findings),
     )
     rules_cost = cost_of_rules(choice, today.units, market.optimum)
-    remarks = [finding.message for finding in findings if not finding.is_warning]
+    remarks = [finding.message for finding in findings if _is_remark(finding)]
     if rules_cost:
         remarks.append(rules_cost.sentence(float(market.earnings(market.baseline)), objective))
     return Advice(
@@ -151,9 +160,29 @@ def _recommendation(market: Market, request: Request) -> Advice:
         elasticity_lower=np.minimum(ends[0], elasticities),
         elasticity_upper=np.maximum(ends[1], elasticities),
         cross_elasticities=cross,
-        model=ModelSummary(today.weights, model.controls, last.error if last else np.nan),
+        model=ModelSummary(today.weights, model.controls, support.last.error if support.last else np.nan),
         rules_cost=rules_cost,
-        objection=ruled_out,
+        objection=objection and objection.message,
         remarks=" ".join(filter(None, remarks)),
         basis=Basis(market),
+        last_prices=market.standing.last,
+        limits=Limited.of(market.constraints, answer),
+        safe_prices=safe_prices,
+        safe=safe,
     )
+
+
+def _safe_step(support: Support, best: Floats) -> tuple[Floats, Gain | None]:
+    """The best change that is supported, and its gain; or else the current prices."""
+    market = support.market
+    current = market.constraints.shelf.current
+    if support.objection(current) is None and market.earnings(best) > market.earnings(market.before(best)):
+        prices = safest(market, best)
+        if support.holds(prices, gain := gain_of(market, prices)):
+            return prices, gain
+    return current, None
+
+
+def _is_remark(finding: Finding) -> bool:
+    """A note that the verdict does not hold already."""
+    return not (finding.is_warning or finding.code.startswith("against_") or finding.code == "evidence_history")

@@ -15,7 +15,7 @@ def about_history(market: Market) -> Iterator[Finding]:
     model, history, shelf = market.model, market.model.by_history, market.constraints.shelf
     if history is None or model.evidence_is_weak:
         return
-    by_history = history.today(market.stores, shelf.current, np.random.default_rng(0))
+    by_history = history.today(market.stores, shelf.current, lasting=1.0)
     new, old = (each.elasticities(market.baseline)[1] for each in (market.plain, by_history))
     compared = model.tested & history.tested & ~shelf.fixed & np.isfinite((new + old).sum(axis=0))
     if not compared.any():

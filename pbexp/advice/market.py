@@ -1,6 +1,7 @@
 """One price list to decide: today's demand in some stores, and the prices that may be charged there."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
@@ -10,6 +11,8 @@ from pbexp.advice.rules import Constraints, Rules, Shelf, decimals_of
 from pbexp.advice.rules.defaults import REACH
 from pbexp.advice.uplift import Baseline
 from pbexp.common.arrays import Bools, Floats
+from pbexp.common.dialect import option
+from pbexp.common.errors import InputError
 from pbexp.demand.sales import Sales
 from pbexp.demand.shop import MANY_ITEMS, FittedModel, Pricing, Standing, Today
 from pbexp.solver.hills import climb_all
@@ -34,13 +37,14 @@ class Market:
     plain: Today
 
     @classmethod
-    def of(cls, model: FittedModel, stores: Bools, rules: Rules, baseline: Baseline, rng: np.random.Generator) -> Self:
+    def of(cls, model: FittedModel, stores: Bools, rules: Rules, baseline: Baseline, lasting: float | None) -> Self:
         standing = model.standing(stores)
         constraints = rules.on(_shelf(model.sales, standing))
         current = constraints.shelf.current
-        today = model.near_optimal(stores, pricing(constraints), rng)
+        plain = model.today(stores, current, lasting)
+        today = plain if constraints.shelf.fixed.all() else model.near_optimal(plain, stores, pricing(constraints))
         start = current if baseline == "current" else standing.average
-        return cls(model, stores, standing, constraints, start, today, model.today(stores, current, rng))
+        return cls(model, stores, standing, constraints, start, today, plain)
 
     def earnings(self, prices: Floats) -> Floats:
         """Expected, at one list of prices or at each of a stack."""
@@ -49,6 +53,11 @@ class Market:
     def drawn_earnings(self, prices: Floats) -> Floats:
         """As draws × lists, for prices as lists × items or as draws × lists × items."""
         return (self.today.drawn_units(prices) * self.constraints.margins(prices)).sum(axis=-1)
+
+    def units_ratio(self, prices: Floats) -> float:
+        """The units of all items at these prices, over those at the baseline."""
+        new, old = self.today.units(np.array([prices, self.baseline])).sum(axis=1)
+        return float(new / old) if old > 0 else 1.0
 
     def before(self, prices: Floats) -> Floats:
         """What these prices' gain is measured from. A rule may move a price that cannot be judged: that is no gain."""
@@ -69,10 +78,20 @@ class Market:
         return climbed(self.drawn_earnings, starts, self.constraints, 3e-3, steps)
 
 
+def lasting_share(given: object) -> float:
+    """From "80%" or 0.8."""
+    text = str(given).strip()
+    with suppress(ValueError):
+        if 0 < (share := float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)) <= 2:
+            return share
+    raise InputError(
+        f"{option('lasting')} must be a share above 0% and up to 200%, not {given!r}. Write {option('lasting', '80%')}."
+    )
+
+
 def pricing(constraints: Constraints) -> Pricing:
-    """How the current prices were set. Those that the data say nothing about are left out, unless all are."""
-    fixed = constraints.shelf.fixed
-    return Pricing(constraints.shelf.current, constraints.margins, ~fixed | fixed.all())
+    """How the current prices were set. Those that the data say nothing about are left out."""
+    return Pricing(constraints.shelf.current, constraints.margins, ~constraints.shelf.fixed)
 
 
 def climbed(

@@ -10,6 +10,15 @@ Baseline: TypeAlias = Literal["current", "average"]
 
 
 @dataclass(frozen=True)
+class Gain:
+    """The `expected` gain of some prices and its 90% interval, as fractions of what the baseline prices earn."""
+
+    expected: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
 class Uplift:
     """Gains as fractions of what the `baseline` prices earn.
 

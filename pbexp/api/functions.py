@@ -50,6 +50,7 @@ def recommend(
     baseline: Baseline = "current",
     model: str | None = None,
     trial: Source | None = None,
+    lasting: float | str | None = None,
     **options: Any,
 ) -> Recommendation | ByGroup:
     """Bounds, prices, the gain to expect, and whether the data support a change.
@@ -65,6 +66,7 @@ def recommend(
         keep: Expect no less "revenue", or no fewer "units", than at the current prices.
         baseline: Gains are over the "current" or the "average" prices.
         model: One shape of demand, "share", "power" or "linear", in place of their weighted mix.
+        lasting: The share of history's response that a lasting change has, such as "100%", if you know it.
         trial: The plan of a trial that the sales hold, as a file or a DataFrame.
         **options: Any keyword of `read_sales`, such as `cost`, and these:
             by: A column, for one separate analysis of each of its values.
@@ -80,7 +82,7 @@ def recommend(
     between = read_rules(Path(rules)) if is_file else rules
     ruling = Rules(p_min, p_max, max_change, min_margin, tax, endings, step, between, hold, max_changes, keep)
     level, timeless = 0.9 if confidence is None else confidence, given.options.no_controls
-    request = Request(level, ruling, baseline, model, timeless, seed, trial_command=PLANNING)
+    request = Request(level, ruling, baseline, model, timeless, seed, trial_command=PLANNING, lasting=lasting)
     groups = given.groups()
     few = len(groups) <= MOST_MODELS
     job = Advise(request, with_basis=few, explained=not few, trial=None if trial is None else (trial, given.options))

@@ -92,5 +92,9 @@ class ModelOptions:
     """The demand model."""
 
     model: Annotated[
-        str | None, _text("One shape of demand, share, power or linear, instead of their weighted mix.", "NAME")
+        str | None, _text("One form of demand, share, power or linear, instead of their weighted mix.", "NAME")
+    ] = None
+    lasting: Annotated[
+        str | None,
+        _text("The share of history's response that a lasting change has, such as 100%, if you know it.", "SHARE"),
     ] = None

@@ -51,7 +51,13 @@ def plan_trial(
         raise InputError("-o writes the plan as CSV. Name a .csv file; --format json prints the summary as JSON.")
     rules, options = ruling.read(shared.p_min, shared.p_max), read_options(shared)
     request = Request(
-        0.9 if confidence is None else confidence, rules, "current", modelling.model, shared.no_controls, shared.seed
+        0.9 if confidence is None else confidence,
+        rules,
+        "current",
+        modelling.model,
+        shared.no_controls,
+        shared.seed,
+        lasting=modelling.lasting,
     )
     job = Advise(request, trial=(trial, options) if trial else None)
     trials = plan_trials(shared.file, options, read_feasibility(shared, options), job, periods)

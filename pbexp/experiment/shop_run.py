@@ -45,8 +45,7 @@ def _recommended(shop: Shop, level: float, seed: int) -> Advice:
     advice = recommend(shop.sales, level, p_min=shop.truth.lower, p_max=shop.truth.upper, seed=seed)
     answer, uplift = advice.answer, advice.uplift
     interval = uplift.lower, uplift.upper
-    acts = getattr(advice, "safe", uplift.supported)
-    safe_prices = getattr(advice, "safe_prices", answer.prices) if acts else None
+    safe_prices = advice.safe_prices if advice.safe else None
     return Advice(answer.prices, answer.lower, answer.upper, uplift.expected, interval, uplift.supported, safe_prices)
 
 

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -7,8 +6,6 @@ import pytest
 
 from pbexp import History, InputError, estimate_bounds, generate, read_sales
 from pbexp.advice.advise import Request, advise, recommend
-from pbexp.advice.uplift import Uplift
-from pbexp.advice.verdict import conclusion, is_supported
 from pbexp.markets.shops import simulate
 from tests.shops import BEST, VOLUMES, advised, noisy, scattered, straight_demand, table, warned
 
@@ -107,7 +104,7 @@ def test_each_zone_gets_the_prices_that_suit_its_customers():
         return table(prices, units).assign(store=number, area="keen" if elasticity < -2 else "calm")
 
     frame = pd.concat([store(number, -2.8 if number % 2 else -1.5) for number in range(6)])
-    zones = advise(read_sales(frame, cost="cost", zone="area"), Request())
+    zones = advise(read_sales(frame, cost="cost", zone="area"), Request(lasting=1))
     assert zones["keen"].answer.elasticities.mean() == pytest.approx(-2.8, abs=0.25)
     assert zones["calm"].answer.elasticities.mean() == pytest.approx(-1.5, abs=0.25)
     assert (zones["keen"].answer.prices < zones["calm"].answer.prices).all()
@@ -172,21 +169,3 @@ def test_a_short_history_supports_nothing():
 def test_hopeless_histories_are_refused(prices, units, message):
     with pytest.raises(InputError, match=message):
         recommend(History(np.array(prices)[:, None], np.array(units)[:, None]))
-
-
-@pytest.mark.parametrize(
-    ("changes", "words"),
-    [
-        ({}, "Expect +3.0%"),
-        ({"lower": -0.01}, "could be a loss"),
-        ({"lower": 0.001}, "next to nothing"),
-        ({"expected": 0.003, "lower": 0.001, "upper": 0.005}, "too little"),
-        ({"expected": -0.02, "lower": -0.03, "upper": -0.01}, "limits and rules allow"),
-        ({"held_out": -0.03}, "held-out periods show a loss"),
-        ({"folds": 0}, "could not be checked"),
-    ],
-)
-def test_the_verdict_gives_its_reason(changes, words):
-    uplift = replace(Uplift(0.04, 0.03, 0.02, False, 5, expected=0.03, lower=0.01, upper=0.05), **changes)
-    assert is_supported(uplift) == (not changes)
-    assert words in conclusion(replace(uplift, supported=not changes), "profit", None)

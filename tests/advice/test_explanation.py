@@ -32,7 +32,7 @@ def sales():
 
 @pytest.fixture(scope="module")
 def advice(sales):
-    return advise(sales, Request())[""]
+    return advise(sales, Request(lasting=1))[""]
 
 
 @pytest.fixture(scope="module")

@@ -26,7 +26,7 @@ def test_weekends_that_are_busier_and_dearer(rng):
     frame = table(prices, noisy(rng, straight_demand(prices) * np.where(weekend, 1.8, 1)), "D")
     advice = advised(frame)
     assert is_right(advice)
-    assert "weekday" in advice.verdict
+    assert "weekday" in advice.remarks
     assert not is_right(advised(frame, timeless=True))
 
 
@@ -36,7 +36,6 @@ def test_discounts_that_come_with_a_leaflet(rng):
     advice = advised(table(prices, noisy(rng, straight_demand(prices) * np.where(promo, 1.5, 1)), promo=promo))
     assert is_right(advice)
     assert "promo" in advice.model.controls
-    assert "mostly short discounts" in advice.verdict
 
 
 def test_a_cheap_week_that_borrows_from_the_next(rng):
@@ -44,7 +43,7 @@ def test_a_cheap_week_that_borrows_from_the_next(rng):
     use = straight_demand(prices)
     advice = advised(table(prices[1:], noisy(rng, use[1:] + 0.7 * np.diff(use, axis=0))))
     assert is_right(advice)
-    assert "stockpiling" in advice.verdict
+    assert "stockpiling" in advice.remarks
 
 
 def test_a_discount_that_draws_more_than_a_lasting_cut(rng):
@@ -155,7 +154,7 @@ def test_prices_that_followed_demand_support_nothing(rng):
     advice = advised(table(prices, noisy(rng, VOLUMES * prices / BEST)))
     assert advice.uplift.lower > 0
     assert not advice.uplift.supported
-    assert "sold more when they were dearer" in advice.verdict
+    assert "may have followed demand" in advice.verdict
 
 
 def test_stores_that_differ_in_price_and_size(rng):
@@ -178,18 +177,11 @@ def test_a_model_that_cannot_forecast_supports_nothing(rng):
     assert "forecasts held-out periods worse" in advice.verdict
 
 
-def test_discounts_alone_do_not_support_buying_revenue_with_lasting_cuts(rng):
-    prices = BEST * np.where(rng.random((WEEKS, 3)) < 0.2, rng.choice([0.7, 0.8], (WEEKS, 3)), 1)
-    advice = advised(table(prices.round(2), noisy(rng, VOLUMES * (prices / BEST) ** -6)), reading={"cost": None})
-    assert advice.uplift.expected > 0.2
-    assert not advice.uplift.supported
-    assert "on the strength of short discounts" in advice.verdict
-
-
-def test_revenue_that_takes_far_more_units_at_an_unknown_cost_is_not_supported(rng):
+def test_revenue_that_takes_far_more_units_is_supported_with_a_warning_about_costs(rng):
     prices = scattered(rng, 6, 0.2).repeat(10, axis=0)
     prices[-10:] = 1.2 * BEST
     advice = advised(table(prices.round(2), noisy(rng, VOLUMES * (prices / BEST) ** -5)), reading={"cost": None})
     assert advice.uplift.lower > 0.2
-    assert not advice.uplift.supported
-    assert "over a third more" in advice.verdict
+    assert advice.uplift.supported
+    assert "without costs" in advice.verdict
+    assert warned(advice, "more revenue can mean less profit")

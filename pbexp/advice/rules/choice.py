@@ -10,7 +10,7 @@ from pbexp.advice.rules.clauses import Bound, Clause, OnGrid, ends, those
 from pbexp.advice.rules.conflict import refusal
 from pbexp.advice.rules.constraints import Constraints
 from pbexp.advice.rules.defaults import REACH, usual_range
-from pbexp.advice.rules.goal import Goal, Units
+from pbexp.advice.rules.goal import Goal, Risk, Units
 from pbexp.advice.rules.search import search
 from pbexp.common.arrays import Floats
 from pbexp.findings import Finding
@@ -31,9 +31,9 @@ class Choice:
     constraints: Constraints
 
 
-def choose(constraints: Constraints, units: Units, start: Floats) -> Choice:
+def choose(constraints: Constraints, units: Units, start: Floats, risk: Risk | None = None) -> Choice:
     """`start` is the best within `lower`, `upper` and the ties. Raises InputError if --keep cannot hold."""
-    goal, shelf = Goal.of(constraints, units), constraints.shelf
+    goal, shelf = Goal.of(constraints, units, risk), constraints.shelf
     if shelf.decimals is None and not constraints.entangled and not those(OnGrid, constraints.clauses):
         prices = np.clip(start, constraints.lower, constraints.upper)
         proved = bool((constraints.lower == constraints.upper).all())

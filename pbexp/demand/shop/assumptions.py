@@ -41,6 +41,9 @@ class Assumptions:
     )  # for all and for each: a new item may take all its sales from the rest
     most_levels: int = 30  # of a categorical control; rarer ones have too few rows to measure
 
+    shift_sd: float = 0.7  # * of demand, for each unit of a move of all log prices: a third of a usual response
+    most_shifts: int = 8  # a history with more large moves than that is not led astray by any one of them
+
     # Noise (7)-(9).
     least_expected: float = 0.05  # of an item's usual units: a cell expected to sell nothing is not free of noise
     noise_power: Normal = Normal(1.5, 0.5**0.5)  # between that of counts and noise in proportion
@@ -66,11 +69,23 @@ class Assumptions:
     typical_gradient_sds: tuple[float, float] = (0.2, 0.3)  # common and own, where prices are a tenth from the best
     misspecification: float = 0.06  # by which a well-measured response still missed the truth in simulated shops
 
+    # Lasting changes (21, 22). docs/model.md has the field's evidence behind these.
+    lasting_item: Normal = Normal(0.86, 0.12)  # the share of history's response that one item's lasting change has
+    lasting_range: Normal = Normal(0.73, 0.25)  # and the share of that which is left if the whole range moves
+    lasting_days: float = 91  # a price that stands for a quarter has outlasted what anyone bought ahead
+
+    # Disagreement (23, 24).
+    jackknife_allowance: float = 1.5  # times the model's variance; five folds stay below that four times in five
+    jackknife_widening: float = 1.3  # Student's t for a variance from five folds, over the normal, at 95%
+    hausman_allowance: float = 2.5  # standard errors; a weak source would otherwise add its own noise to every interval
+    largest_shift: float = 5.0  # of an elasticity, which is unbounded where a straight line nears zero
+
     # Evidence and its checks.
     fewest_periods: int = 5  # below these not even a level, a trend and one elasticity can be told apart
     folds: int = 5  # stretches of the history: long enough to hold a mishap, and enough of them for a variance
     fewest_periods_a_fold: int = 6
     judge_widening: float = 3.0  # a held-out stretch judges with wider priors, so that it speaks for itself
+    bulk_discount: float = 0.02  # by which larger orders pay less on average; rounding stays below that
     strong_instrument: float = 10  # the customary least F statistic
     least_carried_out: float = 0.25  # of a trial's variation; with less it is a weak instrument
     fewest_before_trial: int = 12  # periods, for history to have a say in the form of demand

@@ -108,8 +108,10 @@ class ModelAverage:
 
     def draws(self, count: int, rng: np.random.Generator) -> dict[str, Coefficients]:
         """Equally likely models, by form."""
-        sizes = shared_out(self.weights, count)
-        return self.by_form([each.posterior.draw(size, rng) for each, size in zip(self.candidates, sizes, strict=True)])
+        sizes, ranks = shared_out(self.weights, count), self.evidence.items.ranks
+        return self.by_form(
+            [each.posterior.draw(size, rng, ranks) for each, size in zip(self.candidates, sizes, strict=True)]
+        )
 
     def by_form(self, stacks: Sequence[Coefficients]) -> dict[str, Coefficients]:
         """One stack a form, from one a candidate."""

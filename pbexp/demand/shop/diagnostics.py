@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pbexp.common.arrays import Floats, picked
+from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.evidence.base import Evidence
 from pbexp.demand.shop.evidence.instrument import about_costs_as_instrument
@@ -23,6 +24,10 @@ def diagnostics(model: ModelAverage) -> Iterator[Finding]:
     yield from stray_prices(sales.items, prices)
     yield from odd_costs(sales.items, sales.costs, prices)
     yield from _about_units(model)
+    if sales.bulk is not None:
+        totals, counts = (np.bincount(sales.item, each, len(sales.items)) for each in (np.nan_to_num(sales.bulk), None))
+        if (bulk := totals > ASSUMED.bulk_discount * counts).any():
+            yield Finding("bulk_priced", picked(sales.items, bulk))
     if sales.omitted:
         yield Finding("items_left_out", sales.omitted)
     if model.evidence.kind != "trial":  # whose prices did vary on their own
@@ -52,7 +57,7 @@ def _about_entanglement(evidence: Evidence) -> Iterator[Finding]:
     panel = evidence.panel
     causes: dict[str, list[Floats]] = {}
     for component in evidence.components:
-        if component.terms[0].name not in ("drift", "peaks"):
+        if component.terms[0].name not in ("drift", "peaks", "shifts"):
             causes.setdefault(component.title, []).append(component.columns[:, None, None])
     for covariate in evidence.conditions.covariates:
         if covariate.role != "timing" and evidence.kind == "history":

@@ -34,7 +34,7 @@ class Forecast:
         """For a plan with periods. The interval is that of actual sales, chance included."""
         assert plan.calendar is not None
         evidence, best = model.evidence, model.likeliest
-        conditions, calendar = planned(evidence, plan), evidence.panel.components(plan.calendar)
+        conditions, calendar = planned(evidence, plan), evidence.components_in(plan.calendar)
         ahead = (plan.calendar.steps - evidence.panel.sales.calendar.steps[-1]).clip(0)
         scale = _recent_lead(best, ahead) * conditions.on_sale
 

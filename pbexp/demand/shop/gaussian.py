@@ -131,12 +131,12 @@ class Gaussian:
         gain = np.linalg.solve(block + 1e-12 * np.eye(len(known)), self.shared_covariance[known]).T
         return replace(self, shared_covariance=self.shared_covariance - gain @ self.shared_covariance[known])
 
-    def draw(self, count: int, rng: np.random.Generator) -> Coefficients:
-        """Models in pairs that lie opposite each other about the mean."""
+    def draw(self, count: int, rng: np.random.Generator, ranks: Ints) -> Coefficients:
+        """Models in pairs that lie opposite each other about the mean. Items get their random numbers by `ranks`."""
         half = -(-count // 2)
         shared = rng.standard_normal((half, len(self.shared_mean))) @ square_root(self.shared_covariance).T
         own = (
-            square_root(self.own_covariance) @ rng.standard_normal((*self.own_mean.shape, half))
+            square_root(self.own_covariance) @ rng.standard_normal((*self.own_mean.shape, half))[ranks]
             - self.coupling @ shared.T
         )
         errors = Coefficients(shared[:, : self.named_size], own.transpose(2, 0, 1))

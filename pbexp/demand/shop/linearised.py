@@ -25,6 +25,7 @@ class Linearised:
     within: Floats
     differ: Bools
     common_precision: Floats
+    ranks: Ints
 
     @classmethod
     def of(cls, design: Design, at: Coefficients, noise: Noise) -> Self:
@@ -55,7 +56,7 @@ class Linearised:
             keep(columns_of(term), _without_store_levels(derivatives * scale, noise.loadings))
         keep(np.array([-1]), (noise.weights * noise.targets - expected)[None])
         white = np.ascontiguousarray(noise.whitened(pooled).transpose(2, 1, 0))
-        return cls(at, white, within, differ, noise.common_precision)
+        return cls(at, white, within, differ, noise.common_precision, design.evidence.items.ranks)
 
     def information(self, periods: Bools | None = None) -> Information:
         """The normal equations (12), from all periods or from these."""
@@ -72,7 +73,7 @@ class Linearised:
         # The shocks start from their estimates, so their own scores are zero.
         own_scores = own_products[..., -1] - own_with_shocks @ shock_estimates
         shared_scores = shared_products[:-1, -1] - shared_with_shocks @ shock_estimates
-        own_with_shocks, shared_with_shocks = _fewest_shocks(own_with_shocks, shared_with_shocks)
+        own_with_shocks, shared_with_shocks = _fewest_shocks(own_with_shocks, shared_with_shocks, self.ranks)
         shocks = shared_with_shocks.shape[1]
         return Information(
             self.origin,
@@ -123,10 +124,10 @@ def _without_store_levels(columns: Floats, loadings: Floats) -> Floats:
     return columns - loadings * (by_store - overall)[:, None]
 
 
-def _fewest_shocks(own: Floats, shared: Floats) -> tuple[Floats, Floats]:
+def _fewest_shocks(own: Floats, shared: Floats, ranks: Ints) -> tuple[Floats, Floats]:
     """Only the products of the shocks' columns matter, so there need be no more of them than other coefficients."""
-    columns = np.vstack([own.reshape(-1, own.shape[-1]), shared])
+    columns = np.vstack([own[np.argsort(ranks)].reshape(-1, own.shape[-1]), shared])
     if columns.shape[1] <= len(columns):
         return own, shared
     fewer = square_root(columns @ columns.T)
-    return fewer[: -len(shared)].reshape(*own.shape[:2], -1), fewer[-len(shared) :]
+    return fewer[: -len(shared)].reshape(*own.shape[:2], -1)[ranks], fewer[-len(shared) :]

@@ -16,6 +16,7 @@ from pbexp.demand.sales import Sales
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.diagnostics import diagnostics
+from pbexp.demand.shop.disagreement import Disagreement, Elasticities, without_each_source
 from pbexp.demand.shop.drivers import Driver, drivers
 from pbexp.demand.shop.estimates import Estimates
 from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind
@@ -25,12 +26,13 @@ from pbexp.demand.shop.evidence.trial import TrialEvidence
 from pbexp.demand.shop.folds import Fold, folds_of
 from pbexp.demand.shop.forecast import Forecast
 from pbexp.demand.shop.forms import FORMS
+from pbexp.demand.shop.gaussian import Gaussian
 from pbexp.demand.shop.near_optimality import Pricing
 from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.past import Past
 from pbexp.demand.shop.preposterior import Preposterior
 from pbexp.demand.shop.standing import Standing
-from pbexp.demand.shop.today import Today
+from pbexp.demand.shop.today import Doubts, Today
 from pbexp.demand.slips import require_sales
 from pbexp.findings import Finding
 
@@ -101,10 +103,6 @@ class FittedModel:
         return self._average.inclusion("dip") > 0.5
 
     @property
-    def mostly_discounts(self) -> bool:
-        return self._average.evidence.panel.mostly_discounts
-
-    @property
     def controls(self) -> tuple[str, ...]:
         """What the model allows for besides prices."""
         evidence, panel = self._average.evidence, self._average.evidence.panel
@@ -151,13 +149,21 @@ class FittedModel:
 
     # What prices would do.
 
-    def today(self, stores: Bools, current: Floats, rng: np.random.Generator) -> Today:
-        """By the data alone."""
-        return Today.plain(self._average, stores, current, self._draws, rng)
+    def today(self, stores: Bools, current: Floats, lasting: float | None = None) -> Today:
+        """By the data alone. `lasting` is the share of history's response that lasts, in place of the belief (21)."""
+        errors = self.disagreement(stores, current).errors
+        doubts = Doubts.of(self._average, stores, current, lasting, errors, self._draws)
+        return Today.plain(self._average, stores, doubts)
 
-    def near_optimal(self, stores: Bools, pricing: Pricing, rng: np.random.Generator) -> Today:
+    def near_optimal(self, plain: Today, stores: Bools, pricing: Pricing) -> Today:
         """Knowing too that the current prices were not set blindly."""
-        return Today.near_optimal(self._average, stores, pricing, self._draws, rng)
+        return Today.near_optimal(self._average, stores, plain.doubts, pricing)
+
+    def disagreement(self, stores: Bools, current: Floats) -> Disagreement:
+        """A trial has none: its prices were drawn, so no stretch or source of them is biased."""
+        is_checked = self.evidence != "trial" and bool(self.folds)
+        parts = (self.folds, self._without_each_source) if is_checked else ((), ())
+        return Disagreement.of(Elasticities.of(self._average, stores, current), *parts)
 
     def forecast(self, plan: Plan, rng: np.random.Generator) -> Forecast:
         """For a plan with periods."""
@@ -165,6 +171,10 @@ class FittedModel:
 
     def preposterior(self, stores: Bools, pricing: Pricing, units: Floats) -> Preposterior:
         return Preposterior.of(self._average, stores, pricing, units)
+
+    @cached_property
+    def _without_each_source(self) -> tuple[Gaussian, ...]:
+        return without_each_source(self._average)
 
     @property
     def _draws(self) -> int:

@@ -38,13 +38,16 @@ class Pricing:
 class Gradients:
     """One form's profit gradients (18), linear in its coefficients: `values` at `origin`, changing by `loadings`.
 
-    `structure` are the places of the coefficients that bend every item's response at once.
+    `structure` are the places of the coefficients that bend every item's response at once. `ranks` are those of
+    all the items, and `chosen_ranks` those among the items that have a gradient.
     """
 
     origin: Coefficients
     values: Floats
     loadings: Coefficients
     structure: Ints
+    ranks: Ints
+    chosen_ranks: Ints
 
     @classmethod
     def of(cls, zone: Zone, origin: Coefficients, pricing: Pricing) -> Self:
@@ -58,7 +61,9 @@ class Gradients:
         weights = central_differences[:, :, None] * pricing.margins(lists)
         values = np.tensordot(weights, zone.units(origin, lists[None])[0])
         structure = design.prior.indices([term.name for term in design.price_terms if not term.own and not term.learnt])
-        return cls(origin, values, zone.loadings(origin, lists, weights), structure)
+        ranks = design.evidence.items.ranks
+        chosen_ranks = np.argsort(np.argsort(ranks[pricing.chosen]))
+        return cls(origin, values, zone.loadings(origin, lists, weights), structure, ranks, chosen_ranks)
 
     def at(self, models: Coefficients) -> Floats:
         return self.values + models.plus(self.origin, -1).dot(self.loadings)
@@ -106,9 +111,9 @@ class NearOptimal:
 
     def draw(self, count: int, rng: np.random.Generator) -> Coefficients:
         """By Matheron's rule: a plain draw, corrected for the gap between its gradients and a draw from their prior."""
-        plain = self.posterior.draw(count, rng)
+        plain = self.posterior.draw(count, rng, self.gradients.ranks)
         sds = self.sds[rng.choice(len(self.chances), count // 2, p=self.chances / self.chances.sum())]
-        wanted = sds * (rng.standard_normal(sds.shape) @ self.axes.T)  # whatever the axes' signs
+        wanted = sds * (rng.standard_normal(sds.shape)[:, self.gradients.chosen_ranks] @ self.axes.T)
         gaps = self.gradients.at(plain) @ self.axes.T - np.vstack([wanted, -wanted])
         return plain.plus(self.covariances.mixed(gaps / np.tile(self.errors + sds**2, (2, 1))), -1)
 
@@ -147,5 +152,6 @@ def drawn_gradients(fitted: Floats, covariance: Floats, count: int, rng: np.rand
     """Draws under (19) from a model whose only coefficients are the gradients."""
     size = len(fitted)
     posterior = Gaussian.of_shared(fitted, covariance)
-    gradients = Gradients(posterior.mean, fitted, Coefficients(np.eye(size), np.zeros((size, 1, 1))), np.arange(0))
+    loadings = Coefficients(np.eye(size), np.zeros((size, 1, 1)))
+    gradients = Gradients(posterior.mean, fitted, loadings, np.arange(0), np.arange(1), np.arange(size))
     return NearOptimal.of(posterior, gradients).draw(count, rng).shared

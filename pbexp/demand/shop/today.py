@@ -10,74 +10,112 @@ from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage, shared_out
 from pbexp.demand.shop.design import BATCH_CELLS
+from pbexp.demand.shop.lasting import Lasting, latin_hypercube
 from pbexp.demand.shop.near_optimality import Gradients, NearOptimal, Pricing
 from pbexp.demand.shop.terms import Coefficients
-from pbexp.demand.shop.zone import Zone
+from pbexp.demand.shop.zone import Zone, elasticity_matrices, probed
 
-PROBE = 1e-4  # in logs of a price, for elasticities
+SHARED_DOUBTS = 3  # scores of the Latin hypercube: two for what lasts, and one for the forms' common error
+
+
+@dataclass(frozen=True, eq=False)
+class Doubts:
+    """What the fit's own posterior leaves out (25). Each concerns changes from the `anchor` prices.
+
+    What `lasts` is expected of a lasting change, and each draw has its own in `drawn`. No form is true, so each draw
+    also misjudges each item's change by a factor in `misspecification` (draws × 1 × items). And it has its own mix,
+    by `scores` (draws × errors), of the `errors` of the elasticities that the evidence's disagreement shows.
+    """
+
+    anchor: Floats
+    lasts: Lasting
+    drawn: Lasting
+    misspecification: Floats
+    errors: Floats
+    scores: Floats
+
+    @classmethod
+    def of(
+        cls, model: ModelAverage, stores: Bools, anchor: Floats, lasting: float | None, errors: Floats, count: int
+    ) -> Self:
+        evidence, ranks = model.evidence, model.evidence.items.ranks
+        on_sale = np.any(evidence.panel.on_sale[-1, stores], axis=0)
+        common, own, scores = np.split(
+            latin_hypercube(SHARED_DOUBTS + len(ranks) + len(errors), count)[2:].T, [1, 1 + len(ranks)], axis=1
+        )
+
+        # The common part grows with the doubt about these stores' sensitivity.
+        sd, of_stores = ASSUMED.misspecification * evidence.reliance_on_form, model.likeliest.sensitivity_errors[stores]
+        common_sd = np.sqrt(sd**2 + (1 - stores.mean()) * (of_stores**2).mean() / len(of_stores))
+        misspecification = 1 + common_sd * common + sd * own[:, ranks]
+        return cls(
+            anchor, *Lasting.believed(evidence, on_sale, lasting, count), misspecification[:, None], errors, scores
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Today:
-    """Each form's `weights` and `means`, and equally likely `draws` of all forms.
+    """Each form's `weights` and `means`, equally likely `draws` of all forms, and the `doubts` beyond those.
 
-    No form is true, however many the data. So each draw also misjudges each change from the `anchor` prices, by
-    its factor in `misspecification` (draws × 1 × items).
+    The draws are a fixed design that follows the items' volumes, so neither a seed nor a name changes an answer.
     """
 
     zones: Mapping[str, Zone]
     weights: Mapping[str, float]
     means: Mapping[str, Coefficients]
     draws: Mapping[str, Coefficients]
-    anchor: Floats
-    misspecification: Floats
+    doubts: Doubts
 
     @classmethod
-    def plain(cls, model: ModelAverage, stores: Bools, anchor: Floats, count: int, rng: np.random.Generator) -> Self:
+    def plain(cls, model: ModelAverage, stores: Bools, doubts: Doubts) -> Self:
         """By the data alone."""
         zones = {name: Zone.of(model.fits[name], stores) for name in model.forms}
-        draws = model.draws(count, rng)
-        return cls(zones, model.forms, model.means(), draws, anchor, _misspecification(model, stores, count, rng))
+        return cls(zones, model.forms, model.means(), model.draws(len(doubts.scores), _fixed_stream()), doubts)
 
     @classmethod
-    def near_optimal(
-        cls, model: ModelAverage, stores: Bools, pricing: Pricing, count: int, rng: np.random.Generator
-    ) -> Self:
-        """Under the prior (19)."""
+    def near_optimal(cls, model: ModelAverage, stores: Bools, doubts: Doubts, pricing: Pricing) -> Self:
+        """Under the prior (19). That is about history's response, since the shop had no other to set its prices by."""
         zones = {name: Zone.of(model.fits[name], stores) for name in model.forms}
         gradients = {name: Gradients.of(zones[name], mean, pricing) for name, mean in model.means().items()}
         candidates = [NearOptimal.of(each.posterior, gradients[each.form]) for each in model.candidates]
         log_evidence = np.array([each.log_evidence for each in candidates])
         weights = model.weights * np.exp((log_evidence - log_evidence.max()).clip(-50))
         weights /= weights.sum()
-        sizes = shared_out(weights, count)
+        sizes, rng = shared_out(weights, len(doubts.scores)), _fixed_stream()
         draws = [each.draw(size, rng) if size else each.mean[:0] for each, size in zip(candidates, sizes, strict=True)]
         means = model.averaged([each.mean for each in candidates], weights)
-        misspecification = _misspecification(model, stores, count, rng)
-        return cls(zones, model.form_weights(weights), means, model.by_form(draws), pricing.prices, misspecification)
+        return cls(zones, model.form_weights(weights), means, model.by_form(draws), doubts)
 
     @property
     def count(self) -> int:
-        return len(self.misspecification)
+        return len(self.doubts.scores)
+
+    @property
+    def shared_scores(self) -> Floats:
+        """Each draw's normal scores for the doubts that all shops share, as draws × doubts."""
+        return latin_hypercube(SHARED_DOUBTS, self.count).T
 
     def units(self, prices: Floats) -> Floats:
         """The expected units at one list of prices, or at each of a stack."""
-        lists = prices.reshape(1, -1, prices.shape[-1])
+        anchor = self.doubts.anchor
+        lists = anchor * np.exp(self.doubts.lasts.felt(np.log(prices / anchor).reshape(1, -1, len(anchor))))
         mixed = sum(self.weights[name] * self.zones[name].units(mean, lists) for name, mean in self.means.items())
         return np.reshape(mixed, prices.shape)
 
     def drawn_units(self, prices: Floats) -> Floats:
-        """Each draw's units, as draws × lists × items. `prices` may lack the first axis."""
-        effective = self.anchor * np.exp(np.log(prices / self.anchor) * self.misspecification)
-        parts = np.split(effective, np.cumsum([len(models) for models in self.draws.values()])[:-1])
-        batch = max(1, BATCH_CELLS // effective[0].size)
-        return np.concatenate(
+        """Each draw's units (25), as draws × lists × items. `prices` may lack the first axis."""
+        doubts = self.doubts
+        changes = doubts.drawn.felt(np.log(prices / doubts.anchor)) * doubts.misspecification
+        parts = np.split(doubts.anchor * np.exp(changes), np.cumsum([len(each) for each in self.draws.values()])[:-1])
+        batch = max(1, BATCH_CELLS // changes[0].size)
+        units = np.concatenate(
             [
                 self.zones[name].units(models[start : start + batch], part[start : start + batch])
                 for (name, models), part in zip(self.draws.items(), parts, strict=True)
                 for start in range(0, len(models), batch)
             ]
         )
+        return units * np.exp(changes @ np.tensordot(doubts.scores, doubts.errors, 1).swapaxes(1, 2))
 
     def elasticities(self, prices: Floats) -> tuple[Floats, Floats]:
         """The matrix at these prices, whose row j is item j's sales, and each draw's diagonal of it."""
@@ -85,25 +123,13 @@ class Today:
         drawn = elasticity_matrices(self.drawn_units(lists))
         return elasticity_matrices(self.units(lists)), drawn.diagonal(axis1=1, axis2=2)
 
-    def in_stores(self, stores: Bools) -> Self:
-        return replace(self, zones={name: Zone.of(zone.fit, stores) for name, zone in self.zones.items()})
+    def in_stores(self, stores: Bools, current: Floats | None = None) -> Self:
+        """In other stores, which may have other `current` prices."""
+        zones = {name: Zone.of(zone.fit, stores) for name, zone in self.zones.items()}
+        return replace(
+            self, zones=zones, doubts=self.doubts if current is None else replace(self.doubts, anchor=current)
+        )
 
 
-def probed(prices: Floats) -> Floats:
-    """A list of prices, and then that list with each price in turn a little higher."""
-    return prices * np.exp(PROBE * np.eye(len(prices) + 1, len(prices), -1))
-
-
-def elasticity_matrices(units: Floats) -> Floats:
-    """From the units at `probed` prices. They are NaN for an item that sells nothing."""
-    base = units[..., :1, :]
-    return ((units[..., 1:, :] - base) / np.where(base > 0, base, np.nan) / PROBE).swapaxes(-1, -2)
-
-
-def _misspecification(model: ModelAverage, stores: Bools, count: int, rng: np.random.Generator) -> Floats:
-    """Part is common to all items, and grows with the doubt about these stores' sensitivity."""
-    errors = model.likeliest.sensitivity_errors[stores]
-    each = ASSUMED.misspecification * model.evidence.reliance_on_form
-    common = np.sqrt(each**2 + (1 - stores.mean()) * (errors**2).mean() / len(errors))
-    items = len(model.evidence.items.shares)
-    return 1 + common * rng.standard_normal((count, 1, 1)) + each * rng.standard_normal((count, 1, items))
+def _fixed_stream() -> np.random.Generator:
+    return np.random.default_rng(1)

@@ -13,6 +13,8 @@ from pbexp.demand.shop.forms.interface import Offer
 from pbexp.demand.shop.seasons import Component
 from pbexp.demand.shop.terms import Coefficients, Named
 
+PROBE = 1e-4  # in logs of a price, for elasticities
+
 
 @dataclass(frozen=True, eq=False)
 class Zone:
@@ -61,3 +63,14 @@ class Zone:
         """Where trend and drift have left the level."""
         components = self.fit.design.evidence.components
         return [replace(each, columns=each.columns[-1:]) for each in components if not each.recurring]
+
+
+def probed(prices: Floats) -> Floats:
+    """A list of prices, and then that list with each price in turn a little higher."""
+    return prices * np.exp(PROBE * np.eye(len(prices) + 1, len(prices), -1))
+
+
+def elasticity_matrices(units: Floats) -> Floats:
+    """From the units at `probed` prices. Row j is item j's sales, and NaN if it sells nothing."""
+    base = units[..., :1, :]
+    return ((units[..., 1:, :] - base) / np.where(base > 0, base, np.nan) / PROBE).swapaxes(-1, -2)

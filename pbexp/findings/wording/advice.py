@@ -20,12 +20,36 @@ WARNINGS = {
         "The best price lies outside the range ever observed for {items}, so its effect is extrapolated. Try it on a "
         "small scale first."
     ),
+    "more_units_uncosted": (
+        "No costs were given, and the new prices take selling {share:.0%} more units, so more revenue can mean less "
+        "profit. Give the costs with {--cost} or {--limits}."
+    ),
     "baseline_loss": "The baseline prices make a loss, and gains are fractions of that loss. Check the costs.",
 }
 
 NOTES = {
     "controls": "This allows for {controls}.",
-    "mostly_discounts": "Past changes of price are mostly short discounts, and a lasting one can work differently.",
+    "lasting_believed": (
+        "A lasting change is expected to do {of_an_item:.0%} of what past ones did, and {of_the_range:.0%} if all "
+        "prices move together; {--lasting} overrules that."
+    ),
+    "lasting_believed_of_one": (
+        "A lasting change is expected to do {of_an_item:.0%} of what past ones did; {--lasting} overrules that."
+    ),
+    "lasting_given": "A lasting change is taken to do {of_an_item:.0%} of what past ones did.",
+    "best_guess": "The best guess, which is not supported, would bring {gain}.",
+    "against_possible_loss": "The best guess could be a loss.",
+    "against_doubtful_gain": "The best guess could gain next to nothing.",
+    "against_slight_gain": "The best guess gains too little to act on.",
+    "against_forced_loss": "Even the best that the limits and rules allow is a loss.",
+    "against_weak_instrument": "The instrument is too weak to show what prices do.",
+    "against_weak_trial": "Too little of the trial's plan was carried out.",
+    "against_unused_column": "A column that was not used would change the answer.",
+    "against_bulk_prices": "The price paid depends on the size of the order.",
+    "against_items_left_out": "The best guess sells more, perhaps at the cost of the items that were left out.",
+    "against_rising_demand": "The sales do not show that higher prices sell less, so prices may have followed demand.",
+    "against_no_check": "The history is too short to be checked on held-out periods.",
+    "against_poor_forecast": "The model forecasts held-out periods worse than a naive guess does.",
     "no_costs": "No costs were given, and more revenue can mean less profit.",
     "still_a_loss": "The result would still be a loss.",
     "try_a_trial": "To see what a trial would settle, run: {command}",

@@ -70,7 +70,7 @@ def test_a_trial_corrects_history(history, trial, planned):
     assert holds_the_truth(advice) and (advice.elasticity_upper < history.elasticity_lower).all()
     assert advice.current_prices.tolist() == CURRENT.tolist()
     assert advice.uplift.supported and advice.uplift.evidence == "trial" and (advice.answer.prices < CURRENT).all()
-    assert "The trial contradicts history" in advice.verdict
+    assert "The trial contradicts history" in advice.remarks
     assert not any("follow" in warning or "tell apart" in warning for warning in advice.answer.warnings)
 
 

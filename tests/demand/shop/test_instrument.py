@@ -67,17 +67,19 @@ def test_it_is_two_stage_least_squares(model, oracle):
         )
     assert advice.answer.elasticities[0] == pytest.approx(slope, abs=error / 5)
     fitted = advice.basis.market  # without the allowance that every interval makes for a wrong form
-    exact = replace(fitted.plain, misspecification=np.ones_like(fitted.plain.misspecification))
+    exact = replace(
+        fitted.plain, doubts=replace(fitted.plain.doubts, misspecification=1, errors=0 * fitted.plain.doubts.errors)
+    )
     assert exact.elasticities(fitted.baseline)[1].std() == pytest.approx(error, rel=0.15)
 
 
 def test_it_corrects_history_and_says_so():
     sales = market(strength=1, seed=1)
     history, advice = advice_on(replace(sales, instruments={})), advice_on(sales)
-    assert history.elasticity_lower[0] > -2 and "--instrument" in history.verdict
+    assert history.elasticity_lower[0] > -2 and "--instrument" in history.remarks
     assert advice.elasticity_lower[0] < -2 < advice.elasticity_upper[0]
     assert advice.uplift.evidence == "instrument" and advice.uplift.supported
-    assert "contradicts history" in advice.verdict and "F = " in advice.verdict
+    assert "contradicts history" in advice.remarks and "F = " in advice.remarks
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -87,7 +89,7 @@ def test_a_weak_one_gives_no_confident_answer(seed):
     assert not advice.uplift.supported and "too weak" in advice.objection
     assert any("is weak for item 'tea'" in warning for warning in advice.answer.warnings)
     assert advice.elasticity_upper[0] - advice.elasticity_lower[0] > 3
-    assert "--instrument" not in advice_on(replace(sales, instruments={})).verdict
+    assert "--instrument" not in advice_on(replace(sales, instruments={})).remarks
 
 
 @pytest.mark.parametrize(
@@ -96,7 +98,7 @@ def test_a_weak_one_gives_no_confident_answer(seed):
 def test_one_that_adds_nothing_has_no_strength(values):
     sales = market(strength=1)
     values = sales.controls[values].values if isinstance(values, str) else values
-    assert "F = 0.0" in advice_on(replace(sales, instruments={"cost": values})).verdict
+    assert "F = 0.0" in advice_on(replace(sales, instruments={"cost": values})).remarks
 
 
 def test_a_wandering_instrument_is_not_taken_for_a_strong_one():

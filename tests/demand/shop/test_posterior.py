@@ -77,7 +77,7 @@ def test_draws_have_the_posteriors_moments_with_a_term_zeroed(regression):
     fit = regression[0]
     zeroed = fit.prior.indices(["dip"])
     mean, covariance, _ = by_hand(regression, fit.prior, zeroed)
-    draws = flat(fit.posterior.without(zeroed, fit.prior).draw(8000, np.random.default_rng(0)))
+    draws = flat(fit.posterior.without(zeroed, fit.prior).draw(8000, np.random.default_rng(0), np.arange(3)))
     scales = np.sqrt(np.diag(covariance).clip(1e-8))
     assert np.abs((draws.mean(axis=0) - mean) / scales).max() < 0.01
     assert np.abs((np.cov(draws.T) - covariance) / np.outer(scales, scales)).max() < 0.1

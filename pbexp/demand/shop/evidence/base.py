@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal, Self, TypeAlias
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.demand.calendar import Calendar
 from pbexp.demand.shop.conditions import Conditions
 from pbexp.demand.shop.forms.interface import Assortment
 from pbexp.demand.shop.panel import Panel
@@ -74,6 +75,10 @@ class Evidence:
     def tested(self) -> Bools:
         """The items whose price moved in a way that is trusted."""
         return self.panel.varying
+
+    def components_in(self, periods: Calendar) -> list[Component]:
+        """The calendar's components in any periods, which may lie beyond the sales."""
+        return self.panel.components(periods)
 
     def findings(self) -> Iterator[Finding]:
         """First a note on what the evidence is, and then whatever weakens it."""

@@ -6,10 +6,13 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from pbexp.demand.calendar import Calendar
 from pbexp.demand.shop.conditions import conditions_of
 from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind, Observed
 from pbexp.demand.shop.forms.interface import Assortment
 from pbexp.demand.shop.panel import Panel, laid_out
+from pbexp.demand.shop.seasons import Component
+from pbexp.demand.shop.shifts import RangeMoves
 from pbexp.findings import Finding
 
 
@@ -23,8 +26,11 @@ class HistoryEvidence(Evidence):
         controls = {name: laid_out(sales, control.values) for name, control in sales.controls.items()}
         price = np.log(panel.prices / panel.reference)
         conditions = conditions_of(panel, items.shares, sales.calendar, price, depth, panel.on_sale, controls)
-        components = tuple(panel.components(sales.calendar))
+        components = (*panel.components(sales.calendar), *RangeMoves.of(panel, items.shares).components(sales.calendar))
         return cls(panel, items, Observed.of(panel), components, conditions, conditions, bool(depth.any()), None)
+
+    def components_in(self, periods: Calendar) -> list[Component]:
+        return [*self.panel.components(periods), *RangeMoves.of(self.panel, self.items.shares).components(periods)]
 
     def findings(self) -> Iterator[Finding]:
         yield Finding("evidence_history")

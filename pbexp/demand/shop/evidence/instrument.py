@@ -28,8 +28,10 @@ class InstrumentEvidence(Evidence):
     @classmethod
     def by(cls, history: ModelAverage, instruments: Iterable[Floats]) -> Self:
         """For instruments with one value an entry."""
-        past, autocorrelation = history.evidence, history.likeliest.noise.model.autocorrelation
-        panel, actual = past.panel, past.conditions
+        panel, autocorrelation = history.evidence.panel, history.likeliest.noise.model.autocorrelation
+        # What an instrument moves is no reaction to demand, so it needs no shifts.
+        past = replace(history.evidence, components=tuple(panel.components(panel.sales.calendar)))
+        actual = past.conditions
         columns = np.stack([_coded(panel, values) for values in instruments], axis=-1)
         stages = [_first_stage(past, item, columns[:, :, item], autocorrelation) for item in range(columns.shape[2])]
         explained, strengths = (np.array(part) for part in zip(*stages, strict=True))

@@ -63,19 +63,10 @@ class TrialEvidence(Evidence):
 
         passed_on = (charged * drawn * in_trial).sum(axis=(0, 1)) / (drawn**2 * in_trial).sum(axis=(0, 1)).clip(1e-300)
         actual, trusted = conditions(charged), conditions(drawn * passed_on.clip(0, 1))
+        components = tuple(panel.components(sales.calendar))
         history = _history(panel, int(in_trial.any(axis=(1, 2)).argmax()), form)
         return cls(
-            panel,
-            plain.items,
-            plain.observed,
-            plain.components,
-            actual,
-            trusted,
-            False,
-            history,
-            planned,
-            drawn,
-            to_come,
+            panel, plain.items, plain.observed, components, actual, trusted, False, history, planned, drawn, to_come
         )
 
     @property

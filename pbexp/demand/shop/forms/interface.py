@@ -20,11 +20,13 @@ class Assortment:
 
     `shares` are of the volume. `swings` say how much each item's sales vary for its size, against the average item's.
     `dearness` is the log of the usual price over the typical item's. Sales that are `signed` have no floor at zero.
+    `ranks` put the best seller first. Whatever depends on an order of the items takes that one, and not their names'.
     """
 
     shares: Floats
     swings: Floats
     dearness: Floats
+    ranks: Ints
     rivals: Ints
     signed: bool
 
@@ -38,8 +40,10 @@ class Assortment:
         swings = (np.sqrt(variances) / panel.sizes).clip(0.01)
         swings /= swings @ volumes / volumes.sum()
         dearness = np.log(panel.reference / np.median(panel.reference)).clip(-1, 1)
-        rivals = np.sort(np.argsort(-volumes, kind="stable")[: ASSUMED.most_rivals])
-        return cls(volumes / volumes.sum(), swings, dearness, rivals, panel.signed)
+        order = np.lexsort((panel.reference, -volumes))
+        return cls(
+            volumes / volumes.sum(), swings, dearness, np.argsort(order), order[: ASSUMED.most_rivals], panel.signed
+        )
 
     def cross_term(self, weights: Floats) -> Term:
         """Each item's response to each rival's price, which is expected to be in proportion to that rival's weight."""
@@ -84,7 +88,7 @@ def elasticity_terms(items: Assortment) -> list[Term]:
 
 def elasticities(coefficients: Named, items: Assortment) -> Floats:
     common = coefficients["elasticity"] + coefficients["elasticity of dear items"] * items.dearness
-    return (common + coefficients["elasticity of each"])[:, None]
+    return (common + coefficients["elasticity of each"][:, items.ranks])[:, None]
 
 
 def levels(coefficients: Named) -> Floats:

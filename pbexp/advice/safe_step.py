@@ -1,0 +1,53 @@
+"""Robust optimisation (27 in docs/model.md): the prices that maximise a low quantile of the gain."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from pbexp.advice.market import Market, climbed
+from pbexp.advice.rules import choose
+from pbexp.advice.thresholds import THRESHOLDS
+from pbexp.common.arrays import Floats
+
+PROBE = 0.01  # in logs of a price
+
+
+@dataclass(frozen=True, eq=False)
+class Risk:
+    """How far the low quantile of a gain lies below its mean, in money.
+
+    The gain's error is taken to be linear in the changes of log prices, with slopes of this `covariance`. The search
+    then needs no draws, and its result is judged by them afterwards.
+    """
+
+    market: Market
+    covariance: Floats
+
+    @classmethod
+    def on_the_way_to(cls, market: Market, best: Floats) -> Self:
+        """A step half as long as the best one has, on average, the slopes of a quarter of the way."""
+        at = market.baseline * (best / market.baseline) ** 0.25
+        steps = PROBE * np.eye(len(at))
+        rises, falls = np.split(market.drawn_earnings(at * np.exp(np.vstack([steps, -steps]))), 2, axis=1)
+        # As in the gain itself, a draw's own level of sales is no risk.
+        levels = np.abs(market.drawn_earnings(market.baseline[None]) / market.earnings(market.baseline)).clip(0.1)
+        return cls(market, np.atleast_2d(np.cov((rises - falls) / (2 * PROBE) / levels, rowvar=False)))
+
+    def __call__(self, prices: Floats) -> Floats:
+        changes = np.log(prices / self.market.before(prices))
+        variances = ((changes @ self.covariance) * changes).sum(axis=-1)
+        return THRESHOLDS.safe_score * np.sqrt(variances.clip(0))
+
+
+def safest(market: Market, best: Floats) -> Floats:
+    """Under the same rules as the `best` prices."""
+    risk, constraints = Risk.on_the_way_to(market, best), market.constraints
+
+    def low_earnings(prices: Floats) -> Floats:
+        return market.earnings(prices) - risk(prices)
+
+    # The risk has a kink where nothing changes, at which a climb would stall. So all starts lie away from it.
+    starts = market.baseline * (best / market.baseline) ** np.array([[1], [0.4]])
+    tops = climbed(low_earnings, starts, constraints, tolerance=1e-3, steps=40)
+    return choose(constraints, market.today.units, tops[low_earnings(tops).argmax()], risk).prices

@@ -1,0 +1,65 @@
+"""Whether the data support a change. Five conditions decide that, and docs/model.md lists them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from pbexp.advice.held_out import LastStretch
+from pbexp.advice.market import Market
+from pbexp.advice.thresholds import THRESHOLDS
+from pbexp.advice.uplift import Gain, Uplift
+from pbexp.common.arrays import Floats
+from pbexp.findings import Finding
+
+# Findings that name something which the file holds and the model lacks, and the objection that each makes.
+LEFT_OUT = {"unused_column": "against_unused_column", "bulk_priced": "against_bulk_prices"}
+
+
+@dataclass(frozen=True, eq=False)
+class Support:
+    """The conditions for one price list, for which each draw has these own `elasticities`, NaN where held."""
+
+    market: Market
+    last: LastStretch | None
+    elasticities: Floats
+
+    def holds(self, prices: Floats, gain: Gain) -> bool:
+        """1. The whole interval is a gain worth having, and nothing speaks against believing it."""
+        return gain.lower >= THRESHOLDS.worthwhile and self.objection(prices) is None
+
+    def objection(self, prices: Floats) -> Finding | None:
+        """The first of the other conditions that fails."""
+        return next(self._objections(prices), None)
+
+    def _objections(self, prices: Floats) -> Iterator[Finding]:
+        market, model = self.market, self.market.model
+
+        # 2. An instrument or a trial moved the prices enough.
+        if model.evidence_is_weak:
+            yield Finding(f"against_weak_{model.evidence}")
+
+        # 3. Nothing that the file holds and the model lacks could change the answer.
+        yield from (Finding(LEFT_OUT[each.code]) for each in model.findings if each.code in LEFT_OUT)
+        if model.sales.omitted and market.units_ratio(prices) > THRESHOLDS.more_units:
+            yield Finding("against_items_left_out")
+
+        # 4. Demand is seen to fall with price. Where it is not, prices most likely followed demand.
+        known = self.elasticities[:, np.isfinite(self.elasticities).any(axis=0)]
+        if known.size and np.quantile(np.nan_to_num(known).mean(axis=1), THRESHOLDS.interval[1]) >= 0:
+            yield Finding("against_rising_demand")
+
+        # 5. The model has passed a test on held-out periods.
+        if not model.folds:
+            yield Finding("against_no_check")
+        elif model.evidence == "history" and self.last and self.last.is_outdone:
+            yield Finding("against_poor_forecast")
+
+
+def shortfall(gain: Gain | Uplift) -> Finding:
+    """How a gain fails the first condition."""
+    if gain.expected <= -THRESHOLDS.worthwhile:
+        return Finding("against_forced_loss")
+    if gain.upper < THRESHOLDS.slight:
+        return Finding("against_slight_gain")
+    return Finding("against_possible_loss" if gain.lower < 0 else "against_doubtful_gain")

@@ -1,0 +1,45 @@
+"""A shop that moves all its prices at once has often seen demand move: a slump, a boom, a holiday.
+
+So at each of the largest such moves, the level of demand may shift too, by an amount in proportion to the move (10).
+One episode then cannot settle what the whole range's price does, and one that contradicts the others is set aside.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from pbexp.common.arrays import Floats, Ints
+from pbexp.demand.calendar import Calendar
+from pbexp.demand.shop.assumptions import ASSUMED
+from pbexp.demand.shop.panel import FAINT, Panel
+from pbexp.demand.shop.seasons import Component
+from pbexp.demand.shop.terms import Term
+
+SHIFTS = "shifts"
+
+
+@dataclass(frozen=True, eq=False)
+class RangeMoves:
+    """The `steps` of the calendar at which the range's mean log price moved most, in order, and its `changes`."""
+
+    steps: Ints
+    changes: Floats
+
+    @classmethod
+    def of(cls, panel: Panel, shares: Floats) -> Self:
+        """Sales without time have none."""
+        calendar = panel.sales.calendar
+        weights = shares * (panel.seen[1:] & panel.seen[:-1])
+        moved = (np.diff(np.log(panel.prices), axis=0) * weights).sum(axis=(1, 2))
+        changes = moved / weights.sum(axis=(1, 2)).clip(1e-300)
+        count = 0 if panel.timeless or calendar.days is None else ASSUMED.most_shifts
+        largest = np.sort(np.argsort(-np.abs(changes), kind="stable")[:count])
+        largest = largest[np.abs(changes[largest]) > FAINT]
+        return cls(calendar.steps[1:][largest], changes[largest])
+
+    def components(self, periods: Calendar) -> list[Component]:
+        """Each column is zero since its move, so that today's level does not depend on the shifts."""
+        columns = -1.0 * (periods.steps[:, None] < self.steps)
+        term = Term(SHIFTS, ASSUMED.shift_sd * np.abs(self.changes), len(self.steps), learnt=True)
+        return [Component("trend", columns, (term,), recurring=False)] if term.size else []
