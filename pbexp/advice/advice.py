@@ -88,6 +88,6 @@ class Advice:
         if self.basis is None:
             raise InputError(
                 "This recommendation did not keep its model, as none does among very many groups. "
-                "Call `pbexp recommend` on its group's rows alone."
+                "Call pbexp.recommend() on its group's rows alone."
             )
         return self.basis

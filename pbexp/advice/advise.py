@@ -30,7 +30,7 @@ from pbexp.demand.history import History
 from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Sales
 from pbexp.demand.shop import FittedModel, Specification
-from pbexp.findings import Finding, warnings_in
+from pbexp.findings import Finding
 
 METHOD = "recommend"
 
@@ -147,7 +147,7 @@ def _recommendation(market: Market, request: Request) -> Advice:
         units=today.units(prices).clip(0),
         elasticities=elasticities,
         r2=model.past(market.stores).r2,
-        warnings=warnings_in(findings),
+        findings=tuple(findings),
     )
     rules_cost = cost_of_rules(choice, today.units, market.optimum)
     remarks = [finding.message for finding in findings if _is_remark(finding)]

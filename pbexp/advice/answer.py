@@ -5,6 +5,8 @@ from typing import Literal
 
 from pbexp.common.arrays import Floats
 from pbexp.demand.linear.model import Demand
+from pbexp.demand.told import UNTOLD, in_step
+from pbexp.findings import Finding
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,7 +15,8 @@ class Answer:
 
     `usual_prices` are the average past prices. `elasticities` are own-price, at those prices, and NaN where a
     price never changed or nothing was sold. `r2` is that of the least-squares fit. `demand` is the line that
-    picked the prices, in the answers of `estimate_bounds`.
+    picked the prices, in the answers of `estimate_bounds`. `findings` are records of all that there is to tell, and
+    `warnings` those of them that ask for attention, in words.
     """
 
     method: str
@@ -31,5 +34,9 @@ class Answer:
     units: Floats
     elasticities: Floats
     r2: Floats
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = UNTOLD
     demand: Demand | None = field(default=None, repr=False)
+    findings: tuple[Finding, ...] = ()
+
+    def __post_init__(self) -> None:
+        vars(self).update(in_step(self.findings, self.warnings))

@@ -40,7 +40,7 @@ def estimate_bounds(
     with one_thread():
         problem = Problem.of(history, p_min, p_max, controls=asked_controls(history))
         answer, demand = answer_to(problem, method, level, tuning, gamma)
-        return replace(answer, warnings=(*about_omissions(problem.fit), *answer.warnings), demand=demand)
+        return replace(answer, findings=(*about_omissions(problem.fit), *answer.findings), demand=demand)
 
 
 def _level(problem: Problem, method: str, level: float | None, kappa: float | None, gamma: float | None) -> float:
@@ -91,6 +91,6 @@ def answer_to(
         units=demand.units(best.prices),
         elasticities=np.diag(demand.slopes) * fit.mean_prices / np.where(defined, fit.mean_units, np.nan),
         r2=fit.r2,
-        warnings=(*about_data(problem), *bounds.warnings, *about_answer(problem, demand, best)),
+        findings=(*about_data(problem), *bounds.findings, *about_answer(problem, demand, best)),
     )
     return answer, demand

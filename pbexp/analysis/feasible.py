@@ -13,6 +13,7 @@ from pbexp.analysis.limits import require_plain
 from pbexp.bounds.problem import Limit
 from pbexp.common.arrays import Floats
 from pbexp.common.checks import require_number
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing, suggestion
 from pbexp.common.progress import log
 from pbexp.demand.history import History
@@ -50,7 +51,7 @@ class Feasibility:
     costs: PerItem | None = None
 
     def __post_init__(self) -> None:
-        for name, value in (("--p-min", self.p_min), ("--p-max", self.p_max)):
+        for name, value in ((option("p_min"), self.p_min), (option("p_max"), self.p_max)):
             if isinstance(value, Real):
                 require_number(name, value, 0)
 
@@ -77,7 +78,9 @@ class Feasibility:
 
     def check_costs(self, costs: Floats | None) -> None:
         if self.truth and costs is not None:
-            raise InputError("--truth scores revenue, but costs make the objective profit. Leave out one or the other.")
+            raise InputError(
+                f"{option('truth')} scores revenue, but costs make the objective profit. Leave out one or the other."
+            )
 
     def within(self, sales: Sales, all_items: Sequence[str]) -> Self:
         """Without what is given by name for items that only other groups have, or that were not picked."""
@@ -128,9 +131,9 @@ def _require_known(named: Collection[str], known: Collection[str], certain: bool
     if unknown := [name for name in named if name not in matched]:
         if certain:
             raise InputError(
-                f"--limits names {unknown[0]!r}, which is not in the sales. {suggestion(unknown[0], known)}"
+                f"{option('limits')} names {unknown[0]!r}, which is not in the sales. {suggestion(unknown[0], known)}"
             )
-        log.warning("--limits names %s, which this analysis does not include.", listing(unknown))
+        log.warning("%s names %s, which this analysis does not include.", option("limits"), listing(unknown))
 
 
 def _first_given(first: list[float | None] | Floats, fallback: Floats) -> Floats:

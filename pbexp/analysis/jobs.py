@@ -12,6 +12,7 @@ from pbexp.advice.rules import Rules
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.limits import rules_for
 from pbexp.analysis.outcome import Analysis
+from pbexp.common.dialect import command, option
 from pbexp.common.errors import InputError
 from pbexp.demand.history import History
 from pbexp.demand.sales import Sales
@@ -28,7 +29,10 @@ class Estimate:
 
     def run(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> dict[str, Analysis]:
         if sales.zones or sales.instruments:
-            raise InputError(f"{self.method} takes neither --zone nor --instrument. Use `pbexp recommend`, or --by.")
+            raise InputError(
+                f"{self.method} takes neither {option('zone')} nor {option('instrument')}. "
+                f"Use {command('recommend')}, or {option('by')}."
+            )
         history = sales.history()
         read = (sales.literal if isinstance(sales.literal, Sales) else sales).warnings
         analysis = self.on(group, history, feasibility)

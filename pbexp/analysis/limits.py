@@ -7,6 +7,7 @@ from typing import Any
 from pbexp.advice.rules import Rules
 from pbexp.advice.rules.relation import parse
 from pbexp.advice.rules.shelf import require_item
+from pbexp.common.dialect import command, option
 from pbexp.common.errors import InputError
 from pbexp.reading import ItemLimits, Limits
 
@@ -28,7 +29,7 @@ def rules_for(rules: Rules, limits: Limits, group: str, items: Sequence[str], ev
         rules,
         limits={**rules.limits, **rows},
         rules=[text for text, it in relations.items() if max(it.left, it.right) < len(items)],
-        hold=[name for name in rules.hold if require_item(name, known, "--hold") < len(items)],
+        hold=[name for name in rules.hold if require_item(name, known, option("hold")) < len(items)],
         **by_name,
     )
 
@@ -41,6 +42,6 @@ def require_plain(rows: Sequence[ItemLimits], items: Sequence[str]) -> None:
             beyond.append("limit as a percentage")
         if beyond:
             raise InputError(
-                f"--limits gives {item!r} a {beyond[0]}, which this method cannot obey. "
-                "Use `pbexp recommend`, or give only min, max and cost, as amounts."
+                f"{option('limits')} gives {item!r} a {beyond[0]}, which this method cannot obey. "
+                f"Use {command('recommend')}, or give only min, max and cost, as amounts."
             )

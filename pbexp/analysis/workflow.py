@@ -7,6 +7,7 @@ from functools import partial
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.jobs import Job
 from pbexp.analysis.outcome import Analysis, Groups
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.common.progress import Progress
 from pbexp.demand.sales import Sales
@@ -15,7 +16,7 @@ from pbexp.reading import ReadOptions, Source, read_groups
 
 def check_scheduler(scheduler: str | None, by: str | None) -> None:
     if scheduler and not by:
-        raise InputError("--scheduler shares out the groups of --by. Add --by, or leave it out.")
+        raise InputError(f"{option('scheduler')} shares out the groups of {option('by')}. Add that, or leave it out.")
 
 
 def analyse(

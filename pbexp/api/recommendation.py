@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -15,8 +14,8 @@ from pbexp.api.answer import Answer
 from pbexp.common.checks import require_whole
 from pbexp.common.errors import counted
 from pbexp.common.public import public
-from pbexp.common.spelling import in_python
 from pbexp.common.threads import one_thread
+from pbexp.findings import Finding
 from pbexp.render.views import advice_html, write_report
 
 if TYPE_CHECKING:
@@ -36,6 +35,11 @@ class Recommendation(Advice):
 
     def _repr_html_(self) -> str:
         return advice_html(self)
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """The warnings, the notes and any reason against support, as records."""
+        return self.answer.findings
 
     @property
     def elasticities(self) -> pd.DataFrame:
@@ -87,5 +91,4 @@ class Recommendation(Advice):
         if periods is not None:
             require_whole("periods", periods, 2, 10_000)
         with one_thread():
-            trial = Planner(self, self.origin.rules, self.origin.seed + self.origin.zone).trial(periods)
-        return replace(trial, warnings=tuple(map(in_python, trial.warnings)))
+            return Planner(self, self.origin.rules, self.origin.seed + self.origin.zone).trial(periods)

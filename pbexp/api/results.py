@@ -9,14 +9,13 @@ from pbexp.api.by_group import ByGroup
 from pbexp.api.given import Given
 from pbexp.api.recommendation import Recommendation
 from pbexp.common.public import notice
-from pbexp.common.spelling import in_python
 
 
 def results_of(analyses: Groups, given: Given) -> Any:
     """The one result, or one for each group. Gives notice of what was left out since the caller last had the data."""
     by = " / ".join(filter(None, (given.options.by, given.options.zone))) or "zone"
     answered = {name: each for name, each in analyses.items() if isinstance(each, Analysis)}
-    errors = {name: in_python(each) for name, each in analyses.items() if isinstance(each, str)}
+    errors = {name: each for name, each in analyses.items() if isinstance(each, str)}
     notice(f"{by} {name!r} has no answer: {reason}" for name, reason in errors.items())
 
     groups_of: dict[str, list[str]] = {}
@@ -32,16 +31,8 @@ def results_of(analyses: Groups, given: Given) -> Any:
 
 
 def _result(analysis: Analysis, given: Given) -> Answer | Recommendation:
-    answer = replace(Answer(**vars(analysis.answer)), warnings=tuple(map(in_python, analysis.answer.warnings)))
+    answer = Answer(**vars(analysis.answer))
     if (advice := analysis.recommendation) is None:
         return answer
-    cost = advice.rules_cost
-    return replace(
-        Recommendation(**vars(advice)),
-        answer=answer,
-        rules_cost=cost and replace(cost, by_rule={in_python(rule): lost for rule, lost in cost.by_rule.items()}),
-        objection=advice.objection and in_python(advice.objection),
-        remarks=in_python(advice.remarks),
-        explanation=analysis.explanation,
-        origin=replace(advice.origin, name=given.name, reading=vars(given.options)),
-    )
+    origin = replace(advice.origin, name=given.name, reading=vars(given.options))
+    return replace(Recommendation(**vars(advice)), answer=answer, explanation=analysis.explanation, origin=origin)

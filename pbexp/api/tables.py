@@ -1,15 +1,13 @@
 """`read_sales` and `read_history` as a Python program calls them: what they leave out raises a warning."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar
 
 from pbexp import reading
 from pbexp.api.given import READING
 from pbexp.common.errors import InputError
 from pbexp.common.public import notice, public, require_keywords
-from pbexp.common.spelling import in_python
 from pbexp.demand.history import History
 from pbexp.demand.sales import Sales
 
@@ -22,21 +20,13 @@ def _announcing(reader: Callable[Arguments, Read]) -> Callable[Arguments, Read]:
     def read(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Read:
         require_keywords(reader, keywords, READING)
         if "by" in keywords:
-            raise InputError(f"{reader.__name__}() reads one group. Give the table and --by to `pbexp recommend`.")
-        found = _respelled(reader(*arguments, **keywords))
+            raise InputError(f"{reader.__name__}() reads one group. Give the table and by= to pbexp.recommend().")
+        found = reader(*arguments, **keywords)
         notice(found.warnings)
         return found
 
     read.__module__ = __name__  # where pickle looks for it
     return public(read)
-
-
-def _respelled(found: Any) -> Any:
-    if isinstance(found, Sales | History):
-        source = "literal" if isinstance(found, Sales) else "origin"
-        changes: dict[str, Any] = {source: _respelled(getattr(found, source))}
-        return replace(found, warnings=tuple(map(in_python, found.warnings)), **changes)
-    return in_python(found) if isinstance(found, str) else found
 
 
 read_sales = _announcing(reading.read_sales)

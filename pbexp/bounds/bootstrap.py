@@ -7,10 +7,11 @@ import numpy as np
 from pbexp.bounds.interface import Bounds, Tuning
 from pbexp.bounds.problem import Problem
 from pbexp.bounds.sampling import sample_optima
-from pbexp.common.arrays import Floats
+from pbexp.common.arrays import Floats, picked
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.demand.linear.model import Demand
+from pbexp.findings import Finding
 
 
 def kappa_for(confidence: float) -> float:
@@ -40,16 +41,17 @@ def estimate(problem: Problem, levels: Floats, tuning: Tuning) -> Bounds:
         ever_blind[blind.any(axis=0)] = True
         return fits[blind.sum(axis=1) == 0]
 
-    optima, warnings = sample_optima(problem, sample, tuning.resamples, "resample", history.n + history.m**2)
+    optima, findings = sample_optima(problem, sample, tuning.resamples, "resample", history.n + history.m**2)
     if lost := tuning.resamples - len(optima):
-        cause = (
-            f"{lost:,} of {tuning.resamples:,} resamples lose the variation in the price of {history.named(ever_blind)}"
-        )
-        remedy = f"Add periods with other prices, or pick fewer items with {option('items')}."
         if len(optima) < max(2, tuning.resamples / 20):
-            raise InputError(f"{cause}, which leaves too few to estimate bounds. {remedy}")
-        warnings += (f"{cause} and were left out, so the bounds understate the uncertainty. {remedy}",)
+            raise InputError(
+                f"{lost:,} of {tuning.resamples:,} resamples lose the variation in the price of "
+                f"{history.named(ever_blind)}, which leaves too few to estimate bounds. Add periods with other prices, "
+                f"or pick fewer items with {option('items')}."
+            )
+        figures = {"lost": lost, "resamples": tuning.resamples}
+        findings += (Finding("resamples_lost", picked(history.items, ever_blind), figures=figures),)
 
     kappas = [kappa_for(level) if tuning.kappa is None else tuning.kappa for level in levels]
     centre, margins = optima.mean(axis=0), np.outer(kappas, optima.std(axis=0, ddof=1))  # Eq. 9
-    return Bounds(problem.clip(centre - margins), problem.clip(centre + margins), problem.fit.demand, warnings)
+    return Bounds(problem.clip(centre - margins), problem.clip(centre + margins), problem.fit.demand, findings)

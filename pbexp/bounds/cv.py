@@ -11,9 +11,9 @@ from pbexp.bounds.folds import fit_folds, shuffled_folds
 from pbexp.bounds.interface import Bounds, Tuning
 from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Bools, Floats
-from pbexp.common.dialect import option
 from pbexp.common.progress import Progress
 from pbexp.demand.linear.model import Demand
+from pbexp.findings import Finding
 from pbexp.solver.nelder_mead import EVALUATIONS, Simplex, start_simplex
 from pbexp.solver.search import Budget, Folds, search
 
@@ -23,21 +23,20 @@ FIRST_STEP = 0.25  # of the feasible range
 def estimate(problem: Problem, levels: Floats, tuning: Tuning) -> Bounds:
     n = problem.history.n
     members = _published_folds(n, tuning.folds) if tuning.as_published else shuffled_folds(n, tuning.folds, tuning.rng)
-    problem, train, judge, warnings = fit_folds(problem, members)
+    problem, train, judge, findings = fit_folds(problem, members)
     budgets = levels * problem.history.m
     if tuning.as_published:
         folds = Folds(*train.objective(problem.costs), *judge.objective(problem.costs))
         boxes = [_published_search(problem, folds, budget) for budget in budgets]
     else:
         boxes = [_unit_free_search(problem, train, judge, budget, tuning.penalty) for budget in budgets]
-        warnings += tuple(
-            f"The bounds are {width:.4g} wide in all, over the soft budget of {budget:.4g}. "
-            f"Raise {option('penalty')}, or leave it out to make the budget binding."
+        findings += tuple(
+            Finding("over_budget", figures={"width": float(width), "budget": float(budget)})
             for (lower, upper), budget in zip(boxes, budgets, strict=True)
             if (width := (upper - lower).sum()) > 1.01 * budget
         )
     lower, upper = np.array(boxes).swapaxes(0, 1)
-    return Bounds(lower, upper, problem.fit.demand, warnings)
+    return Bounds(lower, upper, problem.fit.demand, findings)
 
 
 @lru_cache(maxsize=8)

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from pbexp.bounds.problem import Problem
-from pbexp.common.arrays import Bools, Floats
+from pbexp.common.arrays import Bools, Floats, picked
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.demand.linear.fit import Fit
 from pbexp.demand.linear.model import Demand
+from pbexp.findings import Finding
 
 
 def shuffled_folds(n: int, folds: int, rng: np.random.RandomState) -> Bools:
@@ -28,7 +29,7 @@ def split_fits(fit: Fit, members: Bools) -> tuple[Demand, Demand, Bools]:
     return fits[:count], fits[count:], blind[:count] | blind[count:]
 
 
-def fit_folds(problem: Problem, members: Bools) -> tuple[Problem, Demand, Demand, tuple[str, ...]]:
+def fit_folds(problem: Problem, members: Bools) -> tuple[Problem, Demand, Demand, tuple[Finding, ...]]:
     """The training and validation fits that can be trusted, the problem that they can judge, and any warning."""
     history, count, needed = problem.history, len(members), problem.fit.basis.shape[1]
     if history.n < count * needed:
@@ -41,10 +42,9 @@ def fit_folds(problem: Problem, members: Bools) -> tuple[Problem, Demand, Demand
     if not blind.any():
         return problem, train, judge, ()
     sound, lost = blind.sum(axis=1) == 0, blind.sum(axis=0) > 0
-    cause = f"{count - sound.sum()} of {count} folds lose the variation in the price of {history.named(lost)}"
-    remedy = f"Use fewer {option('folds')}, or add periods with other prices."
+    items, figures = picked(history.items, lost), {"lost": count - int(sound.sum()), "folds": count}
     if sound.sum() >= 2:
-        return problem, train[sound], judge[sound], (f"{cause} and were left out. {remedy}",)
+        return problem, train[sound], judge[sound], (Finding("folds_lost", items, figures=figures),)
     usual = problem.clip(problem.fit.mean_prices)
     held = replace(problem, p_min=np.where(lost, usual, problem.p_min), p_max=np.where(lost, usual, problem.p_max))
-    return held, train, judge, (f"{cause}. What cannot be cross-validated is held at its average price. {remedy}",)
+    return held, train, judge, (Finding("not_validated", items, figures=figures),)

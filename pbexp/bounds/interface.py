@@ -10,6 +10,7 @@ from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Floats
 from pbexp.common.checks import require_number, require_whole
 from pbexp.demand.linear.model import Demand
+from pbexp.findings import Finding
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Bounds:
     lower: Floats
     upper: Floats
     demand: Demand
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 Estimator: TypeAlias = Callable[[Problem, Floats, Tuning], Bounds]

@@ -8,6 +8,7 @@ from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Floats
 from pbexp.common.progress import Progress
 from pbexp.demand.linear.model import Demand
+from pbexp.findings import Finding
 from pbexp.solver.faces import ALWAYS_PROVED
 
 BATCH_CELLS = 2**21  # numbers held for one batch of models
@@ -15,7 +16,7 @@ BATCH_CELLS = 2**21  # numbers held for one batch of models
 
 def sample_optima(
     problem: Problem, sample: Callable[[int], Demand], count: int, noun: str, cells: int
-) -> tuple[Floats, tuple[str, ...]]:
+) -> tuple[Floats, tuple[Finding, ...]]:
     """The best feasible prices of `count` models that take `cells` numbers each to make, and any warning."""
     batch = max(1, min(BATCH_CELLS // cells, 1000 if problem.history.m <= ALWAYS_PROVED else 25))
     optima, unproved = [], 0
@@ -26,5 +27,5 @@ def sample_optima(
             optima.append(prices)
             unproved += int((~proved).sum())
             bar.update(size)
-    warning = f"In {unproved:,} of {count:,} {noun}s the best prices found are a local optimum, not proved global."
+    warning = Finding("local_samples", figures={"unproved": unproved, "count": count, "noun": noun})
     return np.concatenate(optima), (warning,) if unproved else ()

@@ -21,12 +21,12 @@ def estimate(problem: Problem, levels: Floats, tuning: Tuning) -> Bounds:
     m = problem.history.m
     shrunken = ShrunkenFit.of(problem.fit, problem.costs)
     draw, count = partial(shrunken.draw, rng=tuning.rng), DRAWS if m <= MANY_ITEMS else FEWER_DRAWS
-    optima, warnings = sample_optima(problem, draw, count, "draw", cells=m * m)
+    optima, findings = sample_optima(problem, draw, count, "draw", cells=m * m)
     lower, upper = central_intervals(optima, levels)
 
     demand = shrunken.demand
     best = demand.optimum(problem.p_min, problem.p_max, problem.costs).prices
-    return Bounds(np.minimum(lower, best), np.maximum(upper, best), demand, warnings)
+    return Bounds(np.minimum(lower, best), np.maximum(upper, best), demand, findings)
 
 
 def bounds_only(problem: Problem, levels: Floats, tuning: Tuning) -> Bounds:

@@ -9,9 +9,8 @@ from functools import wraps
 from typing import ParamSpec, TypeVar
 
 from pbexp.common.dialect import speaking
-from pbexp.common.errors import InputError, NeedsOptions, PbexpError, PbexpWarning, suggestion
+from pbexp.common.errors import InputError, PbexpWarning, suggestion
 from pbexp.common.progress import log
-from pbexp.common.spelling import in_python
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -34,14 +33,9 @@ def public(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
         try:
             with speaking("python"):
                 result = function(*arguments, **keywords)
-        except PbexpError as error:
-            error.args = (in_python(str(error)),)
-            if isinstance(error, NeedsOptions):
-                error.cause = in_python(error.cause)
-            raise
         finally:
             _notices.reset(token)
-        if lines := list(dict.fromkeys(map(in_python, notices))):
+        if lines := list(dict.fromkeys(notices)):
             rest = [f"And {len(lines) - MOST_LINES:,} more: see the result."] if len(lines) > MOST_LINES else []
             warnings.warn("\n".join([*lines[:MOST_LINES], *rest]), PbexpWarning, stacklevel=2)
         return result
@@ -64,13 +58,11 @@ def require_keywords(function: Callable[..., object], given: Iterable[str], furt
 
 
 def _divert(record: logging.LogRecord) -> bool:
-    """Within a public function, a logged warning is a notice, and a note is spelled as Python does."""
-    if _notices.get() is None:
+    """Within a public function, a logged warning is a notice."""
+    if _notices.get() is None or record.levelno < logging.WARNING:
         return True
-    record.msg, record.args = in_python(record.getMessage()), ()
-    if record.levelno >= logging.WARNING:
-        notice([record.msg])
-    return record.levelno < logging.WARNING
+    notice([record.getMessage()])
+    return False
 
 
 log.addFilter(_divert)

@@ -1,13 +1,13 @@
 """Analyses as CSV and JSON, for programs."""
 
 import json
-import math
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
 from pbexp.advice.advice import Advice
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.render.price_list import price_rows
+from pbexp.render.records import finding_records, plain
 from pbexp.render.text import csv_text
 
 Record: TypeAlias = dict[str, Any]
@@ -18,7 +18,7 @@ _CSV_LAST = ("current_price", "change", "elasticity_lower", "elasticity_upper") 
 
 def as_json(groups: Groups, by: str | None) -> str:
     records = [({"group": name} if by else {}) | _record(analysis) for name, analysis in groups.items()]
-    return json.dumps(_nullable({"groups": records} if by else records[0]), indent=2, allow_nan=False) + "\n"
+    return json.dumps(plain({"groups": records} if by else records[0]), indent=2, allow_nan=False) + "\n"
 
 
 def as_csv(groups: Groups, by: str | None) -> str:
@@ -26,7 +26,7 @@ def as_csv(groups: Groups, by: str | None) -> str:
     rows = []
     for name, analysis in groups.items():
         if isinstance(analysis, Analysis):
-            whole = _nullable(_csv_summary(analysis))
+            whole = plain(_csv_summary(analysis))
             rows += [({"group": name} if by else {}) | item | whole for item in item_records(analysis)]
     names = sorted(dict.fromkeys(name for row in rows for name in row), key=lambda name: name in _CSV_LAST)
     return csv_text([names, *([row.get(name) for name in names] for row in rows)])
@@ -51,7 +51,7 @@ def item_records(analysis: Analysis) -> list[Record]:
         for record, row in zip(records, price_rows(analysis.recommendation), strict=True):
             record |= {"current_price": row.current, "change": row.change}
             record |= {"elasticity_lower": row.elasticity_lower, "elasticity_upper": row.elasticity_upper}
-    return _nullable(records)
+    return plain(records)
 
 
 def _record(analysis: Analysis | str) -> Record:
@@ -62,7 +62,8 @@ def _record(analysis: Analysis | str) -> Record:
         name: getattr(answer, name) for name in ("method", "level", "periods", "objective", "value", "optimality")
     }
     record |= _score(analysis) | (_advice(analysis.recommendation) if analysis.recommendation else {})
-    return record | {"items": item_records(analysis), "warnings": list(answer.warnings)}
+    record |= {"items": item_records(analysis), "warnings": list(answer.warnings)}
+    return record | {"findings": finding_records(answer.findings)}
 
 
 def _score(analysis: Analysis) -> Record:
@@ -87,12 +88,3 @@ def _csv_summary(analysis: Analysis) -> Record:
         if cost := advice.rules_cost:
             summary |= {"rules_cost": cost.total, "dearest_rule": cost.dearest}
     return summary
-
-
-def _nullable(value: Any) -> Any:
-    """With None for every number that is not finite."""
-    if isinstance(value, dict):
-        return {key: _nullable(each) for key, each in value.items()}
-    if isinstance(value, list):
-        return [_nullable(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,36 +1,42 @@
 """The warnings and failures of many groups, each kind said once."""
 
-import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping
 
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.common.errors import listing
 
-_NAME = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
-_NUMBER = r"[-+]?\d+(?:[-.,:]\d+)*"
-_DETAILS = re.compile(rf"(?:{_NAME}|{_NUMBER})(?:, (?:{_NAME}|{_NUMBER}))*(?: and [\d,]+ more)?")
-_PLURALS = re.compile(r"\b(?:is|are|was|were|has|have)\b|s\b")
+OPENING = 3  # words, by which two errors are known to be of one kind
 
 
 def warnings_of(groups: Groups, by: str | None) -> list[str]:
-    found = {name: each.answer.warnings for name, each in groups.items() if isinstance(each, Analysis)}
-    return merged(found, by, len(groups))
+    """Warnings are of one kind if they have one code."""
+    found = {
+        name: {finding.message: finding.code for finding in each.answer.findings if finding.is_warning}
+        for name, each in groups.items()
+        if isinstance(each, Analysis)
+    }
+    return _merged(found, by, len(groups))
 
 
 def failures_of(groups: Groups, by: str | None) -> list[str]:
-    return merged({name: [each] for name, each in groups.items() if isinstance(each, str)}, by, len(groups))
+    found = {name: {why: _opening(why)} for name, why in groups.items() if isinstance(why, str)}
+    return _merged(found, by, len(groups))
 
 
-def merged(messages: Mapping[str, Sequence[str]], by: str | None, total: int) -> list[str]:
-    """Messages of different groups are of one kind if they differ only in names and numbers."""
+def _opening(message: str) -> tuple[str, ...]:
+    """Its first plain words, since names and numbers differ from group to group."""
+    return tuple(word for word in message.split() if word.rstrip(".,:").isalpha())[:OPENING]
+
+
+def _merged(messages: Mapping[str, Mapping[str, Hashable]], by: str | None, total: int) -> list[str]:
+    """`messages` has each group's own, with their kinds."""
     if not by:
         return [message for own in messages.values() for message in own]
-    kinds: dict[tuple[str, int], dict[str, str]] = {}
+    kinds: dict[tuple[Hashable, int], dict[str, str]] = {}
     for group, own in messages.items():
-        repeats: Counter[str] = Counter()
-        for message in own:
-            kind = _PLURALS.sub("", _DETAILS.sub("#", message))
+        repeats: Counter[Hashable] = Counter()
+        for message, kind in own.items():
             repeats[kind] += 1
             kinds.setdefault((kind, repeats[kind]), {})[group] = message
     return [_once(alike, by, total) for alike in kinds.values()]

@@ -84,7 +84,7 @@ def write_report(
 
     first, path = next(iter(results.values())), Path(path)
     if not isinstance(first, Advice):
-        raise InputError("Only recommendations have a report. Use `pbexp recommend`, or to_frame().")
+        raise InputError("Only recommendations have a report. Use pbexp.recommend(), or to_frame().")
     if path.suffix.lower() not in (".html", ".htm"):  # which also keeps it from replacing the sales
         raise InputError(f"A report is a web page, so {path.name!r} will not do. Give a name that ends in .html.")
     analyses = {name: Analysis(each.answer, each, explanation=Explanation.of(each)) for name, each in results.items()}

@@ -11,7 +11,7 @@ def slips(spoil=lambda units: None, mean=100, **options):
     prices = rng.uniform(1, 2, (100, 2))
     units = rng.poisson(mean * (2.5 - prices)).astype(float)
     spoil(units[:, 1])
-    return list(about_slips(Fit.of(History(prices, units, **options))))
+    return list(map(str, about_slips(Fit.of(History(prices, units, **options)))))
 
 
 @pytest.mark.parametrize("mean", [0.3, 2, 100])

@@ -1,9 +1,14 @@
+import ast
+import re
 import shlex
+from collections import Counter
+from pathlib import Path
 
 import pytest
 
+import pbexp
 from pbexp.common.dialect import option, speaking
-from pbexp.findings import Finding, warnings_in
+from pbexp.findings import Finding, warnings_in, wording
 from pbexp.findings.template import filled
 
 
@@ -44,3 +49,21 @@ def test_a_template_names_items_periods_and_options_and_leaves_the_users_text_al
 
 def test_a_warning_stands_once():
     assert warnings_in([Finding("given", figures={"text": "Mind."})] * 2) == ("Mind.",)
+
+
+def test_no_code_and_no_wording_stands_twice():
+    templates = [each for stage in wording._STAGES for each in (*stage.WARNINGS.items(), *stage.NOTES.items())]
+    for part in zip(*templates, strict=True):
+        assert [text for text, count in Counter(part).items() if count > 1] == []
+
+
+def test_no_message_that_python_can_raise_spells_a_flag():
+    root, flagged = Path(pbexp.__file__).parent, []
+    for part in ("advice", "analysis", "api", "bounds", "demand", "findings", "reading"):
+        for path in (root / part).rglob("*.py"):
+            if re.search("--[a-z]", source := path.read_text()):
+                nodes = list(ast.walk(ast.parse(source)))
+                docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+                texts = [str(node.value) for node in nodes if isinstance(node, ast.Constant) and node not in docstrings]
+                flagged += [text for text in texts if re.search("(^| )--[a-z]", text)]
+    assert flagged == []

@@ -11,11 +11,12 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from pbexp.findings import Finding
 from pbexp.render.answers import as_csv, as_json
 from pbexp.render.price_list import ONLY_A_GUESS, price_decimals
 from pbexp.render.terminal import as_table
 from pbexp.render.text import columns, decimals_for
-from pbexp.render.troubles import merged
+from pbexp.render.troubles import failures_of, warnings_of
 from pbexp.render.workbook import answers_workbook
 
 NAMES = ("=1+1", "007", "<r>a&b</r>", "{=A1}", "mailto:x", "_x0041_")
@@ -52,20 +53,39 @@ def test_groups_begin_with_one_line_each(dear):
     assert [line.split()[:2] for line in overview.splitlines()[1:]] == [["A", "yes"], ["B", "no"], ["\\x1bC", "no"]]
 
 
-def test_warnings_that_differ_in_names_or_numbers_are_said_once():
-    held = "The price never changes for {}, so it's held."
-    messages = {
-        "A": [held.format("item 'x'"), "1 period was left out.", "Check the costs."],
-        "B": [held.format("""items "Joe's", 'y, z' and 3 more"""), "1,200 periods were left out.", "Check the costs."],
-        "C": [held.format("item 'x'"), held.format("item 'w'"), "Check the dates."],
-    }
-    assert merged(messages, "store", 3) == [
-        "In all 3 groups, for example store A: " + messages["A"][0],
-        "In 2 of 3 groups ('A', 'B'), for example store A: 1 period was left out.",
-        "In 2 of 3 groups ('A', 'B'): Check the costs.",
-        "store C: " + messages["C"][1],
-        "store C: Check the dates.",
+def test_warnings_of_one_code_and_errors_of_one_kind_are_said_once(dear):
+    def having(*findings):
+        return replace(dear, answer=replace(dear.answer, findings=findings))
+
+    x, y, loss = Finding("price_held", ("x",)), Finding("price_held", ("Joe's", "y")), Finding("baseline_loss")
+    groups = {"A": having(x, loss), "B": having(y, loss), "C": having(x, y, Finding("no_costs"))}
+    assert warnings_of(groups, "store") == [
+        f"In all 3 groups, for example store A: {x}",
+        f"In 2 of 3 groups ('A', 'B'): {loss}",
+        f"store C: {y}",
     ]
+    errors = {"A": "Too few periods: 3, of 5.", "B": "No price ever changes ('x').", "C": "Too few periods: 4, of 5."}
+    assert failures_of(errors, "store") == [
+        f"In 2 of 3 groups ('A', 'C'), for example store A: {errors['A']}",
+        f"store B: {errors['B']}",
+    ]
+
+
+def test_json_has_the_findings_as_records_and_the_warnings_in_words(dear):
+    figures = {"example": "x", "price": np.float32(50), "usual": 5.0, "unknown": np.array([np.nan, 1])}
+    stray, note = Finding("stray_price", ("x",), ("2024-01-01",), figures, {"hold": ("x",)}), Finding("no_costs")
+    record = json.loads(as_json({"": replace(dear, answer=replace(dear.answer, findings=(stray, note, note)))}, None))
+    assert record["warnings"] == [stray.message]
+    assert [each["kind"] for each in record["findings"]] == ["warning", "note"]
+    assert record["findings"][0] == {
+        "code": "stray_price",
+        "kind": "warning",
+        "items": ["x"],
+        "periods": ["2024-01-01"],
+        "message": stray.message,
+        "figures": {"example": "x", "price": 50, "usual": 5, "unknown": [None, 1]},
+        "remedy": {"hold": ["x"]},
+    }
 
 
 def test_csv_keeps_its_first_columns_and_tells_the_gain_from_the_bounds(dear):

@@ -11,6 +11,7 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, counted, listing
 from pbexp.demand.history import History
 from pbexp.demand.linear.model import Demand
@@ -141,14 +142,15 @@ def _beside(controls: Floats, prices: Floats, to_slopes: Floats, history: Histor
     if history.n < (needed := controls.shape[1] + prices.shape[1] + 2):
         raise InputError(
             f"Too few periods: {history.n:,}, where the prices and the controls take at least {needed:,}. "
-            "Add periods, or leave out a --control with many values."
+            f"Add periods, or leave out a column of {option('control')} with many values."
         )
     left, spreads, right = np.linalg.svd(prices - controls @ (controls.T @ prices), full_matrices=False)
     if (lost := spreads < COLLINEAR).any():
         involved = (np.abs(right[lost] @ to_slopes) * history.prices.std(axis=0)).max(axis=0)
         raise InputError(
             f"The price changes only with the controls for {history.named(involved > 1e-3 * involved.max())}, so their "
-            "effects are not separable. Leave out a --control, or add periods in which the price moved on its own."
+            f"effects are not separable. Leave out a column of {option('control')}, or add periods in which the price "
+            "moved on its own."
         )
     of_controls = np.zeros((controls.shape[1], history.m))
     return np.hstack([left, controls]), np.vstack([right / spreads[:, None] @ to_slopes, of_controls])
@@ -159,7 +161,7 @@ def _require_periods(history: History, slopes: int) -> None:
         raise InputError(
             f"Too few periods: {history.n:,}, where fitting the effects of {counted(slopes, 'changing price')} takes "
             f"at least {slopes + 2}, and a useful answer several times that. "
-            "Add periods, or pick fewer items with --items."
+            f"Add periods, or pick fewer items with {option('items')}."
         )
     if not slopes:
         raise InputError(
@@ -173,5 +175,5 @@ def _inseparable(history: History, varying: Bools, null_directions: Floats) -> I
     involved[varying] = np.abs(null_directions).max(axis=0) > 1e-3
     return InputError(
         f"The prices of {history.named(involved)} always move together, so their effects are not separable. "
-        "Leave one out with --items, merge them into one item, or add periods in which they moved apart."
+        f"Leave one out with {option('items')}, merge them into one item, or add periods in which they moved apart."
     )

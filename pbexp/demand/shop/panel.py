@@ -8,12 +8,14 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, counted
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.sales import Sales
 from pbexp.demand.shop.money import money_index
 from pbexp.demand.shop.regular import RECENT, RegularPrices, carried_forward
 from pbexp.demand.shop.seasons import Component, components
+from pbexp.findings import Finding
 
 MOST_CELLS = 2_500_000  # periods × stores × items
 MOST_CHAINS = 100_000  # periods × items
@@ -152,10 +154,10 @@ def _latest(sales: Sales) -> Sales:
     if room < FEWEST_KEPT or len(np.unique(latest.item)) < items:
         raise InputError(
             f"{periods:,} periods of {items:,} items in {counted(len(sales.stores), 'store')} are more than one model "
-            "holds. Add them up with --every week, or split them with --by."
+            f"holds. Add them up with {option('every', 'week')}, or split them with {option('by')}."
         )
-    warning = f"Only the last {room:,} of {periods:,} periods were used. To use all, add them up with --every."
-    return replace(latest, warnings=(*sales.warnings, warning))
+    cut_short = Finding("cut_short", figures={"used": room, "total": periods})
+    return replace(latest, findings=(*sales.findings, cut_short))
 
 
 def laid_out(sales: Sales, values: Floats) -> Floats:

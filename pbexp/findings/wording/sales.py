@@ -1,6 +1,7 @@
 """Findings about the sales and their fit."""
 
 WARNINGS = {
+    "cut_short": "Only the last {used:,} of {total:,} periods were used. To use all, add them up with {--every}.",
     "stray_price": (
         "A price is far from the usual one for {items} ({example!r}: {price:g} against {usual:g}). One such price can "
         "decide the whole answer, so correct it if it is a slip."

@@ -120,7 +120,7 @@ def test_a_shift_and_its_test_are_those_of_two_regressions(n):
 )
 def test_the_calendar_is_named_where_it_would_change_the_slopes(cause, every, busy, most_rows, monkeypatch):
     monkeypatch.setattr(omitted, "MOST_ROWS", most_rows)
-    (warning,) = about_omissions(fitted(shop(n=300, every=every, lift=0, busy=busy)))
+    (warning,) = map(str, about_omissions(fitted(shop(n=300, every=every, lift=0, busy=busy))))
     assert f"follow the {cause}" in warning
     assert "`pbexp recommend`" in warning
 
@@ -134,5 +134,5 @@ def test_false_alarms_are_rare_on_the_papers_markets():
     ("name", "cause"), [("weekend", "the weekday"), ("promo", "'promo'"), ("peak_sales", "the season"), ("control", "")]
 )
 def test_the_known_cases(shared, name, cause):
-    warnings = list(about_omissions(fitted(shared / "cases" / f"{name}.csv")))
+    warnings = map(str, about_omissions(fitted(shared / "cases" / f"{name}.csv")))
     assert [cause in warning for warning in warnings] == ([True] if cause else [])
