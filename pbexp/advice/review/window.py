@@ -1,0 +1,126 @@
+"""The sales around a change of prices, laid out as period × store × item."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from pbexp.advice.trial.layout import periods_a_week
+from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.common.dialect import option
+from pbexp.common.errors import InputError
+from pbexp.demand.calendar import Calendar
+from pbexp.demand.sales import Sales
+
+PAST_WEEKS = 156  # two years to learn the seasons from, and one to try forecasts on
+MOST_PAST = 800  # periods, since a forecast factorises a matrix of that size
+SLOW = 10  # units a period. An item that sells more does not sell nothing by chance: its row was lost
+MOST_CELLS = 20_000_000  # about 2 GB at the peak
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """The first `past` periods came before the change. `units` are 0 where they are not `seen`.
+
+    Prices and costs stand still through gaps. Costs are 0 if the sales have none.
+    """
+
+    sales: Sales
+    past: int
+    seen: Bools
+    units: Floats
+    prices: Floats
+    costs: Floats
+
+    @classmethod
+    def of(cls, sales: Sales, since: int, stop: int) -> Self:
+        """From period `since` up to `stop`, with as much of the past as is of use."""
+        room = MOST_CELLS // (len(sales.stores) * len(sales.items)) - (stop - since)
+        if room < min(since, periods_in(sales.calendar, 13)):
+            raise InputError(
+                f"{len(sales.items):,} items in {len(sales.stores):,} stores are more than one review holds. Add "
+                f"the periods up with {option('every', 'week')}, or pick the items that matter with {option('items')}."
+            )
+        past = min(since, periods_in(sales.calendar, PAST_WEEKS), MOST_PAST, room)
+        sales = sales.during(since - past, stop)
+        units, prices = laid_out(sales, sales.units), laid_out(sales, sales.price)
+        costs = np.zeros(units.shape)
+        if sales.costs is not None:
+            costs = costs + sales.costs if sales.cost is None else filled(laid_out(sales, sales.cost), sales.costs)
+        return cls(sales, past, _recorded(units, sales.omits_zeros), np.nan_to_num(units), filled(prices, 1.0), costs)
+
+    @property
+    def horizon(self) -> int:
+        return len(self.units) - self.past
+
+    @property
+    def last_year(self) -> slice:
+        return slice(max(self.past - self.periods_in(52), 0), self.past)
+
+    @property
+    def known(self) -> Bools:
+        """The cells that can be compared: a store has sold that item in the year before the change."""
+        return self.seen & (self.units[self.last_year].sum(axis=0) > 0)
+
+    def periods_in(self, weeks: float) -> int:
+        return periods_in(self.sales.calendar, weeks)
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """Dates in the past, the `origins`, at which a comparison is tried on the next `horizon` periods."""
+
+    origins: Ints
+    horizon: int
+
+    @classmethod
+    def of(cls, window: Window, earliest: int, most: int) -> Self:
+        """In the last year, or in the last six horizons if those are longer. No origin lies before `earliest`."""
+        horizon = min(window.horizon, max((window.past - earliest) // 4, 1))
+        last = window.past - horizon
+        first = max(earliest, last - max(window.periods_in(52), 6 * horizon))
+        return cls(np.unique(np.linspace(first, last, most if first <= last else 0).round().astype(np.int64)), horizon)
+
+    @property
+    def freedom(self) -> float:
+        """The degrees of freedom of the mean squared error. Overlapping batches have 1.5 times those of disjoint."""
+        count = len(self.origins)
+        return min(1 + 1.5 * float(np.ptp(self.origins)) / self.horizon, count) if count else 0.0
+
+
+def _recorded(units: Floats, omits_zeros: bool) -> Bools:
+    """In a file without rows for zeros, an open store's slow item sold nothing, even after its last sale."""
+    listed = ~np.isnan(units)
+    if not omits_zeros:
+        return np.asarray(listed)
+    is_slow = np.nansum(units, axis=0) <= SLOW * listed.sum(axis=0)
+    return np.asarray(listed | (is_slow & np.logical_or.accumulate(listed) & listed.any(axis=2, keepdims=True)))
+
+
+def periods_in(calendar: Calendar, weeks: float) -> int:
+    return max(round(weeks * periods_a_week(calendar)), 1)
+
+
+def laid_out(sales: Sales, values: Floats) -> Floats:
+    """One value an entry as period × store × item, with NaN in the gaps."""
+    cube = np.full((len(sales.calendar), len(sales.stores), len(sales.items)), np.nan)
+    cube[sales.period, sales.store, sales.item] = values
+    return cube
+
+
+def filled(values: Floats, otherwise: Floats | float) -> Floats:
+    """Each NaN replaced by the last value before it or, at the start, by the first."""
+    known = ~np.isnan(values)
+    periods = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))
+    sources = np.maximum.accumulate(np.where(known, periods, known.argmax(axis=0)), axis=0)
+    return np.where(known.any(axis=0), np.take_along_axis(values, sources, axis=0), otherwise)
+
+
+def ratio(above: Floats, below: Floats, otherwise: float = 0.0) -> Floats:
+    """Where there is something to divide by."""
+    return np.divide(above, below, out=np.full(np.broadcast(above, below).shape, otherwise), where=below > 0)
+
+
+def with_total(values: Floats) -> Floats:
+    """The items, which are the last axis, and then their sum."""
+    return np.concatenate([values, values.sum(axis=-1, keepdims=True)], axis=-1)
