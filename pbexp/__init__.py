@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from pbexp.api.answer import Answer
     from pbexp.api.functions import estimate_bounds, recommend
     from pbexp.api.recommendation import Recommendation
+    from pbexp.api.reviewing import Review, review
     from pbexp.api.tables import read_history, read_sales
     from pbexp.common.errors import InputError, PbexpError, PbexpWarning
     from pbexp.demand.history import History
@@ -25,6 +26,7 @@ __all__ = [
     "PbexpError",
     "PbexpWarning",
     "Recommendation",
+    "Review",
     "Sales",
     "estimate_bounds",
     "generate",
@@ -32,6 +34,7 @@ __all__ = [
     "read_history",
     "read_sales",
     "recommend",
+    "review",
 ]
 
 _HOMES = {
@@ -41,6 +44,7 @@ _HOMES = {
     "PbexpError": "common.errors",
     "PbexpWarning": "common.errors",
     "Recommendation": "api.recommendation",
+    "Review": "api.reviewing",
     "Sales": "demand.sales",
     "estimate_bounds": "api.functions",
     "generate": "markets.synthetic",
@@ -48,6 +52,7 @@ _HOMES = {
     "read_history": "api.tables",
     "read_sales": "api.tables",
     "recommend": "api.functions",
+    "review": "api.reviewing",
 }
 
 

@@ -11,7 +11,7 @@ import typer
 from typer.core import TyperGroup
 
 from pbexp import __version__
-from pbexp.cli import advice, methods, research, samples, trial
+from pbexp.cli import advice, methods, research, review, samples, trial
 from pbexp.cli.streams import drop_unwritten_output, prepare_streams
 from pbexp.common.dialect import speaking
 from pbexp.common.errors import InputError, NeedsOptions, PbexpError
@@ -37,7 +37,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for _module in (advice, trial, methods, samples, research):  # as the help lists them, with the most used first
+for _module in (advice, review, trial, methods, samples, research):  # as the help lists them, with the most used first
     app.add_typer(_module.app)
 
 

@@ -98,3 +98,15 @@ class ModelOptions:
         str | None,
         _text("The share of history's response that a lasting change has, such as 100%, if you know it.", "SHARE"),
     ] = None
+
+
+@dataclass(frozen=True)
+class ChangeOptions:
+    """A change of prices that the sales hold."""
+
+    since: Annotated[str | None, _text("The first period with the new prices: its number or date.", "PERIOD")] = None
+    until: Annotated[str | None, _text("The last period to judge them by. [default: the last]", "PERIOD")] = None
+    arm: Annotated[str | None, _text("What each store got, if only some changed their prices.")] = None
+    against: Annotated[
+        str | None, _text("The arm to compare with. [default: one named like control or same]", "VALUE")
+    ] = None

@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 
 import xlsxwriter
 
+from pbexp.advice.review.comparison import MEASURES
+from pbexp.advice.review.result import Review
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.common.errors import InputError
 from pbexp.render.answers import item_records
@@ -19,6 +21,7 @@ Row: TypeAlias = dict[str, Any]
 MOST_ROWS, WIDEST = 1_048_575, 90
 CHANGE = "+0.0%;-0.0%;0.0%"
 _PRICES = ("current price", "new price", "lower bound", "upper bound", "cost", "usual price", "lower", "upper", "price")
+_EFFECTS = ("price change", *(f"{measure} {part}" for measure in MEASURES for part in ("change", "lower", "upper")))
 
 
 def answers_workbook(groups: Groups, by: str | None) -> bytes:
@@ -39,6 +42,15 @@ def table_workbook(table: Table, warnings: Sequence[str]) -> bytes:
     return _workbook(
         {"Table": rows, "Warnings": [{"warning": each} for each in warnings]}, decimals_for(table["price"])
     )
+
+
+def review_workbook(review: Review) -> bytes:
+    """The sheets Review, Verdict and Warnings. The row without an item is an arm's total."""
+    table = review.table()
+    rows = [_spelled(dict(zip(table, row, strict=True))) for row in zip(*table.values(), strict=True)]
+    verdicts = [{"arm": arm.arm, "verdict": f"{review.sentence(arm)} {review.remarks(arm)}"} for arm in review.arms]
+    sheets: dict[str, list[Row]] = {"Review": rows, "Verdict": verdicts or [{"verdict": review.verdict}]}
+    return _workbook(sheets | {"Warnings": [{"warning": each} for each in review.warnings]}, 2)
 
 
 def _spelled(record: Mapping[str, Any]) -> Row:
@@ -84,7 +96,7 @@ def _workbook(sheets: Mapping[str, Sequence[Row]], decimals: int) -> bytes:
     if (most := max(map(len, sheets.values()))) > MOST_ROWS:
         raise InputError(f"A sheet holds {MOST_ROWS:,} rows, and the table has {most:,}. Write it to a .csv file.")
     formats = dict.fromkeys(_PRICES, f"#,##0.{'0' * decimals}".rstrip("."))
-    formats |= dict.fromkeys(("change", "gain", "gain from", "gain to"), CHANGE)
+    formats |= dict.fromkeys(("change", "gain", "gain from", "gain to", *_EFFECTS), CHANGE)
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         for title, rows in sheets.items():

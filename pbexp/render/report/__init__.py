@@ -23,6 +23,16 @@ _PLAIN_VALUE = re.compile(r'="([\w:%.-]+)"(?=[ >])')  # needs no quotation marks
 
 def as_html(groups: Groups, by: str | None, source: str) -> str:
     """The page for recommendations that come with their explanations."""
+    advice = price_list.recommendations(groups)
+    pictured = partial(_pictured, most=max(MOST_PICTURED // len(advice), 1))
+    warnings = warnings_of(groups, by)
+    return page_of(
+        "page.html", groups=groups, advice=advice, by=by, source=source, warnings=warnings, pictured=pictured
+    )
+
+
+def page_of(template: str, **values: object) -> str:
+    """Every macro sees these values."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__, "templates"),
         autoescape=True,
@@ -30,20 +40,17 @@ def as_html(groups: Groups, by: str | None, source: str) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    advice = price_list.recommendations(groups)
     environment.filters |= {"amount": amount, "number": number, "text": printable, "counted": counted}
     environment.filters |= {"percent": price_list.percent}
     environment.globals |= {
         "charts": charts,
         "price_list": price_list,
         "heat_map": HeatMap.of,
-        "pictured": partial(_pictured, most=max(MOST_PICTURED // len(advice), 1)),
         "view_box": f"0 0 {plot.WIDTH} {plot.HEIGHT}",
+        "version": __version__,
+        **values,
     }
-    page = environment.get_template("page.html").render(
-        groups=groups, advice=advice, by=by, source=source, warnings=warnings_of(groups, by), version=__version__
-    )
-    return _PLAIN_VALUE.sub(r"=\1", _NEEDLESS.sub("", page))
+    return _PLAIN_VALUE.sub(r"=\1", _NEEDLESS.sub("", environment.get_template(template).render()))
 
 
 def _pictured(advice: Advice, most: int) -> list[int]:

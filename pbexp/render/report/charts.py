@@ -38,12 +38,12 @@ def history_chart(item: ItemExplanation, calendar: Calendar) -> Plot:
     times, prices = time_axis(calendar), number_axis(np.append(item.history, [item.lower, item.upper]), "price")
     ends, level = np.array([times.low, times.high]), np.ones(2)
     plot = Plot(times, prices).band("bounds", ends, item.lower * level, item.upper * level).grid()
-    return plot.line("past", *_series(calendar, item.history)).line("new", ends, item.price * level)
+    return plot.line("past", *series(calendar, item.history)).line("new", ends, item.price * level)
 
 
 def driver_chart(driver: Driver, calendar: Calendar) -> Plot:
     plot = Plot(time_axis(calendar), number_axis(np.append(driver.effect, [-SLIGHT, SLIGHT]), "share", most=4))
-    return plot.grid().line("cause", *_series(calendar, driver.effect))
+    return plot.grid().line("cause", *series(calendar, driver.effect))
 
 
 def backtest_chart(backtest: Backtest) -> Plot:
@@ -53,7 +53,7 @@ def backtest_chart(backtest: Backtest) -> Plot:
         np.where(known, np.nansum(each, axis=1), np.nan) for each in (backtest.actual, backtest.forecast)
     )
     plot = Plot(time_axis(calendar), number_axis(np.concatenate([[0], actual, forecast]))).grid()
-    return plot.line("actual", *_series(calendar, actual)).line("fit", *_series(calendar, forecast))
+    return plot.line("actual", *series(calendar, actual)).line("fit", *series(calendar, forecast))
 
 
 def forecast_error(backtest: Backtest | None, item: int) -> float:
@@ -77,7 +77,7 @@ def gain_axis(ranges: Iterable[Iterable[float]]) -> Axis:
     return number_axis(np.array([0.0, *(end for ends in ranges for end in ends)]), "share")
 
 
-def _series(calendar: Calendar, values: Floats) -> tuple[Floats, Floats]:
+def series(calendar: Calendar, values: Floats) -> tuple[Floats, Floats]:
     """Times and values, with a NaN wherever the calendar skips a long stretch."""
     steps = np.diff(calendar.steps)
     gaps = np.flatnonzero(steps > LONG_GAP * np.median(steps)) + 1 if steps.size else steps

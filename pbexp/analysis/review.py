@@ -1,0 +1,26 @@
+"""From a sales file to the review of a change of prices."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from pbexp.advice.review.result import Review
+from pbexp.advice.review.reviewer import Question, review
+from pbexp.analysis.feasible import Feasibility
+from pbexp.common.errors import InputError
+from pbexp.demand.sales import Sales
+
+
+def review_sales(groups: Mapping[str, Sales | InputError], feasibility: Feasibility, question: Question) -> Review:
+    """Of a file that was read as one group. Costs that are given by item take the place of the file's, throughout."""
+    feasibility.check_names(groups)
+    read = groups[""]
+    assert isinstance(read, Sales)  # only a group's fault is returned
+    sales = feasibility.within(read, read.items).priced(read)
+    if feasibility.costs is not None:
+        return review(replace(sales, cost=None), question)
+    if sales.cost is not None:
+        in_limits = np.array([feasibility.limits.of(item).cost is not None for item in sales.items])
+        sales = replace(sales, cost=np.where(in_limits[sales.item], np.nan, sales.cost))
+    return review(sales, question)

@@ -1,0 +1,60 @@
+"""Review a change of prices."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option, Typer
+
+from pbexp.cli.groups import Sectioned, with_option_groups
+from pbexp.cli.options import ChangeOptions, FileOptions
+
+app = Typer()
+
+
+@app.command(cls=Sectioned)
+@with_option_groups
+def review(
+    shared: FileOptions,
+    change: ChangeOptions,
+    report: Annotated[Path | None, Option(metavar="FILE", help="Also write a self-contained HTML report.")] = None,
+) -> None:
+    """What a change of prices brought in units, revenue and profit, with 90% intervals.
+
+    Compares with stores that kept their prices or, without any, with the forecast at the old prices. Without --since,
+    it lists the recent lasting changes.
+    """
+    from dataclasses import replace
+
+    from pbexp.advice.review.reviewer import Question
+    from pbexp.analysis.review import review_sales
+    from pbexp.cli.analyse import read_feasibility, read_options
+    from pbexp.cli.output import check_outputs, emit_bytes, emit_text, format_for, text_width
+    from pbexp.common.errors import InputError
+    from pbexp.common.progress import log
+    from pbexp.reading import read_groups
+    from pbexp.render.review import as_csv, as_json, as_text
+
+    check_outputs([shared.output, report], [shared.file, shared.limits], workbook=shared.output)
+    shared.refuse("review", "by", "zone", "instrument", "truth", "p_min", "p_max", "scheduler")
+    if report and change.since is None:
+        raise InputError("--report draws one change. Name its first period with --since.")
+    form, options = format_for(shared.format, shared.output), replace(read_options(shared), arm=change.arm)
+    feasibility, question = read_feasibility(shared, options), Question(change.since, change.until, change.against)
+    found = review_sales(read_groups(shared.file, options, feasibility.limits), feasibility, question)
+
+    if shared.output and form == "xlsx":
+        from pbexp.render.workbook import review_workbook
+
+        emit_bytes(review_workbook(found), shared.output)
+    elif form == "table":
+        emit_text(as_text(found, text_width(shared.output)), shared.output)
+    else:
+        emit_text(as_json(found) if form == "json" else as_csv(found), shared.output)
+    if shared.output:
+        log.info("%s", found.verdict)
+    if report:
+        from pbexp.render.report.review import review_html
+
+        emit_text(review_html(found, "standard input" if shared.file == "-" else Path(shared.file).name), report)
+    for warning in found.warnings:
+        log.warning("%s", warning)
