@@ -4,7 +4,7 @@ import os
 import sys
 from importlib.metadata import version
 
-from benchmarks import boxes, catalogue, commands, forecasts, growth, methods, rules, trial, uplift, waiting
+from benchmarks import boxes, catalogue, commands, forecasts, growth, methods, review, rules, trial, uplift, waiting
 from pbexp.common.threads import one_thread
 
 BENCHMARKS = {
@@ -25,6 +25,8 @@ BENCHMARKS = {
     "rows": growth.in_rows,
     "reading": growth.against_arrow,
     "rules": rules.run,
+    "review": review.experiment,
+    "placebos": review.placebos,
     "trial": trial.run,
     "uplift": uplift.run,
 }
