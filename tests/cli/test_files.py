@@ -30,7 +30,8 @@ def column(answer, key):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_is_a_command_and_agrees_with_the_library(pbexp, sales, method):
     answer = pbexp(method, "sales.csv", "--format", "json").json
-    assert set(answer) == {"method", "level", "periods", "objective", "value", "optimality", "items", "warnings"}
+    summary = {"method", "level", "periods", "objective", "value", "optimality"}
+    assert set(answer) == {*summary, "items", "warnings", "findings"}
     assert set(answer["items"][0]) == {"item", "usual_price", "lower", "upper", "price", "units", "elasticity", "r2"}
     assert column(answer, "price") == library.estimate_bounds(library.read_history(sales), method).prices.tolist()
 

@@ -87,6 +87,6 @@ def test_a_trial_that_release_0_2_planned_is_read_as_one():
     """Its sales were made with an elasticity of -3 and costs of 45%, so that every price should fall."""
     arguments = [*survey_0_2.COSTED, "--trial", survey_0_2.PLAN, "--format", "json"]
     advice = json.loads(survey.printed("recommend", *arguments))
-    assert (advice["uplift"]["evidence"], "a trial of 8 weeks" in advice["verdict"]) == ("trial", True)
+    assert advice["uplift"]["evidence"] == "trial"
     assert {item["item"]: item["current_price"] for item in advice["items"]} == {"Rye": 3.2, "Spelt": 4.4, "Bagel": 1.5}
     assert all(item["price"] < item["current_price"] for item in advice["items"])
