@@ -18,6 +18,7 @@ from pbexp.advice.rules import Rules, choose, cost_of_rules, hints
 from pbexp.advice.safe_step import safest
 from pbexp.advice.support import Support, shortfall
 from pbexp.advice.thresholds import THRESHOLDS
+from pbexp.advice.todays_state import about_current_prices, not_overruled
 from pbexp.advice.uplift import Baseline, Gain
 from pbexp.advice.verdict import best_guess
 from pbexp.bounds.intervals import central_intervals
@@ -26,6 +27,7 @@ from pbexp.bounds.table import CONFIDENCE
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.checks import MAX_SEED, require_choice, require_whole
 from pbexp.common.threads import one_thread
+from pbexp.demand.excluded import exclusions
 from pbexp.demand.history import History
 from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Sales
@@ -54,6 +56,8 @@ class Request:
     trial_command: str = "pbexp trial FILE -o plan.csv"
     for_trial: bool = False
     lasting: Any = None
+    exclude: Any = None
+    holidays: str | None = None
 
     def __post_init__(self) -> None:
         CONFIDENCE.check(self.confidence)
@@ -65,7 +69,15 @@ class Request:
 
     @property
     def specification(self) -> Specification:
-        return Specification(self.model, self.timeless, self.trial, self.trial_command, self.for_trial)
+        return Specification(
+            self.model,
+            self.timeless,
+            self.trial,
+            self.trial_command,
+            self.for_trial,
+            exclusions(self.exclude),
+            self.holidays,
+        )
 
 
 def recommend(
@@ -123,7 +135,8 @@ def _recommendation(market: Market, request: Request) -> Advice:
     safe_prices, safe = (prices, gain) if uplift.supported else _safe_step(support, prices)
     objection = support.objection(prices)
 
-    findings = [*model.findings, *about_history(market), *about_advice(market, prices, elasticities)]
+    findings = [*not_overruled(model.findings, market), *about_current_prices(market)]
+    findings += [*about_history(market), *about_advice(market, prices, elasticities)]
     findings += [*choice.notes, *hints(model.sales, choice.constraints, prices if safe is None else safe_prices)]
     findings += grounds(market, safe_prices, request.lasting)
     if safe and market.earnings(safe_prices) < 0:

@@ -51,6 +51,8 @@ def recommend(
     model: str | None = None,
     trial: Source | None = None,
     lasting: float | str | None = None,
+    exclude: Any = None,
+    holidays: str | None = None,
     **options: Any,
 ) -> Recommendation | ByGroup:
     """Bounds, prices, the gain to expect, and whether the data support a change.
@@ -67,6 +69,8 @@ def recommend(
         baseline: Gains are over the "current" or the "average" prices.
         model: One shape of demand, "share", "power" or "linear", in place of their weighted mix.
         lasting: The share of history's response that a lasting change has, such as "100%", if you know it.
+        exclude: Periods to leave out of the fit: one, a range such as "2020-03-16..2020-06-07", or a list of those.
+        holidays: The country or region whose public holidays move sales, such as "GB" or "DE-BY".
         trial: The plan of a trial that the sales hold, as a file or a DataFrame.
         **options: Any keyword of `read_sales`, such as `cost`, and these:
             by: A column, for one separate analysis of each of its values.
@@ -82,7 +86,18 @@ def recommend(
     between = read_rules(Path(rules)) if is_file else rules
     ruling = Rules(p_min, p_max, max_change, min_margin, tax, endings, step, between, hold, max_changes, keep)
     level, timeless = 0.9 if confidence is None else confidence, given.options.no_controls
-    request = Request(level, ruling, baseline, model, timeless, seed, trial_command=PLANNING, lasting=lasting)
+    request = Request(
+        level,
+        ruling,
+        baseline,
+        model,
+        timeless,
+        seed,
+        trial_command=PLANNING,
+        lasting=lasting,
+        exclude=exclude,
+        holidays=holidays,
+    )
     groups = given.groups()
     few = len(groups) <= MOST_MODELS
     job = Advise(request, with_basis=few, explained=not few, trial=None if trial is None else (trial, given.options))

@@ -45,6 +45,8 @@ def recommend(
         shared.seed,
         trial_command=trial_command(shared, ruling, modelling, trial),
         lasting=modelling.lasting,
+        exclude=modelling.exclude,
+        holidays=modelling.holidays,
     )
     job = Advise(request, explained=bool(report), trial=(trial, read_options(shared)) if trial else None)
     analyse_file(shared, job, report, inputs=[ruling.rules, trial])
@@ -69,7 +71,14 @@ def predict(
     check_outputs([shared.output], [shared.file, plan], workbook=shared.output)
     shared.refuse("predict", "by", "limits", "truth", "p_min", "p_max", "scheduler")
     form = format_for(shared.format, shared.output)
-    request = Request(model=modelling.model, timeless=shared.no_controls, seed=shared.seed, lasting=modelling.lasting)
+    request = Request(
+        model=modelling.model,
+        timeless=shared.no_controls,
+        seed=shared.seed,
+        lasting=modelling.lasting,
+        exclude=modelling.exclude,
+        holidays=modelling.holidays,
+    )
     table, warnings = predict_file(shared.file, plan, read_options(shared), request)
     emit_table(table, warnings, form, shared.output)
     for warning in warnings:

@@ -110,3 +110,10 @@ class ChangeOptions:
     against: Annotated[
         str | None, _text("The arm to compare with. [default: one named like control or same]", "VALUE")
     ] = None
+    exclude: Annotated[
+        list[str] | None,
+        _text("Leave a period out of the fit, or a range: 2020-03-16..2020-06-07. Repeatable.", "PERIODS"),
+    ] = None
+    holidays: Annotated[
+        str | None, _text("Allow for the public holidays of a country or region, such as GB or DE-BY.", "CODE")
+    ] = None

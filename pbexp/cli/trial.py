@@ -58,6 +58,8 @@ def plan_trial(
         shared.no_controls,
         shared.seed,
         lasting=modelling.lasting,
+        exclude=modelling.exclude,
+        holidays=modelling.holidays,
     )
     job = Advise(request, trial=(trial, options) if trial else None)
     trials = plan_trials(shared.file, options, read_feasibility(shared, options), job, periods)

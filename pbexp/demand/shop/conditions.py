@@ -10,10 +10,13 @@ from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.sales import Control
 from pbexp.demand.shop.assumptions import ASSUMED
-from pbexp.demand.shop.panel import Panel, laid_out
-from pbexp.demand.shop.regular import DEEP, RECENT
-from pbexp.demand.shop.seasons import YEAR, has_seasons
+from pbexp.demand.shop.cubes import laid_out
+from pbexp.demand.shop.panel import Panel
+from pbexp.demand.shop.peaks import yearly_peaks
+from pbexp.demand.shop.promotions import is_flag
+from pbexp.demand.shop.seasons import YEAR, has_seasons, in_other_years
 from pbexp.demand.shop.terms import Term
+from pbexp.demand.shop.tolerances import TOLERATED
 
 # How many periods back each part of the dip after a cheap period reaches.
 DIP_REACH = {"day": (1, 7, 14, 28), "week": (1, 2, 4, 8), "period": (1, 2, 4, 8), "month": (1,)}
@@ -64,6 +67,8 @@ def conditions_of(
     covariates = (
         *dip(panel, price, periods),
         *seasonal_prices(panel, periods),
+        *peaks(panel, periods),
+        *packs(panel, periods),
         *range_on_sale(panel, on_sale, shares),
         *controls(panel, control_values),
     )
@@ -110,11 +115,10 @@ def seasonal_prices(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
     unusual = logs - line @ np.linalg.lstsq(line, logs, rcond=None)[0]
     unusual -= np.median(unusual, axis=0)
     # The scatter of ordinary prices would blur the mark that a yearly sale leaves, so that gets a column without it.
-    marked = np.sign(unusual) * (np.abs(unusual) > np.maximum(3 * np.median(np.abs(unusual), axis=0), DEEP)) / 3
-    most = int(np.ptp(np.concatenate([past, days])) / YEAR) + 1
-    then = days[:, None] + YEAR * np.array([years for years in range(-most, most + 1) if years])
-    nearest = np.rint(np.interp(then, past, np.arange(len(past)))).astype(int)
-    known = np.abs(past[nearest] - then) <= 0.75 * np.median(np.diff(past))
+    marked = (
+        np.sign(unusual) * (np.abs(unusual) > np.maximum(3 * np.median(np.abs(unusual), axis=0), TOLERATED.deep)) / 3
+    )
+    nearest, known = in_other_years(panel.sales.calendar, periods)
     shares = known / known.sum(axis=1, keepdims=True).clip(1)
     own = np.stack(
         [np.einsum("ty,tyj->tj", shares, each[nearest] - each.mean(axis=0)) for each in (unusual, marked)], -1
@@ -122,6 +126,24 @@ def seasonal_prices(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
     columns = np.concatenate(np.broadcast_arrays(own, own.mean(axis=1, keepdims=True)), axis=-1)
     term = Term("seasonal prices", ASSUMED.seasonal_prices_sd, 4, spike=ASSUMED.covariate_spike)
     yield Covariate("season", columns[:, None], (term,))
+
+
+def peaks(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
+    """The height of a peak that comes every year, and is too sharp for the waves."""
+    if (
+        not panel.timeless
+        and has_seasons(panel.sales.calendar)
+        and (heights := yearly_peaks(panel.sheet, periods)).any()
+    ):
+        yield Covariate("season", heights[:, None, :, None], (Term("yearly peaks", 0.3, mean=1.0, own=True),))
+
+
+def packs(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
+    """The time before an item's pack changed has a level of its own."""
+    if panel.sheet.packs:
+        changes = [panel.sheet.packs.get(item, -np.inf) for item in range(len(panel.sales.items))]
+        earlier = (periods.steps[:, None] < changes).astype(float)
+        yield Covariate("changed packs", earlier[:, None, :, None], (Term("earlier pack", 2.0, own=True),))
 
 
 def range_on_sale(panel: Panel, on_sale: Bools, shares: Floats) -> Iterator[Covariate]:
@@ -147,11 +169,6 @@ def controls(panel: Panel, values: Mapping[str, Floats]) -> Iterator[Covariate]:
         yield Covariate(name, columns, terms, "utility" if differs.any() and control.levels is None else "level")
 
 
-def is_flag(control: Control) -> bool:
-    """Whether a control is mostly or often off, and otherwise on to some degree, as a display is."""
-    return control.levels is None and np.nanmin(control.values) == 0 and np.mean(control.values == 0) >= 0.1
-
-
 def _coded(control: Control, past: Floats, values: Floats) -> Floats:
     """A flag from off; a category against its usual mix; a number from its recent level, in standard deviations."""
     known = control.values[~np.isnan(control.values)]
@@ -163,7 +180,9 @@ def _coded(control: Control, past: Floats, values: Floats) -> Floats:
         return np.nan_to_num(values / known[known > 0].mean())[..., None]
     if known.min() > 0:
         past, values = np.log(past), np.log(np.where(values > 0, values, np.nan))
-    weights = np.exp((np.arange(len(past)) - len(past)) / max(RECENT, len(past) / 50))[:, None, None] * ~np.isnan(past)
+    weights = np.exp((np.arange(len(past)) - len(past)) / max(TOLERATED.recent, len(past) / 50))[
+        :, None, None
+    ] * ~np.isnan(past)
     recent = (weights * np.nan_to_num(past)).sum(axis=0) / weights.sum(axis=0).clip(1e-300)
     scale = np.sqrt(np.nanmean((past - recent) ** 2))
     return np.nan_to_num((values - recent) / max(3 * scale, 1e-9))[..., None]

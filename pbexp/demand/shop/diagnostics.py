@@ -10,20 +10,19 @@ from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.evidence.base import Evidence
 from pbexp.demand.shop.evidence.instrument import about_costs_as_instrument
 from pbexp.demand.shop.panel import Panel
-from pbexp.demand.slips import odd_costs, stops_dead, stray_prices
+from pbexp.demand.slips import odd_costs
 from pbexp.findings import Finding
 
 ENTANGLED = 0.85  # the share of a price's variance that something else explains
-STRAY_SALES = 8  # standard deviations
 
 
 def diagnostics(model: ModelAverage) -> Iterator[Finding]:
     panel, sales = model.evidence.panel, model.evidence.panel.sales
     yield from sales.findings
     prices = np.where(panel.seen, panel.prices, np.nan).reshape(-1, len(sales.items))
-    yield from stray_prices(sales.items, prices)
+    yield from panel.findings
     yield from odd_costs(sales.items, sales.costs, prices)
-    yield from _about_units(model)
+    yield from _about_units(panel)
     if sales.bulk is not None:
         totals, counts = (np.bincount(sales.item, each, len(sales.items)) for each in (np.nan_to_num(sales.bulk), None))
         if (bulk := totals > ASSUMED.bulk_discount * counts).any():
@@ -36,20 +35,12 @@ def diagnostics(model: ModelAverage) -> Iterator[Finding]:
         yield from about_costs_as_instrument(model)
 
 
-def _about_units(model: ModelAverage) -> Iterator[Finding]:
-    panel, fit = model.evidence.panel, model.likeliest
-    items, counted = panel.sales.items, panel.seen & ~panel.sold_out
+def _about_units(panel: Panel) -> Iterator[Finding]:
+    items = panel.sales.items
     if (never := panel.units.max(axis=(0, 1)) <= 0).any():
         yield Finding("never_sold", picked(items, never))
     if panel.sales.stock is None and (piled := panel.ceilings.sum(axis=(0, 1)) > 0).any():
         yield Finding("sell_outs", picked(items, piled))
-    scores = (panel.units - fit.expected) / fit.noise.model.deviations(panel.sizes, fit.expected) * counted
-    unexpected = counted & (fit.expected > 0.25 * panel.sizes)
-    if (stopping := np.array([stops_dead(panel.units[..., j][unexpected[..., j]]) for j in range(len(items))])).any():
-        yield Finding("sales_stop", picked(items, stopping))
-    stray = (scores > STRAY_SALES) & (panel.units > 0.25 * panel.units.sum(axis=(0, 1)))
-    if (ruled := stray.sum(axis=(0, 1)) > 0).any():
-        yield Finding("stray_sales", picked(items, ruled))
 
 
 def _about_entanglement(evidence: Evidence) -> Iterator[Finding]:
@@ -57,7 +48,7 @@ def _about_entanglement(evidence: Evidence) -> Iterator[Finding]:
     panel = evidence.panel
     causes: dict[str, list[Floats]] = {}
     for component in evidence.components:
-        if component.terms[0].name not in ("drift", "peaks", "shifts"):
+        if component.terms[0].name not in ("drift", "peaks", "shifts", "each holiday"):
             causes.setdefault(component.title, []).append(component.columns[:, None, None])
     for covariate in evidence.conditions.covariates:
         if covariate.role != "timing" and evidence.kind == "history":

@@ -44,7 +44,8 @@ class Specification:
     """How to fit. `form` names one functional form, and `timeless` leaves out the calendar.
 
     `trial` is the plan of a trial that the sales hold, and `trial_command` the command that would plan one. A model
-    that is only the start `for_trial` can do without any change of price.
+    that is only the start `for_trial` can do without any change of price. The periods to `exclude` do not
+    count, and `holidays` names the country whose public holidays do.
     """
 
     form: str | None = None
@@ -52,6 +53,8 @@ class Specification:
     trial: Plan | None = None
     trial_command: str = "pbexp trial FILE -o plan.csv"
     for_trial: bool = False
+    exclude: tuple[str, ...] = ()
+    holidays: str | None = None
 
     def __post_init__(self) -> None:
         if self.form is not None:
@@ -68,7 +71,7 @@ class FittedModel:
     def of(cls, sales: Sales, specification: Specification) -> Self:
         """Raises InputError if the sales allow no model."""
         with one_thread():
-            panel = Panel.of(sales, specification.timeless)
+            panel = Panel.of(sales, specification.timeless, specification.exclude, specification.holidays)
             _require_enough(panel, specification)
             return cls(ModelAverage.of(_evidence(panel, specification), specification.form))
 

@@ -12,27 +12,32 @@ from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, counted
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.sales import Sales
+from pbexp.demand.shop.cubes import extent, filled_prices, laid_out, median
+from pbexp.demand.shop.holidays import require_holidays
 from pbexp.demand.shop.money import money_index
-from pbexp.demand.shop.regular import RECENT, RegularPrices, carried_forward
+from pbexp.demand.shop.promotions import on_offer
+from pbexp.demand.shop.regular import RegularPrices
+from pbexp.demand.shop.screening import Sheet, screened
+from pbexp.demand.shop.screening.ceilings import ceilings
 from pbexp.demand.shop.seasons import Component, components
+from pbexp.demand.shop.tolerances import TOLERATED
 from pbexp.findings import Finding
 
 MOST_CELLS = 2_500_000  # periods × stores × items
 MOST_CHAINS = 100_000  # periods × items
 FEWEST_KEPT = 26  # periods
-FAINT = 0.005  # a smaller range of prices, in logs, is rounding
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """`prices` are in today's money, and stand still through gaps. `units` are 0 wherever they are not `seen`.
+    """`prices` are in today's money, and have no gaps. `units` are 0 wherever they are not `seen`, or do not count.
 
-    `written` are the logs of the prices as the file has them.
+    `written` are the logs of the prices as the file has them, once it has been screened into the `sheet`.
     An item is `on_sale` from its launch to its end, holes included. `money` is the level of prices in each period.
-    A `timeless` panel is fitted as if sales had no trend and no seasons.
+    A `timeless` panel is fitted as if sales had no trend and no seasons. `holidays` is a country's code.
     """
 
-    sales: Sales
+    sheet: Sheet
     seen: Bools
     on_sale: Bools
     units: Floats
@@ -41,25 +46,60 @@ class Panel:
     regular: RegularPrices
     money: Floats
     timeless: bool = False
+    holidays: str | None = None
     anchor: Floats | None = None
 
     @classmethod
-    def of(cls, sales: Sales, timeless: bool = False) -> Self:
-        sales = _latest(sales)
-        written = laid_out(sales, sales.price)
-        seen = ~np.isnan(written)
-        written = carried_forward(written, seen)
-        written = np.where(np.isnan(written), np.nanmedian(written, axis=1, keepdims=True), written)  # never stocked
-        regular, money = RegularPrices.of(written, seen, sales.calendar), np.ones(len(seen))
+    def of(cls, sales: Sales, timeless: bool = False, exclude: Sequence[str] = (), holidays: str | None = None) -> Self:
+        if holidays is not None:
+            require_holidays(holidays, sales.calendar)
+        return cls._of_sheet(screened(_latest(sales), exclude), timeless, holidays)
+
+    @classmethod
+    def _of_sheet(cls, sheet: Sheet, timeless: bool, holidays: str | None) -> Self:
+        sales, priced, written = sheet.sales, ~np.isnan(sheet.prices), filled_prices(sheet.prices)
+        written = np.where(np.isnan(written), median(written, 1)[:, None], written)  # never stocked
+        regular = RegularPrices.of(written, priced, sales.calendar, on_offer(sales, written), sheet.cleared)
+        money = np.ones(len(written))
         if sales.cost is not None:
             undiscounted = written / np.exp(regular.depth)
-            money = money_index(undiscounted, laid_out(sales, sales.cost), seen, sales.calendar.steps.astype(float))
-        units = np.nan_to_num(laid_out(sales, sales.units))
-        prices = written / money[:, None, None]
-        return cls(sales, seen, _lifetimes(seen), units, prices, np.log(written), regular, money, timeless)
+            money = money_index(undiscounted, laid_out(sales, sales.cost), priced, sales.calendar.steps.astype(float))
+        on_sale, units, prices = _lifetimes(sheet.listed), np.nan_to_num(sheet.units), written / money[:, None, None]
+        return cls(sheet, sheet.counted, on_sale, units, prices, np.log(written), regular, money, timeless, holidays)
+
+    def until(self, stop: int) -> Self:
+        """Of the first so many periods."""
+        return self._of_sheet(self.sheet.until(stop), self.timeless, self.holidays)
+
+    def repriced(self, cells: Bools, prices: Floats) -> Self:
+        """As if these prices had been charged in these cells."""
+        sheet = replace(self.sheet, prices=np.where(cells & ~np.isnan(self.sheet.prices), prices, self.sheet.prices))
+        return self._of_sheet(sheet, self.timeless, self.holidays)
+
+    @property
+    def sales(self) -> Sales:
+        return self.sheet.sales
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return self.sheet.findings
 
     def components(self, periods: Calendar) -> list[Component]:
-        return [] if self.timeless else components(self.sales.calendar, periods)
+        return components(self.sales.calendar, periods, self.timeless, self.holidays)
+
+    def control(self, name: str) -> Floats:
+        """A control's values. In a row that is missing it is as in the other stores, or else NaN."""
+        control = self.sales.controls[name]
+        values = laid_out(self.sales, control.values)
+        if control.levels is not None:
+            return values
+        return np.where(self.on_sale & ~self.sheet.listed & np.isnan(values), median(values, 1)[:, None], values)
+
+    @cached_property
+    def established(self) -> Floats:
+        """From 0 to 1. An item with a period or two may be a stray label, and says little of how the items compete."""
+        periods = self.seen.any(axis=1).sum(axis=0)
+        return (periods / min(TOLERATED.recent, periods.max())).clip(max=1) ** 2
 
     @cached_property
     def sizes(self) -> Floats:
@@ -107,27 +147,22 @@ class Panel:
 
     @cached_property
     def signed(self) -> bool:
-        """Whether units are so often negative, as in the paper's markets, that zero is no floor."""
-        return bool((self.units < 0).sum() > 0.01 * self.seen.sum())
+        """Whether zero is no floor, as in the paper's markets. A real shop's negative units are returns."""
+        return self.sheet.is_abstract and bool((self.units < 0).sum() > 0.01 * self.seen.sum())
 
     @cached_property
     def ceilings(self) -> Bools:
-        """The periods in which sales stop at one same highest number whatever the price, as when a shelf is empty."""
-        top = self.seen & (self.units == self.units.max(axis=0))
-        just_below = self.seen & ~top & (self.units >= 0.9 * self.units.max(axis=0))
-        piled = top.sum(axis=0) >= np.maximum(5, np.maximum(0.04 * self.seen.sum(axis=0), just_below.sum(axis=0) / 2))
-        any_price = _range(np.log(self.prices), top) > 4 * FAINT
-        return top & piled & any_price & (just_below.sum(axis=0) >= 2)
+        return ceilings(self.units, self.prices, self.seen)
 
     @cached_property
     def sold_out(self) -> Bools:
         """Where units are only a floor of demand."""
-        return self.ceilings if self.sales.stock is None else laid_out(self.sales, self.sales.stock) <= 0
+        return self.ceilings if self.sales.stock is None else self.seen & (laid_out(self.sales, self.sales.stock) <= 0)
 
     @cached_property
     def varying(self) -> Bools:
         """The items whose price changed in some store."""
-        return _range(self.written, self.seen).max(axis=0) > FAINT
+        return extent(self.written, self.seen).max(axis=0) > TOLERATED.faint
 
     @cached_property
     def groups(self) -> Ints:
@@ -137,9 +172,9 @@ class Panel:
         for item in items[self.varying]:
             leaders = items[:item][self.varying[:item] & (groups[:item] == items[:item])]
             both = self.seen[..., leaders] & self.seen[..., [item]]
-            gaps = _range(self.written[..., leaders] - self.written[..., [item]], both).max(axis=0)
-            moved = _range(self.written[..., leaders], both).max(axis=0) > 4 * FAINT
-            tied = moved & (gaps < FAINT) & (both.sum(axis=(0, 1)) > count[item] / 2)
+            gaps = extent(self.written[..., leaders] - self.written[..., [item]], both).max(axis=0)
+            moved = extent(self.written[..., leaders], both).max(axis=0) > 4 * TOLERATED.faint
+            tied = moved & (gaps < TOLERATED.faint) & (both.sum(axis=(0, 1)) > count[item] / 2)
             groups[item] = leaders[tied][0] if tied.any() else item
         return groups
 
@@ -160,22 +195,10 @@ def _latest(sales: Sales) -> Sales:
     return replace(latest, findings=(*sales.findings, cut_short))
 
 
-def laid_out(sales: Sales, values: Floats) -> Floats:
-    """One value an entry as period × store × item, with NaN in the gaps."""
-    cube = np.full((len(sales.calendar), len(sales.stores), len(sales.items)), np.nan)
-    cube[sales.period, sales.store, sales.item] = values
-    return cube
-
-
-def _range(values: Floats, where: Bools) -> Floats:
-    """Over the periods; negative where there are none."""
-    return values.max(axis=0, where=where, initial=-1e9) - values.min(axis=0, where=where, initial=1e9)
-
-
 def _lifetimes(seen: Bools) -> Bools:
     """From an item's first period in a store to its last. An absence at either end may be a hole, if it is short."""
     open_ = seen.any(axis=2, keepdims=True)
-    grace = min(RECENT / 2, len(seen) / 8)
+    grace = min(TOLERATED.recent / 2, len(seen) / 8)
 
     def started(order: int) -> Bools:
         begun = np.logical_or.accumulate(seen[::order], axis=0)[::order]

@@ -8,47 +8,59 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.demand.calendar import Calendar
+from pbexp.demand.shop.cubes import carried_forward
+from pbexp.demand.shop.tolerances import TOLERATED
 
 LONGEST_DISCOUNT = {"hour": 168, "day": 28, "week": 6, "period": 6, "month": 1}  # in periods
-DEEP = 0.07  # the least cut, in logs, that counts as a discount
-OFTEN = 0.3  # of the periods
-UNSEEN = 0.2  # lasting cuts in a store, added to those seen
-SAME = 0.01
-RECENT = 8  # periods, whose median stands for a price that changes all the time
 
 
 @dataclass(frozen=True, eq=False)
 class RegularPrices:
     """`depth` is each period's discount, as the log of its price over the regular one: zero or negative.
 
-    `latest` is each store's regular price of each item at the end.
+    `latest` is each store's regular price of each item at the end. It is `guessed` where a last price was set aside
+    as an offer or a slip, and the file does not say that it is one.
     """
 
     depth: Floats
     latest: Floats
+    guessed: Bools
 
     @classmethod
-    def of(cls, prices: Floats, seen: Bools, calendar: Calendar) -> Self:
-        """A discount is a deep cut that is soon taken back."""
+    def of(
+        cls,
+        prices: Floats,
+        seen: Bools,
+        calendar: Calendar,
+        flagged: Bools | None = None,
+        cleared: Bools | bool = False,
+    ) -> Self:
+        """A discount is a deep cut that is soon taken back, any cut that is `flagged` as an offer, or a clearance."""
         logs = np.log(prices)
         logs -= _weekday_pattern(logs, calendar)
         longest = LONGEST_DISCOUNT.get(calendar.unit, 0)
-        dips = logs - _dips_filled(logs, longest, "edge") < -DEEP
+        dips = logs - _dips_filled(logs, longest, "edge") < -TOLERATED.deep
         # A price that is mostly in a dip, or is often in one and never stands still, has no regular level.
-        stands = _share(_standing(logs), seen[1:]) >= OFTEN
-        has_regular = _share(dips, seen) < np.where(stands, 0.5, OFTEN)
+        stands = _share(_standing(logs), seen[1:]) >= TOLERATED.often
+        has_regular = _share(dips, seen) < np.where(stands, 0.5, TOLERATED.often)
         finished = dips & has_regular
         unfinished = _unfinished(logs, longest, finished) & has_regular
-        discounted = finished | unfinished
+        announced = np.zeros(prices.shape, dtype=bool) | cleared
+        if flagged is not None and flagged.any():
+            announced |= _flagged_cuts(logs, flagged, finished, longest)
+            if (finished & flagged).sum() >= TOLERATED.always_flagged * (finished & seen).sum() > 0:
+                unfinished &= flagged
+        discounted = finished | unfinished | announced
         regular = carried_forward(logs, ~discounted)
-        return cls(np.minimum(logs - regular, 0), np.exp(_latest(regular, seen & ~discounted)))
+        latest, doubted = _latest(regular, seen & ~discounted)
+        return cls(np.minimum(logs - regular, 0), np.exp(latest), (unfinished[-1] | doubted) & ~announced[-1])
 
 
-def carried_forward(values: Floats, known: Bools) -> Floats:
-    """Each unknown value replaced by the last known one before it or, at the start, by the first."""
-    periods = np.arange(len(values)).reshape(-1, 1, 1)
-    sources = np.maximum.accumulate(np.where(known, periods, known.argmax(axis=0)), axis=0)
-    return np.take_along_axis(values, sources, axis=0)
+def _flagged_cuts(logs: Floats, flagged: Bools, dips: Bools, longest: int) -> Bools:
+    """Prices under a flag that are below the last one without it, unless the flag has long stayed on."""
+    periods = np.broadcast_to(np.arange(len(logs), dtype=float)[:, None, None], logs.shape)
+    is_young = periods - carried_forward(periods, ~flagged) <= 2 * max(longest, 1)
+    return flagged & is_young & (logs < carried_forward(logs, ~(flagged | dips)) - TOLERATED.same)
 
 
 def _weekday_pattern(logs: Floats, calendar: Calendar) -> Floats | float:
@@ -76,34 +88,42 @@ def _dips_filled(logs: Floats, longest: int, beyond_the_end: str) -> Floats:
 def _unfinished(logs: Floats, longest: int, finished: Bools) -> Bools:
     """A cut that still stands is a discount if more discounts have lasted so long than lasting cuts were so deep."""
     depths = _dips_filled(logs, longest, "maximum") - logs
-    standing = np.logical_and.accumulate(depths[::-1] > DEEP, axis=0)[::-1]
+    standing = np.logical_and.accumulate(depths[::-1] > TOLERATED.deep, axis=0)[::-1]
     if not (standing.any() and finished.any()):
         return np.zeros_like(standing)
     edges = np.diff(finished.reshape(len(logs), -1).T.astype(np.int8), prepend=0, append=0)
     lengths = np.flatnonzero(edges < 0) - np.flatnonzero(edges > 0)
-    age = np.logical_and.accumulate(standing[::-1] & (np.abs(logs[::-1] - logs[-1]) < SAME), axis=0).sum(axis=0)
+    age = np.logical_and.accumulate(standing[::-1] & (np.abs(logs[::-1] - logs[-1]) < TOLERATED.same), axis=0).sum(
+        axis=0
+    )
     # Beyond the longest seen, a discount goes on only if another happens to follow it.
     as_long = _at_least(lengths, np.minimum(age, lengths.max())) * finished.mean() ** (age - lengths.max()).clip(0)
     past = ~(finished | standing)
     lasting_cuts = -np.diff(carried_forward(logs, past), axis=0)
-    as_deep = _at_least(lasting_cuts[lasting_cuts > DEEP], 0.8 * depths[-1])
-    return standing & (as_long > as_deep + UNSEEN * logs.shape[1])
+    as_deep = _at_least(lasting_cuts[lasting_cuts > TOLERATED.deep], 0.8 * depths[-1])
+    return standing & (as_long > as_deep + TOLERATED.unseen_cuts * logs.shape[1])
 
 
 def _at_least(values: Floats | Ints, thresholds: Floats | Ints) -> Ints:
     return len(values) - np.searchsorted(np.sort(values), thresholds)
 
 
-def _latest(regular: Floats, charged: Bools) -> Floats:
-    """The last regular price, unless prices only scatter from period to period: then the median of the last few."""
+def _latest(regular: Floats, charged: Bools) -> tuple[Floats, Bools]:
+    """The last regular price, and whether it is the one before a jump that only the last period shows.
+
+    Where prices only scatter from period to period, it is the median of the last few.
+    """
     steps, offsets = np.diff(regular, axis=0), regular[1:] - regular.mean(axis=0)
     persists = _share(steps**2, charged[1:]) < _share(offsets**2, charged[1:]) / 2
     stands = _share(_standing(regular), charged[1:]) >= 0.5
-    return np.where(stands | persists, regular[-1], np.quantile(regular[-RECENT:], 0.5, axis=0, method="lower"))
+    previous, has_level = regular[-2:][0], stands | persists
+    doubted = has_level & (np.abs(regular[-1] - previous) > TOLERATED.jump)
+    middling = np.quantile(regular[-TOLERATED.recent :], 0.5, axis=0, method="lower")
+    return np.where(has_level, np.where(doubted, previous, regular[-1]), middling), doubted
 
 
 def _standing(logs: Floats) -> Bools:
-    return np.abs(np.diff(logs, axis=0)) < SAME
+    return np.abs(np.diff(logs, axis=0)) < TOLERATED.same
 
 
 def _share(values: Floats | Bools, counted: Bools) -> Floats:

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pbexp.common.arrays import Floats
+from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.demand.calendar import DAYS_IN, Calendar
+from pbexp.demand.shop.holidays import holiday_columns
 from pbexp.demand.shop.terms import Prior, Term
 
 YEAR = DAYS_IN["year"]
 BROAD_WAVES, ALL_WAVES = 3, 26  # a year; the finer ones draw peaks such as Christmas
 PERIODS_A_TURN, MOST_TURNS = 8, 24  # how often the drifting level may turn
 DRIFT = 0.1  # the first guess at how far it wanders in 50 periods
+HOLIDAY, HOLIDAY_OF_EACH = 0.3, 0.1  # first guesses at what a holiday does to all sales, and further to one item's
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +29,14 @@ class Component:
     recurring: bool = True
 
 
-def components(past: Calendar, periods: Calendar) -> list[Component]:
+def components(
+    past: Calendar, periods: Calendar, timeless: bool = False, holidays: str | None = None
+) -> list[Component]:
     """The components that the past can show, at these periods, which may lie beyond it."""
-    found = _trends(past, periods)
+    asked = [] if holidays is None else _holidays(holiday_columns(holidays, past, periods))
+    if timeless:
+        return asked
+    found = _trends(past, periods) + asked
     if past.days is None or periods.days is None:
         return found
     if has_seasons(past):
@@ -44,6 +51,16 @@ def components(past: Calendar, periods: Calendar) -> list[Component]:
 def has_seasons(past: Calendar) -> bool:
     """Within one year a season cannot be told from the drift, which then stands in for it."""
     return past.days is not None and past.unit != "year" and bool(np.ptp(past.days) > 1.1 * YEAR)
+
+
+def in_other_years(past: Calendar, periods: Calendar) -> tuple[Ints, Bools]:
+    """As period × year: the past's period nearest to the same time of each other year, and whether it is near."""
+    if past.days is None or periods.days is None or len(past) < 2:
+        return np.zeros((len(periods), 0), dtype=np.int64), np.zeros((len(periods), 0), dtype=bool)
+    most = int(np.ptp(np.concatenate([past.days, periods.days])) / YEAR) + 1
+    then = periods.days[:, None] + YEAR * np.array([years for years in range(-most, most + 1) if years])
+    nearest = np.rint(np.interp(then, past.days, np.arange(len(past)))).astype(int)
+    return nearest, np.abs(past.days[nearest] - then) <= 0.75 * np.median(np.diff(past.days))
 
 
 def wandering(prior: Prior, past: Calendar) -> float:
@@ -80,6 +97,15 @@ def _seasons(days: Floats, waves: int) -> list[Component]:
         peaks = Term("peaks", 0.04 / np.sqrt(counts[~broad]), fine, learnt=True)
         found.append(Component("season", columns[:, ~broad], (peaks,)))
     return found
+
+
+def _holidays(marks: Floats) -> list[Component]:
+    """What all holidays do on average, and how each departs from that."""
+    windows, each = marks.shape[1], marks.reshape(len(marks), -1)
+    return [
+        Component("holidays", marks.sum(axis=2), _both("holidays", HOLIDAY, HOLIDAY_OF_EACH, windows)),
+        Component("holidays", each, (Term("each holiday", HOLIDAY, each.shape[1], learnt=True),)),
+    ]
 
 
 def _cycle(name: str, past: Floats, places: Floats) -> Component:

@@ -12,9 +12,10 @@ import numpy as np
 from pbexp.common.arrays import Floats, Ints
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.shop.assumptions import ASSUMED
-from pbexp.demand.shop.panel import FAINT, Panel
+from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.seasons import Component
 from pbexp.demand.shop.terms import Term
+from pbexp.demand.shop.tolerances import TOLERATED
 
 SHIFTS = "shifts"
 
@@ -35,7 +36,7 @@ class RangeMoves:
         changes = moved / weights.sum(axis=(1, 2)).clip(1e-300)
         count = 0 if panel.timeless or calendar.days is None else ASSUMED.most_shifts
         largest = np.sort(np.argsort(-np.abs(changes), kind="stable")[:count])
-        largest = largest[np.abs(changes[largest]) > FAINT]
+        largest = largest[np.abs(changes[largest]) > TOLERATED.faint]
         return cls(calendar.steps[1:][largest], changes[largest])
 
     def components(self, periods: Calendar) -> list[Component]:

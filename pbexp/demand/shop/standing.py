@@ -7,6 +7,9 @@ import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.demand.shop.panel import Panel
+from pbexp.demand.shop.tolerances import TOLERATED
+
+JUST_NOW = 3  # periods, or weeks of days
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,11 +18,14 @@ class Standing:
 
     `current` is the middle store's regular price, and `last` its last one charged. `average`, `lowest` and `highest`
     are of past prices in today's money, and `usual` is their average as the file has them. Items with the same number
-    in `groups` always kept the ratio of their prices.
+    in `groups` always kept the ratio of their prices. `earlier` is the regular price a few periods ago. A current
+    price is `guessed` if the last one was set aside with no flag to go by.
     """
 
     current: Floats
     last: Floats
+    earlier: Floats
+    guessed: Bools
     in_stores: Floats
     stocked: Bools
     average: Floats
@@ -37,12 +43,16 @@ class Standing:
         stocked, written = panel.on_sale[-1] & stores[:, None], np.exp(panel.written)
         counted = np.where(stocked.any(axis=0), stocked, seen.any(axis=0))
 
+        week = 7 if panel.sales.calendar.unit == "day" else 1
+
         def middle(prices: Floats) -> Floats:
             return np.nanquantile(np.where(counted, prices, np.nan), 0.5, axis=0, method="lower")
 
         return cls(
             current=middle(panel.regular.latest),
             last=middle(written[-1]),
+            earlier=middle((written / np.exp(panel.regular.depth))[-1 - JUST_NOW * week :][0]),
+            guessed=np.any(panel.regular.guessed & counted, axis=0),
             in_stores=panel.regular.latest,
             stocked=stocked,
             average=panel.prices.mean(axis=(0, 1), where=seen),
@@ -53,6 +63,14 @@ class Standing:
             ever_sold=np.any(panel.units > 0, axis=(0, 1)),
             groups=panel.groups,
         )
+
+    @property
+    def not_last(self) -> Bools:
+        return np.abs(np.log(self.current / self.last)) > TOLERATED.faint
+
+    @property
+    def jumped(self) -> Bools:
+        return np.abs(np.log(self.current / self.earlier)) > TOLERATED.deep
 
     @property
     def on_sale(self) -> Bools:

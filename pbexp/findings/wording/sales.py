@@ -13,11 +13,6 @@ WARNINGS = {
         "Sales pile up at a ceiling for {items}, as when the shelf runs empty, so those periods were taken as a floor "
         "of demand. Name a column of the stock left with {--stock}."
     ),
-    "sales_stop": (
-        "Sales that are otherwise brisk stop dead for {items}. If it was not on sale then, blank both its price and "
-        "its units there."
-    ),
-    "stray_sales": "One period's sales outweigh all others for {items}. Correct it if it is a slip.",
     "items_left_out": (
         "The profit of {items} is left out, though a cut may take those sales. To count it, keep every item in, and "
         "fix the prices that must stay with {--hold}."

@@ -10,7 +10,7 @@ from pbexp.demand.calendar import Calendar
 from pbexp.demand.shop.conditions import conditions_of
 from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind, Observed
 from pbexp.demand.shop.forms.interface import Assortment
-from pbexp.demand.shop.panel import Panel, laid_out
+from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.seasons import Component
 from pbexp.demand.shop.shifts import RangeMoves
 from pbexp.findings import Finding
@@ -23,7 +23,7 @@ class HistoryEvidence(Evidence):
     @classmethod
     def of(cls, panel: Panel) -> Self:
         sales, items, depth = panel.sales, Assortment.of(panel), panel.regular.depth
-        controls = {name: laid_out(sales, control.values) for name, control in sales.controls.items()}
+        controls = {name: panel.control(name) for name in sales.controls}
         price = np.log(panel.prices / panel.reference)
         conditions = conditions_of(panel, items.shares, sales.calendar, price, depth, panel.on_sale, controls)
         components = (*panel.components(sales.calendar), *RangeMoves.of(panel, items.shares).components(sales.calendar))

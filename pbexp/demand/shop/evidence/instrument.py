@@ -10,9 +10,9 @@ from pbexp.common.arrays import Bools, Floats, picked
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.conditions import dip
+from pbexp.demand.shop.cubes import carried_forward, laid_out
 from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind
-from pbexp.demand.shop.panel import Panel, laid_out
-from pbexp.demand.shop.regular import carried_forward
+from pbexp.demand.shop.panel import Panel
 from pbexp.findings import Finding
 
 NOTHING_LEFT = 1e-8  # the share of a column's squares that is rounding, once other columns are taken out

@@ -21,9 +21,9 @@ from pbexp.demand.shop.conditions import Conditions, Covariate, dip
 from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind
 from pbexp.demand.shop.evidence.history import HistoryEvidence
 from pbexp.demand.shop.forms.interface import of_others
-from pbexp.demand.shop.panel import FAINT, Panel
-from pbexp.demand.shop.regular import RegularPrices
+from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.terms import Term
+from pbexp.demand.shop.tolerances import TOLERATED
 from pbexp.findings import Finding
 
 FAITHFUL = 0.8  # a store that charged fewer of the plan's prices did not follow it
@@ -87,7 +87,7 @@ class TrialEvidence(Evidence):
     @property
     def tested(self) -> Bools:
         """The items whose price the plan varied."""
-        return (np.abs(self.drawn) * self.cells).max(axis=(0, 1)) > FAINT / 2
+        return (np.abs(self.drawn) * self.cells).max(axis=(0, 1)) > TOLERATED.faint / 2
 
     @property
     def is_weak(self) -> bool:
@@ -133,7 +133,7 @@ def _on_the_calendar(sales: Sales, plan: Plan) -> tuple[Floats, Floats, int]:
         plan.price if plan.store is not None else plan.price[:, None]
     )
     drawn = _random_part(np.log(prices), np.array(sales.zones or [""] * len(sales.stores)))
-    if not (np.abs(drawn) > FAINT / 2).any():
+    if not (np.abs(drawn) > TOLERATED.faint / 2).any():
         raise InputError(f"The plan of {option('trial')} varies no price. Give the file that `pbexp trial` wrote.")
     _, held, places = np.intersect1d(plan.calendar.steps, sales.calendar.steps, return_indices=True)
     if not len(held):
@@ -153,22 +153,19 @@ def _random_part(logs: Floats, zones: np.ndarray) -> Floats:
     in_time = logs - totals / counts.clip(1)
     together = (zones[:, None] == zones).astype(float)
     between = logs - together @ totals / (together @ counts).clip(1)
-    return np.where(together @ (np.abs(in_time) > FAINT / 2).any(axis=0) > 0, in_time, between)
+    return np.where(together @ (np.abs(in_time) > TOLERATED.faint / 2).any(axis=0) > 0, in_time, between)
 
 
 def _with_prices_from_before(actual: Panel, in_trial: Bools) -> Panel:
     """A trial's prices are neither discounts nor the current ones: the regular prices from before it still stand."""
-    sales, before = actual.sales, np.arange(in_trial.any(axis=(1, 2)).argmax())
-    if not actual.seen[before].any():
+    start = int(in_trial.any(axis=(1, 2)).argmax())
+    if not actual.seen[:start].any():
         raise InputError("The sales begin with the trial, so they show no current prices. Add the periods before it.")
-    written = np.exp(actual.written)
-    standing = RegularPrices.of(written[before], actual.seen[before], sales.calendar.take(before)).latest
-    tried = in_trial[sales.period, sales.store, sales.item]
-    prices = np.where(tried, standing[sales.store, sales.item], sales.price)
-    untried = Panel.of(replace(sales, price=prices), actual.timeless)
+    latest = actual.until(start).regular.latest
+    standing = np.where(np.isnan(latest), np.exp(actual.written[start]), latest)  # an item may be new in the trial
+    untried = actual.repriced(in_trial, standing)
     return replace(
         untried,
-        sales=sales,
         prices=actual.prices * (actual.money / untried.money)[:, None, None],
         written=actual.written,
         anchor=np.median(standing, axis=0),
@@ -179,7 +176,7 @@ def _history(panel: Panel, periods: int, form: str | None) -> ModelAverage | Non
     """Of the first so many periods."""
     if periods < ASSUMED.fewest_before_trial or not (panel.units[:periods] > 0).any(axis=(0, 1)).all():
         return None
-    past = HistoryEvidence.of(Panel.of(panel.sales.during(0, periods), panel.timeless))
+    past = HistoryEvidence.of(panel.until(periods))
     return ModelAverage.of(past, form) if past.panel.varying.any() else None
 
 

@@ -34,7 +34,7 @@ class Assortment:
     def of(cls, panel: Panel) -> Self:
         regular = panel.seen & (panel.regular.depth == 0)
         volumes = (np.abs(panel.units) * regular).sum(axis=(0, 1)) / regular.sum(axis=(0, 1)).clip(1)
-        volumes = np.maximum(volumes, 0.01 * panel.sizes)
+        volumes = np.maximum(volumes, 0.01 * panel.sizes) * panel.established
         means = panel.units.sum(axis=0) / panel.seen.sum(axis=0).clip(1)
         variances = ((panel.units - means) ** 2 * panel.seen).sum(axis=(0, 1)) / panel.seen.sum(axis=(0, 1))
         swings = (np.sqrt(variances) / panel.sizes).clip(0.01)

@@ -1,0 +1,25 @@
+"""Which of the file's flags mark offers."""
+
+import numpy as np
+
+from pbexp.common.arrays import Bools, Floats
+from pbexp.demand.sales import Control, Sales
+from pbexp.demand.shop.cubes import laid_out
+from pbexp.demand.shop.tolerances import TOLERATED
+
+
+def is_flag(control: Control) -> bool:
+    """Whether a control is mostly or often off, and otherwise on to some degree, as a display is."""
+    known = control.values[~np.isnan(control.values)]
+    return bool(control.levels is None and known.size and known.min() == 0 and np.mean(control.values == 0) >= 0.1)
+
+
+def on_offer(sales: Sales, prices: Floats) -> Bools:
+    """Where a flag is on that mostly comes on with a cut in price, whatever its name."""
+    offered, cut = np.zeros(prices.shape, dtype=bool), np.diff(np.log(prices), axis=0) < -TOLERATED.same
+    for control in filter(is_flag, sales.controls.values()):
+        values = laid_out(sales, control.values)
+        comes_on = (values[1:] > 0) & (values[:-1] == 0)
+        if (comes_on & cut).sum() > comes_on.sum() / 2:
+            offered |= values > 0
+    return offered

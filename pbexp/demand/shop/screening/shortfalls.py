@@ -1,0 +1,128 @@
+"""Sales that fall short of demand: an empty shelf, the last of a stock, a period that the export cuts off."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pbexp.common.arrays import Bools, Floats
+from pbexp.demand.shop.cubes import by_weekday, chain_level, median, runs, spread
+from pbexp.demand.shop.regular import LONGEST_DISCOUNT
+from pbexp.demand.shop.screening.sheet import Sheet
+from pbexp.demand.shop.surprises import log_units, of_the_others
+from pbexp.demand.shop.tolerances import TOLERATED
+
+LAST_FEW = 3  # periods, in which a stock that is being cleared runs low
+
+
+def without_outages(sheet: Sheet) -> Sheet:
+    """Runs of next to no sales that chance does not explain. The stock, where the file has it, says so better."""
+    units = sheet.units
+    selling = np.where(units > 0, units, np.nan)
+    usual = by_weekday(selling, sheet.sales.calendar)  # NaN on a day on which the shop is always closed
+    empty = (units <= TOLERATED.empty * usual) & (by_weekday(units, sheet.sales.calendar) > 0)
+    dearest = np.max(sheet.prices, axis=(0, 1), where=units > TOLERATED.slow * usual, initial=0)
+    empty &= np.log(sheet.prices) <= np.log(dearest.clip(1e-300)) + TOLERATED.deep  # or the price may be the cause
+    step = np.min(selling, axis=(0, 1), where=units > 0, initial=np.inf)
+    rarity = TOLERATED.chance / sheet.counted.sum()
+
+    out = np.zeros(units.shape, dtype=bool)
+    for store, item in np.argwhere(empty.any(axis=0)):
+        cells = np.flatnonzero(~np.isnan(units[:, store, item] + usual[:, store, item])), store, item
+        sales = usual[cells] / _size_of_a_sale(selling[cells], step[item])
+        out[cells] = _unlikely_runs(empty[cells], units[cells] / usual[cells], sales, rarity)
+        out[cells] &= ~_after_discounts(out[cells], np.log(sheet.prices[cells]))
+    screened = sheet.without(out, "outage")
+    return replace(screened, listed=sheet.listed & ~(sheet.counted & ~screened.counted))
+
+
+def _after_discounts(empty: Bools, prices: Floats) -> Bools:
+    """The short runs that begin as a price goes back up, when customers may be living off what they bought."""
+    dips = np.zeros(len(empty), dtype=bool)
+    for start, stop in zip(*runs(empty), strict=True):
+        cheapest = prices[:start][-LAST_FEW:].min(initial=np.inf)
+        dips[start:stop] = stop - start < LAST_FEW and cheapest < prices[start] - TOLERATED.deep
+    return dips
+
+
+def _size_of_a_sale(selling: Floats, smallest: float) -> float:
+    """The step between the amounts sold: 1 as a rule, and 12 for what goes by the dozen."""
+    amounts = np.unique(selling[~np.isnan(selling)])
+    return float(np.diff(amounts, prepend=0).min(initial=smallest))
+
+
+def _unlikely_runs(empty: Bools, shares: Floats, sales: Floats, rarity: float) -> Bools:
+    """In one series, whose units are these `shares` of the usual ones, which take so many `sales`.
+
+    An item that sells briskly is hardly ever slow, and then no empty period is chance. Any other has empty periods
+    of its own, and only a run too long for those counts, if it does not merely end a decline.
+    """
+    by_counting = np.exp(-np.median(sales))
+    is_brisk = (shares[~empty] < TOLERATED.slow).sum() < max(1, empty.sum() / 4) and by_counting < rarity
+    if is_brisk and len(runs(empty)[0]) <= len(empty) / 10:
+        return empty
+    unlikely = np.zeros(len(empty), dtype=bool)
+    starts, stops = runs(empty)
+    lengths = stops - starts
+    chances = np.maximum(by_counting, (empty.sum() - lengths + 1) / (len(empty) - lengths + 2)) ** lengths
+    for start, stop in zip(starts[chances < rarity], stops[chances < rarity], strict=True):
+        around = np.concatenate([shares[:start][-LAST_FEW:], shares[stop:][:LAST_FEW]])
+        unlikely[start:stop] = around.size and around.mean() > 2 * TOLERATED.slow
+    return unlikely
+
+
+def without_clearances(sheet: Sheet) -> Sheet:
+    """A markdown that lasts to an item's end, at which it sells clearly less than it did at the full price."""
+    prices = chain_level(np.log(sheet.prices))[:, 0]
+    sold = log_units(sheet.units)
+    sold = _mean(sold - by_weekday(sold, sheet.sales.calendar), axis=1)
+    noise = np.fmax(spread(np.diff(sold, axis=0)) / np.sqrt(2), TOLERATED.least_noise)
+
+    longest = LONGEST_DISCOUNT.get(sheet.sales.calendar.unit, 1)
+    cleared = np.zeros(sheet.prices.shape, dtype=bool)
+    for item in range(prices.shape[1]):
+        periods = np.flatnonzero((sheet.units[..., item] > 0).any(axis=1))
+        start = _start_of_last_markdown(prices[periods, item], longest)
+        if start is None:
+            continue
+        before, last = periods[:start][-TOLERATED.recent :], periods[start:][-LAST_FEW:]
+        changes = sold[last] - median(sold[before])
+        fall = -np.maximum(changes, changes - of_the_others(changes))[::-1, item]  # a slump of all is no clearance
+        cut = np.median(prices[before, item]) - prices[last[::-1], item]
+        # Over the last period, the last two and so on. Even a weak response would have raised sales by the cut.
+        counts = np.arange(1, len(last) + 1)
+        fell = fall.cumsum() / counts > TOLERATED.shortfall
+        if (fell & ((fall + cut).cumsum() / np.sqrt(counts) > TOLERATED.unmistakable * noise[item])).any():
+            cleared[periods[start] :, :, item] = True
+    return replace(sheet, cleared=cleared).without(cleared, "clearance") if cleared.any() else sheet
+
+
+def _start_of_last_markdown(prices: Floats, longest: int) -> int | None:
+    """Where the last log prices begin to fall, in steps at most `longest` apart, if that is in the last third."""
+    steps = np.diff(prices, prepend=prices[:1])
+    start = None
+    for period in np.flatnonzero(np.abs(steps) > TOLERATED.deep / 2)[::-1]:
+        if steps[period] > 0 or period < 2 * len(prices) / 3 or (start and start - period > longest):
+            break
+        start = int(period)
+    if start is None or start == len(prices) - 1:
+        return None
+    full_price, earliest = np.median(prices[:start][-2 * longest - 1 :]), max(start - longest, 1)
+    while start > earliest and prices[start - 1] < full_price - TOLERATED.deep:  # an offer that ran into it
+        start -= 1
+    return start if prices[-1] < prices[start - 1] - TOLERATED.jump else None
+
+
+def without_part_periods(sheet: Sheet) -> Sheet:
+    """A first or last period in which the whole range sells far less than it should."""
+    if sheet.sales.calendar.days is None:
+        return sheet
+    common = median(_mean(sheet.surprises.values, axis=1), 1)
+    least = max(TOLERATED.shortfall, (TOLERATED.unmistakable - 1) * float(spread(common)))  # only two are tested
+    short = np.zeros(len(common), dtype=bool)
+    short[[0, -1]] = (common[[0, -1]] < -least) & (common[[0, -1]] - common[[1, -2]] < -TOLERATED.shortfall / 2)
+    return sheet.without(short[:, None, None], "part_period", unit=sheet.sales.calendar.unit)
+
+
+def _mean(values: Floats, axis: int) -> Floats:
+    count = (~np.isnan(values)).sum(axis)
+    return np.nansum(values, axis) / np.where(count, count, np.nan)

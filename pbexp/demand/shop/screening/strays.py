@@ -1,0 +1,53 @@
+"""Single cells that stand apart: a slipped decimal, a mistyped number, one outsize order."""
+
+import numpy as np
+
+from pbexp.common.arrays import Bools
+from pbexp.demand.shop.cubes import laid_out, median, running_median
+from pbexp.demand.shop.promotions import is_flag
+from pbexp.demand.shop.screening.sheet import Sheet
+from pbexp.demand.shop.seasons import in_other_years
+from pbexp.demand.shop.surprises import of_the_others
+from pbexp.demand.shop.tolerances import TOLERATED
+
+
+def without_stray_prices(sheet: Sheet) -> Sheet:
+    """A price many times the usual one, or a small fraction of it."""
+    usual = running_median(median(sheet.prices, 1)[:, None], 2 * TOLERATED.recent)
+    stray = np.abs(np.log(sheet.prices / usual)) > np.log(TOLERATED.stray_price)
+    if not stray.any():
+        return sheet
+    period, store, item = np.argwhere(stray)[-1]
+    example = {"price": float(sheet.prices[period, store, item]), "usual": float(usual[period, 0, item])}
+    return sheet.without(stray, "price_left_out", unpriced=True, **example)
+
+
+def without_stray_sales(sheet: Sheet) -> Sheet:
+    """Units that the price cannot explain, by far more than is ever so otherwise. Either of the two may be wrong.
+
+    A surprise is none if the other items share it, a flag announces it, or it comes every year. Low sales
+    at an ordinary price may follow a promotion, and cannot bend an elasticity, so they stay.
+    """
+    values, doubt = sheet.surprises.values, sheet.surprises.doubt
+    own = np.minimum(np.abs(values), np.abs(values - of_the_others(values)))
+    sizes = np.nan_to_num(own).reshape(-1, own.shape[-1])
+    ordinary = np.maximum(
+        np.partition(sizes, -3, axis=0)[-3], np.quantile(sizes[sheet.counted.reshape(sizes.shape)], 0.97)
+    )
+    stray = own - doubt > np.maximum(TOLERATED.stray_sales, TOLERATED.stands_apart * ordinary)
+    stray &= (values > 0) | (sheet.surprises.moves < -TOLERATED.jump)
+    if not stray.any():
+        return sheet
+    stray &= ~(_flagged(sheet) & (values > 0))
+    nearest, known = in_other_years(sheet.sales.calendar, sheet.sales.calendar)
+    for period, store, item in np.argwhere(stray):
+        around = (nearest[period, known[period], None] + np.arange(-1, 2)).clip(0, len(values) - 1)
+        stray[period, store, item] = not (values[around, store, item] / values[period, store, item] > 0.5).any()
+    return sheet.without(stray, "sales_left_out", unpriced=True)
+
+
+def _flagged(sheet: Sheet) -> Bools:
+    flagged = np.zeros(sheet.prices.shape, dtype=bool)
+    for control in filter(is_flag, sheet.sales.controls.values()):
+        flagged |= laid_out(sheet.sales, control.values) > 0
+    return flagged

@@ -1,0 +1,40 @@
+"""The thresholds by which sales are read before any fit, each with its reason. Sizes of changes are in logs."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    # Prices.
+    faint: float = 0.005  # a smaller range of prices is rounding
+    same: float = 0.01  # a price that moves less stands still
+    deep: float = 0.07  # the least cut that counts as a discount: regular prices move by about 5%
+    often: float = 0.3  # of the periods; a price that dips more often, and never stands still, has no regular level
+    unseen_cuts: float = 0.2  # lasting cuts a store, added to those seen, so that one discount is no proof
+    recent: int = 8  # periods: enough for a median that one or two odd ones do not move
+    jump: float = 0.15  # as far as advice moves a price, so a slip of this size would decide it
+    always_flagged: float = 0.9  # of the discounts; then a cut without the flag is none
+
+    # What is suspect.
+    stray_price: float = 5.0  # times the usual price, or that fraction: half a slipped decimal, and beyond any offer
+    stray_sales: float = 1.1  # three times or a third of what the price explains; less does little harm
+    stands_apart: float = 2.0  # times the item's third largest surprise, which is how wild its sales ordinarily get
+    empty: float = 0.05  # of the usual units: the last few on a shelf, or a return
+    slow: float = 0.25  # of the usual units; an item that is often below this may well sell nothing by chance
+    chance: float = 0.01  # that an item's ordinary sales pass for an outage or a ceiling anywhere in the history
+    unmistakable: float = 4.0  # standard deviations; normal noise passes that once in 30,000
+    shortfall: float = 0.25  # a week that lacks two days; one that lacks a single day is lost in the noise
+    new_pack: float = 0.3  # packs change by a third or more, and regular prices hardly ever do at one go
+    pack_elasticity: float = -1.7  # another pack sells the same amount, which looks like -1; real steps do more
+
+    # The rough fit that all this is judged by.
+    elasticity: float = -2.5  # as the model's prior
+    elasticity_sd: float = 1.25  # two of these reach from no response to a very strong one
+    least_noise: float = 0.03  # so that sales without noise show no surprises
+
+    # Inflation counts in part between these ends, and wholly beyond the second.
+    inflation: tuple[float, float] = (0.02, 0.06)  # over the whole history; less is left to the trend
+    together: tuple[float, float] = (0.7, 0.9)  # the correlation of the indices of prices and costs
+
+
+TOLERATED = Tolerances()
