@@ -27,12 +27,14 @@ class Calendar:
     """The periods that a file has, in order of time.
 
     `steps` counts `unit`s, so that a period that the file skips leaves a jump. Without dates they are the file's own
-    numbers, such as weeks 40 to 160. The unit is "period" where nothing says how long one is.
+    numbers, such as weeks 40 to 160. The unit is "period" where nothing says how long one is. `covered` is the
+    share of each period that the file covers, where its dates show that some are only part of one.
     """
 
     steps: Ints
     unit: Unit = "period"
     dates: Dates | None = None
+    covered: Floats | None = None
 
     @classmethod
     def of_dates(cls, dates: Dates) -> Self:
@@ -63,7 +65,10 @@ class Calendar:
         return [text.replace("T", " ") for text in np.datetime_as_string(self.dates, "D" if whole_days else "s")]
 
     def take(self, periods: Ints) -> Self:
-        return type(self)(self.steps[periods], self.unit, None if self.dates is None else self.dates[periods])
+        dates = None if self.dates is None else self.dates[periods]
+        return type(self)(
+            self.steps[periods], self.unit, dates, None if self.covered is None else self.covered[periods]
+        )
 
     def following(self, count: int) -> Self:
         """The next periods after the last, at the usual spacing."""
@@ -85,7 +90,9 @@ class Calendar:
         dates = _later(self.dates[:1], self.unit, steps - steps[0])
         dates[self.steps - steps[0]] = self.dates
         kept = np.isin(steps % 7, self.steps % 7) | (self.unit != "day")
-        return type(self)(steps[kept], self.unit, dates[kept])
+        covered = np.ones(len(steps))
+        covered[self.steps - steps[0]] = 1 if self.covered is None else self.covered
+        return type(self)(steps[kept], self.unit, dates[kept], None if self.covered is None else covered[kept])
 
 
 def _later(dates: Dates, unit: Unit, ahead: Ints) -> Dates:

@@ -46,7 +46,8 @@ class Sales:
     `costs` holds each item's latest cost, and makes the objective profit. `zones` names each store's price list,
     `arms` what it got in an experiment, and `categories` each item's kind, with "" for none. `unused` are the file's
     other columns that could be controls. `omits_zeros` says that the file has no row where nothing was sold: such
-    entries are filled in unless they are very many, as in a large catalogue.
+    entries are filled in unless they are very many, as in a large catalogue. `decimals` are those of the shop's
+    own prices, where `price` has more for being averaged or divided.
 
     `omitted` names the file's other items, where only some were picked. `findings` say what was assumed or left out,
     and `warnings` are those of them that ask for attention, in words.
@@ -82,6 +83,7 @@ class Sales:
     arms: tuple[str, ...] | None = None
     unused: Mapping[str, Control] = field(default_factory=dict)
     omits_zeros: bool = False
+    decimals: int | None = None
 
     def __post_init__(self) -> None:
         vars(self).update(in_step(self.findings, self.warnings))

@@ -32,6 +32,10 @@ WARNINGS = {
         "{cell} can be read as more than one date. Add {--date-order} with one of {orders} to say which; until then, "
         "only the order of the dates is used."
     ),
+    "dateless_labels": (
+        "The periods in column {column!r}, such as {example!r}, look like dates but yield none. Only their order is "
+        "used, and it may be wrong, and with it the current prices. Write them as in 2024-01-31."
+    ),
     "odd_cells": "{count:#cell} of {column!r} had no number and counted as blank; the first is {text!r} in row {row}.",
     "faulty_cells": "{cell}, where {needed} is needed{others:? (# more like it)}. Such cells were left out.",
     "idle_cells": (
@@ -52,7 +56,7 @@ WARNINGS = {
     "repeats_dropped": "Left out " + _REPEATS + ".",
     "rare_repeats": "Left out " + _REPEATS + ". To add up such rows instead, use {remedy}.",
     "times_of_day": "The periods are times of day, as on receipts. Add {remedy} to add up each day's sales.",
-    "part_period_left_out": "Left out the {unit} from {periods}, which the file covers only in part.",
+    "part_period_left_out": "Left out the {unit} from {periods}, which the file covers only in part ({covered:.0%}).",
     "absent_as_zero": (
         _ABSENT + " while the shop was open. It was taken to have sold 0 at the standing price; if it was not on sale, "
         "add {remedy}."
@@ -85,6 +89,7 @@ NOTES = {
     "same_items": "Columns {columns} name the same items; took {column!r}.",
     # Cells
     "decimal_mark": "Read {text!r} in column {column!r} as {value:g}; if that is wrong, add {--decimal}.",
+    "local_midnights": "The times in column {column!r} are local midnights in UTC, and were read as local days.",
     "no_dates": "There are no dates, so the rows are taken to be in order of time.",
     "unordered_periods": "The periods in column {column!r} have no evident order, so they keep that of the file.",
     "spellings_joined": "Item names that differ only in letter case or a full stop were taken for one item.",

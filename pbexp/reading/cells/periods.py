@@ -1,8 +1,8 @@
 """Put periods in order of time, so that neither their spelling nor the order of the rows matters."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -11,17 +11,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
-from pbexp.common.arrays import Ints
+from pbexp.common.arrays import Floats, Ints
 from pbexp.demand.calendar import Calendar
 from pbexp.reading.cells.calendars import DAY, Parts, calendar_of, parts_of_label, parts_of_numbers
 from pbexp.reading.cells.date_order import read_dates
 from pbexp.reading.cells.dates import without_clock
+from pbexp.reading.cells.stamps import ends_of_ranges, local_days
 from pbexp.reading.labels import combine
 from pbexp.reading.names import hinted_time_unit, time_unit
 from pbexp.reading.notes import note
 from pbexp.reading.table import Column, Table
 
 _GROUPED = r"\d{1,3}([,. ]\d{3})*"
+_LIKE_A_DATE = re.compile(r"(19|20)\d\d\D+\d|\d\D+(19|20)\d\d|\d[-/.]\d\d?[-/.]\d|\d[-/]\d\d?\b|\d ?[^\W\d]{3,}")
+_SHORT = 0.9  # of the usual length of a range; February is not
 _Times: TypeAlias = tuple[Ints, Parts]  # for each label, its rank and what it says of the time
 
 
@@ -44,11 +47,31 @@ def order_periods(
     examples = np.empty(codes.max() + 1, dtype=np.int64)
     examples[codes] = np.arange(len(rows))
     parts = [{unit: values[labels[examples]] for unit, values in said.items()} for labels, (_, said) in readings]
-    return Periods(codes, calendar_of(parts, len(examples)))
+    calendar = calendar_of(parts, len(examples))
+    calendar = replace(calendar, covered=_covered(parts[0], calendar))
+    example = first.text(rows[0])
+    if calendar.dates is None and calendar.unit == "period" and _LIKE_A_DATE.search(example) and len(calendar) > 1:
+        note("dateless_labels", column=first.name, example=example)
+    return Periods(codes, calendar)
+
+
+def _covered(parts: Parts, calendar: Calendar) -> Floats | None:
+    """Ranges show their lengths. So do weeks that are named for their last day, when an export ends within one."""
+    lengths = parts.get("length")
+    if lengths is None and calendar.unit == "week" and "date" in parts:
+        gaps = np.diff(parts["date"])
+        if not (gaps[:-1] % 7).any() and gaps[-1] < 6:  # a holiday may bring a report forward by a day
+            lengths = np.append(np.full(len(gaps), 7), gaps[-1])
+    if lengths is None or (lengths >= _SHORT * np.median(lengths)).all():
+        return None
+    return np.asarray(lengths / np.median(lengths)).clip(max=1)
 
 
 def _read_times(table: Table, column: Column, rows: Ints, date_order: str | None, by_day: bool) -> tuple[Ints, _Times]:
     labels, unit = column.labels.take(rows), hinted_time_unit(column.name)
+    if days := local_days(labels.names):
+        note("local_midnights", column=column.name)
+        labels = labels.renamed(days.__getitem__)
     if by_day:
         labels = labels.renamed(without_clock)
 
@@ -59,6 +82,7 @@ def _read_times(table: Table, column: Column, rows: Ints, date_order: str | None
     times = (
         _counts(names, unit)
         or _iso_dates(names)
+        or _ranges(names, date_order, cell)
         or read_dates(names, date_order, cell)
         or _numbered(names, unit)
         or _fractions(names, unit)
@@ -106,6 +130,23 @@ def _iso_dates(names: list[str]) -> _Times | None:
         return None
     days, seconds = np.divmod(moments.astype("datetime64[s]").astype(np.float64), DAY)
     return _ranks(moments), {"date": days, "hour": seconds / 3600}
+
+
+def _ranges(names: list[str], date_order: str | None, cell: Callable[[str], str]) -> _Times | None:
+    """A range stands at the first whole date that it names."""
+    if not (ends := ends_of_ranges(names)):
+        return None
+    within = {date: name for name in names for date in ends[name]}
+    if not (times := read_dates(list(within), date_order, lambda date: cell(within[date]))):
+        return None
+    ranks, parts = times
+    index = {date: number for number, date in enumerate(within)}
+    first, last = (np.array([index[ends[name][end]] for name in names]) for end in (0, -1))
+    if "date" not in parts:
+        return _ranks(ranks[first]), {}
+    days = parts["date"]
+    both = all(len(dates) == 2 for dates in ends.values())
+    return _ranks(ranks[first]), {"date": days[first]} | ({"length": days[last] - days[first] + 1} if both else {})
 
 
 def _numbered(names: list[str], unit: str | None) -> _Times | None:

@@ -23,6 +23,8 @@ def read_frame(source: object) -> Table:
             f"A {type(source).__name__} cannot be read as a table. Give a path, an open file or a DataFrame; "
             "for arrays, use History(prices, units)."
         )
+    if not isinstance(frame, pd.DataFrame) and isinstance(native := frame.to_native(), pd.DataFrame):
+        frame = native  # as from Dask, with its index
     check_shape(len(frame), 1)
     if isinstance(frame, pd.DataFrame):
         columns = [_lazy(title, values, _from_pandas) for title, values in (*_index_levels(frame), *frame.items())]

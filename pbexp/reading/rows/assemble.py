@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pbexp.advice.rules.grid import decimals_of
 from pbexp.common.arrays import Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
@@ -12,7 +13,8 @@ from pbexp.demand.sales import Control, Sales
 from pbexp.findings import Finding
 from pbexp.reading.columns import about_summed_totals
 from pbexp.reading.rows.costs import KnownCost, latest_costs
-from pbexp.reading.rows.duplicates import resolve_duplicates
+from pbexp.reading.rows.divided import cents_of
+from pbexp.reading.rows.duplicates import at_list_prices, resolve_duplicates
 from pbexp.reading.rows.entries import Entries, Key, renumbered
 from pbexp.reading.rows.extras import Values
 from pbexp.reading.rows.faults import short_rows, sound_entries
@@ -49,6 +51,7 @@ def _assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
     items = _distinct(entries.item)
     costs = latest_costs(ledger, entries, items, known_cost) if ledger.layout.costs else None
 
+    entries, discounts = at_list_prices(ledger, entries)
     entries = replace(entries, more=_further_values(ledger, entries))
     single, duplicates = resolve_duplicates(
         ledger, entries, [_key(each) for each in (*ledger.extras, *ledger.spare) if each.levels]
@@ -69,21 +72,30 @@ def _assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
             *subtotals,
             *faults,
             *_unsold(ledger, unknown, items),
+            *discounts,
             *duplicates,
             *zeros,
         ),
         omitted=(*ledger.layout.omitted, *omitted),
         empty=len(np.setdiff1d(unknown.place, np.concatenate([final.place, dropped]))) if len(unknown) else 0,
         remedy=RECEIPTS.message if RECEIPTS in ledger.places.findings else "",
+        decimals=_decimals(ledger, entries, single),
         omits_zeros=unlisted and ledger.places.missing != "gap",
     )
     return sales if filled or len(items) > MAX_ITEMS else replace(sales, literal=_mostly_absent())
 
 
+def _decimals(ledger: Ledger, charged: Entries, added: Entries) -> int | None:
+    """Those of the shop's own prices, where dividing or averaging has given more."""
+    if ledger.layout.revenues is ledger.layout.prices:
+        return cents_of(charged.price, charged.units)
+    return decimals_of(charged.price) if len(added) < len(charged) else None
+
+
 def _mostly_absent() -> str:
     return (
-        "Most items have no row in most periods, and this method needs them all. Add up the rows with "
-        f"{option('every', 'week')}, or if an item without a row sold nothing, add {option('missing', 'zero')}."
+        "Most items have no row in most periods, and this method needs them all. If an item without a row sold "
+        f"nothing, add {option('missing', 'zero')}."
     )
 
 

@@ -5,14 +5,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.common.arrays import Floats, Ints
 from pbexp.findings import Finding
+from pbexp.reading.labels import count_distinct
 from pbexp.reading.rows.entries import Entries, Key
 from pbexp.reading.rows.ledger import Ledger
+from pbexp.reading.rows.list_prices import bulk_discounts, list_prices, means
 from pbexp.reading.rows.repeats import refusal
 
 RECEIPTS: Key = ("receipts", "")  # how many rows an entry adds up
 _RARE = 0.01  # the share of periods that may be left out for their repeats, unasked
+
+
+def at_list_prices(ledger: Ledger, entries: Entries) -> tuple[Entries, list[Finding]]:
+    """Receipts at their list prices, if the shop gives quantity discounts."""
+    if not ledger.places.receipts:
+        return entries, []
+    listed = list_prices(ledger.series(entries), ledger.days(entries), entries.price, entries.units)
+    if listed is None or not (changed := ~np.isclose(listed, entries.price)).any():
+        return entries, []
+    sold = entries.units.clip(0)
+    figures = {
+        "count": count_distinct(entries.item[changed]),
+        "share": float(sold @ listed / (sold @ entries.price) - 1),
+    }
+    return replace(entries, price=listed), [Finding("quantity_discounts", figures=figures)]
 
 
 def resolve_duplicates(ledger: Ledger, entries: Entries, categories: Collection[Key]) -> tuple[Entries, list[Finding]]:
@@ -51,28 +68,15 @@ def _summed(entries: Entries, slot: Ints, starts: Ints, categories: Collection[K
     more = {key: _merged(key, values, slot, starts, key in categories) for key, values in entries.more.items()}
     more[RECEIPTS] = np.bincount(slot).astype(np.float64)
     more["spread", ""] = highest / price
-    more["bulk", ""] = _bulk(entries, slot, excess, merged.price)
+    more["bulk", ""] = bulk_discounts(slot, entries.price, entries.units)
     return replace(merged, price=price, units=np.bincount(slot, entries.units).astype(np.float64), more=more)
-
-
-def _means(slot: Ints, values: Floats, weights: Floats | Bools) -> Floats:
-    """NaN for a slot that has no weight."""
-    total = np.bincount(slot, weights)
-    return np.bincount(slot, weights * values) / np.where(total > 0, total, np.nan)
 
 
 def _weighted_means(slot: Ints, excess: Floats, units: Floats, highest: Floats) -> Floats:
     """A return cancels its sale. Where that would give a price never charged, it counts like a sale instead."""
-    net, gross, plain = (_means(slot, excess, weights) for weights in (units, np.abs(units), np.ones(len(slot))))
+    net, gross, plain = (means(slot, excess, weights) for weights in (units, np.abs(units), np.ones(len(slot))))
     charged = np.abs(net - net.clip(0, highest)) <= 1e-9 * highest
     return np.where(charged, net.clip(0, highest), np.where(np.isnan(gross), plain, gross))
-
-
-def _bulk(entries: Entries, slot: Ints, excess: Floats, lowest: Floats) -> Floats:
-    """The share by which orders above their slot's mean size paid less than the rest. NaN if all are one size."""
-    sold = entries.units > 0
-    large = sold & (entries.units > _means(slot, entries.units, sold)[slot] * (1 + 1e-9))
-    return 1 - (lowest + _means(slot, excess, large)) / (lowest + _means(slot, excess, sold & ~large))
 
 
 def _merged(key: Key, values: Floats, slot: Ints, starts: Ints, is_category: bool) -> Floats:
@@ -83,4 +87,4 @@ def _merged(key: Key, values: Floats, slot: Ints, starts: Ints, is_category: boo
     if is_category:
         votes = [np.bincount(slot, values == level) for level in range(int(np.nan_to_num(values).max()) + 1)]
         return np.argmax(votes, axis=0).astype(np.float64)
-    return lowest + _means(slot, np.nan_to_num(values - lowest[slot]), ~np.isnan(values))
+    return lowest + means(slot, np.nan_to_num(values - lowest[slot]), ~np.isnan(values))

@@ -82,6 +82,16 @@ class Ledger:
             blank=interleaved(blank, rows),
         )
 
+    def series(self, entries: Entries) -> Ints:
+        """A number for each entry's item and store."""
+        stores = len(self.places.stores.names)
+        return entries.item * stores + entries.place % stores
+
+    def days(self, entries: Entries) -> Ints:
+        """Each entry's period or, where days were added up, its day."""
+        days = self.places.periods if self.places.days is None else self.places.days
+        return days[np.searchsorted(self.rows, entries.row)]
+
     def column(self, columns: list[Column], item: int) -> Column:
         """The one of the layout's price, units or cost columns that holds this item's numbers."""
         return columns[item if self.item_codes is None else 0]

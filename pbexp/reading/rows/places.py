@@ -11,13 +11,20 @@ from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
 from pbexp.demand.calendar import Calendar
 from pbexp.findings import Finding
-from pbexp.reading.cells import order_periods, with_commonest_spellings
+from pbexp.reading.cells import Periods, order_periods, with_commonest_spellings
 from pbexp.reading.columns import Layout
 from pbexp.reading.labels import Labels, combine, count_distinct
 from pbexp.reading.names import is_usual, words
 from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
-from pbexp.reading.rows.receipts import RECEIPTS, added_up, are_receipts, are_single_sales, could_be_periods
+from pbexp.reading.rows.receipts import (
+    RECEIPTS,
+    added_up,
+    are_receipts,
+    are_single_sales,
+    could_be_periods,
+    without_part_periods,
+)
 from pbexp.reading.table import Column, Table
 
 _SLIP = 0.25  # a store's name in another spelling, used this much less often, is no other store
@@ -28,7 +35,7 @@ class Places:
     """For each row, its store and the index of its period, which is -1 for a row that is left out.
 
     `duplicates` is how to treat an item that is twice in a place, and `receipts` says that such rows are single sales.
-    `missing` says what an item without a row means, if that is settled.
+    `missing` says what an item without a row means, if that is settled. `days` are the rows' own, if they are added up.
     """
 
     stores: Labels
@@ -39,6 +46,7 @@ class Places:
     receipts: bool = False
     missing: str | None = None
     findings: tuple[Finding, ...] = ()
+    days: Ints | None = None
 
 
 def place_rows(
@@ -68,15 +76,16 @@ def place_rows(
 
 
 def _in_time(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints], options: ReadOptions) -> Places:
-    findings: list[Finding] = []
+    days = None
     if options.every:
-        periods, calendar, findings = added_up(table, layout.periods, rows, options)
+        ordered, days = added_up(table, layout.periods, rows, options)
     elif layout.periods:
         ordered = order_periods(table, layout.periods, rows, options.date_order)
-        periods, calendar = ordered.codes, ordered.calendar
     else:
         periods = _in_file_order(series, len(rows))
-        calendar = Calendar(np.arange(periods.max() + 1) + 1)
+        ordered = Periods(periods, Calendar(np.arange(periods.max() + 1) + 1))
+    ordered, findings = without_part_periods(ordered)
+    periods, calendar = ordered.codes, ordered.calendar
     if layout.periods:  # a period without any row may yet have been open
         steps, calendar = calendar.steps, calendar.filled()
         periods = (
@@ -85,7 +94,7 @@ def _in_time(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints], o
     stores = store_labels(layout.stores, rows)
     receipts = options.duplicates == "sum" and are_single_sales(table, layout, rows, series, bool(options.every))
     return Places(
-        stores, layout.stores, periods, calendar, options.duplicates, receipts, options.missing, tuple(findings)
+        stores, layout.stores, periods, calendar, options.duplicates, receipts, options.missing, tuple(findings), days
     )
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from pbexp.common.arrays import Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
-from pbexp.demand.calendar import DAYS_IN, Calendar, Dates
+from pbexp.demand.calendar import DAYS_IN, Calendar, Dates, Unit
 from pbexp.findings import Finding
-from pbexp.reading.cells import clock_of, order_periods, parse_dates, without_clock
+from pbexp.reading.cells import Periods, clock_of, order_periods, parse_dates, without_clock
 from pbexp.reading.columns import Layout
 from pbexp.reading.labels import combine, count_distinct
 from pbexp.reading.names import is_usual, time_unit
@@ -38,7 +38,7 @@ def are_receipts(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints
     times = combine([column.labels.codes[rows] for column in layout.periods])
     places = count_distinct(times, *series)
     if len(clocks) < 3:
-        return places < min(0.95 * len(rows), count_distinct(times, *series, orders[0].labels.codes[rows]))
+        return places < count_distinct(times, *series, orders[0].labels.codes[rows])
     sparse = bool(series) and places < _FULL * count_distinct(times) * count_distinct(*series)
     by_minute = len({clock[-2:] for clock in clocks}) > 12
     days = set(map(without_clock, layout.periods[0].labels.names[:_SAMPLE]))
@@ -62,18 +62,16 @@ def could_be_periods(layout: Layout, rows: Ints, items: Ints | None, series: Seq
     return count_distinct(times, *series) == len(rows) and int((np.bincount(times) >= width).sum()) >= width + 2
 
 
-def added_up(
-    table: Table, columns: Sequence[Column], rows: Ints, options: ReadOptions
-) -> tuple[Ints, Calendar, list[Finding]]:
-    """Each row's day, week or month, or -1 in a first or last one that the file covers only in part."""
+def added_up(table: Table, columns: Sequence[Column], rows: Ints, options: ReadOptions) -> tuple[Periods, Ints]:
+    """Each row's day, week or month, and its day."""
     flag, every = options.every_as_given, options.every
     if not columns:
         raise InputError(f"{flag} needs a column of dates. Name it with {option('period')}.")
     days = order_periods(table, columns, rows, options.date_order, by_day=True)
     if every == "day" and (_starts_with_date(columns, rows[0]) or time_unit(columns[-1].name) == "day"):
-        return days.codes, days.calendar, []
+        return days, days.codes
     if every != "day" and days.calendar.unit == every and days.calendar.dates is None:
-        return days.codes, days.calendar, []
+        return days, days.codes
     if every == "day" or days.calendar.dates is None:
         raise InputError(
             f"{flag} needs dates, but {table.place(rows[0], columns[0])} has {columns[0].text(rows[0])!r}. "
@@ -83,16 +81,37 @@ def added_up(
     if unit not in ("day", every) and DAYS_IN.get(unit, 0) > 1:
         raise InputError(f"The periods are {unit}s, which do not add up to whole {every}s. Leave out {flag}.")
     starts = starts_of(dates, every)
-    partial = [start for start in np.unique(starts[[0, -1]]) if unit != every and _is_partial(start, dates, every)]
-    kept = ~np.isin(starts, partial)
-    if not kept.any():
-        raise InputError(f"The dates cover no whole {every}. Use {option('every', 'day')}, or export a longer history.")
-    whole = np.unique(starts[kept])
-    codes = np.where(kept, np.searchsorted(whole, starts), -1)
-    steps = np.rint((whole - whole[0]).astype(np.int64) / DAYS_IN["week" if every == "week" else "month"]) + 1
-    calendar = Calendar(steps.astype(np.int64), "week" if every == "week" else "month", whole.astype("datetime64[s]"))
-    findings = [Finding("part_period_left_out", periods=(str(start),), figures={"unit": every}) for start in partial]
-    return codes[days.codes], calendar, findings
+    whole = np.unique(starts)
+    covered = np.ones(len(whole))
+    if unit != every:
+        covered[[0, -1]] = [_covered(start, dates, every) for start in whole[[0, -1]]]
+    length: Unit = "week" if every == "week" else "month"
+    steps = np.rint((whole - whole[0]).astype(np.int64) / DAYS_IN[length]).astype(np.int64) + 1
+    calendar = Calendar(steps, length, whole.astype("datetime64[s]"), covered if covered.min() < 1 else None)
+    return Periods(np.searchsorted(whole, starts)[days.codes], calendar), days.codes
+
+
+def without_part_periods(periods: Periods) -> tuple[Periods, list[Finding]]:
+    """The rows of a first or last period that the file covers only in part get -1."""
+    calendar = periods.calendar
+    if calendar.covered is None:
+        return periods, []
+    partial = [end for end in sorted({0, len(calendar) - 1}) if calendar.covered[end] < _COVERED]
+    kept = np.setdiff1d(np.arange(len(calendar)), partial)
+    if not kept.size:
+        raise InputError(
+            f"The dates cover no whole {calendar.unit}. Use {option('every', 'day')}, or export a longer history."
+        )
+    findings = [
+        Finding(
+            "part_period_left_out",
+            periods=(calendar.labels[end],),
+            figures={"unit": calendar.unit, "covered": float(calendar.covered[end])},
+        )
+        for end in partial
+    ]
+    codes = np.where(np.isin(periods.codes, partial), -1, periods.codes - kept[0])
+    return Periods(codes, calendar.take(kept)), findings
 
 
 def _clocks(columns: Sequence[Column]) -> set[str]:
@@ -120,8 +139,8 @@ def _weekdays(dates: Dates) -> Ints:
     return (dates.astype(np.int64) + 3) % 7
 
 
-def _is_partial(start: np.datetime64, dates: Dates, every: str | None) -> bool:
+def _covered(start: np.datetime64, dates: Dates, every: str | None) -> float:
     """Days of the week on which the shop is never open are not missed."""
     days = start + np.arange(31).astype("timedelta64[D]")
     days = days[(starts_of(days, every) == start) & np.isin(_weekdays(days), _weekdays(dates))]
-    return bool(np.mean((days >= dates[0]) & (days <= dates[-1])) < _COVERED)
+    return float(np.mean((days >= dates[0]) & (days <= dates[-1])))

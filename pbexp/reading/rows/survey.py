@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pbexp.common.arrays import Floats, Ints
+from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError, listing
 from pbexp.common.progress import Progress
 from pbexp.reading.cells import readings_of, settle_numbers
@@ -12,13 +12,14 @@ from pbexp.reading.columns import Layout, check_missing_keys, find_extras, note_
 from pbexp.reading.names import usual_names
 from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
+from pbexp.reading.rows.divided import from_revenues
 from pbexp.reading.rows.extras import read_extras, read_spare
 from pbexp.reading.rows.items import categories_of, item_labels, labelled_rows, picked_items
 from pbexp.reading.rows.ledger import Ledger
 from pbexp.reading.rows.margins import data_rows
 from pbexp.reading.rows.outline import with_labels_filled_down
 from pbexp.reading.rows.places import label_of_stores, place_rows
-from pbexp.reading.table import Column, Table
+from pbexp.reading.table import Table
 
 
 def read_ledger(table: Table, layout: Layout, options: ReadOptions) -> Ledger:
@@ -59,7 +60,7 @@ def _read(table: Table, layout: Layout, rows: Ints, options: ReadOptions) -> Led
         picked,
         places,
         literal,
-        values | _from_revenues(layout, values),
+        values | from_revenues(layout, values),
         read_extras(table, extras, rows[picked], layout.prices[0], options.decimal),
         zones=label_of_stores(places, layout.zone, rows, "zone") if layout.zone else None,
         arms=label_of_stores(places, layout.arm, rows, "arm") if layout.arm else None,
@@ -91,12 +92,3 @@ def _say_what_was_taken(ledger: Ledger) -> None:
         note("cost_unused", {"cost": costs[0]})
     if not ledger.layout.periods and ledger.layout.items is None:
         note("no_dates")
-
-
-def _from_revenues(layout: Layout, values: dict[Column, Floats]) -> dict[Column, Floats]:
-    """The prices or the units that columns of revenue stand in for."""
-    divisors = layout.units if layout.revenues is layout.prices else layout.prices
-    return {
-        revenue: values[revenue] / np.where(values[divisor], values[divisor], np.nan)
-        for revenue, divisor in zip(layout.revenues, divisors, strict=False)
-    }

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from pbexp.common.arrays import Bools, Ints
+from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.findings import Finding
-from pbexp.reading.names import is_total
+from pbexp.reading.names import is_total, words
 from pbexp.reading.rows.entries import Entries, renumbered
 from pbexp.reading.rows.ledger import Ledger
 
 _ROUNDED = 0.005  # by how much a total may differ from the sum of its rounded parts
+_UNLISTED = 1.5  # times the listed stores' sales, which a total may reach with those that are not listed
+_NO_CHANCE = 10  # periods
 
 
 def without_subtotals(ledger: Ledger, entries: Entries) -> tuple[Entries, list[Finding]]:
@@ -28,13 +30,31 @@ def without_subtotals(ledger: Ledger, entries: Entries) -> tuple[Entries, list[F
 
 
 def pooled_totals(ledger: Ledger, entries: Entries) -> list[Finding]:
-    """A store called 'Total' may be a real one, so it stays."""
-    return [
-        Finding("total_pooled", figures={"column": column.name, "name": name})
-        for column in ledger.places.store_columns
-        for name in filter(is_total, column.labels.names)
-        if column.labels.where(name.__eq__)[entries.row].any()
-    ]
+    """A store that is called 'Total', or sells a little more than all others in every period, may be a real one, so
+    it stays.
+    """
+    names = ledger.places.stores.names
+    if len(names) < 2:
+        return []
+    period, store = np.divmod(entries.place, len(names))
+    totals = np.bincount(store, entries.units)
+    suspects = [names[each] for each in np.flatnonzero(totals) if _is_named_total(names[each])]
+    stated, others = _beside_others(entries.units, store == np.argmax(totals), period)
+    many = np.count_nonzero(totals) > 3 and len(stated) >= _NO_CHANCE
+    if many and ((stated >= (1 - _ROUNDED) * others) & (stated <= _UNLISTED * others)).all():
+        suspects.append(names[np.argmax(totals)])
+    column = ", ".join(column.name for column in ledger.places.store_columns)
+    return [Finding("total_pooled", figures={"column": column, "name": name}) for name in dict.fromkeys(suspects)]
+
+
+def _is_named_total(name: str) -> bool:
+    return any(map(is_total, name.split(", "))) or not {"total", "overall", "gesamt"}.isdisjoint(words(name).split())
+
+
+def _beside_others(units: Floats, own: Bools, periods: Ints) -> tuple[Floats, Floats]:
+    """In each period, the units of these entries and those of the rest."""
+    period = renumbered(periods)[1]
+    return np.bincount(period, units * own).astype(np.float64), np.bincount(period, units * ~own).astype(np.float64)
 
 
 def _left_out(name: str, kind: str) -> Finding:
@@ -48,7 +68,7 @@ def _total(entries: Entries, codes: Ints, periods: Ints, names: list[str]) -> Bo
     largest = int(np.argmax(totals))
     if np.count_nonzero(totals) < 3 or not np.isclose(2 * totals[largest], totals.sum(), rtol=_ROUNDED, atol=0):
         return None
-    own, period = codes == largest, renumbered(periods)[1]
-    stated, others = np.bincount(period, units * own), np.bincount(period, units * ~own)
-    no_chance = is_total(names[largest]) or len(np.unique(stated)) >= 10
+    own = codes == largest
+    stated, others = _beside_others(units, own, periods)
+    no_chance = is_total(names[largest]) or len(np.unique(stated)) >= _NO_CHANCE
     return own if no_chance and np.allclose(stated, others, rtol=_ROUNDED, atol=0) else None

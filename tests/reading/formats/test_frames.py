@@ -78,3 +78,8 @@ def test_frames_of_other_libraries(long, is_clean, change):
 def test_a_decimal_with_three_places_is_not_thousands():
     prices = pa.array([Decimal("1.234"), Decimal("980.000")])
     assert read_history(pa.table({"price": prices, "units": [1, 2]})).prices.ravel().tolist() == [1.234, 980]
+
+
+def test_a_dask_frame(long, is_clean):
+    frame = pytest.importorskip("dask.dataframe").from_pandas(long.set_index("date"), npartitions=2, sort=False)
+    assert is_clean(read_history(frame))

@@ -71,3 +71,10 @@ def test_a_slip_in_a_spelling_makes_no_new_store_item_or_flag(sales, chain):
     slipped.loc[9, ["store", "item"]] = " North", "Café crème "
     assert len(sales(slipped, store="store").stores) == 2
     assert sales(slipped).to_frame().equals(sales(chain).to_frame())
+
+
+@pytest.mark.parametrize(("name", "times"), [("TotalEU", 0.7), ("Europe", 1.2)])
+def test_a_store_that_may_add_up_the_others_is_a_finding(sales, long, name, times):
+    parts = [long.assign(store=store) for store in "abc"]
+    found = sales(pd.concat([*parts, long.assign(store=name, units=(3 * times * long.units).round())]))
+    assert [each.figures["name"] for each in found.findings if each.code == "total_pooled"] == [name]

@@ -75,3 +75,8 @@ def test_periods_that_cannot_be_added_up(refusal, long):
 def test_times_that_a_spreadsheet_turned_into_numbers(sales, till):
     serials = (till["at"] - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)
     assert sales(till.assign(at=serials)).to_frame().equals(sales(till).to_frame())
+
+
+def test_one_repeat_that_an_order_number_explains_makes_receipts(sales, long):
+    frame = pd.concat([long, long[:1]]).assign(order_id=range(61))
+    assert sales(frame).units.sum() == frame.units.sum()
