@@ -118,7 +118,7 @@ def climbed(
 
 
 def _shelf(sales: Sales, standing: Standing) -> Shelf:
-    decimals = decimals_of(sales.price)
+    decimals = decimals_of(sales.price) if sales.decimals is None else sales.decimals
     while decimals is not None and 10.0**-decimals > REACH * np.median(standing.current):  # or no price could move
         decimals += 1
     return Shelf(

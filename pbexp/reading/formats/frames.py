@@ -17,14 +17,14 @@ from pbexp.reading.table import Column, LazyColumn, Table, cell_text, check_shap
 
 def read_frame(source: object) -> Table:
     """The frame's columns. Rows count from 1."""
+    if compute := getattr(type(source), "compute", None):  # Dask's frames, which narwhals is giving up
+        source = compute(source)
     frame: Any = source if isinstance(source, pd.DataFrame) else foreign_frame(source)
     if frame is None:
         raise InputError(
             f"A {type(source).__name__} cannot be read as a table. Give a path, an open file or a DataFrame; "
             "for arrays, use History(prices, units)."
         )
-    if not isinstance(frame, pd.DataFrame) and isinstance(native := frame.to_native(), pd.DataFrame):
-        frame = native  # as from Dask, with its index
     check_shape(len(frame), 1)
     if isinstance(frame, pd.DataFrame):
         columns = [_lazy(title, values, _from_pandas) for title, values in (*_index_levels(frame), *frame.items())]
