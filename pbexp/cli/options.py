@@ -98,6 +98,13 @@ class ModelOptions:
         str | None,
         _text("The share of history's response that a lasting change has, such as 100%, if you know it.", "SHARE"),
     ] = None
+    exclude: Annotated[
+        list[str] | None,
+        _text("Leave a period out of the fit, or a range: 2020-03-16..2020-06-07. Repeatable.", "PERIODS"),
+    ] = None
+    holidays: Annotated[
+        str | None, _text("Allow for the public holidays of a country or region, such as GB or DE-BY.", "CODE")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -109,11 +116,4 @@ class ChangeOptions:
     arm: Annotated[str | None, _text("What each store got, if only some changed their prices.")] = None
     against: Annotated[
         str | None, _text("The arm to compare with. [default: one named like control or same]", "VALUE")
-    ] = None
-    exclude: Annotated[
-        list[str] | None,
-        _text("Leave a period out of the fit, or a range: 2020-03-16..2020-06-07. Repeatable.", "PERIODS"),
-    ] = None
-    holidays: Annotated[
-        str | None, _text("Allow for the public holidays of a country or region, such as GB or DE-BY.", "CODE")
     ] = None

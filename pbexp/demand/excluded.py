@@ -78,6 +78,7 @@ def _span(calendar: Calendar, text: str) -> tuple[float, float]:
     """From the start of a number, a year, a month or a day to that of the next one. Dates are in seconds."""
     if calendar.dates is None:
         return int(text), int(text) + 1
+    first: np.datetime64
     if week := _ISO_WEEK.fullmatch(text):
         first, length = np.datetime64(date.fromisocalendar(int(week[1]), int(week[2]), 1)), 7
     else:

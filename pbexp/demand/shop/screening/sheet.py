@@ -54,7 +54,7 @@ class Sheet:
         cells = cells & self.counted & (self.counted & ~cells).any(axis=(0, 1))
         if not cells.any():
             return self
-        periods = cells.any(axis=(1, 2))
+        periods = np.asarray(cells.any(axis=(1, 2)))
         figures |= {"count": int(cells.sum()), "when": _stretches(self.sales.calendar.labels, periods)}
         finding = Finding(
             code, picked(self.sales.items, cells.any(axis=(0, 1))), picked(self.sales.calendar.labels, periods), figures
