@@ -78,6 +78,7 @@ class Advice:
     limits: Limited | None = None
     safe_prices: Floats | None = None
     safe: Gain | None = None
+    safe_units: Floats | None = None
 
     @property
     def verdict(self) -> str:

@@ -163,7 +163,7 @@ def _recommendation(market: Market, request: Request) -> Advice:
         findings=tuple(findings),
     )
     rules_cost = cost_of_rules(choice, today.units, market.optimum)
-    remarks = [finding.message for finding in findings if _is_remark(finding)]
+    remarks = [finding.message for finding in findings if _is_remark(finding) and finding not in model.sales.findings]
     if rules_cost:
         remarks.append(rules_cost.sentence(float(market.earnings(market.baseline)), objective))
     return Advice(
@@ -182,6 +182,7 @@ def _recommendation(market: Market, request: Request) -> Advice:
         limits=Limited.of(market.constraints, answer),
         safe_prices=safe_prices,
         safe=safe,
+        safe_units=today.units(safe_prices).clip(0),
     )
 
 

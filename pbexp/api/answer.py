@@ -8,6 +8,7 @@ from pbexp.advice import answer
 from pbexp.common.errors import InputError, counted
 from pbexp.common.public import public
 from pbexp.demand.labelled import per_item
+from pbexp.render.answers import item_columns
 from pbexp.render.views import answer_html
 
 if TYPE_CHECKING:
@@ -31,9 +32,7 @@ class Answer(answer.Answer):
 
     def to_frame(self) -> pd.DataFrame:
         """One row an item, with the columns of the command line's CSV."""
-        columns = {"item": self.items, "usual_price": self.usual_prices, "lower": self.lower, "upper": self.upper}
-        columns |= {"price": self.prices, "units": self.units, "elasticity": self.elasticities, "r2": self.r2}
-        return pd.DataFrame(columns | ({} if self.costs is None else {"cost": self.costs}))
+        return pd.DataFrame(item_columns(self))
 
     @public
     def predict(self, prices: Any = None) -> pd.DataFrame:

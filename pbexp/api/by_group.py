@@ -9,6 +9,7 @@ import pandas as pd
 from pbexp.api.recommendation import Recommendation
 from pbexp.common.errors import counted, suggestion
 from pbexp.common.public import public
+from pbexp.render.price_list import safe_gain
 from pbexp.render.views import groups_html, write_report
 
 
@@ -33,7 +34,7 @@ class ByGroup(Mapping[str, Any]):
     def __repr__(self) -> str:
         advice = [each for each in self.values() if isinstance(each, Recommendation)]
         parts = [counted(len(self), "group")]
-        parts += [f"a change supported in {sum(each.uplift.supported for each in advice):,}"] if advice else []
+        parts += [f"a change supported in {sum(safe_gain(each) is not None for each in advice):,}"] if advice else []
         parts += [f"{len(self.errors):,} more without an answer"] if self.errors else []
         return f"<{'Recommendations' if advice else 'Answers'} by {self.by!r}: {', '.join(parts)}>"
 

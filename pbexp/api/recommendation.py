@@ -16,10 +16,14 @@ from pbexp.common.errors import counted
 from pbexp.common.public import public
 from pbexp.common.threads import one_thread
 from pbexp.findings import Finding
+from pbexp.render.answers import item_columns, safe_columns
+from pbexp.render.price_list import gain_in_brief
 from pbexp.render.views import advice_html, write_report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+FIRST_COLUMNS = ["item", "current_price", "safe_price", "price", "change", "lower", "upper", "units", "elasticity"]
 
 
 class Recommendation(Advice):
@@ -28,10 +32,8 @@ class Recommendation(Advice):
     answer: Answer
 
     def __repr__(self) -> str:
-        gain, answer = self.uplift, self.answer
-        parts = [counted(len(answer.items), "item"), f"change {'' if gain.supported else 'not '}supported"]
-        parts += [f"{answer.objective} {gain.expected:+z.1%} ({gain.lower:+z.1%} to {gain.upper:+z.1%})"]
-        return f"<Recommendation: {', '.join(parts)}, {counted(len(answer.warnings), 'warning')}>"
+        items, warnings = counted(len(self.answer.items), "item"), counted(len(self.answer.warnings), "warning")
+        return f"<Recommendation: {items}, {gain_in_brief(self)}, {warnings}>"
 
     def _repr_html_(self) -> str:
         return advice_html(self)
@@ -48,20 +50,19 @@ class Recommendation(Advice):
         return pd.DataFrame(self.cross_elasticities, rows, columns, dtype=float, copy=True)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row an item. The last columns hold for the whole list: whether it is `supported`, and its gain."""
-        frame, gain = self.answer.to_frame(), self.uplift
-        first = frame.assign(current_price=self.current_prices)[["item", "current_price", "price"]]
-        return first.assign(
-            change=first["price"] / first["current_price"] - 1,
-            **{name: frame[name] for name in ("lower", "upper", "units", "elasticity")},
-            elasticity_lower=self.elasticity_lower,
-            elasticity_upper=self.elasticity_upper,
-            **{name: frame[name] for name in ("usual_price", "r2", "cost") if name in frame},
-            supported=gain.supported,
-            expected=gain.expected,
-            gain_lower=gain.lower,
-            gain_upper=gain.upper,
-        )
+        """One row an item. `safe_price` is the list to act on, and `price` the best guess.
+
+        The last columns hold for whole lists: whether the best guess is `supported`, and the gains of both.
+        """
+        frame, gain = pd.DataFrame(item_columns(self.answer, self)), self.uplift
+        frame = frame[[*FIRST_COLUMNS, *frame.columns.drop(FIRST_COLUMNS)]]
+        whole = {
+            "supported": gain.supported,
+            "expected": gain.expected,
+            "gain_lower": gain.lower,
+            "gain_upper": gain.upper,
+        }
+        return frame.assign(**whole, **safe_columns(self))
 
     @public
     def predict(self, prices: Any = None) -> pd.DataFrame:

@@ -30,6 +30,8 @@ def analyse_file(shared: FileOptions, job: Job, report: Path | None = None, inpu
     _emit_answers(groups, by, form, shared.output)
     if shared.output and isinstance(whole := groups.get(""), Analysis) and whole.recommendation:
         log.info("%s", whole.recommendation.verdict)  # or a list could be sent on unread
+        if form in ("csv", "json") and not whole.recommendation.uplift.supported:
+            log.info("The list to act on is 'safe_price'; 'price' is only the best guess.")
     if report:
         from pbexp.render.report import as_html
 

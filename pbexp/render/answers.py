@@ -1,19 +1,36 @@
 """Analyses as CSV and JSON, for programs."""
 
 import json
+import math
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
 from pbexp.advice.advice import Advice
+from pbexp.advice.answer import Answer
+from pbexp.advice.uplift import Gain
 from pbexp.analysis.outcome import Analysis, Groups
-from pbexp.render.price_list import price_rows
+from pbexp.render.price_list import price_rows, safe_gain
 from pbexp.render.records import finding_records, plain
 from pbexp.render.text import csv_text
 
 Record: TypeAlias = dict[str, Any]
 
+# An item's keys, and the fields of its PriceRow.
+_FIRST = {"item": "item", "current_price": "current", "safe_price": "new"}
+_LAST = {
+    "change": "best_change",
+    "elasticity_lower": "elasticity_lower",
+    "elasticity_upper": "elasticity_upper",
+    "last_price": "last",
+    "lower_is_limit": "open_below",
+    "upper_is_limit": "open_above",
+}
 _CSV_NAMES = {"lower": "gain_lower", "upper": "gain_upper"}  # plain `lower` and `upper` are an item's bounds
-_CSV_LAST = ("current_price", "change", "elasticity_lower", "elasticity_upper")  # programs count the earlier columns
+_CSV_LAST = (  # programs count the earlier columns, so new ones go at the end
+    *("current_price", "change", "elasticity_lower", "elasticity_upper"),
+    *("safe_price", "safe_expected", "safe_lower", "safe_upper"),
+    *("last_price", "at_limit", "lower_is_limit", "upper_is_limit"),
+)
 
 
 def as_json(groups: Groups, by: str | None) -> str:
@@ -28,13 +45,19 @@ def as_csv(groups: Groups, by: str | None) -> str:
         if isinstance(analysis, Analysis):
             whole = plain(_csv_summary(analysis))
             rows += [({"group": name} if by else {}) | item | whole for item in item_records(analysis)]
-    names = sorted(dict.fromkeys(name for row in rows for name in row), key=lambda name: name in _CSV_LAST)
+    found = dict.fromkeys(name for row in rows for name in row)
+    names = [name for name in found if name not in _CSV_LAST] + [name for name in _CSV_LAST if name in found]
     return csv_text([names, *([row.get(name) for name in names] for row in rows)])
 
 
 def item_records(analysis: Analysis) -> list[Record]:
-    answer = analysis.answer
-    fields = {
+    columns = item_columns(analysis.answer, analysis.recommendation)
+    return [dict(zip(columns, row, strict=True)) for row in zip(*plain(list(columns.values())), strict=True)]
+
+
+def item_columns(answer: Answer, advice: Advice | None = None) -> dict[str, Any]:
+    """`safe_price` is the list to act on, and `price` the best guess, supported or not."""
+    columns = {
         "usual_price": answer.usual_prices,
         "lower": answer.lower,
         "upper": answer.upper,
@@ -43,15 +66,18 @@ def item_records(analysis: Analysis) -> list[Record]:
         "elasticity": answer.elasticities,
         "r2": answer.r2,
     } | ({} if answer.costs is None else {"cost": answer.costs})
-    records = [
-        {"item": item} | {name: float(values[j]) for name, values in fields.items()}
-        for j, item in enumerate(answer.items)
-    ]
-    if analysis.recommendation:
-        for record, row in zip(records, price_rows(analysis.recommendation), strict=True):
-            record |= {"current_price": row.current, "change": row.change}
-            record |= {"elasticity_lower": row.elasticity_lower, "elasticity_upper": row.elasticity_upper}
-    return plain(records)
+    if advice is None:
+        return {"item": answer.items} | columns
+    rows = price_rows(advice)
+    first = {name: [getattr(row, field) for row in rows] for name, field in _FIRST.items()}
+    last = {name: [getattr(row, field) for row in rows] for name, field in _LAST.items()}
+    return first | columns | last | {"at_limit": advice.limits.at if advice.limits else [None] * len(rows)}
+
+
+def safe_columns(advice: Advice) -> Record:
+    """The gain of the list to act on, which is unknown where that is the current one."""
+    gain = safe_gain(advice) or Gain(math.nan, math.nan, math.nan)
+    return {f"safe_{name}": value for name, value in asdict(gain).items()}
 
 
 def _record(analysis: Analysis | str) -> Record:
@@ -71,7 +97,9 @@ def _score(analysis: Analysis) -> Record:
 
 
 def _advice(advice: Advice) -> Record:
-    record: Record = {"uplift": asdict(advice.uplift), "verdict": advice.verdict}
+    safe = safe_gain(advice)
+    record: Record = {"verdict": advice.verdict, "safe": safe and asdict(safe), "remarks": advice.remarks}
+    record["uplift"] = asdict(advice.uplift)
     if advice.model:
         record["model"] = asdict(advice.model)
     if cost := advice.rules_cost:
@@ -85,6 +113,7 @@ def _csv_summary(analysis: Analysis) -> Record:
     summary = _score(analysis)
     if advice := analysis.recommendation:
         summary |= {_CSV_NAMES.get(name, name): value for name, value in asdict(advice.uplift).items()}
+        summary |= safe_columns(advice)
         if cost := advice.rules_cost:
             summary |= {"rules_cost": cost.total, "dearest_rule": cost.dearest}
     return summary

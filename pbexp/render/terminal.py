@@ -6,17 +6,8 @@ from pbexp.advice.advice import Advice
 from pbexp.advice.answer import Answer
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.bounds.table import METHODS
-from pbexp.render.price_list import (
-    ONLY_A_GUESS,
-    brief_headings,
-    in_brief,
-    overall_verdict,
-    percent,
-    price_decimals,
-    price_rows,
-    recommendations,
-    span,
-)
+from pbexp.render.overview import brief_headings, in_brief, overall_verdict, recommendations
+from pbexp.render.price_list import beneath, price_table, what_to_do
 from pbexp.render.text import amount, columns, decimals_for, number, printable
 
 UNCHECKED = "Fitted optima promise too much; `pbexp recommend` checks the gain on held-out periods."
@@ -60,24 +51,13 @@ def _section(analysis: Analysis | str, width: int | None) -> str:
 
 
 def _advice(advice: Advice, width: int | None) -> str:
-    answer, supported, money = advice.answer, advice.uplift.supported, f",.{price_decimals(advice)}f"
-    rows = price_rows(advice)
-    table = {
-        "item": [row.item for row in rows],
-        "current": [number(row.current, money) for row in rows],
-        "new price" if supported else "best guess": [number(row.price, money) for row in rows],
-        "change": [percent(row.change) if row.change else "none" for row in rows],
-        f"{100 * answer.level:g}% bounds": [span(row.lower, row.upper, money) for row in rows],
-        "elasticity": [number(row.elasticity, "z.1f") for row in rows],
-        "90% interval": [span(row.elasticity_lower, row.elasticity_upper, "z.1f") for row in rows],
-    }
+    answer, table = advice.answer, price_table(advice)
     outlook = f"Predicted {answer.objective} a period: {amount(answer.value)} ({answer.optimality} optimum)"
-    parts = [
-        _wrapped(advice.verdict, width) + ("" if supported else "\n" + _wrapped(ONLY_A_GUESS, width)),
-        columns([list(table), *zip(*table.values(), strict=True)]),
-        _wrapped(f"{outlook}, from {answer.periods:,} periods", width),
-    ]
-    return "\n".join(parts)
+    outlook += f", from {answer.periods:,} periods"
+    before, after = (advice.verdict, what_to_do(advice)), (beneath(advice), outlook if advice.uplift.supported else "")
+    parts = [_wrapped(text, width) for text in before if text]
+    parts.append(columns([list(table), *zip(*table.values(), strict=True)]))
+    return "\n".join(parts + [_wrapped(text, width) for text in after if text])
 
 
 def _estimate(answer: Answer) -> str:

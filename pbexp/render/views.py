@@ -12,7 +12,8 @@ from pbexp.advice.explanation import Explanation
 from pbexp.analysis.outcome import Analysis
 from pbexp.common.errors import InputError
 from pbexp.common.files import write_lines
-from pbexp.render.price_list import ONLY_A_GUESS, brief_headings, in_brief, percent, price_decimals, price_rows, span
+from pbexp.render.overview import brief_headings, in_brief
+from pbexp.render.price_list import beneath, price_table, span, what_to_do
 from pbexp.render.text import decimals_for, number, printable
 
 MOST_ROWS = 60
@@ -30,22 +31,9 @@ def answer_html(answer: Answer) -> str:
 
 
 def advice_html(advice: Advice) -> str:
-    money, supported = f",.{price_decimals(advice)}f", advice.uplift.supported
-    header = ["item", "current", "new price" if supported else "best guess", "change"]
-    header += [f"{100 * advice.answer.level:g}% bounds", "elasticity"]
-    rows = [
-        [
-            row.item,
-            number(row.current, money),
-            number(row.price, money),
-            percent(row.change) if row.change else "none",
-            span(row.lower, row.upper, money),
-            number(row.elasticity, "z.1f"),
-        ]
-        for row in price_rows(advice)
-    ]
-    lead = advice.verdict if supported else f"{advice.verdict} {ONLY_A_GUESS}"
-    return _view(lead, _table(header, rows), advice.answer.warnings)
+    columns = price_table(advice)
+    table = _table(list(columns), list(zip(*columns.values(), strict=True))) + _tag("p", beneath(advice))
+    return _view(f"{advice.verdict} {what_to_do(advice)}", table, advice.answer.warnings)
 
 
 def groups_html(by: str, results: Mapping[str, Any], errors: Mapping[str, str]) -> str:

@@ -1,8 +1,9 @@
 """Results as matplotlib figures. Neither pyplot nor the user's settings are touched."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from io import BytesIO
+from typing import Any
 
 import matplotlib.style
 import numpy as np
@@ -19,7 +20,7 @@ from pbexp.advice.rules.values import as_texts
 from pbexp.common.arrays import Floats
 from pbexp.render.figures.fonts import cover_glyphs
 from pbexp.render.figures.style import COLOURS, STYLE, legend_above
-from pbexp.render.price_list import percent
+from pbexp.render.price_list import gain_in_brief, price_marks
 from pbexp.render.text import printable
 
 ORANGE, BLUE, GREEN, GREY = *COLOURS[:3], "#777777"
@@ -37,26 +38,25 @@ class NotebookFigure(Figure):
 
 def plot_answer(answer: Answer) -> Figure:
     with _figure(6.4, 1.4 + 0.28 * len(answer.items)) as figure:
-        _prices(figure.subplots(), answer, answer.usual_prices, "usual", "best price")
+        _prices(figure.subplots(), answer, answer.usual_prices, "usual", {"best price": answer.prices})
     return figure
 
 
 def plot_advice(advice: Advice, items: str | Sequence[str] | None) -> Figure:
-    answer, gain = advice.answer, advice.uplift
+    answer, marks = advice.answer, price_marks(advice)
     picked = [require_item(name, answer.items, "items") for name in as_texts(items)]
-    advised = "new price" if gain.supported else "best guess"
+    headline = gain_in_brief(advice).capitalize()
     if not picked and len(answer.items) > MOST_CURVES and advice.current_prices is not None:
         with _figure(6.4, 1.7 + 0.28 * len(answer.items)) as figure:
-            _prices(figure.subplots(), answer, advice.current_prices, "current", advised)
-            figure.supxlabel(_headline(advice))
+            _prices(figure.subplots(), answer, advice.current_prices, "current", marks)
+            figure.supxlabel(headline)
         return figure
-    explained = Explanation.of(advice).items
-    shown = [explained[j] for j in picked] or explained
+    explained, shown = Explanation.of(advice).items, picked or range(len(answer.items))
     with _figure(7.6, 0.8 + 2.1 * len(shown)) as figure:
-        for item, (left, right) in zip(shown, figure.subplots(len(shown), 2, squeeze=False), strict=True):
-            _sales(left, item)
-            _gain(right, item, answer.objective, advised)
-        figure.supxlabel(_headline(advice))
+        for j, (left, right) in zip(shown, figure.subplots(len(shown), 2, squeeze=False), strict=True):
+            _sales(left, explained[j])
+            _gain(right, explained[j], answer.objective, {label: prices[j] for label, prices in marks.items()})
+        figure.supxlabel(headline)
     return figure
 
 
@@ -70,24 +70,19 @@ def _figure(width: float, height: float) -> Iterator[Figure]:
         cover_glyphs(figure)
 
 
-def _headline(advice: Advice) -> str:
-    gain = advice.uplift
-    verdict = "The data support a change" if gain.supported else "The data do not support a change"
-    interval = f"90% interval {percent(gain.lower)} to {percent(gain.upper)}"
-    return f"{verdict}: {percent(gain.expected)} {advice.answer.objective} ({interval})"
-
-
 def _name(item: str) -> str:
     name = printable(item)
     return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"
 
 
-def _prices(axes: Axes, answer: Answer, before: Floats, baseline: str, advised: str) -> None:
+def _prices(axes: Axes, answer: Answer, before: Floats, baseline: str, marks: Mapping[str, Floats]) -> None:
     places = np.arange(len(answer.items))
-    lower, upper, prices = (each / before - 1 for each in (answer.lower, answer.upper, answer.prices))
+    lower, upper = answer.lower / before - 1, answer.upper / before - 1
     axes.axvline(0, color=GREY, linestyle="--", label=f"{baseline} price")
     axes.hlines(places, lower, upper, color=BLUE, alpha=0.35, linewidth=7, label="bounds")
-    axes.plot(prices, places, "o", color=BLUE, markersize=5, label=advised)
+    for label, prices in marks.items():
+        look: dict[str, Any] = {"fillstyle": "none", "markersize": 8} if label == "best guess" else {"markersize": 5}
+        axes.plot(prices / before - 1, places, "o", color=BLUE, label=label, **look)
     axes.set_yticks(places, list(map(_name, answer.items)), parse_math=False)
     axes.set(ylim=(len(places) - 0.5, -0.5), xlabel=f"change from the {baseline} price")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda change, _: f"{round(100 * change, 6):+zg}%"))
@@ -111,9 +106,10 @@ def _sales(axes: Axes, item: ItemExplanation) -> None:
     axes.set(title=_name(item.name) + (" (curves only assumed)" if item.fixed else ""), ylabel="units a period")
 
 
-def _gain(axes: Axes, item: ItemExplanation, objective: str, advised: str) -> None:
+def _gain(axes: Axes, item: ItemExplanation, objective: str, marks: Mapping[str, float]) -> None:
     _curve(axes, item.gain)
     axes.axvspan(item.lower, item.upper, color=GREEN, alpha=0.12, linewidth=0, label="bounds")
     axes.axvline(item.current, color=GREY, linestyle="--", label="current price")
-    axes.axvline(item.price, color=GREEN, linewidth=1.6, label=advised)
+    for label, price in marks.items():
+        axes.axvline(price, color=GREEN, linewidth=1.6, linestyle=":" if label == "best guess" else "-", label=label)
     axes.set_ylabel(f"gain in total {objective}")

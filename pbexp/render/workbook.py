@@ -9,10 +9,12 @@ import xlsxwriter
 
 from pbexp.advice.review.comparison import MEASURES
 from pbexp.advice.review.result import Review
+from pbexp.advice.uplift import Gain
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.common.errors import InputError
 from pbexp.render.answers import item_records
-from pbexp.render.price_list import PriceRow, price_decimals, price_rows, recommendations
+from pbexp.render.overview import recommendations
+from pbexp.render.price_list import PriceRow, price_decimals, price_rows, safe_gain
 from pbexp.render.tables import Table
 from pbexp.render.text import decimals_for, printable
 
@@ -20,7 +22,10 @@ Row: TypeAlias = dict[str, Any]
 
 MOST_ROWS, WIDEST = 1_048_575, 90
 CHANGE = "+0.0%;-0.0%;0.0%"
-_PRICES = ("current price", "new price", "lower bound", "upper bound", "cost", "usual price", "lower", "upper", "price")
+_PRICES = (
+    *("last charged", "current price", "new price", "best guess", "lower bound", "upper bound"),
+    *("cost", "usual price", "lower", "upper", "price"),
+)
 _EFFECTS = ("price change", *(f"{measure} {part}" for measure in MEASURES for part in ("change", "lower", "upper")))
 
 
@@ -60,21 +65,24 @@ def _spelled(record: Mapping[str, Any]) -> Row:
 def _prices(analysis: Analysis) -> list[Row]:
     if (advice := analysis.recommendation) is None:
         return [_spelled(record) for record in item_records(analysis)]
-    return [_price(row, advice.uplift.supported) for row in price_rows(advice)]
+    money = f",.{price_decimals(advice)}f"
+    return [_price(row, advice.uplift.supported, money) for row in price_rows(advice)]
 
 
-def _price(row: PriceRow, supported: bool) -> Row:
-    """Each row carries the verdict, since rows get copied without the other sheets."""
-    action = "raise" if row.change > 0 else "lower" if row.change < 0 else "keep"
+def _price(row: PriceRow, supported: bool, money: str) -> Row:
+    """The new prices are the list to act on, so a row can be copied without the verdict."""
     return {
         "item": row.item,
+        "last charged": row.last if row.last_differs else None,
         "current price": row.current,
-        "new price": row.price,
+        "new price": row.new,
         "change": row.change,
-        "advice": action if supported else "best guess, not advice",
+        "advice": "raise" if row.change > 0 else "lower" if row.change < 0 else "keep",
+        "expected units": row.units,
+        "best guess": None if supported else row.best,
+        "bounds": row.bounds(money),
         "lower bound": row.lower,
         "upper bound": row.upper,
-        "expected units": row.units,
         "elasticity": row.elasticity,
     }
 
@@ -88,8 +96,11 @@ def _verdict(analysis: Analysis | str) -> Row:
         return {
             "verdict": f"Bounds by {answer.method} at level {answer.level:.6g}. The gain was not checked."
         } | outlook
-    gain = advice.uplift
-    return {"verdict": advice.verdict, "gain": gain.expected, "gain from": gain.lower, "gain to": gain.upper} | outlook
+    gain = safe_gain(advice) or Gain(math.nan, math.nan, math.nan)
+    row = {"verdict": advice.verdict, "gain": gain.expected, "gain from": gain.lower, "gain to": gain.upper} | outlook
+    if not advice.uplift.supported:  # the answer's value is that of the best guess
+        row[f"{answer.objective} a period"] = math.nan
+    return row | {"remarks": advice.remarks}
 
 
 def _workbook(sheets: Mapping[str, Sequence[Row]], decimals: int) -> bytes:
@@ -106,7 +117,9 @@ def _workbook(sheets: Mapping[str, Sequence[Row]], decimals: int) -> bytes:
 
 
 def _add_sheet(book: Any, title: str, rows: Sequence[Row], formats: Mapping[str, str]) -> None:
+    """Without the columns that are None throughout."""
     sheet, names = book.add_worksheet(title), list(dict.fromkeys(name for row in rows for name in row))
+    names = [name for name in names if any(row.get(name) is not None for row in rows)]
     for column, name in enumerate(names):
         values = [row.get(name) for row in rows]
         texts = [value for value in values if isinstance(value, str)]

@@ -18,7 +18,7 @@ HOSTILE = "<img src=x onerror=alert(1)> $a^$ --by"
 
 @pytest.fixture(scope="module")
 def advice(north):
-    return recommend(north, cost="cost")
+    return recommend(north, cost="cost", lasting="100%")
 
 
 @pytest.fixture(scope="module")

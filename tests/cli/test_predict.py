@@ -56,7 +56,7 @@ def test_a_price_list_gives_lasting_units_that_are_never_negative(predict):
     rng = np.random.default_rng(0)
     prices = scattered(rng, 50, 0.2)
     plan = pd.DataFrame({"item": ["plum", "fig"], "price": [6.3, 9.0]})
-    found, messages = predict(table(prices, noisy(rng, straight_demand(prices))), plan)
+    found, messages = predict(table(prices, noisy(rng, straight_demand(prices))), plan, "--lasting", "100%")
     assert list(found) == ["item", "price", "units", "units_lower", "units_upper"]
     units, lower, upper = found.iloc[0, 2:]
     assert abs(units - 180) < upper - lower < 0.1 * units  # an interval is 3.3 standard errors wide

@@ -1,7 +1,12 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 from pbexp.advice.advise import Request
+from pbexp.advice.limited import Limited
 from pbexp.advice.rules import Rules
+from pbexp.advice.uplift import Gain
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.jobs import Advise
 from pbexp.demand.history import History
@@ -21,3 +26,26 @@ def analysed():
         return job.run("", sales, Feasibility(None, None, Limits(), None), items)[""]
 
     return run
+
+
+@pytest.fixture(scope="session")
+def judged(analysed):
+    """Two items at 4.00 and 6.00 whose best prices would gain 7.7%, under each kind of verdict."""
+    analysis = analysed()
+    current, best = np.array([4.0, 6.0]), np.array([4.6, 5.1])
+    answer = replace(analysis.answer, prices=best, lower=np.array([4.3, 5.1]), upper=np.array([4.6, 5.7]))
+    limits = Limited(("upper", "lower"), lower=np.array([False, True]), upper=np.array([True, False]))
+    safe_lists = {
+        "yes": (best, Gain(0.077, 0.02, 0.12)),
+        "cautious": (np.array([4.2, 6.0]), Gain(0.031, 0.01, 0.05)),
+        "no": (current, None),
+    }
+
+    def under(verdict, **changes):
+        advice, (prices, gain) = analysis.recommendation, safe_lists[verdict]
+        uplift = replace(advice.uplift, supported=verdict == "yes", expected=0.077, lower=0.02, upper=0.12)
+        fields = {"answer": answer, "uplift": uplift, "current_prices": current, "last_prices": current}
+        fields |= {"limits": limits, "safe_prices": prices, "safe": gain, "objection": "No.", "remarks": "Remarks."}
+        return replace(analysis, answer=answer, recommendation=replace(advice, **fields | changes))
+
+    return under

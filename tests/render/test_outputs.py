@@ -13,7 +13,7 @@ import pytest
 
 from pbexp.findings import Finding
 from pbexp.render.answers import as_csv, as_json
-from pbexp.render.price_list import ONLY_A_GUESS, price_decimals
+from pbexp.render.price_list import price_decimals
 from pbexp.render.terminal import as_table
 from pbexp.render.text import columns, decimals_for
 from pbexp.render.troubles import failures_of, warnings_of
@@ -22,35 +22,29 @@ from pbexp.render.workbook import answers_workbook
 NAMES = ("=1+1", "007", "<r>a&b</r>", "{=A1}", "mailto:x", "_x0041_")
 
 
-def judged(analysis, supported):
-    advice = analysis.recommendation
-    return replace(analysis, recommendation=replace(advice, uplift=replace(advice.uplift, supported=supported)))
-
-
 @pytest.fixture(scope="module")
 def dear(analysed):
     return analysed(scale=5000, max_change=0.01)
 
 
-def test_the_verdict_is_first_and_wrapped_and_prices_keep_their_cents(dear):
-    advice = judged(dear, True).recommendation
-    verdict, table, _ = as_table({"": judged(dear, True)}, None, width=50).split("\n\n")
-    assert verdict.replace("\n", " ") == advice.verdict
+def test_the_verdict_is_first_and_wrapped_and_the_remarks_follow_the_table(judged):
+    verdict, table, remarks, _ = as_table({"": judged("yes")}, None, width=50).split("\n\n")
+    assert verdict.replace("\n", " ") == judged("yes").recommendation.verdict
     assert max(map(len, verdict.splitlines())) <= 50
-    current, price = advice.current_prices[0], advice.answer.prices[0]
-    assert table.splitlines()[1].split()[:4] == ["a", f"{current:,.2f}", f"{price:,.2f}", f"{price / current - 1:+.1%}"]
+    assert table.splitlines()[1].split()[:4] == ["a", "4.00", "4.60", "+15.0%"]
+    assert remarks.endswith("Remarks.")
 
 
-def test_unsupported_prices_are_called_a_guess(dear):
-    yes, no = (as_table({"": judged(dear, supported)}, None) for supported in (True, False))
-    assert [(ONLY_A_GUESS in text, "new price" in text) for text in (yes, no)] == [(False, True), (True, False)]
-
-
-def test_groups_begin_with_one_line_each(dear):
-    text = as_table({"A": judged(dear, True), "B": judged(dear, False), "\x1bC": "Too short."}, "store")
+def test_groups_begin_with_one_line_each(judged):
+    text = as_table({"A": judged("yes"), "B": judged("cautious"), "C": judged("no"), "\x1bD": "Too short."}, "store")
     verdict, overview, *_ = text.split("\n\n")
-    assert verdict == "The data support a price change in 1 of 3 groups."
-    assert [line.split()[:2] for line in overview.splitlines()[1:]] == [["A", "yes"], ["B", "no"], ["\\x1bC", "no"]]
+    assert verdict == "The data support a price change in 2 of 4 groups."
+    assert [line.split()[:3] for line in overview.splitlines()[1:]] == [
+        ["A", "yes", "+7.7%"],
+        ["B", "cautious", "+3.1%"],
+        ["C", "no", "none"],
+        ["\\x1bD", "no", "answer"],
+    ]
 
 
 def test_warnings_of_one_code_and_errors_of_one_kind_are_said_once(dear):
@@ -98,7 +92,7 @@ def test_csv_keeps_its_first_columns_and_tells_the_gain_from_the_bounds(dear):
 
 
 def test_a_workbook_has_numbers_as_numbers_and_names_as_text(analysed):
-    analysis = judged(analysed(NAMES), False)
+    analysis = analysed(NAMES)
     analysis = replace(analysis, answer=replace(analysis.answer, warnings=("=Look out.",)))
     book = openpyxl.load_workbook(io.BytesIO(content := answers_workbook({"=A": analysis, "B": "Too short."}, "store")))
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
@@ -106,9 +100,9 @@ def test_a_workbook_has_numbers_as_numbers_and_names_as_text(analysed):
     sheets = pd.read_excel(io.BytesIO(content), sheet_name=None, engine="calamine")
     prices, advice = sheets["Prices"], analysis.recommendation
     assert prices["item"].tolist() == list(NAMES)
-    assert prices["new price"].tolist() == advice.answer.prices.tolist()
-    assert prices["change"].tolist() == pytest.approx(advice.answer.prices / advice.current_prices - 1)
-    assert set(prices["advice"]) == {"best guess, not advice"}
+    assert prices["new price"].tolist() == advice.safe_prices.tolist()
+    assert prices["change"].tolist() == pytest.approx(advice.safe_prices / advice.current_prices - 1)
+    assert prices["expected units"].tolist() == pytest.approx(advice.safe_units)
     assert sheets["Verdict"]["verdict"].tolist() == [advice.verdict, "No answer: Too short."]
     assert sheets["Warnings"].to_numpy().tolist() == [["=A", "=Look out."]]
 
@@ -138,4 +132,6 @@ def test_columns_line_up_with_wide_characters_and_any_money():
 )
 def test_shelf_prices_are_shown_exactly_and_computed_ones_briefly(dear, prices, decimals):
     answer = replace(dear.answer, prices=np.array(prices))
-    assert price_decimals(replace(dear.recommendation, answer=answer, current_prices=answer.prices)) == decimals
+    assert (
+        price_decimals(replace(dear.recommendation, answer=answer, current_prices=answer.prices, safe=None)) == decimals
+    )

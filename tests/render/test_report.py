@@ -8,7 +8,7 @@ import pytest
 
 from pbexp.demand.calendar import Calendar
 from pbexp.render import report
-from pbexp.render.price_list import ONLY_A_GUESS
+from pbexp.render.price_list import KEEP_PRICES
 from pbexp.render.report import as_html
 from pbexp.render.report.axes import Axis, number_axis, time_axis
 from pbexp.render.report.charts import gain_chart, history_chart
@@ -60,25 +60,25 @@ def test_the_page_is_self_contained_and_escapes_everything(analysis):
 
 def test_the_verdict_and_the_prices_come_first_then_every_section(analysis):
     text = Page(as_html({"": analysis}, None, "sales.csv")).text
-    parts = ["support a price change", "Evidence", f"{analysis.answer.prices[1]:.2f}", "Units against price"]
+    parts = ["support a price change", "evidence", f"{analysis.answer.prices[1]:.2f}", "Units against price"]
     parts += ["What moved sales", "Forecast against actual", "Cross effects", "How this was made", "When not to trust"]
     found = [text.index(part) for part in parts]
     assert found == sorted(found)
 
 
 @pytest.mark.parametrize(
-    ("evidence", "words"), [("history", "past prices"), ("instrument", "an instrument"), ("trial", "a trial")]
+    ("evidence", "words"), [("history", "Past prices"), ("instrument", "An instrument"), ("trial", "A trial")]
 )
 def test_the_evidence_is_named(analysis, evidence, words):
     advice = analysis.recommendation
     advice = replace(advice, uplift=replace(advice.uplift, evidence=evidence))
     text = Page(as_html({"": replace(analysis, recommendation=advice)}, None, "sales.csv")).text
-    assert words in re.search("Evidence:.*", text)[0]
+    assert re.search(rf"The evidence is .*\s+{words}", text)
 
 
 def test_one_item_with_too_short_a_history_still_gets_a_page(analysed):
     html = as_html({"": analysed(("a",), periods=6)}, None, "sales.csv")
-    assert ONLY_A_GUESS in html and "the model is unchecked" in html
+    assert KEEP_PRICES in html and "the model is unchecked" in html
     assert "Cross effects" not in html and not re.search(r"\bnan\b", html)
 
 
@@ -99,7 +99,7 @@ def test_the_command_writes_a_page_with_dates_for_each_zone(pbexp, in_tmp):
 
 def test_the_marks_are_drawn_to_scale(analysis):
     item = analysis.explanation.items[0]
-    chart = gain_chart(item)
+    chart = gain_chart(item, {"new": item.price})
     for kind, price in (("now", item.current), ("new", item.price)):
         across = int(re.match(r"M(\d+)", chart.paths[kind])[1])
         assert np.interp(price, [chart.x.low, chart.x.high], [0, WIDTH]) == pytest.approx(across, abs=0.5)
@@ -117,7 +117,7 @@ def test_a_long_line_is_thinned_but_keeps_its_extremes():
 
 def test_a_line_breaks_at_gaps_and_at_skipped_periods(analysis):
     item = replace(analysis.explanation.items[0], history=np.array([1, 2, np.nan, 1, 2, 1, 2, 1]))
-    assert history_chart(item, Calendar(np.array([1, 2, 3, 4, 5, 6, 30, 31]))).paths["past"].count("M") == 3
+    assert history_chart(item, Calendar(np.array([1, 2, 3, 4, 5, 6, 30, 31])), {}).paths["past"].count("M") == 3
 
 
 def test_ticks_say_where_they_are():

@@ -10,7 +10,7 @@ from pbexp import __version__
 from pbexp.advice.advice import Advice
 from pbexp.analysis.outcome import Groups
 from pbexp.common.errors import counted
-from pbexp.render import price_list
+from pbexp.render import overview, price_list
 from pbexp.render.report import charts, plot
 from pbexp.render.report.heat_map import HeatMap
 from pbexp.render.text import amount, number, printable
@@ -23,7 +23,7 @@ _PLAIN_VALUE = re.compile(r'="([\w:%.-]+)"(?=[ >])')  # needs no quotation marks
 
 def as_html(groups: Groups, by: str | None, source: str) -> str:
     """The page for recommendations that come with their explanations."""
-    advice = price_list.recommendations(groups)
+    advice = overview.recommendations(groups)
     pictured = partial(_pictured, most=max(MOST_PICTURED // len(advice), 1))
     warnings = warnings_of(groups, by)
     return page_of(
@@ -41,10 +41,12 @@ def page_of(template: str, **values: object) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"amount": amount, "number": number, "text": printable, "counted": counted}
-    environment.filters |= {"percent": price_list.percent}
+    environment.filters |= {"percent": price_list.percent, "safe_gain": price_list.safe_gain}
     environment.globals |= {
         "charts": charts,
         "price_list": price_list,
+        "in_brief": overview.in_brief,
+        "overall_verdict": overview.overall_verdict,
         "heat_map": HeatMap.of,
         "view_box": f"0 0 {plot.WIDTH} {plot.HEIGHT}",
         "version": __version__,
