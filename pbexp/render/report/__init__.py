@@ -17,8 +17,6 @@ from pbexp.render.text import amount, number, printable
 from pbexp.render.troubles import warnings_of
 
 MOST_PICTURED = 1000  # items in all the groups together, which keeps a page under about 5 MB
-_NEEDLESS = re.compile(r"</t[dhr]>|(?<=\n)\s+")  # HTML does without these end tags, and without indents
-_PLAIN_VALUE = re.compile(r'="([\w:%.-]+)"(?=[ >])')  # needs no quotation marks; those in users' text are escaped
 
 
 def as_html(groups: Groups, by: str | None, source: str) -> str:
@@ -52,7 +50,7 @@ def page_of(template: str, **values: object) -> str:
         "version": __version__,
         **values,
     }
-    return _PLAIN_VALUE.sub(r"=\1", _NEEDLESS.sub("", environment.get_template(template).render()))
+    return environment.get_template(template).render()
 
 
 def _pictured(advice: Advice, most: int) -> list[int]:
