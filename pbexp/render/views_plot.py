@@ -9,12 +9,14 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.markers import CARETLEFTBASE, CARETRIGHTBASE
 from matplotlib.ticker import FuncFormatter
 
 from pbexp.advice.advice import Advice
 from pbexp.advice.answer import Answer
 from pbexp.advice.curves import Curve
 from pbexp.advice.explanation import Explanation, ItemExplanation
+from pbexp.advice.limited import Limited
 from pbexp.advice.rules.shelf import require_item
 from pbexp.advice.rules.values import as_texts
 from pbexp.common.arrays import Floats
@@ -48,7 +50,9 @@ def plot_advice(advice: Advice, items: str | Sequence[str] | None) -> Figure:
     headline = gain_in_brief(advice).capitalize()
     if not picked and len(answer.items) > MOST_CURVES and advice.current_prices is not None:
         with _figure(6.4, 1.7 + 0.28 * len(answer.items)) as figure:
-            _prices(figure.subplots(), answer, advice.current_prices, "current", marks)
+            _prices(axes := figure.subplots(), answer, advice.current_prices, "current", marks)
+            if advice.limits:
+                _open_ends(axes, answer, advice.current_prices, advice.limits)
             figure.supxlabel(headline)
         return figure
     explained, shown = Explanation.of(advice).items, picked or range(len(answer.items))
@@ -86,6 +90,17 @@ def _prices(axes: Axes, answer: Answer, before: Floats, baseline: str, marks: Ma
     axes.set_yticks(places, list(map(_name, answer.items)), parse_math=False)
     axes.set(ylim=(len(places) - 0.5, -0.5), xlabel=f"change from the {baseline} price")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda change, _: f"{round(100 * change, 6):+zg}%"))
+
+
+def _open_ends(axes: Axes, answer: Answer, before: Floats, limits: Limited) -> None:
+    """An arrowhead beyond each bound that is only a limit."""
+    for bounds, is_open, arrow in (
+        (answer.lower, limits.lower, CARETLEFTBASE),
+        (answer.upper, limits.upper, CARETRIGHTBASE),
+    ):
+        if is_open.any():
+            changes, places = (bounds / before - 1)[is_open], np.flatnonzero(is_open)
+            axes.scatter(changes, places, 170, BLUE, arrow, alpha=0.35, linewidths=0, label="or beyond a limit")
 
 
 def _curve(axes: Axes, curve: Curve) -> None:

@@ -1,6 +1,5 @@
 """One self-contained HTML page for a manager: no scripts, no network, and all users' text escaped."""
 
-import re
 from functools import partial
 
 import jinja2
