@@ -45,7 +45,7 @@ def test_each_command_prints_the_next(pbexp, in_tmp, levels, options):
     advice = first(pbexp("recommend", *given, "--format", "json").json)
     assert not advice["uplift"]["supported"]
 
-    planning = pbexp(*command_in(advice["verdict"]), "--periods", 12, "--format", "json")
+    planning = pbexp(*command_in(advice["remarks"]), "--periods", 12, "--format", "json")
     plan = pd.read_csv("plan-2.csv")
     assert first(planning.json)["periods"] == 12 and (in_tmp / "plan.csv").read_text() == "an earlier plan"
     assert set(plan) == {"period", "item", "price", *levels} and plan["period"].min() == "2024-07-29"
@@ -55,7 +55,7 @@ def test_each_command_prints_the_next(pbexp, in_tmp, levels, options):
 
     export(pd.concat([before, sold(plan, 2)]))
     advice = first(pbexp(*command_in(planning.err), "--format", "json").json)
-    assert advice["uplift"]["evidence"] == "trial" and "a trial of 12 weeks" in advice["verdict"]
+    assert advice["uplift"]["evidence"] == "trial" and "a trial of 12 weeks" in advice["remarks"]
     assert [item["current_price"] for item in advice["items"]] == list(ITEMS.values())
 
 
