@@ -9,7 +9,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.markers import CARETLEFTBASE, CARETRIGHTBASE
+from matplotlib.markers import MarkerStyle
 from matplotlib.ticker import FuncFormatter
 
 from pbexp.advice.advice import Advice
@@ -28,6 +28,7 @@ from pbexp.render.text import printable
 ORANGE, BLUE, GREEN, GREY = *COLOURS[:3], "#777777"
 MOST_CURVES = 8  # of more items, only the prices are drawn, unless some are picked
 LONGEST_NAME = 40
+LEFT, RIGHT = MarkerStyle(8), MarkerStyle(9)  # carets that stand on their base
 
 
 class NotebookFigure(Figure):
@@ -94,13 +95,10 @@ def _prices(axes: Axes, answer: Answer, before: Floats, baseline: str, marks: Ma
 
 def _open_ends(axes: Axes, answer: Answer, before: Floats, limits: Limited) -> None:
     """An arrowhead beyond each bound that is only a limit."""
-    for bounds, is_open, arrow in (
-        (answer.lower, limits.lower, CARETLEFTBASE),
-        (answer.upper, limits.upper, CARETRIGHTBASE),
-    ):
+    for bounds, is_open, arrow in ((answer.lower, limits.lower, LEFT), (answer.upper, limits.upper, RIGHT)):
         if is_open.any():
             changes, places = (bounds / before - 1)[is_open], np.flatnonzero(is_open)
-            axes.scatter(changes, places, 170, BLUE, arrow, alpha=0.35, linewidths=0, label="or beyond a limit")
+            axes.scatter(changes, places, 170, BLUE, marker=arrow, alpha=0.35, linewidths=0, label="or beyond a limit")
 
 
 def _curve(axes: Axes, curve: Curve) -> None:
