@@ -15,6 +15,7 @@ from pbexp.common.arrays import Floats
 from pbexp.common.errors import InputError
 
 if TYPE_CHECKING:
+    from pbexp.advice.catalogue.catalogue import Catalogue
     from pbexp.advice.explanation import Explanation
 
 
@@ -59,6 +60,8 @@ class Advice:
 
     `safe_prices` are the list to act on, and `safe` its gain: the best prices if they are supported, or else the best
     change that is, or else the current prices, with no gain. `last_prices` are the last ones charged.
+
+    Advice that was made block by block has its `catalogue` in place of a `basis`.
     """
 
     answer: Answer
@@ -79,6 +82,7 @@ class Advice:
     safe_prices: Floats | None = None
     safe: Gain | None = None
     safe_units: Floats | None = None
+    catalogue: "Catalogue | None" = None
 
     @property
     def verdict(self) -> str:

@@ -1,5 +1,6 @@
 """Why a recommendation is what it is: the numbers behind its pictures, small enough to keep without the model."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
@@ -59,35 +60,40 @@ class Explanation:
         """From a recommendation that still has its `basis`, unless it was explained already."""
         if isinstance(advice.explanation, cls):
             return advice.explanation
-        basis = advice.require_basis()
-        answer, market = advice.answer, basis.market
-        model, shelf, past = market.model, market.constraints.shelf, market.model.past(market.stores)
-        calendar, histories = model.sales.calendar, _total(past.written, past.seen) / past.seen.sum(axis=1).clip(1)
-
-        def explained(item: int) -> ItemExplanation:
-            marks = np.array([each[item] for each in (shelf.current, answer.lower, answer.upper, answer.prices)])
-            current, lower, upper, price = marks.tolist()
-            return ItemExplanation(
-                answer.items[item],
-                current,
-                lower,
-                upper,
-                price,
-                fixed=bool(shelf.fixed[item]),
-                points=adjusted_points(market, past, item),
-                sales=sales_curve(market, past, item, marks),
-                gain=gain_curve(market, item, marks, answer.prices),
-                history=histories[:, item],
-            )
-
+        answer, market = advice.answer, advice.require_basis().market
+        model, calendar = market.model, market.model.sales.calendar
         backtest = None
         if last := LastStretch.of(model, market.stores):
             actual, forecast = (_total(units, last.compared) for units in (last.actual, last.forecast))
             backtest = Backtest(calendar.take(last.periods), actual, forecast)
         with one_thread():
-            items = tuple(map(explained, range(len(answer.items))))
+            items = explained_items(advice, range(len(answer.items)))
             moved = model.drivers(market.stores)
         return cls(answer.objective, calendar, int(market.stores.sum()), items, moved, backtest)
+
+
+def explained_items(advice: Advice, items: Iterable[int]) -> tuple[ItemExplanation, ...]:
+    answer, market = advice.answer, advice.require_basis().market
+    shelf, past = market.constraints.shelf, market.model.past(market.stores)
+    histories = _total(past.written, past.seen) / past.seen.sum(axis=1).clip(1)
+
+    def explained(item: int) -> ItemExplanation:
+        marks = np.array([each[item] for each in (shelf.current, answer.lower, answer.upper, answer.prices)])
+        current, lower, upper, price = marks.tolist()
+        return ItemExplanation(
+            answer.items[item],
+            current,
+            lower,
+            upper,
+            price,
+            fixed=bool(shelf.fixed[item]),
+            points=adjusted_points(market, past, item),
+            sales=sales_curve(market, past, item, marks),
+            gain=gain_curve(market, item, marks, answer.prices),
+            history=histories[:, item],
+        )
+
+    return tuple(map(explained, items))
 
 
 def _total(values: Floats, seen: Bools) -> Floats:

@@ -39,7 +39,7 @@ class Market:
     @classmethod
     def of(cls, model: FittedModel, stores: Bools, rules: Rules, baseline: Baseline, lasting: float | None) -> Self:
         standing = model.standing(stores)
-        constraints = rules.on(_shelf(model.sales, standing))
+        constraints = rules.on(shelf_of(model.sales, standing))
         current = constraints.shelf.current
         plain = model.today(stores, current, lasting)
         today = plain if constraints.shelf.fixed.all() else model.near_optimal(plain, stores, pricing(constraints))
@@ -53,6 +53,14 @@ class Market:
     def drawn_earnings(self, prices: Floats) -> Floats:
         """As draws × lists, for prices as lists × items or as draws × lists × items."""
         return (self.today.drawn_units(prices) * self.constraints.margins(prices)).sum(axis=-1)
+
+    @property
+    def priced_share(self) -> float:
+        """The share of the revenue that is not set aside."""
+        if (aside := self.constraints.shelf.aside) is None:
+            return 1.0
+        revenues = np.abs(self.today.units(self.baseline)) * self.baseline
+        return float(revenues[~aside].sum() / (revenues.sum() or 1))
 
     def units_ratio(self, prices: Floats) -> float:
         """The units of all items at these prices, over those at the baseline."""
@@ -117,7 +125,7 @@ def climbed(
     return prices(tops).clip(constraints.lower, constraints.upper)
 
 
-def _shelf(sales: Sales, standing: Standing) -> Shelf:
+def shelf_of(sales: Sales, standing: Standing) -> Shelf:
     decimals = decimals_of(sales.price) if sales.decimals is None else sales.decimals
     while decimals is not None and 10.0**-decimals > REACH * np.median(standing.current):  # or no price could move
         decimals += 1

@@ -26,7 +26,7 @@ class Support:
 
     def holds(self, prices: Floats, gain: Gain) -> bool:
         """1. The whole interval is a gain worth having, and nothing speaks against believing it."""
-        return gain.lower >= THRESHOLDS.worthwhile and self.objection(prices) is None
+        return gain.lower >= THRESHOLDS.worthwhile * self.market.priced_share and self.objection(prices) is None
 
     def objection(self, prices: Floats) -> Finding | None:
         """The first of the other conditions that fails."""

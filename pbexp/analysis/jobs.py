@@ -6,12 +6,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pbexp.advice.advice import Origin
+from pbexp.advice.advice import Advice, Origin
 from pbexp.advice.advise import Request, advise, price_lists
+from pbexp.advice.catalogue.size import best_sellers, is_catalogue, require_one_model
 from pbexp.advice.rules import Rules
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.limits import rules_for
 from pbexp.analysis.outcome import Analysis
+from pbexp.common.arrays import picked
 from pbexp.common.dialect import command, option
 from pbexp.common.errors import InputError
 from pbexp.demand.history import History
@@ -50,23 +52,29 @@ class Estimate:
 class Advise:
     """The fitted model is large, so a recommendation keeps it only `with_basis`. A report needs it `explained`.
 
-    `trial` is the plan of a trial, and the options that the sales were read with.
+    `trial` is the plan of a trial, and the options that the sales were read with. The blocks of a catalogue run
+    in so many `jobs`, or on the cluster of a `scheduler`.
     """
 
     request: Request
     with_basis: bool = False
     explained: bool = False
     trial: tuple[Source, ReadOptions] | None = None
+    jobs: int | None = 1
+    scheduler: str | None = None
+
+    def takes_blocks(self, sales: Sales, feasibility: Feasibility) -> bool:
+        """The evidence of a trial or an instrument, and the score against a truth, are those of one model."""
+        return is_catalogue(sales) and not (self.trial or sales.instruments or sales.arms or feasibility.truth)
 
     def run(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> dict[str, Analysis]:
         """One analysis for each of the group's zones."""
         sales = feasibility.priced(sales)
         rules = self.zone_rules(group, sales, feasibility, all_items)
         analyses = {}
-        for number, (zone, advice) in enumerate(advise(sales, self.request_for(group, sales), rules).items()):
-            assert advice.basis is not None
-            constraints = advice.basis.market.constraints
-            score = feasibility.score(advice.answer, constraints.lower, constraints.upper)
+        for number, (zone, advice) in enumerate(self._advice(group, sales, feasibility, rules).items()):
+            constraints = advice.basis.market.constraints if advice.basis else None
+            score = feasibility.score(advice.answer, constraints.lower, constraints.upper) if constraints else None
             origin = Origin(rules[zone], group, number, self.request.seed)
             kept = replace(advice, basis=advice.basis if self.with_basis else None, origin=origin)
             explanation = None
@@ -77,6 +85,16 @@ class Advise:
             name = " / ".join(filter(None, (group, zone)))
             analyses[name] = Analysis(advice.answer, kept, score, explanation, sales.warnings)
         return analyses
+
+    def _advice(
+        self, group: str, sales: Sales, feasibility: Feasibility, rules: Mapping[str, Rules]
+    ) -> dict[str, Advice]:
+        if not self.takes_blocks(sales, feasibility):
+            require_one_model(sales, "The evidence of a trial or an instrument")
+            return advise(sales, self.request_for(group, sales), rules)
+        from pbexp.advice.catalogue.advise import advise_by_blocks  # which a small shop need not wait for
+
+        return advise_by_blocks(sales, self.request, rules, self.jobs, self.scheduler)
 
     def request_for(self, group: str, sales: Sales) -> Request:
         if self.trial is None:
@@ -92,6 +110,8 @@ class Advise:
     def rules_in(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> Rules:
         """With the group's rows of the limits, and any truth file's range where no other is given."""
         rules = rules_for(self.request.rules, feasibility.limits, group, sales.items, all_items)
+        if rules.top is not None:
+            rules = replace(rules, aside=frozenset(picked(sales.items, ~best_sellers(sales, rules.top))))
         if feasibility.truth is None:
             return rules
         feasibility.check_costs(rules.costs(sales.items, sales.costs))

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 
 from pbexp.analysis.feasible import Feasibility
-from pbexp.analysis.jobs import Job
+from pbexp.analysis.jobs import Advise, Job
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
@@ -41,9 +42,13 @@ def analyse_groups(
     scheduler: str | None = None,
 ) -> Groups:
     all_items = feasibility.check_names(groups)
-    work = partial(_analyse, job=job, feasibility=feasibility, all_items=all_items)
     if not by:
-        return work(("", groups[""]))
+        if isinstance(job, Advise) and isinstance(sales := groups[""], Sales) and job.takes_blocks(sales, feasibility):
+            job = replace(job, jobs=jobs, scheduler=scheduler)
+        elif isinstance(groups[""], Sales):
+            check_scheduler(scheduler, by)
+        return _analyse(("", groups[""]), job, feasibility, all_items)
+    work = partial(_analyse, job=job, feasibility=feasibility, all_items=all_items)
     from pbexp.common.fanout import Failure, fan_out  # slow to import
 
     finished = {}

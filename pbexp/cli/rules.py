@@ -28,6 +28,9 @@ class RuleOptions:
     rules: Annotated[Path | None, Option(metavar="FILE", help="A text file with one such rule a line.")] = None
     hold: Annotated[list[str] | None, Option(metavar="ITEM", help="Keep this item's price. Repeatable.")] = None
     max_changes: Annotated[int | None, Option(metavar="N", help="Change at most this many prices.")] = None
+    top: Annotated[
+        int | None, Option(metavar="N", help="Price only the N best sellers; the others count, and keep their prices.")
+    ] = None
     keep: Annotated[
         Literal["revenue", "units"] | None, Option(help="Expect no less of this than at the current prices.")
     ] = None

@@ -6,17 +6,22 @@ from typing import Any
 
 from pbexp.findings.template import filled
 from pbexp.findings.wording import NOTES, WARNINGS
+from pbexp.findings.wording.catalogue import AMONG
 
 
 @dataclass(frozen=True)
 class Finding:
-    """`code` says what was found, about these `items` and `periods`. The `remedy` maps options to values to try."""
+    """`code` says what was found, about these `items` and `periods`. The `remedy` maps options to values to try.
+
+    In a catalogue, one finding stands for all of its kind. Those concern the items that it is `among`.
+    """
 
     code: str
     items: tuple[str, ...] = ()
     periods: tuple[str, ...] = ()
     figures: Mapping[str, Any] = field(default_factory=dict, hash=False)
     remedy: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    among: tuple[str, ...] = ()
 
     @property
     def is_warning(self) -> bool:
@@ -27,7 +32,8 @@ class Finding:
     def message(self) -> str:
         """In words, with options spelled for a shell on the command line, and otherwise for Python."""
         template = WARNINGS[self.code] if self.is_warning else NOTES[self.code]
-        return filled(template, {**self.figures, "items": self.items, "periods": self.periods, "remedy": self.remedy})
+        text = filled(template, {**self.figures, "items": self.items, "periods": self.periods, "remedy": self.remedy})
+        return f"{text} {filled(AMONG, {'count': len(self.among), 'names': self.among})}" if self.among else text
 
     def __str__(self) -> str:
         return self.message

@@ -14,7 +14,7 @@ def finding_records(findings: Iterable[Finding]) -> list[dict[str, Any]]:
         {
             "code": finding.code,
             "kind": "warning" if finding.is_warning else "note",
-            "items": list(finding.items),
+            "items": list(finding.among or finding.items),
             "periods": list(finding.periods),
             "message": message,
             "figures": plain(finding.figures),

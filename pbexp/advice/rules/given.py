@@ -42,6 +42,7 @@ class Rules:
     and an item's row in `limits` wins over them. Shares are written '10%' or 0.1.
 
     The items that are set `aside` count, but are not being priced: they keep their prices, whatever the rules say.
+    Once the sales are known, all but the `top` best sellers join them.
     """
 
     p_min: Any = None
@@ -57,6 +58,7 @@ class Rules:
     keep: str | None = None
     limits: Mapping[str, ItemLimits] = field(default_factory=dict)
     aside: frozenset[str] = frozenset()
+    top: int | None = None
 
     def __post_init__(self) -> None:
         read: dict[str, Any] = {name: by_item(getattr(self, name), option(name), how) for name, how in _BY_ITEM.items()}
@@ -74,13 +76,16 @@ class Rules:
             )
         if self.max_changes is not None:
             require_whole(option("max_changes"), self.max_changes, 0)
+        if self.top is not None:
+            require_whole(option("top"), self.top, 1)
         if self.keep is not None:
             require_choice(option("keep"), self.keep, ("revenue", "units"))
 
     def on(self, shelf: Shelf) -> Constraints:
         """What these rules and the defaults allow on a shelf. Raises InputError if the rules cannot all hold."""
         aside = np.array([item in self.aside for item in shelf.items])
-        shelf = replace(shelf, costs=self.costs(shelf.items, shelf.costs), fixed=shelf.fixed | aside)
+        shelf = replace(shelf, fixed=shelf.fixed | aside, aside=aside) if aside.any() else shelf
+        shelf = replace(shelf, costs=self.costs(shelf.items, shelf.costs))
         tax = self.taxes(shelf.items)
         bounds = [bound for bound in (*self._limits(shelf), *self._bounds(shelf, tax)) if not aside[bound.item]]
         for j in np.flatnonzero(aside).tolist():

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.demand.sales import Sales
 from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.tolerances import TOLERATED
 
@@ -63,6 +64,11 @@ class Standing:
             ever_sold=np.any(panel.units > 0, axis=(0, 1)),
             groups=panel.groups,
         )
+
+    @classmethod
+    def of_sales(cls, sales: Sales, stores: Bools) -> Self:
+        """For items that need no model."""
+        return cls.of(Panel.of(sales), stores)
 
     @property
     def not_last(self) -> Bools:

@@ -1,0 +1,149 @@
+"""Sales with their thin stores and days added up, and with the zeros that the file leaves out."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from pbexp.advice.catalogue.cells import (
+    Grouping,
+    by_store,
+    controls_of,
+    ratio,
+    revenues,
+    taken,
+    with_controls,
+    with_extras,
+)
+from pbexp.advice.catalogue.index import cell_prices
+from pbexp.advice.catalogue.pools import Periods, store_pools
+from pbexp.advice.rules import decimals_of
+from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.demand.sales import Control, Sales
+from pbexp.findings import Finding
+
+BY_CHANCE = 25  # the most sales that can fail to happen by chance, as when the file is read
+RECENT = 4  # periods: what has a row in these is part of today's range
+
+
+@dataclass(frozen=True, eq=False)
+class Added:
+    """Each of the file's stores is in one of the `pools`, which are the stores of `sales`. No price can be told for the
+    items that are `unclear`.
+    """
+
+    sales: Sales
+    pools: Ints
+    unclear: Bools
+    findings: tuple[Finding, ...]
+
+    @classmethod
+    def of(cls, given: Sales, cells_an_item: int) -> Self:
+        sales = taken(given, np.flatnonzero(given.units != 0)) if given.omits_zeros else given
+        if sales.decimals is None:  # which could no longer be seen among indices
+            sales = replace(sales, decimals=decimals_of(sales.price))
+        periods = Periods.of(sales)
+        pools = store_pools(sales, periods, cells_an_item // len(periods.calendar))
+        findings = []
+        if len(periods.calendar) < len(sales.calendar):
+            findings.append(Finding("days_added", figures={"unit": sales.calendar.unit}))
+        if (count := int(pools.max()) + 1) < len(pools):
+            findings.append(Finding("stores_added", figures={"stores": len(pools), "pools": count}))
+        else:
+            pools = np.arange(len(pools))
+        sales, unclear = _added(sales, periods, pools) if findings else (sales, np.zeros(len(sales.items), dtype=bool))
+        return cls(_with_zeros(sales) if sales.omits_zeros else sales, pools, unclear, tuple(findings))
+
+
+def _added(sales: Sales, periods: Periods, pools: Ints) -> tuple[Sales, Bools]:
+    """A cell's units are what all of today's stores would have sold in a whole period, whichever of them have rows."""
+    period, pool = periods.of_old[sales.period], pools[sales.store]
+    cells, lines = Grouping.by(period, pool, sales.item), Grouping.by(sales.item, pool)
+    if sales.omits_zeros:  # a store's size shows in how often it has a row
+        weights, coverage = np.ones(len(sales)), _open_shares(sales, periods, pools)[period, pool][cells.lasts]
+    else:
+        weights, coverage = _stocked_shares(sales, periods, cells, lines)
+    prices, unclear = cell_prices(sales, cells, lines, weights)
+
+    def added(values: Floats, labels: bool) -> Floats:
+        return values[cells.lasts] if labels else cells.mean(values, weights)
+
+    first_stores = np.unique(pools, return_index=True)[1].tolist()
+    return replace(
+        with_extras(sales, added),
+        stores=tuple(_name(sales.stores, np.flatnonzero(pools == number)) for number in range(len(first_stores))),
+        zones=sales.zones and tuple(sales.zones[store] for store in first_stores),
+        calendar=periods.calendar,
+        item=sales.item[cells.lasts],
+        store=pool[cells.lasts],
+        period=period[cells.lasts],
+        price=prices,
+        units=cells.sum(sales.units) / coverage,
+        stock=None if sales.stock is None else _stock(sales.stock, cells, weights),
+    ), unclear
+
+
+def _name(stores: tuple[str, ...], members: Ints) -> str:
+    return stores[members[0]] + (f" and {len(members) - 1:,} more" if len(members) > 1 else "")
+
+
+def _stock(stock: Floats, cells: Grouping, weights: Floats) -> Floats:
+    """None is left if the shelf ran empty for most of a cell's trade."""
+    return np.where(cells.mean((stock <= 0).astype(np.float64), weights) > 0.5, 0, cells.mean(stock, weights))
+
+
+def _stocked_shares(sales: Sales, periods: Periods, cells: Grouping, lines: Grouping) -> tuple[Floats, Floats]:
+    """Each entry's usual units, and each cell's as a share of those of the stores that stock the item today."""
+    shelves, share = Grouping.by(sales.item, sales.store), periods.share[sales.period]
+    usual = (shelves.sum(np.abs(sales.units)) / shelves.sum(share)).clip(1e-9)
+    line, latest = Grouping(lines.of_entry[shelves.lasts], lines.count), periods.of_old[sales.period[shelves.lasts]]
+    stocked = latest > periods.of_old[sales.period[lines.lasts]][line.of_entry] - RECENT
+    weights = usual[shelves.of_entry] * share
+    return weights, cells.sum(weights) / line.sum(usual * stocked)[lines.of_entry[cells.lasts]]
+
+
+def _open_shares(sales: Sales, periods: Periods, pools: Ints) -> Floats:
+    """Period × pool: the share of today's trade that was open. A store too thin to always have a row never closes."""
+    visits = Grouping.by(sales.period, sales.store)
+    period, store, stores = sales.period[visits.lasts], sales.store[visits.lasts], len(pools)
+    counts, revenue = np.bincount(store, minlength=stores), by_store(sales).sum(revenues(sales))
+    busy = by_store(sales).sizes > BY_CHANCE * counts
+    sizes = ratio(revenue, np.where(busy, counts, len(sales.calendar))).clip(1e-9)
+
+    trade = np.tile(np.bincount(pools, sizes * ~busy), (len(sales.calendar), 1))
+    np.add.at(trade, (period, pools[store]), (sizes * busy)[store])
+    shares = np.zeros((len(periods.calendar), trade.shape[1]))
+    np.add.at(shares, periods.of_old, trade * periods.share[:, None])
+    today = trade[periods.of_old >= len(shares) - RECENT].max(axis=0)
+    return shares / np.where(today > 0, today, trade.max(axis=0))
+
+
+def _with_zeros(sales: Sales) -> Sales:
+    """0 units at the standing price after each row, unless the absence is too long to be chance at the item's rate."""
+    places = Grouping.by(sales.store, sales.period)  # those in which anything was sold, store by store
+    store, period = sales.store[places.lasts], sales.period[places.lasts]
+    lines = Grouping.by(sales.item, sales.store)
+    order = np.argsort(lines.of_entry, kind="stable")
+    following = np.empty(len(sales), dtype=np.int64)
+    following[order] = np.roll(places.of_entry[order], -1)
+    following[lines.lasts] = np.searchsorted(store, sales.store[lines.lasts], "right")
+    absences = following - places.of_entry - 1
+
+    between = absences.copy()
+    between[lines.lasts] = 0
+    rates = lines.sum(np.abs(sales.units)) / (lines.sizes + lines.sum(between))
+    copies = 1 + np.where(rates[lines.of_entry] * absences <= BY_CHANCE, absences, 0)
+    source = np.arange(len(sales)).repeat(copies)
+    later = np.arange(len(source)) - (copies.cumsum() - copies)[source]
+    place = places.of_entry[source] + later
+    order = np.lexsort((sales.item[source], store[place], period[place]))
+    filled, place, is_zero = taken(sales, source[order]), place[order], later[order] > 0
+    originals = controls_of(sales)
+
+    def while_unsold(name: str, control: Control) -> Floats:
+        """What all items share in a period, such as a holiday, is that period's. The rest stands, like the price."""
+        values = originals[name].values
+        is_shared = np.allclose(values, values[places.lasts][places.of_entry], equal_nan=True)
+        return values[places.lasts][place] if is_shared else control.values
+
+    return replace(with_controls(filled, while_unsold), period=period[place], units=filled.units * ~is_zero)

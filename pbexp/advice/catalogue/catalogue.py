@@ -1,0 +1,101 @@
+"""From a catalogue's sales to the advice for each of its price lists, block by block."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from pbexp.advice.advise import Request
+from pbexp.advice.catalogue.changes import allowances, most_changed
+from pbexp.advice.catalogue.layout import Layout
+from pbexp.advice.catalogue.part import Part, Task, parts_of
+from pbexp.advice.catalogue.roles import Role
+from pbexp.advice.catalogue.rules import WholeRules
+from pbexp.advice.catalogue.size import best_sellers
+from pbexp.advice.rules import Rules
+from pbexp.common.arrays import picked
+from pbexp.common.errors import InputError
+from pbexp.common.fanout import Failure, fan_out
+from pbexp.common.progress import Progress
+from pbexp.demand.sales import Sales
+
+PICTURED = 24  # best sellers, whose curves are kept for a report
+
+Parts = list[dict[str, Part]]  # for each block and zone
+
+
+@dataclass(frozen=True)
+class Workers:
+    jobs: int | None = None
+    scheduler: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Catalogue:
+    """The sales as they were `given`, their blocks, and what is asked of them in each zone. It holds no model."""
+
+    given: Sales
+    layout: Layout
+    request: Request
+    rules: Mapping[str, WholeRules]
+
+    @classmethod
+    def of(cls, given: Sales, request: Request, zone_rules: Mapping[str, Rules]) -> Self:
+        rules = {zone: WholeRules.of(each, given.items) for zone, each in zone_rules.items()}
+        first = next(iter(rules.values()))
+        aside = np.array([item in first.rules.aside for item in given.items])
+        layout = Layout.of(given, aside, first.links.values(), first.rules.taxes(given.items))
+
+        # The rest of a category needs its items' costs too, but an item that has ended needs none.
+        listed, items = layout.listed, picked(given.items, layout.roles != Role.ENDED)
+        known = first.among((), items).costs(items, None if given.costs is None else given.costs[listed])
+        if known is not None:
+            costs = np.zeros(len(given.items))
+            costs[listed] = known
+            layout = replace(layout, added=replace(layout.added, sales=replace(layout.sales, costs=costs)))
+        return cls(given, layout, request, rules)
+
+    def task(self, number: int, most_changes: Mapping[str, int] | None = None) -> Task:
+        block = self.layout.blocks[number]
+        sales, tax = self.layout.sales_of(block)
+        rules = {zone: each.among(block.items.tolist(), sales.items, tax) for zone, each in self.rules.items()}
+        if most_changes:
+            rules = {zone: replace(each, max_changes=most_changes[zone]) for zone, each in rules.items()}
+        request = replace(self.request, rules=Rules())  # which may be long, and would travel with every block
+        return Task(number, block.kind, sales, request, rules, self._pictured.intersection(sales.items))
+
+    def parts(self, workers: Workers) -> Parts:
+        count = len(self.layout.blocks)
+        found = _run("Blocks", map(self.task, range(count)), count, workers)
+        return [found[number] for number in range(count)]
+
+    def with_few_changes(self, parts: Parts, most: int, workers: Workers) -> Parts:
+        """The blocks that change more prices than their share of the `most` choose again, or stay if it is none."""
+        shares = {zone: allowances([each[zone] for each in parts], most) for zone in self.rules}
+        allowed = [{zone: int(shares[zone][number]) for zone in shares} for number in range(len(parts))]
+        over = [n for n, each in enumerate(parts) if any(most_changed(each[z]) > allowed[n][z] for z in each)]
+        again = [number for number in over if any(allowed[number].values())]
+        found = _run("Blocks again", (self.task(number, allowed[number]) for number in again), len(again), workers)
+        for number in set(over) - set(again):
+            found[number] = {zone: replace(part, best=part.stay, safe=None) for zone, part in parts[number].items()}
+        return [found.get(number, each) for number, each in enumerate(parts)]
+
+    @cached_property
+    def _pictured(self) -> frozenset[str]:
+        priced = self.layout.roles == Role.PRICED
+        return frozenset(picked(self.given.items, priced & best_sellers(self.layout.sales, PICTURED, priced)))
+
+
+def _run(label: str, tasks: Iterable[Task], count: int, workers: Workers) -> dict[int, dict[str, Part]]:
+    found = {}
+    outcomes = fan_out(parts_of, tasks, count, workers.jobs, workers.scheduler)
+    with Progress(label, count, "block") as bar, closing(outcomes):
+        for task, outcome in outcomes:
+            if isinstance(outcome, Failure):
+                raise InputError(outcome.message)
+            found[task.number] = outcome
+            bar.update()
+    return found

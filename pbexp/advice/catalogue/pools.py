@@ -1,0 +1,105 @@
+"""Which days and which stores can be added up without losing what their prices show."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from pbexp.advice.catalogue.cells import Grouping, by_item, by_store, ratio, revenues, taken
+from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.demand.calendar import Calendar
+from pbexp.demand.sales import Sales
+
+LITTLE = 0.1  # of the variance of prices: losing that much widens an elasticity's interval by a twentieth
+THIN = 0.5  # with a row in a smaller share of its cells, a store or a day does not show its own prices
+WITNESSES = 40  # the best sellers, whose prices stand for those of all items
+CANDIDATES = 100  # the largest stores, which may each become the pattern of a pool
+FEWEST_WEEKS = 26  # a shorter history needs its days, to have periods to hold out
+HOURS_A_WEEK = 168
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    """The new `calendar`, the place in it `of_old` periods, and the `share` of a new period's trade that each has."""
+
+    calendar: Calendar
+    of_old: Ints
+    share: Floats
+
+    @classmethod
+    def of(cls, sales: Sales) -> Self:
+        """Weeks in place of days or hours, if prices hardly change within a week or the days are thin."""
+        calendar, days = sales.calendar, sales.calendar.days
+        as_they_are = cls(calendar, np.arange(len(calendar)), np.ones(len(calendar)))
+        if calendar.unit not in ("day", "hour") or days is None or np.ptp(days) < 7 * FEWEST_WEEKS:
+            return as_they_are
+        best = _best_sellers(sales)
+        changes = _price_changes(best)
+
+        def within_weeks(start: int, *keys: Ints) -> float:
+            weeks = ((days - start) // 7).astype(np.int64)
+            return float((Grouping.by((weeks - weeks[0])[best.period], *keys).centred(changes) ** 2).sum())
+
+        start = min(range(7), key=lambda start: within_weeks(start, best.item))  # the weekday on which prices change
+        if within_weeks(start, best.item, best.store) > LITTLE * (changes**2).sum() and not _days_are_thin(sales):
+            return as_they_are
+        weeks, of_old = np.unique(((days - start) // 7).astype(np.int64), return_inverse=True)
+        dates = None if calendar.dates is None else (7 * weeks + start).astype("datetime64[D]").astype("datetime64[s]")
+        hour = np.rint(24 * days).astype(np.int64) % HOURS_A_WEEK
+        trade = np.bincount(hour[sales.period], revenues(sales), HOURS_A_WEEK)
+        return cls(Calendar(weeks - weeks[0] + 1, "week", dates), of_old, (trade / trade.sum()).clip(1e-6)[hour])
+
+
+def store_pools(sales: Sales, periods: Periods, most: int) -> Ints:
+    """Each store's pool. Stores whose prices move alike share one, up to `most`, and so do a zone's others."""
+    zones = np.unique(sales.zones or [""] * len(sales.stores), return_inverse=True)[1]
+    pools = zones.copy()
+    if len(sales.stores) > 1:
+        sizes = by_store(sales).sum(revenues(sales))
+        candidates, alike = _alike(_best_sellers(sales), periods, sizes)
+        alike &= zones[candidates, None] == zones
+        left = np.ones(len(zones), dtype=bool)
+        for pool in range(zones.max() + 1, most):
+            if not (covered := (alike & left) @ sizes).any():
+                break
+            members = alike[covered.argmax()] & left
+            pools[members], left = pool, left & ~members
+    return np.unique(pools, return_inverse=True)[1]
+
+
+def _alike(best: Sales, periods: Periods, sizes: Floats) -> tuple[Ints, Bools]:
+    """The largest stores that are not thin, and which stores' prices move like each one's."""
+    occasions = Grouping.by(periods.of_old[best.period], best.item)
+    cells = Grouping.by(best.store, occasions.of_entry)
+    places, shape = (best.store[cells.lasts], occasions.of_entry[cells.lasts]), (len(sizes), occasions.count)
+    changes = sparse.csr_array((cells.mean(_price_changes(best)), places), shape)
+    known = sparse.csr_array((np.ones(cells.count), places), shape)
+
+    thick = np.flatnonzero(known.sum(axis=1) >= THIN * occasions.count)
+    candidates = thick[np.argsort(-sizes[thick], kind="stable")[:CANDIDATES]]
+    their_changes, their_known = changes[candidates].toarray().T, known[candidates].toarray().T
+    # Over the cells that both stores have: the sum of (x − y)², against the sum of x² + y².
+    squares = changes.power(2) @ their_known + known @ their_changes**2
+    differences = squares - 2 * (changes @ their_changes)
+    return candidates, (ratio(differences, squares) <= LITTLE).T
+
+
+def _best_sellers(sales: Sales) -> Sales:
+    best = np.argsort(-by_item(sales).sum(revenues(sales)), kind="stable")[:WITNESSES]
+    return taken(sales, np.flatnonzero(np.isin(sales.item, best, kind="table")))
+
+
+def _price_changes(sales: Sales) -> Floats:
+    """In logs, from the item's mean in its store. They are rounded, so that a price that stands still has none."""
+    return Grouping.by(sales.item, sales.store).centred(np.log(sales.price)).round(9)
+
+
+def _days_are_thin(sales: Sales) -> bool:
+    """Whether a part of the revenue that is not little comes from items that do not sell on most days."""
+    items, sold = by_item(sales), sales.units > 0
+    lives = sales.period[items.lasts] - sales.period[items.least(sales.period)] + 1
+    days = Grouping.by(sales.item[sold], sales.period[sold])
+    selling = np.bincount(sales.item[sold][days.lasts], minlength=items.count)
+    revenue = items.sum(revenues(sales))
+    return bool(revenue[selling < THIN * lives].sum() > LITTLE * revenue.sum())

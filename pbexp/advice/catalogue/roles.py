@@ -1,0 +1,65 @@
+"""Which items of a catalogue can be priced, and why the others cannot."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from pbexp.advice.catalogue.adding import RECENT, Added
+from pbexp.advice.catalogue.cells import Grouping, by_item
+from pbexp.advice.catalogue.pools import THIN
+from pbexp.common.arrays import Bools, Ints
+from pbexp.demand.sales import Sales
+
+FAINT = 0.005  # in logs: a smaller range of prices is rounding
+BULK_DISCOUNT = 0.02  # by which larger orders pay less on average; rounding stays below that
+FEWEST_SALES = 4  # periods with a sale: two at each of two prices
+UNLIKELY = 0.001  # the chance of so long a lull in an item that is still sold, of which there are thousands
+
+
+class Role(IntEnum):
+    """Of the reasons to keep a price, the last that applies counts."""
+
+    PRICED = 0
+    BULK = 1
+    CONSTANT = 2
+    UNCLEAR = 3
+    RARE = 4
+    ASIDE = 5
+    ENDED = 6
+
+
+def roles_of(added: Added, aside: Bools) -> Ints:
+    sales, items = added.sales, by_item(added.sales)
+    selling = items.sum(sales.units > 0)
+    roles = np.full(items.count, Role.PRICED.value)
+    if sales.bulk is not None:
+        roles[items.mean(np.nan_to_num(sales.bulk)) > BULK_DISCOUNT] = Role.BULK
+    roles[~_varying(sales)] = Role.CONSTANT
+    roles[added.unclear] = Role.UNCLEAR
+    # Where only a sale shows the price, a rare seller's low prices are seen and its high ones are not.
+    roles[selling < np.maximum(FEWEST_SALES, THIN * items.sizes * sales.omits_zeros)] = Role.RARE
+    roles[aside] = Role.ASIDE
+    roles[_ended(sales)] = Role.ENDED
+    return roles
+
+
+def _varying(sales: Sales) -> Bools:
+    lines, logs = Grouping.by(sales.item, sales.store), np.log(sales.price)
+    return by_item(sales).sum(np.abs(logs - logs[lines.lasts][lines.of_entry]) > FAINT) > 0
+
+
+def _ended(sales: Sales) -> Bools:
+    """Without a row for some periods, or without a sale for longer than chance explains."""
+    periods, count = len(sales.calendar), len(sales.items)
+    grace = min(RECENT, periods / 8)  # as the model allows for a hole at the end
+    last_row, last_sale, first_row = np.full(count, -1), np.full(count, -1), np.full(count, periods)
+    sold = sales.units > 0
+    np.maximum.at(last_row, sales.item, sales.period)
+    np.minimum.at(first_row, sales.item, sales.period)
+    np.maximum.at(last_sale, sales.item[sold], sales.period[sold])
+
+    occasions = Grouping.by(sales.item[sold], sales.period[sold])
+    selling = np.bincount(sales.item[sold][occasions.lasts], minlength=count)
+    chance = (selling + 1) / (last_sale - first_row + 3).clip(1)  # of a sale in a period, by the rule of succession
+    lull = periods - 1 - last_sale
+    return (periods - 1 - last_row > grace) | ((lull > RECENT) & (last_sale >= 0) & ((1 - chance) ** lull < UNLIKELY))
