@@ -29,10 +29,13 @@ class RangeMoves:
 
     @classmethod
     def of(cls, panel: Panel, shares: Floats) -> Self:
-        """Sales without time have none."""
-        calendar = panel.sales.calendar
+        """A discount counts only as far as all items have it. Sales without time have no such moves."""
+        calendar, depth = panel.sales.calendar, panel.regular.depth
+        prices = np.log(panel.prices) - depth
+        if len(shares) > 1:
+            prices += depth.max(axis=2, keepdims=True, where=panel.seen, initial=depth.min())
         weights = shares * (panel.seen[1:] & panel.seen[:-1])
-        moved = (np.diff(np.log(panel.prices), axis=0) * weights).sum(axis=(1, 2))
+        moved = (np.diff(prices, axis=0) * weights).sum(axis=(1, 2))
         changes = moved / weights.sum(axis=(1, 2)).clip(1e-300)
         count = 0 if panel.timeless or calendar.days is None else ASSUMED.most_shifts
         largest = np.sort(np.argsort(-np.abs(changes), kind="stable")[:count])
