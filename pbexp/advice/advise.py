@@ -16,6 +16,7 @@ from pbexp.advice.limited import Limited
 from pbexp.advice.market import Market, lasting_share
 from pbexp.advice.rules import Rules, choose, cost_of_rules, hints
 from pbexp.advice.safe_step import safest
+from pbexp.advice.stretches import about_stretches
 from pbexp.advice.support import Support, shortfall
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.advice.todays_state import about_current_prices, not_overruled
@@ -135,8 +136,8 @@ def _recommendation(market: Market, request: Request) -> Advice:
     safe_prices, safe = (prices, gain) if uplift.supported else _safe_step(support, prices)
     objection = support.objection(prices)
 
-    findings = [*not_overruled(model.findings, market), *about_current_prices(market)]
-    findings += [*about_history(market), *about_advice(market, prices, elasticities)]
+    findings = [*not_overruled(model.findings, market), *about_current_prices(market), *about_history(market)]
+    findings += [*about_stretches(market, prices), *about_advice(market, prices, elasticities)]
     findings += [*choice.notes, *hints(model.sales, choice.constraints, prices if safe is None else safe_prices)]
     findings += grounds(market, safe_prices, request.lasting)
     if safe and market.earnings(safe_prices) < 0:

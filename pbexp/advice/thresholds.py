@@ -8,6 +8,7 @@ class Thresholds:
     interval: tuple[float, float] = (0.05, 0.95)  # the quantiles of every interval of a gain or an elasticity
     worthwhile: float = 0.002  # a smaller gain is not worth new price labels
     slight: float = 0.01  # a gain that is surely below this settles that prices should stay
+    carried: float = 0.5  # of a gain: a stretch without which half of it goes is what the answer rests on
     outdone: float = 1.25  # times a naive forecast's error; less than that happens by chance in a short stretch
     safe_score: float = 1.9  # standard deviations: a little beyond the 5% quantile, since the search picks the best
     more_units: float = 1.02  # times today's, from which prices count as selling more

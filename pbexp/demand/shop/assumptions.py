@@ -50,6 +50,7 @@ class Assumptions:
     noise_power_of_each_sd: float = 0.25  # one item's few residuals say little about its own
     most_autocorrelation: float = 0.8  # anything slower is the drift's affair
     most_equicorrelation: float = 0.95  # or differences between items would count as free of noise
+    least_variance: float = 1e-6  # relative; sales that fit exactly would otherwise leave only rounding errors
     outlying: float = 3.5  # standard deviations; normal noise passes that in one cell of 2,000
     borrowed_periods: float = 3  # of the typical item's variance, which steady that of a short-lived one
     least_own_variance: float = 0.2  # of a cell's, or stores that are near copies would pass for proof
@@ -57,6 +58,7 @@ class Assumptions:
 
     # Weighing the candidates (14)-(16).
     scale_conviction: float = 0.5  # the coefficients that a first guess is worth: enough to keep a scale off zero
+    largest_scale: float = 20  # times a first guess; only a fit that is running away asks for more
     plain_evidence: int = 250  # observations; no form is true, so beyond these their evidence is tempered
     hopeless: float = 40  # in tempered deviance: a weight of one in 500 million
     dropped_weight: float = 0.03  # of the least likely candidates together, which would cost more than they add
@@ -70,14 +72,17 @@ class Assumptions:
     misspecification: float = 0.06  # by which a well-measured response still missed the truth in simulated shops
 
     # Lasting changes (21, 22). docs/model.md has the field's evidence behind these.
-    lasting_item: Normal = Normal(0.86, 0.12)  # the share of history's response that one item's lasting change has
-    lasting_range: Normal = Normal(0.73, 0.25)  # and the share of that which is left if the whole range moves
+    lasting_item: Normal = Normal(0.87, 0.12)  # the share of history's response that one item's lasting change has
+    lasting_range: Normal = Normal(0.76, 0.25)  # and the share of that which is left if the whole range moves
     lasting_days: float = 91  # a price that stands for a quarter has outlasted what anyone bought ahead
 
     # Disagreement (23, 24).
     jackknife_allowance: float = 1.5  # times the model's variance; five folds stay below that four times in five
     jackknife_widening: float = 1.3  # Student's t for a variance from five folds, over the normal, at 95%
     hausman_allowance: float = 2.5  # standard errors; a weak source would otherwise add its own noise to every interval
+    material_shift: float = 0.15  # of the mean elasticity; the doubt about lasting changes already covers that much
+    least_confounding: float = 0.02  # of the variance of prices; a column that explains less cannot bias much
+    derived: float = 0.7  # of a column's variance; no cause of sales is explained so well by their own figures
     largest_shift: float = 5.0  # of an elasticity, which is unbounded where a straight line nears zero
 
     # Evidence and its checks.

@@ -10,6 +10,8 @@ from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.evidence.base import Evidence
 from pbexp.demand.shop.evidence.instrument import about_costs_as_instrument
 from pbexp.demand.shop.panel import Panel
+from pbexp.demand.shop.shifts import SHIFTS, RangeMoves
+from pbexp.demand.shop.unused import about_unused_columns
 from pbexp.demand.slips import odd_costs
 from pbexp.findings import Finding
 
@@ -23,6 +25,8 @@ def diagnostics(model: ModelAverage) -> Iterator[Finding]:
     yield from panel.findings
     yield from odd_costs(sales.items, sales.costs, prices)
     yield from _about_units(panel)
+    if not model.likeliest.converged:
+        yield Finding("not_converged")
     if sales.bulk is not None:
         totals, counts = (np.bincount(sales.item, each, len(sales.items)) for each in (np.nan_to_num(sales.bulk), None))
         if (bulk := totals > ASSUMED.bulk_discount * counts).any():
@@ -32,6 +36,8 @@ def diagnostics(model: ModelAverage) -> Iterator[Finding]:
     if model.evidence.kind != "trial":  # whose prices did vary on their own
         yield from _about_entanglement(model.evidence)
     if model.evidence.kind == "history":
+        yield from about_unused_columns(model)
+        yield from about_shifts(model)
         yield from about_costs_as_instrument(model)
 
 
@@ -41,6 +47,30 @@ def _about_units(panel: Panel) -> Iterator[Finding]:
         yield Finding("never_sold", picked(items, never))
     if panel.sales.stock is None and (piled := panel.ceilings.sum(axis=(0, 1)) > 0).any():
         yield Finding("sell_outs", picked(items, piled))
+
+
+def about_shifts(model: ModelAverage) -> Iterator[Finding]:
+    """The clearest shift of demand, if it is beyond chance, until the move that most nearly undoes its prices'."""
+    evidence, candidate = model.evidence, model.candidates[0]
+    if SHIFTS not in candidate.prior.places:
+        return
+    moves, calendar = RangeMoves.of(evidence.panel, evidence.items.shares), evidence.panel.sales.calendar
+    shifts, variances = (
+        candidate.prior.named(each)[SHIFTS][0] for each in (candidate.posterior.mean, candidate.posterior.variances)
+    )
+    scores = shifts / np.sqrt(variances)
+    first = int(np.argmax(np.abs(scores)))
+    if abs(scores[first]) < ASSUMED.hausman_allowance:
+        return
+    opposite = -np.sign(scores[first]) * scores * (moves.changes * moves.changes[first] < 0)
+    start, stop = (
+        np.sort(moves.steps[[first, np.argmax(opposite)]]) if opposite.max() > 1 else (moves.steps[first], np.inf)
+    )
+    periods = picked(calendar.labels, (start <= calendar.steps) & (calendar.steps < stop))
+    if stop == np.inf:
+        yield Finding("demand_stepped", periods=periods[:1])
+    else:
+        yield Finding("demand_shifted", periods=periods, remedy={"exclude": f"{periods[0]}..{periods[-1]}"})
 
 
 def _about_entanglement(evidence: Evidence) -> Iterator[Finding]:

@@ -26,13 +26,14 @@ from pbexp.demand.shop.zone import PROBE, Zone, elasticity_matrices, probed
 class Elasticities:
     """The likeliest candidate's at some `prices`. `loadings` make those that are compared linear in its coefficients.
 
-    They are each item's own, and then two `SUMMARIES`: the mean of those, and the elasticity of the whole range.
+    They are each item's own, and then two `SUMMARIES`: the `mean` of those, and the elasticity of the whole range.
     """
 
     zone: Zone
     prices: Floats
     posterior: Gaussian
     loadings: Coefficients
+    mean: float
 
     SUMMARIES = 2
 
@@ -50,7 +51,12 @@ class Elasticities:
         differences[-2, items + 1, items] = differences[-1, -1] = shares
         differences[:, 0] = -differences.sum(axis=1)
         weights = differences / PROBE / np.where(units > 0, units, np.inf)
-        return cls(zone, prices, posterior, zone.loadings(posterior.mean, lists, weights))
+        mean = float(shares @ np.nan_to_num(np.diag(elasticity_matrices(units[:-1]))))
+        return cls(zone, prices, posterior, zone.loadings(posterior.mean, lists, weights), mean)
+
+    @property
+    def of_the_mean(self) -> Coefficients:
+        return self.loadings[-2:-1]
 
     def shifts(self, models: Coefficients) -> Floats:
         """By how much each of these models differs from the candidate."""

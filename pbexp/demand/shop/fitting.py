@@ -17,7 +17,7 @@ from pbexp.demand.shop.forms.interface import Form
 from pbexp.demand.shop.gaussian import Gaussian, Information
 from pbexp.demand.shop.linearised import Linearised
 from pbexp.demand.shop.noise import Noise
-from pbexp.demand.shop.residuals import LEAST, learnt_noise
+from pbexp.demand.shop.residuals import learnt_noise
 from pbexp.demand.shop.terms import Coefficients, Prior
 
 LEAST_STEPS, MOST_STEPS = 3, 20
@@ -153,7 +153,8 @@ class FormFit:
         for term in self.design.prior.terms:
             if term.learnt:
                 squares = (((means[term.name] - term.mean) / term.sd) ** 2).sum()
-                scales[term.name] = float(np.sqrt((conviction + squares) / (conviction + counts[term.name].sum())))
+                scale = np.sqrt((conviction + squares) / (conviction + counts[term.name].sum()))
+                scales[term.name] = float(min(scale, ASSUMED.largest_scale))
         freedom = determined.own[0].sum(axis=1) + determined.shared.sum() / prior.items
         return replace(self, scales=scales, freedom=freedom)
 
@@ -170,5 +171,8 @@ class FormFit:
     def _with_noise_resized(self) -> Self:
         """So that the misfit equals the degrees of freedom that are left."""
         spare = max(self.noise.count - self.freedom.sum(), 0.2 * self.noise.count)
-        factor = max((self.noise.misfit(self.expected) + 1) / (spare + 1), LEAST / self.noise.model.variances.min())
+        factor = max(
+            (self.noise.misfit(self.expected) + 1) / (spare + 1),
+            ASSUMED.least_variance / self.noise.model.variances.min(),
+        )
         return replace(self, noise=self.noise.scaled(factor), inflation=self.inflation * factor)

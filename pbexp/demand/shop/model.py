@@ -154,15 +154,14 @@ class FittedModel:
 
     def today(self, stores: Bools, current: Floats, lasting: float | None = None) -> Today:
         """By the data alone. `lasting` is the share of history's response that lasts, in place of the belief (21)."""
-        errors = self.disagreement(stores, current).errors
-        doubts = Doubts.of(self._average, stores, current, lasting, errors, self._draws)
+        doubts = Doubts.of(self._average, stores, current, lasting, self._disagreement(stores, current), self._draws)
         return Today.plain(self._average, stores, doubts)
 
     def near_optimal(self, plain: Today, stores: Bools, pricing: Pricing) -> Today:
         """Knowing too that the current prices were not set blindly."""
         return Today.near_optimal(self._average, stores, plain.doubts, pricing)
 
-    def disagreement(self, stores: Bools, current: Floats) -> Disagreement:
+    def _disagreement(self, stores: Bools, current: Floats) -> Disagreement:
         """A trial has none: its prices were drawn, so no stretch or source of them is biased."""
         is_checked = self.evidence != "trial" and bool(self.folds)
         parts = (self.folds, self._without_each_source) if is_checked else ((), ())

@@ -10,7 +10,6 @@ from pbexp.demand.shop.evidence.base import Observed
 from pbexp.demand.shop.noise import Noise, NoiseModel, following, innovations, scatter, split, unit_length
 
 POWERS = np.linspace(0, 2, 5)  # additive noise, through counts at 1, to noise in proportion at 2
-LEAST = 1e-10  # relative variance, so that sales without noise can be fitted
 COUNTED = 0.05  # a cell with less weight than this is no degree of freedom
 
 
@@ -68,7 +67,7 @@ def _powers(observed: Observed, expected: Floats) -> Floats:
     squares = ((observed.units - expected) / observed.sizes) ** 2 * counted
 
     def deviance(power: float) -> Floats:
-        variance = (squares * np.exp(-power * logs)).sum(axis=(0, 1)) / count + LEAST
+        variance = (squares * np.exp(-power * logs)).sum(axis=(0, 1)) / count + ASSUMED.least_variance
         return count * np.log(variance) + power * logs.sum(axis=(0, 1))
 
     def penalty(centre: float, sd: float) -> Floats:
@@ -100,7 +99,9 @@ def _robust(observed: Observed, expected: Floats, model: NoiseModel | None) -> t
 def _steadied(squares: Floats, freedom: Floats) -> Floats:
     """Each item's variance, shrunk to the typical item's."""
     typical = np.median(squares / np.maximum(freedom, 1))
-    return ((squares + ASSUMED.borrowed_periods * typical) / (freedom + ASSUMED.borrowed_periods)).clip(LEAST)
+    return ((squares + ASSUMED.borrowed_periods * typical) / (freedom + ASSUMED.borrowed_periods)).clip(
+        ASSUMED.least_variance
+    )
 
 
 def _autocorrelation(scores: Floats) -> float:

@@ -10,6 +10,7 @@ from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage, shared_out
 from pbexp.demand.shop.design import BATCH_CELLS
+from pbexp.demand.shop.disagreement import Disagreement
 from pbexp.demand.shop.lasting import Lasting, latin_hypercube
 from pbexp.demand.shop.near_optimality import Gradients, NearOptimal, Pricing
 from pbexp.demand.shop.terms import Coefficients
@@ -24,24 +25,32 @@ class Doubts:
 
     What `lasts` is expected of a lasting change, and each draw has its own in `drawn`. No form is true, so each draw
     also misjudges each item's change by a factor in `misspecification` (draws × 1 × items). And it has its own mix,
-    by `scores` (draws × errors), of the `errors` of the elasticities that the evidence's disagreement shows.
+    by `scores` (draws × errors), of the errors of the elasticities that the evidence's `disagreement` shows.
     """
 
     anchor: Floats
     lasts: Lasting
     drawn: Lasting
     misspecification: Floats
-    errors: Floats
+    disagreement: Disagreement
     scores: Floats
 
     @classmethod
     def of(
-        cls, model: ModelAverage, stores: Bools, anchor: Floats, lasting: float | None, errors: Floats, count: int
+        cls,
+        model: ModelAverage,
+        stores: Bools,
+        anchor: Floats,
+        lasting: float | None,
+        disagreement: Disagreement,
+        count: int,
     ) -> Self:
         evidence, ranks = model.evidence, model.evidence.items.ranks
         on_sale = np.any(evidence.panel.on_sale[-1, stores], axis=0)
         common, own, scores = np.split(
-            latin_hypercube(SHARED_DOUBTS + len(ranks) + len(errors), count)[2:].T, [1, 1 + len(ranks)], axis=1
+            latin_hypercube(SHARED_DOUBTS + len(ranks) + len(disagreement.errors), count)[2:].T,
+            [1, 1 + len(ranks)],
+            axis=1,
         )
 
         # The common part grows with the doubt about these stores' sensitivity.
@@ -49,7 +58,11 @@ class Doubts:
         common_sd = np.sqrt(sd**2 + (1 - stores.mean()) * (of_stores**2).mean() / len(of_stores))
         misspecification = 1 + common_sd * common + sd * own[:, ranks]
         return cls(
-            anchor, *Lasting.believed(evidence, on_sale, lasting, count), misspecification[:, None], errors, scores
+            anchor,
+            *Lasting.believed(evidence, on_sale, lasting, count),
+            misspecification[:, None],
+            disagreement,
+            scores,
         )
 
 
@@ -115,7 +128,7 @@ class Today:
                 for start in range(0, len(models), batch)
             ]
         )
-        return units * np.exp(changes @ np.tensordot(doubts.scores, doubts.errors, 1).swapaxes(1, 2))
+        return units * np.exp(changes @ np.tensordot(doubts.scores, doubts.disagreement.errors, 1).swapaxes(1, 2))
 
     def elasticities(self, prices: Floats) -> tuple[Floats, Floats]:
         """The matrix at these prices, whose row j is item j's sales, and each draw's diagonal of it."""

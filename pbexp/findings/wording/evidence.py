@@ -6,6 +6,23 @@ _OFF_PLAN = (
 )
 
 WARNINGS = {
+    "not_converged": "The fit did not converge, so its figures are rough. Look for slips in the prices and the units.",
+    "unused_column": (
+        "Column {column!r} was not used, and would change the answer: it moves the mean elasticity from {without:.1f} "
+        "to about {with:.1f}. Add {remedy}; or remove the column, if it only follows from the sales."
+    ),
+    "demand_shifted": (
+        "From {periods}, prices moved together while demand itself seems to have changed. That was modelled as a "
+        "shift of demand, and not as the effect of price. To leave those periods out, add {remedy}."
+    ),
+    "demand_stepped": (
+        "At {periods}, prices moved together and sales did not respond as they otherwise do. That was modelled as a "
+        "shift of demand."
+    ),
+    "stretch_carries": (
+        "Much of the gain rests on {periods}, which disagrees with the rest of the history, so the interval is wider. "
+        "If that time was unusual, leave it out with {remedy}."
+    ),
     "weak_instrument": (
         "The instrument {instruments} is weak for {items}: it explains too little of the price (F from "
         "{strength:.1f}), so the intervals are wide. Find a stronger one, or run a trial."

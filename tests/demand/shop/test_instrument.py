@@ -68,7 +68,7 @@ def test_it_is_two_stage_least_squares(model, oracle):
     assert advice.answer.elasticities[0] == pytest.approx(slope, abs=error / 5)
     fitted = advice.basis.market  # without the allowance that every interval makes for a wrong form
     exact = replace(
-        fitted.plain, doubts=replace(fitted.plain.doubts, misspecification=1, errors=0 * fitted.plain.doubts.errors)
+        fitted.plain, doubts=replace(fitted.plain.doubts, misspecification=1, scores=0 * fitted.plain.doubts.scores)
     )
     assert exact.elasticities(fitted.baseline)[1].std() == pytest.approx(error, rel=0.15)
 
