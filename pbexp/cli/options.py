@@ -23,11 +23,12 @@ class FileOptions:
         str | None, _text("The price column or, in a wide file, a pattern such as 'PRICE*'. Found by name if left out.")
     ] = None
     units: Annotated[str | None, _text("The units sold, likewise.")] = None
+    count: Annotated[bool, Option("--count", help="Each row is one unit sold.")] = False
     revenue: Annotated[str | None, _text("The money taken, if the file lacks the price or the units.")] = None
     cost: Annotated[
         str | None, _text("The unit cost, likewise. Makes the objective profit, at each item's latest cost.")
     ] = None
-    item: Annotated[str | None, _text("The item column of a long file.")] = None
+    item: Annotated[str | None, _text("The item column of a long file; 'name,size' makes one of several.")] = None
     period: Annotated[str | None, _text("The period column; 'store,week' pools stores.")] = None
     store: Annotated[str | None, _text("The stores, which share one model and one price list.")] = None
     zone: Annotated[str | None, _text("One model for all stores, and one price list for each value.")] = None
@@ -41,6 +42,9 @@ class FileOptions:
     stock: Annotated[str | None, _text("The stock left; a period that sold out is only a floor of demand.")] = None
     instrument: Annotated[
         list[str] | None, _text("Something that moves the price but not demand, such as a cost. Repeatable.")
+    ] = None
+    join: Annotated[
+        list[str] | None, _text("Add this table's columns, matched on those that both have. Repeatable.", "FILE")
     ] = None
     by: Annotated[str | None, _text("One separate analysis for each value of this column.")] = None
     items: Annotated[

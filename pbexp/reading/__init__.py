@@ -1,7 +1,7 @@
 """Read an analyst's sales file as it was exported.
 
-Data flows one way: `formats` loads a `Table`, `columns` says which column is which, `cells` reads their text,
-and `rows` turns each group's rows into `Sales`.
+Data flows one way: `formats` loads a `Table`, `tables` makes one of several, `columns` says which column is which,
+`cells` reads their text, and `rows` turns each group's rows into `Sales`.
 """
 
 from pbexp.reading.formats.source import Source

@@ -10,6 +10,7 @@ from pbexp.advice.rules.values import ItemLimits as ItemLimits
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
 from pbexp.reading.cells import read_cells, settle_numbers, without_percent
+from pbexp.reading.columns.keys import as_one, given_columns
 from pbexp.reading.formats.source import Source, load_table
 from pbexp.reading.labels import matching
 from pbexp.reading.limit_cells import Cell, row_limits
@@ -53,12 +54,13 @@ def read_limits(source: Source, options: ReadOptions) -> Limits:
 
 
 def _limits_in(table: Table, options: ReadOptions) -> Limits:
-    item = table.column(options.item, "item") if options.item and table.has(options.item) else _column(table, "item")
+    parts = given_columns(table, options.names("item"))
+    item = as_one(parts) or _column(table, "item")
     columns = {role: column for role in LIMITS if (column := _column(table, role))}
     if item is None or not columns:
         raise InputError(f"The columns are {listing(table.names, 15)}. Name them item, {', '.join(LIMITS)}, as needed.")
     by = _group_column(table, options.by) if options.by else None
-    _mind_other_columns(table, [item, by, *columns.values()], complete={"min", "max"} <= set(columns))
+    _mind_other_columns(table, [item, *parts, by, *columns.values()], complete={"min", "max"} <= set(columns))
     readings = {column: read_cells(without_percent(column)) for column in columns.values()}
     rows = data_rows(table, readings, [item], times=[], summed=[])
     refuse_blank_labels(table, item, rows)

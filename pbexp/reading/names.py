@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import cache, lru_cache
 
 from pbexp.reading.labels import tidy
-from pbexp.reading.options import ReadOptions
+from pbexp.reading.options import COLUMN_OPTIONS, ReadOptions
 
 CURRENCY_CODES = (
     "usd|eur|gbp|jpy|cny|rmb|chf|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|ron|rub|uah|try|inr|idr|krw|vnd|thb|myr"
@@ -103,7 +103,6 @@ _TIME_NAME = (
     "|week|period|start|end) ?)*(?:{})"
     "(?: ?(?:id|no|nr|num|number|index|key|of|start|starting|beginning|commencing|end|ending))?"
 )
-_FURTHER_OPTIONS = ("store", "zone", "control", "stock", "instrument", "category", "arm")
 _PLACE = re.compile(r"\b(area|city|town|state|country|district|territory|zone|channel|customer|chain|place)\b")
 TOTAL = re.compile(
     "(?:grand |sub ?|overall )?(?:totals?|sum|average|avg|mean|summe|gesamt|gesamtergebnis|totale|totaal"
@@ -185,7 +184,7 @@ def sales_roles(options: ReadOptions) -> Callable[[str], str | None]:
     """Tells the role that a column of some name may have in a sales file. It is asked about thousands of cells."""
     given = [
         (role, text, {tidy(part).casefold() for part in (text, *text.split(","), text.strip("* "))})
-        for role in ("price", "units", "revenue", "cost", "item", "period", "by", *_FURTHER_OPTIONS)
+        for role in COLUMN_OPTIONS
         for text in options.names(role)
     ]
 

@@ -1,7 +1,7 @@
 """What the reader finds about a whole file: said at once, since a refusal may follow, and kept for its sales."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -31,8 +31,8 @@ def taking_notes(aloud: bool = True) -> Iterator[list[Finding]]:
         _open.reset(token)
 
 
-def note(code: str, remedy: dict[str, Any] | None = None, **figures: Any) -> None:
-    finding, notebook = Finding(code, figures=figures, remedy=remedy or {}), _open.get()
+def note(code: str, remedy: dict[str, Any] | None = None, items: Sequence[str] = (), **figures: Any) -> None:
+    finding, notebook = Finding(code, tuple(items), figures=figures, remedy=remedy or {}), _open.get()
     if notebook is None:
         log.log(logging.WARNING if finding.is_warning else logging.INFO, finding.message)
     elif finding not in notebook.findings:

@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
 
+COLUMN_OPTIONS = (
+    *("price", "units", "revenue", "cost", "item", "period", "by", "store", "zone"),
+    *("control", "stock", "instrument", "category", "arm"),
+)
 _CHOICES = {
     "duplicates": ("error", "drop", "sum"),
     "every": ("day", "week", "month"),
@@ -14,7 +18,7 @@ _CHOICES = {
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy", "ymd"),
 }
-_LISTS = ("period", "store", "control", "instrument")
+_LISTS = ("item", "period", "store", "control", "instrument")
 _PATTERNS = ("price", "units", "revenue", "cost", "stock", "control", "instrument")
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
@@ -29,7 +33,7 @@ class ReadOptions:
     units: str | None = None
     revenue: str | None = None
     cost: str | None = None
-    item: str | None = None
+    item: Names = None
     by: str | None = None
     period: Names = None
     items: Sequence[str] | None = None
@@ -50,6 +54,8 @@ class ReadOptions:
     missing: str | None = None
     category: str | None = None
     arm: str | None = None
+    count: bool = False
+    join: Any = None  # one table or several
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -57,7 +63,7 @@ class ReadOptions:
             if field.name in _LISTS:
                 for text in self.names(field.name):
                     _check_text(field.name, text)
-            elif field.name not in ("items", "daily", "no_controls") and value is not field.default:
+            elif field.name not in ("items", "daily", "no_controls", "count", "join") and value is not field.default:
                 _check_text(field.name, value)
         if self.revenue and self.price and self.units:
             raise InputError(
@@ -69,12 +75,15 @@ class ReadOptions:
                     f"{option('daily', True)} means every day. Leave out either it or {option('every', self.every)}."
                 )
             vars(self).update(every="day")
-        if self.every:
-            if self.duplicates == "drop":
-                raise InputError(
-                    f"{self.every_as_given} adds up a {self.every}'s rows. Leave out {option('duplicates', 'drop')}."
-                )
-            vars(self).update(duplicates="sum")
+        if self.every and self.duplicates == "drop":
+            raise InputError(
+                f"{self.every_as_given} adds up a {self.every}'s rows. Leave out {option('duplicates', 'drop')}."
+            )
+        if self.count and (self.units or self.duplicates == "drop"):
+            other = option("units") if self.units else option("duplicates", "drop")
+            raise InputError(f"{option('count', True)} adds up rows of one unit each. Leave out either it or {other}.")
+        if self.join is not None:
+            vars(self).update(join=(tuple(self.join) or None) if isinstance(self.join, list | tuple) else (self.join,))
         if self.items is not None:
             vars(self).update(items=_item_names(self.items))
         if self.separator is not None:
@@ -86,6 +95,11 @@ class ReadOptions:
     def every_as_given(self) -> str:
         """`every` as the user wrote it."""
         return option("daily", True) if self.daily else option("every", self.every)
+
+    @property
+    def repeats(self) -> str:
+        """What to do with an item that is twice in a period."""
+        return "sum" if self.every or self.count else self.duplicates
 
     def names(self, keyword: str) -> tuple[str, ...]:
         """The columns or patterns that an option gives: none, one or several."""

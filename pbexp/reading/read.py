@@ -15,16 +15,17 @@ from pbexp.demand.labelled import per_item
 from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Sales
 from pbexp.findings import Finding
-from pbexp.reading.columns import find_layout, find_plan_layout
+from pbexp.reading.columns import find_layout, find_plan_layout, lacks_units
 from pbexp.reading.formats.source import Source, load_table
 from pbexp.reading.groups import LazyGroups
 from pbexp.reading.limits import Limits
 from pbexp.reading.names import sales_roles
-from pbexp.reading.notes import taking_notes
+from pbexp.reading.notes import note, taking_notes
 from pbexp.reading.options import Names, ReadOptions
 from pbexp.reading.remedy import completed
-from pbexp.reading.rows import assemble, assemble_plan, read_ledger
+from pbexp.reading.rows import Ledger, assemble, assemble_plan, read_ledger
 from pbexp.reading.table import Table
+from pbexp.reading.tables import sales_table
 
 
 def read_sales(
@@ -34,7 +35,7 @@ def read_sales(
     units: str | None = None,
     revenue: str | None = None,
     cost: str | Mapping[str, float] | None = None,
-    item: str | None = None,
+    item: Names = None,
     period: Names = None,
     store: Names = None,
     zone: str | None = None,
@@ -49,6 +50,8 @@ def read_sales(
     every: str | None = None,
     daily: bool = False,
     missing: str | None = None,
+    count: bool = False,
+    join: Source | Sequence[Source] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     separator: str | None = None,
@@ -63,7 +66,7 @@ def read_sales(
             "PRICE*". Found by their usual names when left out.
         revenue: Likewise, but read only when given: the money taken, for a table that lacks the price or the units.
         cost: Likewise read only when given, or a dict by item. Each item's latest cost makes the objective profit.
-        item, period, store: Columns, found by their usual names. A period or a store may take a list of them.
+        item, period, store: Columns, found by their usual names. Each may take a list of them.
         zone: The column that gives each store's price list.
         arm: The column that says what each store got in an experiment.
         category: The column that gives each item's category. Found by its usual names.
@@ -76,6 +79,8 @@ def read_sales(
             the units at their volume-weighted price.
         every: Add up the rows of each "day", "week" or "month" in that way. `daily` is every="day".
         missing: An item without a row, between its first and its last, sold "zero" or left a "gap".
+        count: Each row is one unit sold.
+        join: Further tables, such as prices, products or a calendar, matched in turn on the columns that both have.
         sheet, encoding, separator: Where the file does not make them clear.
         decimal: "." or ",", for numbers such as 1.234 that the file does not settle.
         date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/2024 that the column does not settle.
@@ -96,7 +101,7 @@ def read_history(
     units: str | None = None,
     revenue: str | None = None,
     cost: str | Mapping[str, float] | None = None,
-    item: str | None = None,
+    item: Names = None,
     period: Names = None,
     items: Sequence[str] | None = None,
     duplicates: str = "error",
@@ -120,7 +125,7 @@ def read_groups(source: Source, options: ReadOptions, limits: Limits) -> Mapping
     An item that has a cost in `limits` needs none in the sales.
     """
     with taking_notes() as notes:
-        table = load_table(source, options, sales_roles(options))
+        table = sales_table(source, options)
         try:
             return _groups(table, options, limits, notes)
         except NeedsOptions as error:
@@ -154,10 +159,17 @@ def _read_one(source: Source, cost: Any, **given: Any) -> Sales:
     return replace(sales, costs=per_item(wanted, "cost", sales.items, np.full(len(sales.items), np.nan)))
 
 
+def _ledger(table: Table, options: ReadOptions) -> Ledger:
+    if not options.count and lacks_units(table, options):
+        note("rows_counted")
+        options = replace(options, count=True)
+    return read_ledger(table, find_layout(table, options), options)
+
+
 def _try(table: Table, options: ReadOptions, limits: Limits) -> None:
     """Raises unless the options serve every command: the paper's methods pool only stores that are named."""
-    layout = find_layout(table, options)
-    ledger = read_ledger(table, layout, options)
+    ledger = _ledger(table, options)
+    layout = ledger.layout
     if ledger.literal and ledger.places.store_columns and not layout.stores and not ledger.places.receipts:
         raise NeedsOptions("", {"store": ledger.places.store_columns[0].name})
     if layout.by is None:
@@ -167,7 +179,7 @@ def _try(table: Table, options: ReadOptions, limits: Limits) -> None:
 def _groups(
     table: Table, options: ReadOptions, limits: Limits, notes: list[Finding]
 ) -> Mapping[str, Sales | InputError]:
-    ledger = replace(read_ledger(table, find_layout(table, options), options), findings=tuple(notes))
+    ledger = replace(_ledger(table, options), findings=tuple(notes))
 
     def sales(positions: Ints, own: Limits) -> Sales:
         return assemble(ledger, positions, lambda item: own.of(item).cost)

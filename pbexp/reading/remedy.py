@@ -11,7 +11,8 @@ from pbexp.reading.options import ReadOptions
 
 Guess: TypeAlias = dict[str, Any]  # values for some fields of ReadOptions
 
-_MOST_READINGS = 4  # each takes a pass over the file, and a longer list of commands is no help
+_MOST_READINGS = 4  # a longer list of commands is no help
+_MOST_TRIALS = 16  # each takes a pass over the file
 
 
 def completed(error: NeedsOptions, options: ReadOptions, attempt: Callable[[ReadOptions], object]) -> InputError:
@@ -19,12 +20,14 @@ def completed(error: NeedsOptions, options: ReadOptions, attempt: Callable[[Read
     working: list[Guess] = []
     failing: list[tuple[Guess, InputError]] = []
     pending = list(error.guesses)
-    while pending and len(working) + len(failing) < _MOST_READINGS:
-        guess = pending.pop(0)
-        fault = _fault(attempt, options, guess)
-        if fault is None:
+    tried: list[Guess] = []
+    while pending and len(working) < _MOST_READINGS and len(tried) < _MOST_TRIALS:
+        tried.append(guess := pending.pop(0))
+        if (fault := _fault(attempt, options, guess)) is None:
             working.append(guess)
-        elif further := _further(guess, fault):
+            continue
+        further = [guess | more for more in fault.guesses] if isinstance(fault, NeedsOptions) else []
+        if further := [each for each in further if each not in (*tried, *pending)]:
             pending = [*further, *pending]
         else:
             failing.append((guess, fault))
@@ -34,15 +37,6 @@ def completed(error: NeedsOptions, options: ReadOptions, attempt: Callable[[Read
         return InputError(str(error))
     guess, fault = failing[0]
     return InputError(f"{error} With {dialect.options(guess)}, this remains: {fault}")
-
-
-def _further(guess: Guess, fault: InputError) -> list[Guess]:
-    """The guess with each answer to its fault. An option that it has may only gain columns, so that trying ends."""
-
-    def extends(more: Guess) -> bool:
-        return all(name not in guess or str(value).startswith(f"{guess[name]},") for name, value in more.items())
-
-    return [guess | more for more in fault.guesses if extends(more)] if isinstance(fault, NeedsOptions) else []
 
 
 def _fault(attempt: Callable[[ReadOptions], object], options: ReadOptions, guess: Guess) -> InputError | None:

@@ -87,6 +87,16 @@ class Column:
         typed = self.typed if isinstance(self.typed, bool) else self.typed[start:stop]
         return Column(self.name, self.cells[start:stop], typed)
 
+    def take(self, rows: Ints) -> "Column":
+        """These rows, with a blank for -1. Nothing is loaded until it is used."""
+
+        def taken(part: slice) -> Column:
+            chosen = rows[part]
+            typed = self.typed if isinstance(self.typed, bool) else self.typed[chosen]
+            return Column(self.name, self.cells.take(pa.array(chosen, mask=chosen < 0)), typed)
+
+        return LazyColumn(self.name, lambda: taken(slice(None)), taken)
+
     def text(self, row: int) -> str:
         """One cell, for a message."""
         text: str = (self.part(int(row), int(row) + 1).cells.cast(pa.large_string())[0].as_py() or "").strip()
@@ -123,13 +133,15 @@ class LazyColumn(Column):
 class Table:
     """The rows below the header. Code counts them from 0; `row_numbers` is how the user counts them.
 
-    `separator` is a text file's, and `short` marks its rows that end before the last column.
+    `separator` is a text file's, and `short` marks its rows that end before the last column. `headers` is the
+    column of the periods that stood as headers.
     """
 
     columns: Sequence[Column]
     row_numbers: Ints
     separator: str | None = None
     short: Bools | None = None
+    headers: Column | None = None
 
     @property
     def names(self) -> list[str]:

@@ -44,7 +44,7 @@ def test_tuna(shared):
 
 def test_orange_juice(shared):
     path = shared / "data/orange_juice.csv"
-    with pytest.raises(InputError, match=r"--by store .* --store store"):
+    with pytest.raises(InputError, match=r"--store store, or --by store"):
         read_history(path)
     stores, pooled = read_groups(path, ReadOptions(by="store"), Limits()), read_history(path, period="store,week")
     assert (len(stores), pooled.m) == (12, 11)

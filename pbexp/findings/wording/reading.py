@@ -6,7 +6,15 @@ _AS_UNIT_PRICE = "{column!r} was read as the price of one unit"
 
 WARNINGS = {
     "given": "{text}",  # a warning that a program put into its own History or Sales
+    "unmatched_rows": (
+        "{count:,} of {total:,} rows have no match in {table}, so its columns are blank there; the first has {example}."
+    ),
     # Columns
+    "rows_counted": "No column gives the units, so each row was taken for one. If one does, name it with {--units}.",
+    "mixed_items": (
+        "The price of {items} differs with {column!r} on the same day, so its changes may be only a change of mix. To "
+        "tell them apart, use {remedy}."
+    ),
     "unpaired_columns": "Left out {columns}: an item needs both a price and a units column.",
     "dates_unused": (
         "The rows were taken in the order of the file. If {column!r} gives their dates, name it with {--period}."
@@ -79,6 +87,8 @@ NOTES = {
     "header_row": "The header is in row {row}; the rows above it were skipped.",
     "mixed_encoding": "The text is UTF-8 with some bytes of cp1252.",
     "encoding": "The text is not UTF-8. It reads {example}; if that is wrong, add {--encoding}.",
+    "unpivoted": "The columns {first!r} to {last!r} are periods, and their numbers were read as {holds}.",
+    "joined": "Joined {table} on {keys}, for {columns}.",
     # Columns
     "columns": "Columns: {roles}.",
     "further_columns": "Also read: {roles}.",

@@ -7,7 +7,7 @@ import numpy as np
 
 from pbexp.common.arrays import Ints
 from pbexp.common.dialect import option
-from pbexp.common.errors import InputError
+from pbexp.common.errors import InputError, NeedsOptions
 from pbexp.reading.cells.calendars import Parts, parts_of_dates
 from pbexp.reading.cells.dates import WrittenDate, parse_dates
 from pbexp.reading.notes import note
@@ -42,7 +42,8 @@ def read_dates(names: list[str], date_order: str | None, cell: Callable[[str], s
         return first, readings[0]
     if any((ranks != first).any() for ranks in others):
         ways = " or ".join(option("date_order", order) for order in fits)
-        raise InputError(f"{cell(unclear)} can be read as more than one date. Add {ways} to say which.")
+        doubt = f"{cell(unclear)} can be read as more than one date. Add {ways} to say which."
+        raise NeedsOptions(doubt, *({"date_order": order} for order in fits))
     even = [parts for parts in readings if _is_evenly_spaced(parts)]
     if len(even) != 1:
         note("date_order", cell=cell(unclear), orders=fits)

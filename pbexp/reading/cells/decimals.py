@@ -6,7 +6,7 @@ import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
 from pbexp.common.dialect import option
-from pbexp.common.errors import InputError
+from pbexp.common.errors import NeedsOptions
 from pbexp.reading.cells.numbers import Readings, read_cells
 from pbexp.reading.notes import note
 from pbexp.reading.table import Column, Table
@@ -26,10 +26,12 @@ def settle_numbers(
             others = [other for other in table.columns if other not in readings and other not in keys]
             mark = None if marks else _likely_mark(reading, text, others, table.separator)
             if mark is None:
-                raise InputError(
+                raise NeedsOptions(
                     f"{text!r} in {table.place(row, column)} is {reading.point[row]:g} with a decimal point "
                     f"and {reading.comma[row]:g} with a decimal comma. "
-                    f"Add {option('decimal', '.')} or {option('decimal', ',')} to say which."
+                    f"Add {option('decimal', '.')} or {option('decimal', ',')} to say which.",
+                    {"decimal": "."},
+                    {"decimal": ","},
                 )
             note("decimal_mark", text=text, column=column.name, value=float(reading.values(mark)[row]))
         values[column] = reading.values(mark)

@@ -1,5 +1,6 @@
 """Which column is which."""
 
+from pbexp.reading.columns.amounts import lacks_units
 from pbexp.reading.columns.doubts import about_summed_totals, note_doubts
 from pbexp.reading.columns.extras import FEW_LEVELS, Extra, find_extras, spare_extras
 from pbexp.reading.columns.find import find_layout
@@ -18,6 +19,7 @@ __all__ = [
     "find_extras",
     "find_layout",
     "find_plan_layout",
+    "lacks_units",
     "note_doubts",
     "pick_items",
     "spare_extras",

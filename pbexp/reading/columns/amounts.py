@@ -7,15 +7,16 @@ import numpy as np
 from pbexp.common.arrays import Floats
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, NeedsOptions, listing
-from pbexp.reading.cells import read_cells
+from pbexp.reading.cells import clock_of, read_cells
 from pbexp.reading.names import hinted_names, is_usual, time_unit, usual_names, words
-from pbexp.reading.options import ReadOptions
+from pbexp.reading.options import COLUMN_OPTIONS, ReadOptions
 from pbexp.reading.table import Column, Table
 
 _WHAT = {"price": "the price of one unit", "units": "the number of units sold"}
 _LOGARITHM = re.compile(r"\b(log|ln)(\b|10|2|1p|price|unit|q|move|sales|vol|demand)|\bl(price|move|sales)")
 _OTHER_ROLES = ("item", "shop", "order", "cost", "stock", "control", "weekday")
 _SAMPLE = 1000
+_MOST_COLUMNS = 50  # to look into, since each may have to be loaded
 
 
 def amount_column(role: str, table: Table, options: ReadOptions) -> Column:
@@ -23,7 +24,7 @@ def amount_column(role: str, table: Table, options: ReadOptions) -> Column:
     found = [given] if (given := getattr(options, role)) else list(dict.fromkeys(usual_names(role, table.names)))
     if len(found) == 1:
         return table.column(found[0], role)
-    taken = {name.casefold() for each in vars(options) if each != "items" for name in _texts(options, each)}
+    taken = {name.casefold() for keyword in COLUMN_OPTIONS for name in options.names(keyword)}
     free = {column.name: column for column in table.columns if column.name and column.name.casefold() not in taken}
     hinted = found or hinted_names(role, list(free))
     likely = [name for name in hinted if name in found or _could_be(role, free[name])]
@@ -36,7 +37,22 @@ def amount_column(role: str, table: Table, options: ReadOptions) -> Column:
         + f". Name it with {option(role)}, or give a pattern such as '{role}_*' if each item has its own column."
         + (f" If {money[0]!r} is the money taken, add {option('revenue', money[0])} instead." if money else "")
     )
-    raise NeedsOptions(message, _guess(role, likely, money, free))
+    guesses = _guesses(role, likely, money, free)
+    if role == "units" and not guesses:
+        message += f" If each row is one unit, add {option('count', True)}."
+    raise NeedsOptions(message, *guesses)
+
+
+def lacks_units(table: Table, options: ReadOptions) -> bool:
+    """Whether the rows are timed or numbered as a till's are, and no column could say how much was sold."""
+    if options.units or options.revenue or options.duplicates == "drop" or hinted_names("units", table.names):
+        return False
+    given = {name.casefold() for keyword in COLUMN_OPTIONS for name in options.names(keyword)}
+    free = {column.name: column for column in table.columns if column.name and column.name.casefold() not in given}
+    if len(table.row_numbers) < 2 or any(is_usual("revenue", name) for name in free) or _fitting("units", free):
+        return False
+    clocks = (set(map(clock_of, column.part(0, _SAMPLE).labels.names)) for column in table.columns[:_MOST_COLUMNS])
+    return any(is_usual("order", name) for name in free) or any(len(times) > 24 for times in clocks)
 
 
 def refuse_logarithms(role: str, column: Column) -> None:
@@ -46,10 +62,6 @@ def refuse_logarithms(role: str, column: Column) -> None:
             f"Column {column.name!r} holds logarithms, and {_WHAT[role]} is needed as it is. Add a column "
             f"{role!r} with their exponential (in a spreadsheet, EXP), or export the plain numbers."
         )
-
-
-def _texts(options: ReadOptions, keyword: str) -> list[str]:
-    return [name for name in options.names(keyword) if isinstance(name, str)]
 
 
 def _sample(column: Column) -> Floats:
@@ -70,22 +82,26 @@ def _holds_logarithms(role: str, column: Column) -> bool:
     return bool(np.abs(values).max() < 30 and (unrounded.mean() > 0.5 or (values < 0).mean() > 0.2))
 
 
-def _guess(role: str, likely: list[str], money: list[str], free: dict[str, Column]) -> dict[str, str]:
-    """By its name, or else the only column whose numbers fit: prices have cents, and units are whole and varied."""
+def _guesses(role: str, likely: list[str], money: list[str], free: dict[str, Column]) -> list[dict[str, str]]:
+    """Every reading that the names allow: 'sales' may be units or money. Failing those, that of the numbers."""
+    named = [name for name in likely if not is_usual("revenue", name) or (role == "units" and "sales" in words(name))]
+    plain = [name for name in named if not is_usual("revenue", name)]
+    if plain:
+        return [{role: name} for name in plain]
+    by_name = [*({role: name} for name in named[:1]), *({"revenue": name} for name in money[:1])]
+    return by_name or [{role: name} for name in _fitting(role, free)]
+
+
+def _fitting(role: str, free: dict[str, Column]) -> list[str]:
+    """The columns without a usual name whose numbers fit: prices have cents, and units are whole and go up and down."""
 
     def fits(name: str) -> bool:
-        values = _sample(free[name])
         if not _could_be(role, free[name]):
             return False
+        values = _sample(free[name])
         whole, counts_up = (values % 1 == 0).all(), np.mean(np.diff(values, prepend=values[0]) >= 0) > 0.85
         return bool(not whole and np.median(values) > 0) if role == "price" else bool(whole and not counts_up)
 
-    for name in likely:
-        if not is_usual("revenue", name) or (role == "units" and fits(name)):
-            return {role: name}
-    if money:
-        return {"revenue": money[0]}
     others = (*_OTHER_ROLES, *_WHAT)
     unnamed = [name for name in free if not time_unit(name) and not any(is_usual(other, name) for other in others)]
-    fitting = list(filter(fits, unnamed[:50]))
-    return {role: fitting[0]} if len(fitting) == 1 else {}
+    return list(filter(fits, unnamed[:_MOST_COLUMNS]))

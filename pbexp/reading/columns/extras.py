@@ -46,6 +46,7 @@ def find_extras(table: Table, layout: Layout, options: ReadOptions, dated: bool)
     taken = {
         *layout.amounts,
         *layout.keys,
+        *layout.item_parts,
         layout.arm,
         layout.category,
         *(column for extra in extras for column in extra.columns),

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
@@ -14,7 +15,7 @@ from pbexp.reading.columns.paired import wide_layout
 from pbexp.reading.names import usual_names
 from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
-from pbexp.reading.table import Table
+from pbexp.reading.table import Column, Table
 
 
 def find_layout(table: Table, options: ReadOptions) -> Layout:
@@ -24,7 +25,9 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
         for column in amounts:
             refuse_logarithms(role, column)
     layout = _with_keys(table, layout, options)
-    taken = layout.amounts + [column for column in (layout.item, *layout.periods, *layout.stores) if column]
+    taken = layout.amounts + [
+        column for column in (*(layout.item_parts or [layout.item]), *layout.periods, *layout.stores) if column
+    ]
     if len(set(taken)) < len(taken):
         twice = next(column for column in taken if taken.count(column) > 1)
         raise InputError(f"Column {twice.name!r} is taken for two things. Give each option its own column.")
@@ -39,7 +42,7 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
 
 
 def _plain_layout(table: Table, options: ReadOptions) -> Layout:
-    return wide_layout(table, options) or _long_layout(table, options)
+    return (None if options.count else wide_layout(table, options)) or _long_layout(table, options)
 
 
 def _revenue_layout(table: Table, revenue: str, options: ReadOptions) -> Layout:
@@ -50,7 +53,7 @@ def _revenue_layout(table: Table, revenue: str, options: ReadOptions) -> Layout:
     else:
         others = [name for name in table.names if name != table.column(revenue, "revenue").name]
         has_units = bool(usual_names("units", others) or not usual_names("price", others))
-    if options.units or (has_units and not options.price):
+    if options.units or options.count or (has_units and not options.price):
         layout = _plain_layout(table, replace(options, revenue=None, price=revenue))
         return replace(layout, revenues=layout.prices, description=layout.description.replace("price", "revenue", 1))
     layout = _plain_layout(table, replace(options, revenue=None, units=revenue))
@@ -59,20 +62,29 @@ def _revenue_layout(table: Table, revenue: str, options: ReadOptions) -> Layout:
 
 def _long_layout(table: Table, options: ReadOptions) -> Layout:
     costs = [table.column(options.cost, "cost")] if options.cost else []
-    price, units = (amount_column(role, table, options) for role in ("price", "units"))
+    price = amount_column("price", table, options)
+    units = _ones(price) if options.count else amount_column("units", table, options)
     return Layout([price], [units], costs, describe(price.name, units.name, costs[0].name if costs else None))
 
 
+def _ones(price: Column) -> Column:
+    """A unit in every row that has a price."""
+    blank = readings_of(price).blank
+    return Column("1 a row", pa.array(np.ones(len(blank)), mask=blank), typed=True)
+
+
 def _with_keys(table: Table, layout: Layout, options: ReadOptions) -> Layout:
-    by, item, zone, arm, category = (
+    by, zone, arm, category = (
         table.column(name, role) if (name := getattr(options, role)) else None
-        for role in ("by", "item", "zone", "arm", "category")
+        for role in ("by", "zone", "arm", "category")
     )
+    parts = keys.named_columns(table, options.names("item"), "item")
+    item = keys.as_one(parts)
     named = keys.named_columns(table, options.names("period"), "period")
     periods = keys.time_columns(named) if named else []
     stores = keys.named_columns(table, options.names("store"), "store")
     stores += [column for column in named if column not in periods]
-    taken = {by, item, zone, arm, category, *named, *stores, *layout.amounts}
+    taken = {by, *parts, zone, arm, category, *named, *stores, *layout.amounts}
     controls = {name.casefold() for name in options.names("control")}
     free = [
         each.name for each in table.columns if each.name and each not in taken and each.name.casefold() not in controls
@@ -97,4 +109,4 @@ def _with_keys(table: Table, layout: Layout, options: ReadOptions) -> Layout:
     if item and not category:
         category = keys.category_column(table, free, item, rows)
     layout = replace(layout, item=item, periods=tuple(periods), stores=tuple(dict.fromkeys(stores)))
-    return replace(layout, by=by, zone=zone, arm=arm, category=category)
+    return replace(layout, item_parts=tuple(parts), by=by, zone=zone, arm=arm, category=category)

@@ -4,12 +4,13 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+import pyarrow as pa
 
 from pbexp.common.arrays import Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, NeedsOptions, listing, suggestion
 from pbexp.reading.cells import order_periods, parse_dates, without_clock
-from pbexp.reading.labels import count_distinct, matching, tidy
+from pbexp.reading.labels import combine, count_distinct, matching, tidy
 from pbexp.reading.names import TIME_UNITS, hinted_time_unit, time_unit, usual_names, words
 from pbexp.reading.notes import note
 from pbexp.reading.table import Column, Table
@@ -114,6 +115,23 @@ def named_columns(table: Table, given: Sequence[str], keyword: str) -> list[Colu
     return list(dict.fromkeys(table.column(name, keyword) for name in names))
 
 
+def as_one(parts: Sequence[Column]) -> Column | None:
+    """The column of items that one column names, or several together: 'Latte' and 'large' are 'Latte large'."""
+    if len(parts) < 2:
+        return parts[0] if parts else None
+    codes = combine([part.labels.codes for part in parts])
+    names = [" ".join(part.labels[row] for part in parts).strip() for row in np.unique(codes, return_index=True)[1]]
+    return Column(",".join(part.name for part in parts), pa.array(names, pa.large_string()).take(codes))
+
+
+def given_columns(table: Table, given: Sequence[str]) -> list[Column]:
+    """The columns that an option for the sales names, if this other table has them all."""
+    try:
+        return named_columns(table, given, "")
+    except InputError:
+        return []
+
+
 def pick_items(wanted: Sequence[str], known: Sequence[str]) -> set[str]:
     """The known items that --items names, in their letter case or else in any."""
     picked = set()
@@ -154,4 +172,4 @@ def _unit(column: Column) -> str:
 def _unsure(role: str, found: list[Column]) -> InputError:
     names = [column.name for column in found]
     message = f"The {role} could be in any of {listing(names)}. Say which, as in {option(role, names[0])}."
-    return NeedsOptions(message, {role: names[0]})
+    return NeedsOptions(message, *({role: name} for name in names))

@@ -12,6 +12,7 @@ class Layout:
     about a single item. A wide file has one of each for every one of `items`. `costs` may be empty.
     `revenues` repeats `prices` or `units` if those columns hold money, to be divided by the other.
 
+    `item_parts` are the columns that the user named for the item, of which `item` is made.
     `periods` give the time, and `stores` are those that the user named. `arm` describes a store and `category`
     an item, and either may have blanks.
     """
@@ -23,6 +24,7 @@ class Layout:
     revenues: Sequence[Column] = ()
     items: list[str] | None = None
     item: Column | None = None
+    item_parts: tuple[Column, ...] = ()
     periods: tuple[Column, ...] = ()
     stores: tuple[Column, ...] = ()
     by: Column | None = None

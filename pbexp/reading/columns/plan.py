@@ -37,13 +37,14 @@ class PlanLayout:
 
 def find_plan_layout(table: Table, sales: Sales, options: ReadOptions) -> PlanLayout:
     """The role of each column. Says which have none."""
-    by, item, price = (next(iter(_given(table, options, role)), None) for role in ("by", "item", "price"))
-    item = item or keys.item_column(table, table.names, np.arange(len(table.row_numbers)))
+    by, price = (next(iter(_given(table, options, role)), None) for role in ("by", "price"))
+    parts = _given(table, options, "item")
+    item = keys.as_one(parts) or keys.item_column(table, table.names, np.arange(len(table.row_numbers)))
     prices, items = ([price], None) if price else _prices(table, options, may_be_wide=not item)
     if items is None and not item and len(sales.items) > 1:
         raise InputError(f"None of the columns {listing(table.names, 15)} names the items. Call that one 'item'.")
     controls = {name: extra for name in sales.controls if (extra := _control(table, items, name))}
-    taken = {by, item, *prices, *(column for extra in controls.values() for column in extra.columns)}
+    taken = {by, item, *parts, *prices, *(column for extra in controls.values() for column in extra.columns)}
     free = [column for column in table.columns if column.name and column not in taken]
     named = _given(table, options, "period")
     periods = keys.time_columns(named) if named else _periods(table, [column.name for column in free])
@@ -55,11 +56,7 @@ def find_plan_layout(table: Table, sales: Sales, options: ReadOptions) -> PlanLa
 
 
 def _given(table: Table, options: ReadOptions, role: str) -> list[Column]:
-    """The columns that an option names, if the plan has them all."""
-    try:
-        return keys.named_columns(table, options.names(role), role)
-    except InputError:
-        return []
+    return keys.given_columns(table, options.names(role))
 
 
 def _prices(table: Table, options: ReadOptions, may_be_wide: bool) -> tuple[list[Column], list[str] | None]:

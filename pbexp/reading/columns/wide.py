@@ -72,7 +72,7 @@ def best_pair(prices: list[Family], units: list[Family]) -> tuple[Family, Family
             raise NeedsOptions(
                 f"The {keyword} columns could be any of {listing(patterns)}. "
                 f"Say which, as in {option(keyword, patterns[0])}.",
-                {keyword: patterns[0]},
+                *({keyword: pattern} for pattern in patterns),
             )
     return min(best, key=lambda pair: sum(map(len, shared_items(*pair))))
 

@@ -40,7 +40,7 @@ def load_table(source: Source, options: ReadOptions, role_of: RoleOf) -> Table:
         from pbexp.reading.formats.frames import read_frame
 
         return read_frame(source)
-    name = _name(source)
+    name = name_of(source)
     try:
         return _table_in(_content(source, name), name, options, role_of)
     except OSError as error:
@@ -64,9 +64,12 @@ def _table_in(content: bytes | Path, name: str, options: ReadOptions, role_of: R
     return read_delimited(content, name, options.separator, role_of)
 
 
-def _name(source: object) -> str:
+def name_of(source: object) -> str:
+    """For a message."""
     if isinstance(source, str | os.PathLike):
         return "Standard input" if source == "-" else repr(os.fspath(source))
+    if not callable(getattr(source, "read", None)):
+        return "the DataFrame"
     return repr(name) if isinstance(name := getattr(source, "name", None), str) else "The file"
 
 

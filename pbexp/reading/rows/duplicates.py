@@ -55,7 +55,7 @@ def resolve_duplicates(ledger: Ledger, entries: Entries, categories: Collection[
         return entries.take(kept), [Finding("repeats_dropped", figures=which)]
     if len(places) <= _RARE * len(np.unique(entries.place)):
         return entries.take(kept), [Finding("rare_repeats", figures=which, remedy={"duplicates": "sum"})]
-    raise refusal(ledger, entries.take(repeated), slot[repeated], can_drop=bool(kept.any()))
+    raise refusal(ledger, entries, entries.take(repeated), slot[repeated], can_drop=bool(kept.any()))
 
 
 def _summed(entries: Entries, slot: Ints, starts: Ints, categories: Collection[Key]) -> Entries:

@@ -54,7 +54,7 @@ class Ledger:
         """The columns that have no role."""
         extras = (column for values in self.extras for column in values.extra.columns)
         taken = {*self.layout.amounts, *self.layout.keys, *self.places.store_columns, *extras}
-        taken |= {self.layout.arm, self.layout.category}
+        taken |= {self.layout.arm, self.layout.category, *self.layout.item_parts}
         return [column for column in self.table.columns if column.name and column not in taken]
 
     def place(self, positions: Ints) -> Ints:

@@ -9,6 +9,7 @@ from pbexp.reading.labels import combine, commonest
 _TIER = 0.01  # the least discount that is not rounding
 _LEAST_DAYS = 10  # on which larger orders paid less, for that to be a policy
 _ONE_SIDED = 3  # times as many as those on which they paid more; coupons and changes of price go both ways
+_NO_ELASTICITY = -8  # beyond what a happy hour does
 _SMALLEST = 1 / 3  # of the median order: a wholesaler's much smaller ones are samples, or retail
 _SURCHARGE = 1.5  # times the typical price: a second price list, in a shop that has one
 _OFTEN = 0.05  # of the days with several orders; a price that changes at noon is rarer
@@ -30,6 +31,20 @@ def means(slot: Ints, values: Floats, weights: Floats | Bools) -> Floats:
     return np.bincount(slot, weights * values) / np.where(total > 0, total, np.nan)
 
 
+def pay_by_size(slot: Ints, price: Floats, units: Floats) -> bool:
+    """Whether the cheaper rows of a day are so much larger that their size set their price, and not the reverse."""
+    sold = (price > 0) & (units > 0)
+    slot, price, units = combine([slot[sold]]), price[sold], units[sold]
+    if not sold.any() or not _has_tiers(bulk_discounts(slot, price, units)):
+        return False
+    dearer, larger = (logs - means(slot, logs, np.ones(len(slot)))[slot] for logs in (np.log(price), np.log(units)))
+    return bool(dearer @ larger < _NO_ELASTICITY * (dearer @ dearer))
+
+
+def _has_tiers(discounts: Floats) -> bool:
+    return bool((discounts > _TIER).sum() >= max(_LEAST_DAYS, _ONE_SIDED * (discounts < -_TIER).sum()))
+
+
 def list_prices(series: Ints, day: Ints, price: Floats, units: Floats) -> Floats | None:
     """The list price at each order, or None if the shop has no tiers. `series` tells items and stores apart.
 
@@ -37,8 +52,7 @@ def list_prices(series: Ints, day: Ints, price: Floats, units: Floats) -> Floats
     prices stay as they were paid.
     """
     slot = combine([series, day])
-    discounts = bulk_discounts(slot, price, units)
-    if (discounts > _TIER).sum() < max(_LEAST_DAYS, _ONE_SIDED * (discounts < -_TIER).sum()):
+    if not _has_tiers(bulk_discounts(slot, price, units)):
         return None
     series = combine([series])
     ordinary = _of_usual_size(series, units)

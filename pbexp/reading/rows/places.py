@@ -60,7 +60,7 @@ def place_rows(
     literal = None
     if receipts:
         note("receipts")
-        if options.duplicates == "sum" or could_be_periods(layout, rows, items, series):
+        if not options.count and (options.repeats == "sum" or could_be_periods(layout, rows, items, series)):
             literal = replace(_in_time(table, layout, rows, series, options), missing="gap", findings=(RECEIPTS,))
     if layout.stores:
         return places, literal
@@ -92,9 +92,11 @@ def _in_time(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints], o
             periods if len(steps) == len(calendar) else np.append(np.searchsorted(calendar.steps, steps), -1)[periods]
         )
     stores = store_labels(layout.stores, rows)
-    receipts = options.duplicates == "sum" and are_single_sales(table, layout, rows, series, bool(options.every))
+    receipts = options.count or (
+        options.repeats == "sum" and are_single_sales(table, layout, rows, series, bool(options.every))
+    )
     return Places(
-        stores, layout.stores, periods, calendar, options.duplicates, receipts, options.missing, tuple(findings), days
+        stores, layout.stores, periods, calendar, options.repeats, receipts, options.missing, tuple(findings), days
     )
 
 

@@ -9,11 +9,12 @@ from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.demand.calendar import DAYS_IN, Calendar, Dates, Unit
 from pbexp.findings import Finding
-from pbexp.reading.cells import Periods, clock_of, order_periods, parse_dates, without_clock
+from pbexp.reading.cells import Periods, clock_of, order_periods, parse_dates, readings_of, without_clock
 from pbexp.reading.columns import Layout
 from pbexp.reading.labels import combine, count_distinct
 from pbexp.reading.names import is_usual, time_unit
 from pbexp.reading.options import ReadOptions
+from pbexp.reading.rows.list_prices import pay_by_size
 from pbexp.reading.table import Column, Table
 
 RECEIPTS = Finding("times_of_day", remedy={"daily": True})
@@ -30,6 +31,8 @@ def are_receipts(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints
     """
     if not layout.periods or options.duplicates == "drop" or not _starts_with_date(layout.periods, rows[0]):
         return False
+    if options.count:
+        return True
     clocks = _clocks(layout.periods)
     orders = [column for column in table.columns if is_usual("order", column.name) and column not in layout.keys]
     if len(clocks) < 3 and not orders:
@@ -43,7 +46,16 @@ def are_receipts(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints
     by_minute = len({clock[-2:] for clock in clocks}) > 12
     days = set(map(without_clock, layout.periods[0].labels.names[:_SAMPLE]))
     several_a_day = len(layout.periods) > 1 or len(days) < min(len(layout.periods[0].labels.names), _SAMPLE)
-    return several_a_day and (sparse or by_minute or places < 0.95 * len(rows))
+    return several_a_day and (sparse or by_minute or places < 0.95 * len(rows) or _are_orders(layout, rows, series))
+
+
+def _are_orders(layout: Layout, rows: Ints, series: Sequence[Ints]) -> bool:
+    """Rows at regular hours are still single orders if they pay by their size."""
+    if layout.items or layout.revenues:
+        return False
+    days = layout.periods[0].labels.renamed(without_clock).codes[rows]
+    price, units = (readings_of(columns[0]).values(".")[rows] for columns in (layout.prices, layout.units))
+    return pay_by_size(combine([days, *series]), price, units)
 
 
 def are_single_sales(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints], by_day: bool) -> bool:

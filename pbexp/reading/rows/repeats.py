@@ -3,20 +3,20 @@
 import numpy as np
 
 from pbexp.common.arrays import Ints
-from pbexp.common.dialect import option
+from pbexp.common.dialect import option, options
 from pbexp.common.errors import InputError, NeedsOptions
 from pbexp.reading.labels import combine, count_distinct
-from pbexp.reading.names import is_place
 from pbexp.reading.rows.entries import Entries
 from pbexp.reading.rows.ledger import Ledger
+from pbexp.reading.rows.mix import explained_items, readings_with
 from pbexp.reading.table import Column
 
 _SAMPLE = 200_000
 _NEARLY_ALL = 0.95
 
 
-def refusal(ledger: Ledger, repeated: Entries, slots: Ints, can_drop: bool) -> InputError:
-    """`repeated` are the entries that share one of `slots` with another, in order of slot."""
+def refusal(ledger: Ledger, entries: Entries, repeated: Entries, slots: Ints, can_drop: bool) -> InputError:
+    """`repeated` are those of the entries that share one of `slots` with another, in order of slot."""
     first, layout = int(np.argmin(repeated.row)), ledger.layout
     numbers = np.sort(ledger.table.row_numbers[repeated.row[slots == slots[first]]])
     rows = ", ".join(map(str, numbers[:4])) + (", ..." if len(numbers) > 4 else "")
@@ -26,8 +26,12 @@ def refusal(ledger: Ledger, repeated: Entries, slots: Ints, can_drop: bool) -> I
         cause += f" (one of {periods:,} periods with repeats)"
     if columns := _explanation(ledger, repeated.row[:_SAMPLE], combine([slots[:_SAMPLE]])):
         names = " and ".join(repr(column.name) for column in columns)
-        ways, guess = _remedies(ledger, columns)
-        return NeedsOptions(f"{cause}: they differ in {names}. Add {ways}.", guess)
+        priced = entries.take(entries.price > 0)
+        explaining = [column for column, items in explained_items(ledger, priced, columns).items() if items.any()]
+        ways = " or ".join(map(options, guesses := readings_with(ledger, priced, columns, explaining)))
+        apart = not layout.by and len(columns) == 1 and "store" in guesses[-1]
+        ways += f", or {option('by', columns[0].name)} to analyse each on its own" if apart else ""
+        return NeedsOptions(f"{cause}: they differ in {names}. Add {ways}.", *guesses)
     remedy = f"{option('duplicates', 'sum')} to add them up"
     if can_drop:
         remedy = f"{option('duplicates', 'drop')} to leave out such periods, or {remedy}"
@@ -53,23 +57,3 @@ def _explanation(ledger: Ledger, rows: Ints, slots: Ints) -> list[Column]:
         candidates.remove(chosen[-1])
         slots = combine([slots, codes[chosen[-1]]])
     return []
-
-
-def _remedies(ledger: Ledger, columns: list[Column]) -> tuple[str, dict[str, str]]:
-    """The ways to use the columns, and the likeliest. None adds up what they tell apart."""
-    layout = ledger.layout
-    stores = [column.name for column in ledger.places.store_columns]
-    names = sorted((column.name for column in columns), key=is_place)
-    may_be_items = not layout.item and not layout.items and not is_place(names[0])
-    item = option("item", names[0])
-    if may_be_items and len(names) > 1:
-        pooled = [*stores, *names[1:]]
-        apart = f", or {item} {option('by', names[1])} to analyse each on its own" if len(names) == 2 else ""
-        return f"{item} {option('store', ','.join(pooled))} for one price list{apart}", {
-            "item": names[0],
-            "store": ",".join(pooled),
-        }
-    ways = [f"{item} if those are items"] if may_be_items else []
-    ways += [] if layout.by or len(names) > 1 else [f"{option('by', names[0])} to analyse each on its own"]
-    ways.append(f"{option('store', ','.join([*stores, *names]))} to pool them")
-    return ", or ".join(ways), {"item": names[0]} if may_be_items else {"store": ",".join([*stores, *names])}

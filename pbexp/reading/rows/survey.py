@@ -17,6 +17,7 @@ from pbexp.reading.rows.extras import read_extras, read_spare
 from pbexp.reading.rows.items import categories_of, item_labels, labelled_rows, picked_items
 from pbexp.reading.rows.ledger import Ledger
 from pbexp.reading.rows.margins import data_rows
+from pbexp.reading.rows.mix import check_mix
 from pbexp.reading.rows.outline import with_labels_filled_down
 from pbexp.reading.rows.places import label_of_stores, place_rows
 from pbexp.reading.table import Table
@@ -70,6 +71,7 @@ def _read(table: Table, layout: Layout, rows: Ints, options: ReadOptions) -> Led
     check_missing_keys(layout, unused, rows, places.stores.codes)
     note_doubts(layout, unused, values, rows[picked], options)
     _say_what_was_taken(ledger)
+    check_mix(ledger, tolerated=options.duplicates == "sum")
     if options.no_controls:
         return ledger
     return replace(

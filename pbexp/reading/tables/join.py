@@ -1,0 +1,116 @@
+"""Add the columns of another table to the sales, matched on those that both have."""
+
+import re
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pbexp.common.arrays import Ints
+from pbexp.common.errors import InputError, listing
+from pbexp.reading.cells import folded, parse_dates
+from pbexp.reading.labels import combine
+from pbexp.reading.names import hinted_time_unit
+from pbexp.reading.notes import note
+from pbexp.reading.table import Column, Table
+
+
+def joined(sales: Table, other: Table, name: str) -> Table:
+    """Every row of the sales stays, and stays one: it gets blanks if it has no match, and may not have two."""
+    keys = _keys(sales, other)
+    if not keys:
+        raise InputError(
+            f"No column of {name} ({listing(other.names)}) is in the sales ({listing(sales.names)}). Give the columns "
+            "to match on the same name in both, or first join a table that links them."
+        )
+    added = [column for column in other.columns if column.name and column not in keys.values()]
+    codes = combine([_common_codes(own, theirs) for own, theirs in keys.items()])
+    own, theirs = np.split(codes, [len(sales.row_numbers)])
+    first = np.full(codes.max(initial=0) + 1, -1)
+    first[theirs[::-1]] = np.arange(len(theirs))[::-1]
+    matches = first[own]
+
+    def key_of(row: int, columns: Sequence[Column]) -> str:
+        return ", ".join(f"{column.name} {column.text(row)!r}" for column in columns)
+
+    labelled = np.logical_and.reduce([column.labels.where(bool) for column in keys])
+    again = np.flatnonzero((first[theirs] != np.arange(len(theirs))) & np.isin(theirs, own[labelled]))
+    for column in added if again.size else []:
+        for row in again[column.labels.codes[again] != column.labels.codes[first[theirs[again]]]][:1]:
+            raise InputError(
+                f"Rows {other.row_numbers[first[theirs[row]]]} and {other.row_numbers[row]} of {name} are both for "
+                f"{key_of(row, list(keys.values()))} but differ in {column.name!r}, so the join would repeat sales. "
+                "Keep one, or give the sales the column that tells them apart, under the same name."
+            )
+    unmatched = np.flatnonzero(labelled & (matches < 0))
+    if unmatched.size and unmatched.size == labelled.sum():
+        raise InputError(
+            f"No row of {name} matches the sales, whose first has {key_of(unmatched[0], list(keys))}. Write these "
+            "alike in both, or rename a column that is not meant to be matched."
+        )
+    note("joined", table=name, keys=[column.name for column in keys.values()], columns=[each.name for each in added])
+    if unmatched.size:
+        example = key_of(unmatched[0], list(keys))
+        note("unmatched_rows", count=len(unmatched), total=int(labelled.sum()), table=name, example=example)
+    columns = [*sales.columns, *(column.take(np.where(labelled, matches, -1)) for column in added)]
+    return _with_headers_named(replace(sales, columns=columns), keys)
+
+
+def _keys(sales: Table, other: Table) -> dict[Column, Column]:
+    """Each column of the sales to match on, and its like. Headers match the column that holds most of their labels."""
+    keys = {sales.column(name, "join"): other.column(name, "join") for name in other.names if sales.has(name)}
+    if sales.headers and sales.headers not in keys and (holder := _holder(sales.headers, other)):
+        keys[sales.headers] = holder
+    elif other.headers and other.headers not in keys.values() and (holder := _holder(other.headers, sales)):
+        keys[holder] = other.headers
+    return keys
+
+
+def _holder(headers: Column, table: Table) -> Column | None:
+    """Week numbers may well turn up among prices or counts, so a column that is named for a time goes first."""
+    labels = headers.labels.names
+    held = {column: _matched(*_alike(labels, column.labels.names)) for column in table.columns if column.name}
+    enough = [column for column, count in held.items() if count > len(labels) / 2]
+    timed = [column for column in enough if hinted_time_unit(column.name)]
+    return max(timed or ([] if all(map(str.isdigit, labels)) else enough), key=held.__getitem__, default=None)
+
+
+def _with_headers_named(table: Table, keys: dict[Column, Column]) -> Table:
+    """As the column that they matched, so that the dates which it brought give the period."""
+    if table.headers not in keys:
+        return table
+    named = Column(keys[table.headers].name, table.headers.cells)
+    return replace(table, columns=[named if each is table.headers else each for each in table.columns], headers=None)
+
+
+def _common_codes(own: Column, theirs: Column) -> Ints:
+    """The rows of both columns end to end, with equal codes for equal labels."""
+    first, second = _alike(own.labels.names, theirs.labels.names)
+    codes = pd.factorize(np.array([*first, *second], dtype=object))[0]
+    return np.concatenate([codes[own.labels.codes], codes[len(first) + theirs.labels.codes]])
+
+
+def _alike(first: list[str], second: list[str]) -> tuple[Sequence[Hashable], Sequence[Hashable]]:
+    """Both lists in the form in which most of the first are in the second: two programs seldom spell alike."""
+    if set(first) - {""} <= set(second):
+        return first, second
+    pairs = [(own, theirs) for own in _forms(first) for theirs in _forms(second)]
+    return max(pairs, key=lambda pair: _matched(*pair))
+
+
+def _matched(first: Sequence[Hashable], second: Sequence[Hashable]) -> int:
+    return sum(map(set(second).__contains__, first))
+
+
+def _forms(names: list[str]) -> Iterator[Sequence[Hashable]]:
+    """As written; without letter case and idle zeros, unless that makes two names one; and as dates in each order."""
+    yield names
+    plain = [re.sub(r"^0*(\d+)(\.0+)?$", r"\1", folded(name)) for name in names]
+    if len(set(plain)) == len(names):
+        yield plain
+    filled = [name for name in names if name]
+    if parse_dates(filled[:1]) and not filled[0].isdigit() and len(dates := parse_dates(filled)) > len(filled) / 2:
+        for order in ("dmy", "mdy", "ymd"):
+            if None not in (moments := [dates[name].moment(order) if name in dates else name for name in names]):
+                yield moments
