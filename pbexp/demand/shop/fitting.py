@@ -115,7 +115,7 @@ class FormFit:
             is_near = step > 1 and fit.posterior.progress < ASSUMED.hopeless**2
             if converged or (rival and is_near and fit.is_hopeless_against(rival)):
                 break
-        vars(fit).update(steps=step, converged=converged)  # `replace` would lose the cached posterior
+        vars(fit).update(steps=step, converged=bool(converged))  # `replace` would lose the cached posterior
         return fit
 
     def _stepped(self, goal: Coefficients) -> Self:
