@@ -13,15 +13,20 @@ from pbexp.common.arrays import Floats
 
 def gain_of(market: Market, prices: Floats) -> Gain:
     lists = np.array([prices, market.before(prices)])
-    size = abs(float(market.earnings(lists[1]))) or np.nan
+    return gain_between(market.earnings(lists), market.drawn_earnings(lists))
 
-    def gain(earnings: Floats) -> Floats:
-        new, old = earnings[..., 0], earnings[..., 1]
+
+def gain_between(expected: Floats, drawn: Floats) -> Gain:
+    """From a new and an old amount, and each draw's pair of them."""
+    size = abs(float(expected[1])) or np.nan
+
+    def gain(amounts: Floats) -> Floats:
+        new, old = amounts[..., 0], amounts[..., 1]
         return (new - old) / np.maximum(np.abs(old), 0.1 * size)  # a draw may sell nothing at the baseline
 
-    expected = float(gain(market.earnings(lists)))
-    lower, upper = np.quantile(gain(market.drawn_earnings(lists)), THRESHOLDS.interval).tolist()
-    return Gain(expected, min(lower, expected), max(upper, expected))
+    middle = float(gain(expected))
+    lower, upper = np.quantile(gain(drawn), THRESHOLDS.interval).tolist()
+    return Gain(middle, min(lower, middle), max(upper, middle))
 
 
 def uplift_of(market: Market, prices: Floats, gain: Gain, supported: bool, baseline: Baseline) -> Uplift:

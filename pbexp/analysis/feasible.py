@@ -42,13 +42,15 @@ class KnownMarket(Protocol):
 @dataclass(frozen=True)
 class Feasibility:
     """An item's own row of limits wins over the number for all items, that over a truth file's range, and that
-    over the range observed. `costs` take the place of those in the sales."""
+    over the range observed. `costs` take the place of those in the sales, and the `current` prices of
+    any in the sales or the limits."""
 
     p_min: Limit = None
     p_max: Limit = None
     limits: Limits = field(default_factory=Limits)
     truth: KnownMarket | None = None
     costs: PerItem | None = None
+    current: Limits = field(default_factory=Limits)
 
     def __post_init__(self) -> None:
         for name, value in ((option("p_min"), self.p_min), (option("p_max"), self.p_max)):
@@ -61,20 +63,32 @@ class Feasibility:
         Where a group could not be read, or only some items were picked, an unknown item is only a warning.
         """
         items, places, picked, all_read = dict[str, None](), dict.fromkeys(groups), False, True
-        for sales in groups.values():  # one at a time: they may be assembled only now
+        for group, sales in groups.items():  # one at a time: they may be assembled only now
             if isinstance(sales, Sales):
                 items |= dict.fromkeys(sales.items)
-                places |= dict.fromkeys(sales.zones or ())
+                places |= dict.fromkeys(name for zone in sales.zones or () for name in (zone, list_name(group, zone)))
                 picked |= bool(sales.omitted)
             else:
                 all_read = False
-        _require_known(self.limits.groups, places, certain=not picked)
+        for keyword, table in self._tables.items():
+            _require_known(keyword, table.groups, places, certain=not picked)
         self.check_items(items, certain=all_read and not picked)
         return list(items)
 
     def check_items(self, items: Collection[str], certain: bool = True) -> None:
-        for rows in (self.limits.shared, *self.limits.groups.values()):
-            _require_known(rows, items, certain)
+        for keyword, table in self._tables.items():
+            for rows in (table.shared, *table.groups.values()):
+                _require_known(keyword, rows, items, certain)
+
+    @property
+    def _tables(self) -> dict[str, Limits]:
+        return {"limits": self.limits, "current": self.current}
+
+    def current_prices(self, group: str, zone: str, items: Sequence[str]) -> dict[str, float]:
+        """Those that were given for a price list, under its whole name or under that of its group or zone."""
+        name = next((each for each in (list_name(group, zone), group, zone) if matching(each, self.current.groups)), "")
+        own = self.current.for_group(name)
+        return {item: price for item in items if (price := own.of(item).current) is not None}
 
     def check_costs(self, costs: Floats | None) -> None:
         if self.truth and costs is not None:
@@ -121,19 +135,24 @@ class Feasibility:
         return history, low, high
 
 
+def list_name(group: str, zone: str) -> str:
+    """Of a price list."""
+    return " / ".join(filter(None, (group, zone)))
+
+
 def limits_in(source: Source, options: ReadOptions) -> Limits:
     """A table of limits may have rows for single groups or, without --by, for single zones."""
     return read_limits(source, options if options.by else replace(options, by=options.zone, zone=None))
 
 
-def _require_known(named: Collection[str], known: Collection[str], certain: bool) -> None:
+def _require_known(keyword: str, named: Collection[str], known: Collection[str], certain: bool) -> None:
     matched = {name for each in known for name in matching(each, named)[:1]}
     if unknown := [name for name in named if name not in matched]:
         if certain:
             raise InputError(
-                f"{option('limits')} names {unknown[0]!r}, which is not in the sales. {suggestion(unknown[0], known)}"
+                f"{option(keyword)} names {unknown[0]!r}, which is not in the sales. {suggestion(unknown[0], known)}"
             )
-        log.warning("%s names %s, which this analysis does not include.", option("limits"), listing(unknown))
+        log.warning("%s names %s, which this analysis does not include.", option(keyword), listing(unknown))
 
 
 def _first_given(first: list[float | None] | Floats, fallback: Floats) -> Floats:

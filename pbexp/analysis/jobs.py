@@ -10,8 +10,8 @@ from pbexp.advice.advice import Advice, Origin
 from pbexp.advice.advise import Request, advise, price_lists
 from pbexp.advice.catalogue.size import best_sellers, is_catalogue, require_one_model
 from pbexp.advice.rules import Rules
-from pbexp.analysis.feasible import Feasibility
-from pbexp.analysis.limits import rules_for
+from pbexp.analysis.feasible import Feasibility, list_name
+from pbexp.analysis.limits import rules_for, with_column
 from pbexp.analysis.outcome import Analysis
 from pbexp.common.arrays import picked
 from pbexp.common.dialect import command, option
@@ -82,8 +82,7 @@ class Advise:
                 from pbexp.advice.explanation import Explanation  # which only a report need wait for
 
                 explanation = Explanation.of(advice)
-            name = " / ".join(filter(None, (group, zone)))
-            analyses[name] = Analysis(advice.answer, kept, score, explanation, sales.warnings)
+            analyses[list_name(group, zone)] = Analysis(advice.answer, kept, score, explanation, sales.warnings)
         return analyses
 
     def _advice(
@@ -105,7 +104,9 @@ class Advise:
     def zone_rules(
         self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]
     ) -> dict[str, Rules]:
-        return {zone: self.rules_in(group or zone, sales, feasibility, all_items) for zone in price_lists(sales)}
+        rules = {zone: self.rules_in(group or zone, sales, feasibility, all_items) for zone in price_lists(sales)}
+        current = {zone: feasibility.current_prices(group, zone, sales.items) for zone in rules}
+        return {zone: with_column(rules[zone], "current", current[zone]) for zone in rules}
 
     def rules_in(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> Rules:
         """With the group's rows of the limits, and any truth file's range where no other is given."""

@@ -34,6 +34,12 @@ def rules_for(rules: Rules, limits: Limits, group: str, items: Sequence[str], ev
     )
 
 
+def with_column(rules: Rules, name: str, values: Mapping[str, float]) -> Rules:
+    """With these values, by item, in a column of the limits."""
+    rows = {item: replace(rules.limits.get(item, ItemLimits()), **{name: value}) for item, value in values.items()}
+    return replace(rules, limits={**rules.limits, **rows}) if rows else rules
+
+
 def require_plain(rows: Sequence[ItemLimits], items: Sequence[str]) -> None:
     """The paper's methods know only a lowest and a highest price and a cost."""
     for item, row in zip(items, rows, strict=True):

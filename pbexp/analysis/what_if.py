@@ -1,71 +1,125 @@
-"""From a plan, and a sales file or a recommendation, to the units to expect."""
+"""From a plan, and a sales file or a fitted market, to the units and the money to expect."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pbexp.advice.advice import Advice
 from pbexp.advice.advise import Request, fitted, market_in
-from pbexp.advice.prediction import about_plan, predicted
+from pbexp.advice.catalogue.size import require_one_model
+from pbexp.advice.market import Market
+from pbexp.advice.prediction import Prediction
+from pbexp.analysis.feasible import Feasibility
+from pbexp.analysis.limits import with_column
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
-from pbexp.common.public import notice
 from pbexp.common.threads import one_thread
 from pbexp.demand.labelled import foreign_frame, per_item
 from pbexp.demand.plan import Plan
-from pbexp.findings import warnings_in
 from pbexp.reading import Limits, ReadOptions, Source, read_groups, read_plan
 
 
 def predict_file(
-    source: Source, plan_source: Source, options: ReadOptions, request: Request
-) -> tuple[dict[str, list[Any]], list[str]]:
-    """The columns of the prediction, and the warnings."""
+    source: Source, plan_source: Source, options: ReadOptions, request: Request, feasibility: Feasibility
+) -> Prediction:
+    """With the findings about the sales too."""
     if isinstance(sales := read_groups(source, options, Limits())[""], InputError):
         raise sales
-    plan = read_plan(plan_source, sales, options)
+    require_one_model(sales, "A prediction")
+    feasibility.check_names({"": sales})
+    if feasibility.current.groups:
+        raise InputError(f"A prediction starts from one price list. Give {option('current')} one price for each item.")
+    request = replace(
+        request, rules=with_column(request.rules, "current", feasibility.current_prices("", "", sales.items))
+    )
+    plan = read_plan(plan_source, sales, options, changes=True)
     with one_thread():
         model = fitted(sales, request)
         market = market_in(model, np.ones(len(sales.stores), dtype=bool), request)
-        return predicted(market, plan, request.seed), [*warnings_in(model.findings), *about_plan(market, plan)]
+        prediction = Prediction.of(market, plan, request.seed)
+    return replace(prediction, findings=(*model.findings, *prediction.findings))
 
 
-def predict_frame(advice: Advice, prices: Any) -> pd.DataFrame:
-    """See `Recommendation.predict`. Several lists of prices are told apart in a column `scenario`."""
-    market, origin = advice.require_basis().market, advice.origin
-    shelf, sales = market.constraints.shelf, market.model.sales
+@dataclass(frozen=True, eq=False)
+class WhatIf:
+    """Prices as a Python program gives them. A plan is read as the sales were, for the price list of this `name`.
 
-    def at(plan: Plan) -> pd.DataFrame:
-        notice(about_plan(market, plan))
+    Where it is one of several, `others` holds the items of all, and prices for other items or stores are passed over.
+    """
+
+    market: Market
+    options: ReadOptions
+    name: str = ""
+    seed: int = 0
+    others: frozenset[str] | None = None
+
+    def predictions(self, prices: Any) -> list[tuple[Any, Prediction]]:
+        """One for each list of prices, with its label, which is None unless there may be several."""
+        prices = prices if (foreign := foreign_frame(prices)) is None else foreign.to_pandas()
+        if scenarios := _scenarios(prices, [*self.market.constraints.shelf.items, *(self.others or ())]):
+            plans = [(label, self._listed(given)) for label, given in scenarios]
+        else:
+            plans = [(None, self._read(prices) if _is_table(prices) else self._listed(prices))]
         with one_thread():
-            return pd.DataFrame(predicted(market, plan, origin.seed))
+            return [(label, Prediction.of(self.market, plan, self.seed)) for label, plan in plans]
 
-    def at_list(given: Any) -> pd.DataFrame:
-        if ((asked := per_item(given, "prices", shelf.items, shelf.current)) <= 0).any():
-            raise InputError(f"prices must be positive, and is not for {shelf.named(asked <= 0)}.")
-        return at(Plan(np.arange(len(asked)), asked))
+    def _listed(self, given: Any) -> Plan:
+        shelf = self.market.constraints.shelf
+        if hasattr(given, "keys") and self.others and (others := self.others - set(shelf.items)):
+            given = {item: price for item, price in given.items() if str(item) not in others}
+        prices = per_item(_each(_number, given), "prices", shelf.items, shelf.current)
+        relative = per_item(_each(_is_change, given), "prices", shelf.items, np.zeros(len(prices))) > 0
+        if (prices <= 0).any():
+            raise InputError(f"prices must be positive, and is not for {shelf.named(prices <= 0)}.")
+        return Plan(np.arange(len(prices)), prices, relative=relative)
 
-    prices = prices if (foreign := foreign_frame(prices)) is None else foreign.to_pandas()
-    if scenarios := _scenarios(prices, shelf.items):
-        frames = [at_list(given) for _, given in scenarios]
-        labels = [label for label, _ in scenarios for _ in shelf.items]
-        return pd.concat([pd.Series(labels, name="scenario"), pd.concat(frames, ignore_index=True)], axis=1)
-    if not isinstance(prices, str | os.PathLike | pd.DataFrame) and not callable(getattr(type(prices), "read", None)):
-        return at_list(prices)
-    options = ReadOptions(**origin.reading)
-    plan = read_plan(prices, sales, options, origin.group if options.by else None)
-    if plan.period is not None and plan.store is None and not market.stores.all():
-        raise InputError("This price list is one zone's, so a plan of periods needs a column that names its stores.")
-    frame = at(plan)
-    dated = plan.calendar is not None and plan.calendar.dates is not None
-    return frame.assign(period=pd.to_datetime(frame["period"])) if dated else frame
+    def _read(self, source: Source) -> Plan:
+        plan = read_plan(source, self.market.model.sales, self.options, self.name or None, True, self.others)
+        if plan.period is not None and plan.store is None and not self.market.stores.all():
+            raise InputError(
+                "This price list is one zone's, so a plan of periods needs a column that names its stores."
+            )
+        return plan if self.others is None else plan.in_stores(self.market.stores)
+
+
+def _is_table(prices: Any) -> bool:
+    is_open_file = callable(getattr(type(prices), "read", None))
+    return is_open_file or (isinstance(prices, str | os.PathLike | pd.DataFrame) and not _is_change(prices))
+
+
+def _is_change(price: Any) -> bool:
+    return isinstance(price, str) and price.rstrip().endswith("%")
+
+
+def _number(price: Any) -> Any:
+    """A price as it is, and a change as a factor."""
+    if not _is_change(price):
+        return price
+    try:
+        percent = float(text := price.strip().removesuffix("%"))
+    except ValueError:
+        percent = None
+    if percent is None or (percent > 0 and not text.startswith("+")):  # '90%' may be meant as -10%
+        raise InputError(f"{price!r} is no change of price. Write one with its sign, such as '+10%' or '-5%'.")
+    return 1 + percent / 100
+
+
+def _each(function: Callable[[Any], Any], given: Any) -> Any:
+    """Of one value, of several, or of some by name."""
+    if isinstance(given, pd.Series):
+        return given.map(function)
+    if isinstance(given, Mapping):
+        return {item: function(value) for item, value in given.items()}
+    return list(map(function, given)) if np.iterable(given) and not isinstance(given, str) else function(given)
 
 
 def _scenarios(prices: Any, items: Sequence[str]) -> list[tuple[Any, Any]]:
     """Each row and its label, if the rows are lists of prices."""
     if isinstance(prices, pd.DataFrame):
         return list(prices.iterrows()) if set(map(str, prices.columns)) <= set(items) else []
-    has_rows = isinstance(prices, list | tuple | np.ndarray) and np.iterable(prices) and all(map(np.iterable, prices))
-    return list(enumerate(prices)) if has_rows else []
+    if not isinstance(prices, list | tuple | np.ndarray) or not np.iterable(prices):
+        return []
+    return list(enumerate(prices)) if all(np.iterable(row) and not isinstance(row, str) for row in prices) else []

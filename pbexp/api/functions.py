@@ -53,6 +53,7 @@ def recommend(
     lasting: float | str | None = None,
     exclude: Any = None,
     holidays: str | None = None,
+    current: Any = None,
     **options: Any,
 ) -> Recommendation | ByGroup:
     """Bounds, prices, the gain to expect, and whether the data support a change.
@@ -71,6 +72,8 @@ def recommend(
         lasting: The share of history's response that a lasting change has, such as "100%", if you know it.
         exclude: Periods to leave out of the fit: one, a range such as "2020-03-16..2020-06-07", or a list of those.
         holidays: The country or region whose public holidays move sales, such as "GB" or "DE-BY".
+        current: Today's prices, which overrule those read off the sales: a dict, a table, or an earlier
+            recommendation or the file of one, for its list to act on.
         trial: The plan of a trial that the sales hold, as a file or a DataFrame.
         **options: Any keyword of `read_sales`, such as `cost`, and these:
             by: A column, for one separate analysis of each of its values.
@@ -81,7 +84,7 @@ def recommend(
         A Recommendation or, with `by` or `zone`, a mapping from each group to its own.
     """
     require_keywords(recommend, options, SHARED)
-    given = Given.of(history, **options)
+    given = Given.of(history, current=current, **options)
     is_file = isinstance(rules, os.PathLike) or (isinstance(rules, str) and os.path.isfile(rules))  # noqa: PTH113
     between = read_rules(Path(rules)) if is_file else rules
     ruling = Rules(p_min, p_max, max_change, min_margin, tax, endings, step, between, hold, max_changes, keep)

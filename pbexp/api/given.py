@@ -3,19 +3,23 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from numbers import Real
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from pbexp.analysis.feasible import Feasibility, limits_in
 from pbexp.analysis.workflow import check_scheduler
+from pbexp.api.by_group import ByGroup
+from pbexp.api.recommendation import Recommendation
 from pbexp.bounds.problem import Limit
 from pbexp.common.checks import require_whole
 from pbexp.common.errors import InputError
 from pbexp.demand.history import History
 from pbexp.demand.sales import Sales
-from pbexp.reading import Limits, ReadOptions, Source, read_groups
+from pbexp.reading import Limits, ReadOptions, Source, read_current, read_groups
 
 Data: TypeAlias = History | Sales | Source
 READING = tuple(each.name for each in fields(ReadOptions))
@@ -42,6 +46,7 @@ class Given:
         jobs: int | None = None,
         scheduler: str | None = None,
         cost: Any = None,
+        current: Any = None,
         **reading: Any,
     ) -> Self:
         column, costs = (cost, None) if isinstance(cost, str) else (None, cost)
@@ -56,7 +61,8 @@ class Given:
             if limits is None or (isinstance(limits, Mapping) and not limits)
             else limits_in(_limits_table(limits), options)
         )
-        return cls(data, options, Feasibility(p_min, p_max, table, costs=costs), jobs, scheduler)
+        today = Limits() if current is None else read_current(_current_table(current), options)
+        return cls(data, options, Feasibility(p_min, p_max, table, costs=costs, current=today), jobs, scheduler)
 
     @property
     def is_read(self) -> bool:
@@ -99,3 +105,14 @@ def _limits_table(limits: Any) -> Source:
             )
         rows.append({**cells, "item": str(item)})
     return pd.DataFrame(rows, dtype=object)
+
+
+def _current_table(current: Any) -> Source:
+    """A recommendation gives its list to act on."""
+    if isinstance(current, Recommendation | ByGroup):
+        return current.to_frame()
+    if isinstance(current, Mapping | pd.Series):
+        return pd.DataFrame([(str(item), price) for item, price in current.items()], None, ["item", "current"], object)
+    if isinstance(current, list | tuple | np.ndarray | Real):
+        raise InputError("current= takes prices by name: a dict, a Series, a table item,price or a Recommendation.")
+    return current

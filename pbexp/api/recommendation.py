@@ -7,15 +7,18 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from pbexp.advice.advice import Advice
+from pbexp.advice.advise import price_lists
 from pbexp.advice.trial.planner import Planner
 from pbexp.advice.trial.trial import Trial
-from pbexp.analysis.what_if import predict_frame
+from pbexp.analysis.what_if import WhatIf
 from pbexp.api.answer import Answer
+from pbexp.api.predictions import total_frame, units_frame
 from pbexp.common.checks import require_whole
 from pbexp.common.errors import counted
 from pbexp.common.public import public
 from pbexp.common.threads import one_thread
 from pbexp.findings import Finding
+from pbexp.reading import ReadOptions
 from pbexp.render.answers import item_columns, safe_columns
 from pbexp.render.price_list import gain_in_brief
 from pbexp.render.views import advice_html, write_report
@@ -66,12 +69,24 @@ class Recommendation(Advice):
 
     @public
     def predict(self, prices: Any = None) -> pd.DataFrame:
-        """The units to expect, with 90% intervals, at the advised prices or at others.
+        """Each item's units, with 90% intervals, at the best prices or at others.
 
         `prices` is one for each item; a dict or Series for some, while the rest keep their current ones; several such
         lists, as the rows of an array or of a DataFrame whose columns are items; or a plan, as a DataFrame or a file.
+        Any price may be a change, such as "+10%".
         """
-        return predict_frame(self, self.answer.prices if prices is None else prices)
+        return units_frame(self._what_if(), self.answer.prices if prices is None else prices)
+
+    @public
+    def predict_total(self, prices: Any = None) -> pd.DataFrame:
+        """The change in all items' units, revenue and profit, with 90% intervals, at prices as `predict` takes them."""
+        return total_frame(self._what_if(), self.answer.prices if prices is None else prices)
+
+    def _what_if(self, others: frozenset[str] | None = None) -> WhatIf:
+        market, origin = self.require_basis().market, self.origin
+        zone = list(price_lists(market.model.sales))[origin.zone]
+        name = " / ".join(filter(None, (origin.group, zone)))
+        return WhatIf(market, ReadOptions(**origin.reading), name, origin.seed, others)
 
     @public
     def plot(self, items: str | Sequence[str] | None = None) -> "Figure":

@@ -49,7 +49,7 @@ def recommend(
         holidays=modelling.holidays,
     )
     job = Advise(request, explained=bool(report), trial=(trial, read_options(shared)) if trial else None)
-    analyse_file(shared, job, report, inputs=[ruling.rules, trial])
+    analyse_file(shared, job, report, inputs=[ruling.rules, trial], current=modelling.current)
 
 
 @app.command(cls=Sectioned)
@@ -58,17 +58,23 @@ def predict(
     shared: FileOptions,
     modelling: ModelOptions,
     plan: Annotated[
-        Path, Option(metavar="FILE", help="A table item,price, or coming periods laid out like FILE without the units.")
+        Path,
+        Option(
+            metavar="FILE",
+            help="A table item,price, where +10% is a change; or coming periods like FILE's, less the units.",
+        ),
     ],
 ) -> None:
-    """The units to expect at any prices, with 90% intervals."""
+    """The units, revenue and profit to expect at any prices, with 90% intervals."""
     from pbexp.advice.advise import Request
     from pbexp.analysis.what_if import predict_file
-    from pbexp.cli.analyse import read_options
-    from pbexp.cli.output import check_outputs, emit_table, format_for
+    from pbexp.cli.analyse import read_feasibility, read_options
+    from pbexp.cli.output import check_outputs, emit_bytes, emit_text, format_for
     from pbexp.common.progress import log
+    from pbexp.findings import warnings_in
+    from pbexp.render.prediction import PREDICTION_FORMATS, total_sentence
 
-    check_outputs([shared.output], [shared.file, plan], workbook=shared.output)
+    check_outputs([shared.output], [shared.file, plan, modelling.current], workbook=shared.output)
     shared.refuse("predict", "by", "limits", "truth", "p_min", "p_max", "scheduler")
     form = format_for(shared.format, shared.output)
     request = Request(
@@ -79,7 +85,15 @@ def predict(
         exclude=modelling.exclude,
         holidays=modelling.holidays,
     )
-    table, warnings = predict_file(shared.file, plan, read_options(shared), request)
-    emit_table(table, warnings, form, shared.output)
-    for warning in warnings:
+    options = read_options(shared)
+    prediction = predict_file(shared.file, plan, options, request, read_feasibility(shared, options, modelling.current))
+    if shared.output and form == "xlsx":
+        from pbexp.render.workbook import prediction_workbook
+
+        emit_bytes(prediction_workbook(prediction), shared.output)
+    else:
+        emit_text(PREDICTION_FORMATS[form](prediction), shared.output)
+    if prediction.total and (shared.output or form == "csv"):
+        log.info("%s", total_sentence(prediction.total))
+    for warning in warnings_in(prediction.findings):
         log.warning("%s", warning)

@@ -13,18 +13,26 @@ from pbexp.cli.options import FileOptions
 from pbexp.cli.output import check_outputs, emit_bytes, emit_text, format_for, text_width
 from pbexp.common.errors import PbexpError, listing
 from pbexp.common.progress import log
-from pbexp.reading import Limits, ReadOptions
+from pbexp.reading import Limits, ReadOptions, read_current
 from pbexp.render.answers import as_csv, as_json
 from pbexp.render.terminal import as_table
 from pbexp.render.troubles import failures_of, warnings_of
 
 
-def analyse_file(shared: FileOptions, job: Job, report: Path | None = None, inputs: Sequence[Path | None] = ()) -> None:
-    check_outputs([shared.output, report], [shared.file, shared.limits, shared.truth, *inputs], workbook=shared.output)
+def analyse_file(
+    shared: FileOptions,
+    job: Job,
+    report: Path | None = None,
+    inputs: Sequence[Path | None] = (),
+    current: Path | None = None,
+) -> None:
+    sources = [shared.file, shared.limits, shared.truth, current, *inputs]
+    check_outputs([shared.output, report], sources, workbook=shared.output)
     form = format_for(shared.format, shared.output)
     options = read_options(shared)
     check_scheduler(shared.scheduler, shared.by)
-    groups = analyse(shared.file, options, read_feasibility(shared, options), job, shared.jobs, shared.scheduler)
+    feasibility = read_feasibility(shared, options, current)
+    groups = analyse(shared.file, options, feasibility, job, shared.jobs, shared.scheduler)
     by = " / ".join(filter(None, (shared.by, shared.zone))) or None
 
     _emit_answers(groups, by, form, shared.output)
@@ -53,13 +61,15 @@ def read_options(shared: FileOptions) -> ReadOptions:
     return ReadOptions(**values)
 
 
-def read_feasibility(shared: FileOptions, options: ReadOptions) -> Feasibility:
+def read_feasibility(shared: FileOptions, options: ReadOptions, current: Path | None = None) -> Feasibility:
     limits, truth = limits_in(shared.limits, options) if shared.limits else Limits(), None
     if shared.truth:
         from pbexp.markets.truth import Truth
 
         truth = Truth.read(shared.truth)
-    return Feasibility(shared.p_min, shared.p_max, limits, truth)
+    return Feasibility(
+        shared.p_min, shared.p_max, limits, truth, current=read_current(current, options) if current else Limits()
+    )
 
 
 def _emit_answers(groups: Groups, by: str | None, form: str, path: Path | None) -> None:

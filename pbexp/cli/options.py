@@ -109,6 +109,9 @@ class ModelOptions:
     holidays: Annotated[
         str | None, _text("Allow for the public holidays of a country or region, such as GB or DE-BY.", "CODE")
     ] = None
+    current: Annotated[
+        Path | None, _text("Today's prices: a table item,price, or a price list that pbexp wrote.", "FILE")
+    ] = None
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from pathlib import Path
 from pbexp.common.errors import InputError
 from pbexp.common.files import replacing, write_lines
 from pbexp.common.progress import log
-from pbexp.render.tables import TABLE_FORMATS, Table
 
 WIDEST_TEXT = 100
 _UNWRITTEN = {
@@ -84,12 +83,3 @@ def emit_bytes(content: bytes, path: Path) -> None:
     with replacing(path) as file:
         file.write(content)
     log.info("Wrote %s", path)
-
-
-def emit_table(table: Table, warnings: Sequence[str], form: str, path: Path | None) -> None:
-    if path and form == "xlsx":
-        from pbexp.render.workbook import table_workbook
-
-        emit_bytes(table_workbook(table, warnings), path)
-    else:
-        emit_text(TABLE_FORMATS[form](table, warnings), path)

@@ -34,21 +34,22 @@ def plan_trial(
 ) -> None:
     """A randomised plan of prices for the coming periods, and what it should cost and teach.
 
-    -o writes the plan as CSV. Once it has run, give that file to `pbexp recommend --trial`.
+    -o writes the plan as CSV or .xlsx. Once it has run, give that file to `pbexp recommend --trial`.
     """
     from pbexp.advice.advise import Request
     from pbexp.analysis.jobs import Advise
     from pbexp.analysis.trial import plan_trials
     from pbexp.cli.analyse import read_feasibility, read_options
-    from pbexp.cli.output import check_outputs, emit_text, format_for
+    from pbexp.cli.output import check_outputs, emit_bytes, emit_text, format_for
     from pbexp.common.errors import InputError
     from pbexp.common.progress import log
     from pbexp.render.trial import plan_as_csv, summary_as_json, summary_as_text
 
-    check_outputs([shared.output], [shared.file, shared.limits, shared.truth, ruling.rules, trial])
+    inputs = [shared.file, shared.limits, shared.truth, ruling.rules, trial, modelling.current]
+    check_outputs([shared.output], inputs, workbook=shared.output)
     shared.refuse("trial", "scheduler")
-    if format_for(None, shared.output) == "json":
-        raise InputError("-o writes the plan as CSV. Name a .csv file; --format json prints the summary as JSON.")
+    if (form := format_for(None, shared.output)) == "json":
+        raise InputError("-o writes the plan. Name a .csv or .xlsx file; --format json prints the summary as JSON.")
     rules, options = ruling.read(shared.p_min, shared.p_max), read_options(shared)
     request = Request(
         0.9 if confidence is None else confidence,
@@ -62,9 +63,13 @@ def plan_trial(
         holidays=modelling.holidays,
     )
     job = Advise(request, trial=(trial, options) if trial else None)
-    trials = plan_trials(shared.file, options, read_feasibility(shared, options), job, periods)
+    trials = plan_trials(shared.file, options, read_feasibility(shared, options, modelling.current), job, periods)
 
-    if shared.output or shared.format == "csv":
+    if shared.output and form == "xlsx":
+        from pbexp.render.workbook import trial_workbook
+
+        emit_bytes(trial_workbook(trials, shared.by), shared.output)
+    elif shared.output or shared.format == "csv":
         emit_text(plan_as_csv(trials, shared.by), shared.output)
     if shared.output or shared.format != "csv":
         emit_text(summary_as_json(trials) if shared.format == "json" else summary_as_text(trials), None)

@@ -1,10 +1,18 @@
 """Prices to ask a model about: one list for any period, or those of the coming periods."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
-from pbexp.common.arrays import Floats, Ints
+import numpy as np
+
+from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.common.errors import InputError
 from pbexp.demand.calendar import Calendar
+
+
+class NotInPlan(InputError):
+    """A plan has no price for these items or stores, though it may have some for other groups."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,7 +21,8 @@ class Plan:
 
     `item` and `store` index the items and stores of the sales that it was read for; without `store`, an entry holds
     for all stores. `period` indexes `calendar`, whose steps are on the scale of the sales' own. `controls` has those
-    of the sales' controls that the plan gives, under their names and codes, with NaN for a blank.
+    of the sales' controls that the plan gives, under their names and codes, with NaN for a blank. Where an entry is
+    `relative`, its `price` is a factor of the current one.
     """
 
     item: Ints
@@ -22,6 +31,18 @@ class Plan:
     period: Ints | None = None
     calendar: Calendar | None = None
     controls: Mapping[str, Floats] = field(default_factory=dict)
+    relative: Bools | bool = False
 
     def __len__(self) -> int:
         return len(self.price)
+
+    def in_stores(self, stores: Bools) -> Self:
+        """Without the entries of any other stores."""
+        if self.store is None:
+            return self
+        if not (kept := stores[self.store]).any():
+            raise NotInPlan("The plan has no price for any of these stores. Give at least one.")
+        entries: dict[str, Any] = {
+            name: each[kept] for name, each in vars(self).items() if isinstance(each, np.ndarray)
+        }
+        return replace(self, **entries, controls={name: each[kept] for name, each in self.controls.items()})

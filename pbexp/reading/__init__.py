@@ -7,6 +7,7 @@ Data flows one way: `formats` loads a `Table`, `tables` makes one of several, `c
 from pbexp.reading.formats.source import Source
 from pbexp.reading.limits import ItemLimits, Limits, read_limits
 from pbexp.reading.options import ReadOptions
+from pbexp.reading.price_lists import read_current
 from pbexp.reading.read import read_groups, read_history, read_plan, read_sales
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "Limits",
     "ReadOptions",
     "Source",
+    "read_current",
     "read_groups",
     "read_history",
     "read_limits",

@@ -29,6 +29,11 @@ def matching(name: str, known: Collection[str]) -> list[str]:
     return [name] if name in known else [other for other in known if other.casefold() == name.casefold()]
 
 
+def unguarded(name: str) -> str:
+    """Without the apostrophes by which pbexp's own CSV keeps a name from being run as a formula."""
+    return re.sub(r"^'(?=\s*[-+=@])", "", name).replace(";'", ";")
+
+
 def natural_key(name: str) -> tuple[list[str | tuple[int, str]], str]:
     """Sorts 'item 2' before 'Item 10'."""
     parts: list[str | tuple[int, str]] = []

@@ -10,6 +10,7 @@ from pbexp.common.errors import InputError
 _NEEDED = {
     "min": "a positive price, or a change with its sign such as -5%",
     "max": "a positive price, or a change with its sign such as +8%",
+    "current": "a positive price",
     "cost": "a number of 0 or more",
 }
 
@@ -58,6 +59,8 @@ def _makes_sense(name: str, cell: Cell) -> bool:
     match name:
         case "min" | "max":
             return cell.number > 0 and not signed
+        case "current":
+            return not (signed or cell.percent)
         case "cost":
             return cell.number >= 0 and not cell.percent
         case "min_share":  # '95%' may be meant as -5%

@@ -1,4 +1,4 @@
-"""Read the table of each item's own limits: item,min,max and any of cost,max_change,min_margin,tax."""
+"""Read the table of each item's own limits: item,min,max and any of cost,max_change,min_margin,tax,current."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -61,6 +61,13 @@ def _limits_in(table: Table, options: ReadOptions) -> Limits:
         raise InputError(f"The columns are {listing(table.names, 15)}. Name them item, {', '.join(LIMITS)}, as needed.")
     by = _group_column(table, options.by) if options.by else None
     _mind_other_columns(table, [item, *parts, by, *columns.values()], complete={"min", "max"} <= set(columns))
+    return limits_by_row(table, item, by, columns, options)
+
+
+def limits_by_row(
+    table: Table, item: Column, by: Column | None, columns: Mapping[str, Column], options: ReadOptions
+) -> Limits:
+    """`columns` are by their roles."""
     readings = {column: read_cells(without_percent(column)) for column in columns.values()}
     rows = data_rows(table, readings, [item], times=[], summed=[])
     refuse_blank_labels(table, item, rows)

@@ -67,6 +67,7 @@ USUAL = {
     "weekday": ("week ?day(?: name)?|day ?of ?(?:the )?week|dow|day name|wochentag", "(?:is ?)?weekend"),
     "min": ("(?:(?:p|price) ?)?(?:min|minimum|lower|lowest|low|floor)(?: ?(?:price|bound|limit))?",),
     "max": ("(?:(?:p|price) ?)?(?:max|maximum|upper|highest|high|ceiling|cap)(?: ?(?:price|bound|limit))?",),
+    "current": ("current(?: price)?",),
     "max_change": ("(?:max|maximum|largest) ?(?:price )?(?:change|move)(?: (?:pct|percent))?",),
     "min_margin": ("(?:min|minimum|least) ?(?:gross )?margin(?: (?:pct|percent))?",),
     "tax": ("(?:(?:sales )?tax|vat|gst|mwst|tva|iva)(?: ?(?:rate|pct|percent))?",),
@@ -76,7 +77,8 @@ USUAL = {
         "|(?:line )?total|total price|umsatz",
     ),
 }
-LIMITS = ("min", "max", "cost", "max_change", "min_margin", "tax")  # the roles in a table of limits, besides the item
+# The roles in a table of limits, besides the item.
+LIMITS = ("min", "max", "cost", "max_change", "min_margin", "tax", "current")
 # Names that suggest a role without settling it: "sales" may be money, and "total price" is not a price.
 HINTS = {
     "price": "price|preis|prix|precio",

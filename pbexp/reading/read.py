@@ -1,6 +1,6 @@
 """From a sales file to Sales, or to one for each group."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,16 +12,17 @@ from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError, NeedsOptions
 from pbexp.demand.history import History
 from pbexp.demand.labelled import per_item
-from pbexp.demand.plan import Plan
+from pbexp.demand.plan import NotInPlan, Plan
 from pbexp.demand.sales import Sales
 from pbexp.findings import Finding
 from pbexp.reading.columns import find_layout, find_plan_layout, lacks_units
-from pbexp.reading.formats.source import Source, load_table
+from pbexp.reading.formats.source import Source
 from pbexp.reading.groups import LazyGroups
 from pbexp.reading.limits import Limits
 from pbexp.reading.names import sales_roles
 from pbexp.reading.notes import note, taking_notes
 from pbexp.reading.options import Names, ReadOptions
+from pbexp.reading.price_lists import load_list
 from pbexp.reading.remedy import completed
 from pbexp.reading.rows import Ledger, assemble, assemble_plan, read_ledger
 from pbexp.reading.table import Table
@@ -135,18 +136,27 @@ def read_groups(source: Source, options: ReadOptions, limits: Limits) -> Mapping
             pa.default_memory_pool().release_unused()  # or Arrow keeps the table's memory throughout the analysis
 
 
-def read_plan(source: Source, sales: Sales, options: ReadOptions | None = None, group: str | None = None) -> Plan:
+def read_plan(
+    source: Source,
+    sales: Sales,
+    options: ReadOptions | None = None,
+    group: str | None = None,
+    changes: bool = False,
+    others: Collection[str] | None = None,
+) -> Plan:
     """Read `item,price`, or coming periods laid out like the sales without their units.
 
     `options` are those that the sales were read with: its columns' names, `every`, `decimal` and `date_order` apply.
-    `group` is the sales' name under `options.by`; the plan's rows for other groups are then passed over.
+    `group` is the sales' name under `options.by`, or that of a price list; the plan's rows for others are then passed
+    over, as are those for the items of `others`, or for any unknown item if those are not known. With `changes`, a
+    price may be a change from the current one, such as +10%.
     """
     options = options or ReadOptions()
     try:
-        table = load_table(source, ReadOptions(), sales_roles(options))
-        return assemble_plan(table, find_plan_layout(table, sales, options), sales, options, group)
+        table = load_list(source, ReadOptions(), sales_roles(options))
+        return assemble_plan(table, find_plan_layout(table, sales, options), sales, options, group, changes, others)
     except InputError as error:
-        raise InputError(f"The plan: {error}") from None
+        raise (NotInPlan if isinstance(error, NotInPlan) else InputError)(f"The plan: {error}") from None
 
 
 def _read_one(source: Source, cost: Any, **given: Any) -> Sales:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pbexp.advice.advice import Advice
 from pbexp.advice.uplift import Gain
@@ -140,9 +141,13 @@ def beneath(advice: Advice) -> str:
 
 
 def price_decimals(advice: Advice) -> int:
-    """Enough to show shelf prices exactly. Prices with more decimals than a shelf has are shown to three digits."""
     lists = (advice.answer.prices, advice.current_prices, _new_prices(advice))
-    prices = np.concatenate([each for each in lists if each is not None])
+    return exact_decimals(np.concatenate([each for each in lists if each is not None]))
+
+
+def exact_decimals(values: ArrayLike) -> int:
+    """Enough to show shelf prices exactly. Prices with more decimals than a shelf has are shown to three digits."""
+    prices = np.asarray(values)
     readable = decimals_for(prices)
     for decimals in range(min(readable, CENTS), max(readable, CENTS) + 2):
         if np.allclose(prices.round(decimals), prices, rtol=HAIR, atol=0):

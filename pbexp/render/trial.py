@@ -15,14 +15,18 @@ Trials: TypeAlias = Mapping[tuple[str, str], Trial]  # by group and zone
 
 
 def plan_as_csv(trials: Trials, by: str | None) -> str:
-    """With a first column for the groups of `by`."""
+    return csv_text(plan_rows(trials, by))
+
+
+def plan_rows(trials: Trials, by: str | None) -> list[list[Any]]:
+    """The header and the rows, with a first column for the groups of `by`."""
     rows: list[list[Any]] = []
     names = ["period", *(["store"] if any(trial.stores != ("",) for trial in trials.values()) else []), "item", "price"]
     for (group, _), trial in trials.items():
         table = trial.table()
         cells = (table.get(name, [""] * len(table["price"])) for name in names)
         rows += [[*([group] if by else []), *row] for row in zip(*cells, strict=True)]
-    return csv_text([[*([by] if by else []), *names], *rows])
+    return [[*([by] if by else []), *names], *rows]
 
 
 def summary_as_text(trials: Trials) -> str:
@@ -70,10 +74,19 @@ def _record(trial: Trial) -> dict[str, Any]:
 
 
 def _summary(trial: Trial) -> str:
-    calendar, money = trial.spells.calendar, f",.{decimals_for(trial.current)}f"
+    money = f",.{decimals_for(trial.current)}f"
+    table = [
+        [name.replace("_", " "), *(number(value, money) for value in each)] for name, each in _items(trial).items()
+    ]
+    return "\n".join(sentences(trial)) + "\n\n" + columns(list(zip(["item", *trial.items], *table, strict=True)))
+
+
+def sentences(trial: Trial) -> list[str]:
+    """What to expect of it."""
+    calendar = trial.spells.calendar
     where = f" in {len(trial.stores):,} stores" if len(trial.stores) > 1 else ""
     share = abs(trial.cost) / (trial.earnings * trial.periods or 1)
-    lines = [
+    return [
         f"A trial of {counted(trial.periods, calendar.unit)}{where}, from {calendar.labels[0]} to "
         f"{calendar.labels[-1]} in {counted(len(trial.spells.lengths), 'spell')}, "
         f"{'is' if trial.worth > 0 else 'is not'} worth {'its cost' if trial.cost > 0 else 'running'}.",
@@ -86,10 +99,6 @@ def _summary(trial: Trial) -> str:
         f"{THRESHOLDS.slight:.0%} to gain.",
         _narrowing(trial),
     ]
-    table = [
-        [name.replace("_", " "), *(number(value, money) for value in each)] for name, each in _items(trial).items()
-    ]
-    return "\n".join(lines) + "\n\n" + columns(list(zip(["item", *trial.items], *table, strict=True)))
 
 
 def _narrowing(trial: Trial) -> str:

@@ -7,16 +7,19 @@ from typing import Any, TypeAlias
 
 import xlsxwriter
 
+from pbexp.advice.prediction import Prediction
 from pbexp.advice.review.comparison import MEASURES
 from pbexp.advice.review.result import Review
 from pbexp.advice.uplift import Gain
+from pbexp.analysis.feasible import list_name
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.common.errors import InputError
+from pbexp.findings import warnings_in
 from pbexp.render.answers import item_records
 from pbexp.render.overview import recommendations
-from pbexp.render.price_list import PriceRow, price_decimals, price_rows, safe_gain
-from pbexp.render.tables import Table
+from pbexp.render.price_list import PriceRow, exact_decimals, price_decimals, price_rows, safe_gain
 from pbexp.render.text import decimals_for, printable
+from pbexp.render.trial import Trials, plan_rows, sentences
 
 Row: TypeAlias = dict[str, Any]
 
@@ -26,6 +29,7 @@ _PRICES = (
     *("last charged", "current price", "new price", "best guess", "lower bound", "upper bound"),
     *("cost", "usual price", "lower", "upper", "price"),
 )
+_CHANGES = ("change", "change from", "change to", "units change", "gain", "gain from", "gain to")
 _EFFECTS = ("price change", *(f"{measure} {part}" for measure in MEASURES for part in ("change", "lower", "upper")))
 
 
@@ -42,11 +46,29 @@ def answers_workbook(groups: Groups, by: str | None) -> bytes:
     return _workbook(sheets, max(advised) if advised else decimals_for(row["price"] for row in sheets["Prices"]))
 
 
-def table_workbook(table: Table, warnings: Sequence[str]) -> bytes:
-    rows = [_spelled(dict(zip(table, row, strict=True))) for row in zip(*table.values(), strict=True)]
-    return _workbook(
-        {"Table": rows, "Warnings": [{"warning": each} for each in warnings]}, decimals_for(table["price"])
-    )
+def prediction_workbook(prediction: Prediction) -> bytes:
+    """The sheets Table, Total and Warnings."""
+    table = prediction.table
+    sheets = {"Table": [_spelled(dict(zip(table, row, strict=True))) for row in zip(*table.values(), strict=True)]}
+    sheets["Total"] = [
+        {"measure": measure, "current": it.current, "planned": it.planned, "change": it.change}
+        | {"change from": it.lower, "change to": it.upper}
+        for measure, it in (prediction.total or {}).items()
+    ]
+    sheets["Warnings"] = [{"warning": each} for each in warnings_in(prediction.findings)]
+    return _workbook(sheets, exact_decimals(table["price"]))
+
+
+def trial_workbook(trials: Trials, by: str | None) -> bytes:
+    """The sheets Plan, Summary and Warnings. The first is as `recommend` takes it back."""
+    header, *rows = plan_rows(trials, by)
+    sheets: dict[str, list[Row]] = {"Plan": [dict(zip(header, row, strict=True)) for row in rows]}
+    sheets |= {"Summary": [], "Warnings": []}
+    for key, trial in trials.items():
+        group = {"group": list_name(*key) or None}
+        sheets["Summary"] += [group | {"summary": sentence} for sentence in sentences(trial)]
+        sheets["Warnings"] += [group | {"warning": warning} for warning in trial.warnings]
+    return _workbook(sheets, exact_decimals([row[-1] for row in rows]))
 
 
 def review_workbook(review: Review) -> bytes:
@@ -107,7 +129,7 @@ def _workbook(sheets: Mapping[str, Sequence[Row]], decimals: int) -> bytes:
     if (most := max(map(len, sheets.values()))) > MOST_ROWS:
         raise InputError(f"A sheet holds {MOST_ROWS:,} rows, and the table has {most:,}. Write it to a .csv file.")
     formats = dict.fromkeys(_PRICES, f"#,##0.{'0' * decimals}".rstrip("."))
-    formats |= dict.fromkeys(("change", "gain", "gain from", "gain to", *_EFFECTS), CHANGE)
+    formats |= dict.fromkeys((*_CHANGES, *_EFFECTS), CHANGE)
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         for title, rows in sheets.items():

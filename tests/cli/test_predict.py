@@ -57,8 +57,9 @@ def test_a_price_list_gives_lasting_units_that_are_never_negative(predict):
     prices = scattered(rng, 50, 0.2)
     plan = pd.DataFrame({"item": ["plum", "fig"], "price": [6.3, 9.0]})
     found, messages = predict(table(prices, noisy(rng, straight_demand(prices))), plan, "--lasting", "100%")
-    assert list(found) == ["item", "price", "units", "units_lower", "units_upper"]
-    units, lower, upper = found.iloc[0, 2:]
+    assert list(found)[:5] == ["item", "price", "units", "units_lower", "units_upper"]
+    assert list(found["item"]) == ["plum", "fig", "kiwi"]
+    units, lower, upper = found.iloc[0, 2:5]
     assert abs(units - 180) < upper - lower < 0.1 * units  # an interval is 3.3 standard errors wide
     assert found["units"][1] == found["units_lower"][1] == 0
     assert "well outside the range ever observed for item 'fig'" in messages

@@ -8,7 +8,7 @@ import numpy as np
 
 from pbexp.advice.rules.clauses import Bound, Clause, Keep, Link, MostChanges, OnGrid
 from pbexp.advice.rules.constraints import Constraints, constrain
-from pbexp.advice.rules.grid import Grid
+from pbexp.advice.rules.grid import Grid, decimals_of
 from pbexp.advice.rules.relation import parse, require_comparison
 from pbexp.advice.rules.shelf import Shelf, require_item
 from pbexp.advice.rules.values import (
@@ -85,7 +85,7 @@ class Rules:
         """What these rules and the defaults allow on a shelf. Raises InputError if the rules cannot all hold."""
         aside = np.array([item in self.aside for item in shelf.items])
         shelf = replace(shelf, fixed=shelf.fixed | aside, aside=aside) if aside.any() else shelf
-        shelf = replace(shelf, costs=self.costs(shelf.items, shelf.costs))
+        shelf = replace(self._today(shelf), costs=self.costs(shelf.items, shelf.costs))
         tax = self.taxes(shelf.items)
         bounds = [bound for bound in (*self._limits(shelf), *self._bounds(shelf, tax)) if not aside[bound.item]]
         for j in np.flatnonzero(aside).tolist():
@@ -100,6 +100,15 @@ class Rules:
         """Each item's cost in `limits`, or else its `known` one."""
         own = self._column("cost", items)
         return known if np.isnan(own).all() else merged_costs(own, known, items)
+
+    def _today(self, shelf: Shelf) -> Shelf:
+        """With the current prices in `limits`, and with as many decimals as those need."""
+        own = self._column("current", shelf.items)
+        if not (given := ~np.isnan(own)).any():
+            return shelf
+        needed = decimals_of(own)
+        decimals = None if shelf.decimals is None or needed is None else max(shelf.decimals, needed)
+        return replace(shelf, current=np.where(given, own, shelf.current), decimals=decimals, given=given)
 
     def _column(self, name: str, items: Sequence[str]) -> Floats:
         values = np.full(len(items), np.nan)

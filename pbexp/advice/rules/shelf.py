@@ -16,6 +16,7 @@ class Shelf:
     `seen_low` and `seen_high` are the range of past prices in today's money. The data say nothing about the prices
     that are `fixed`. Items with the same number in `groups` have always kept the ratio of their prices. `decimals` are
     those of the file's prices, or None if they are not rounded. Any items that are set `aside` are not being priced.
+    The `current` prices that were `given` overrule those read off the sales.
     """
 
     items: tuple[str, ...]
@@ -27,6 +28,7 @@ class Shelf:
     groups: Ints
     decimals: int | None
     aside: Bools | None = None
+    given: Bools | bool = False
 
     def named(self, which: Bools) -> str:
         return listing(self.names(which))

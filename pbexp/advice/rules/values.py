@@ -33,6 +33,7 @@ class ItemLimits:
     max_change: float | None = None
     min_margin: float | None = None
     tax: float | None = None
+    current: float | None = None
 
     def overridden_by(self, other: "ItemLimits") -> "ItemLimits":
         """The other's cells where it has them. A limit replaces that on its side, whether a price or a share."""

@@ -40,6 +40,7 @@ def find_plan_layout(table: Table, sales: Sales, options: ReadOptions) -> PlanLa
     by, price = (next(iter(_given(table, options, role)), None) for role in ("by", "price"))
     parts = _given(table, options, "item")
     item = keys.as_one(parts) or keys.item_column(table, table.names, np.arange(len(table.row_numbers)))
+    by = by or own_group_column(table, options)
     prices, items = ([price], None) if price else _prices(table, options, may_be_wide=not item)
     if items is None and not item and len(sales.items) > 1:
         raise InputError(f"None of the columns {listing(table.names, 15)} names the items. Call that one 'item'.")
@@ -52,7 +53,14 @@ def find_plan_layout(table: Table, sales: Sales, options: ReadOptions) -> PlanLa
     stores = stores or _stores([column for column in free if column not in periods], sales)
     if unused := [column.name for column in free if column not in (*periods, *stores)]:
         note("unused_in_plan", columns=unused)
+    if "safe_price" in unused and table.column("safe_price", "price").cells != prices[0].cells:
+        note("plan_of_best_guess")
     return PlanLayout(prices, items, item, periods, stores, by, controls)
+
+
+def own_group_column(table: Table, options: ReadOptions) -> Column | None:
+    """The price lists of several groups or zones, as pbexp writes them, begin with a column 'group'."""
+    return table.columns[0] if (options.by or options.zone) and table.names[:1] == ["group"] else None
 
 
 def _given(table: Table, options: ReadOptions, role: str) -> list[Column]:
@@ -64,6 +72,8 @@ def _prices(table: Table, options: ReadOptions, may_be_wide: bool) -> tuple[list
         if len(set(found)) > 1 and not table.has("price"):
             raise InputError(f"The price could be in any of {listing(found)}. Call the right one 'price'.")
         return [table.column(found[0] if len(set(found)) == 1 else "price", "price")], None
+    if table.has("new price"):  # as in pbexp's own workbook
+        return [table.column("new price", "price")], None
     families = wide.usual_families("price", table.names) if may_be_wide else []
     if may_be_wide and options.price and "*" in options.price and wide.matches_any(options.price, table.names):
         families = [wide.family_of(options.price, table.names, "price")]

@@ -1,47 +1,58 @@
 """Turn the rows of a plan into prices for the items, stores and periods of the sales that it follows."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
 
-from pbexp.common.arrays import Floats, Ints
+from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.errors import InputError, listing, suggestion
-from pbexp.demand.plan import Plan
+from pbexp.demand.plan import NotInPlan, Plan
 from pbexp.demand.sales import Control, Sales
-from pbexp.reading.cells import readings_of, settle_numbers
+from pbexp.reading.cells import readings_of, settle_numbers, without_percent
 from pbexp.reading.columns import Extra, PlanLayout
-from pbexp.reading.labels import Labels, combine, matching
+from pbexp.reading.labels import Labels, combine, matching, unguarded
 from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.rows.ahead import planned_periods
+from pbexp.reading.rows.changes import with_changes
 from pbexp.reading.rows.extras import coded, codes_of, read_extra
 from pbexp.reading.rows.margins import data_rows, refuse_blank_labels
 from pbexp.reading.rows.places import store_labels
 from pbexp.reading.table import Table
 
 
-def assemble_plan(table: Table, layout: PlanLayout, sales: Sales, options: ReadOptions, group: str | None) -> Plan:
-    """With a `group`, the rows of other groups are passed over, as are the items that the sales omit."""
-    readings = {column: readings_of(column) for column in layout.prices}
+def assemble_plan(
+    table: Table,
+    layout: PlanLayout,
+    sales: Sales,
+    options: ReadOptions,
+    group: str | None,
+    changes: bool,
+    others: Collection[str] | None,
+) -> Plan:
+    """See `read_plan`. The rows of items that the sales omit are passed over."""
+    readings = {column: readings_of(without_percent(column) if changes else column) for column in layout.prices}
     rows = data_rows(table, readings, layout.keys, layout.periods, summed=[])
     for column in layout.keys:
         refuse_blank_labels(table, column, rows)
     if layout.by and group is not None:
-        rows = rows[
-            layout.by.labels.where(lambda name: matching(name, [group]) or matching(_unguarded(name), [group]))[rows]
-        ]
+        rows = rows[layout.by.labels.where(lambda name: _is_of(name, group) or _is_of(unguarded(name), group))[rows]]
     values = settle_numbers(table, readings, layout.keys, rows, options.decimal)
 
     position, side = np.divmod(np.arange(len(rows) * len(layout.prices)), len(layout.prices))
     row = rows[position]
     names = layout.item.labels.take(row) if layout.item else Labels(side, layout.items or list(sales.items))
-    item = _indices(names, sales.items, "item", sales.omitted, lenient=group is not None and not layout.by)
+    lenient = bool(options.by) and not layout.by and others is None
+    item = _indices(names, sales.items, "item", (*sales.omitted, *(others or ())), lenient)
     on_sale = ~np.array([reading.blank for reading in readings.values()])[side, row] | (layout.items is None)
     position, side, row, item = (each[(item >= 0) & on_sale] for each in (position, side, row, item))
     if not len(item):
-        raise InputError(f"It has no price for any of {listing(sales.items)}. Give at least one.")
+        raise NotInPlan(f"It has no price for any of {listing(sales.items)}. Give at least one.")
     price = np.array([values[column] for column in layout.prices])[side, row]
+    relative: Bools | bool = False
+    if changes:
+        price, relative = with_changes(table, layout.prices, side, row, price, _lowest(sales)[item])
     for entry in np.flatnonzero(~(price > 0))[:1]:
         column = layout.prices[side[entry]]
         raise InputError(
@@ -58,12 +69,19 @@ def assemble_plan(table: Table, layout: PlanLayout, sales: Sales, options: ReadO
         name: _control(table, extra, sales.controls[name], layout, row, side, options.decimal)
         for name, extra in layout.controls.items()
     }
-    return Plan(item, price, store, period, calendar, controls)
+    return Plan(item, price, store, period, calendar, controls, relative)
 
 
-def _unguarded(name: str) -> str:
-    """Without the apostrophes by which pbexp's own CSV keeps a name from being run as a formula."""
-    return name.removeprefix("'").replace(";'", ";")
+def _is_of(name: str, group: str) -> bool:
+    """Whether both name one group, with or without a zone after it."""
+    shorter, longer = sorted((name.casefold(), group.casefold()), key=len)
+    return longer == shorter or longer.startswith(f"{shorter} / ")
+
+
+def _lowest(sales: Sales) -> Floats:
+    lowest = np.full(len(sales.items), np.inf)
+    np.minimum.at(lowest, sales.item, sales.price)
+    return lowest
 
 
 def _indices(
@@ -72,7 +90,7 @@ def _indices(
     """Each label's index among the known names, in its letter case or else in any; -1 for one that is passed over."""
     index, indices = {name: number for number, name in enumerate(known)}, []
     for name in labels.names:
-        found = matching(name, index) or matching(_unguarded(name), index)
+        found = matching(name, index) or matching(unguarded(name), index)
         if len(found) != 1 and not lenient and not matching(name, omitted):
             raise InputError(f"The {what} {name!r} is not in the sales. {suggestion(name, known)}")
         indices.append(index[found[0]] if len(found) == 1 else -1)

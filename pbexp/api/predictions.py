@@ -1,0 +1,42 @@
+"""Predictions as DataFrames."""
+
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from pbexp.advice.prediction import Prediction
+from pbexp.analysis.what_if import WhatIf
+from pbexp.common.errors import InputError
+from pbexp.common.public import notice
+from pbexp.findings import warnings_in
+
+
+def units_frame(what_if: WhatIf, prices: Any) -> pd.DataFrame:
+    frame = _stacked([(label, pd.DataFrame(each.table)) for label, each in _announced(what_if, prices)])
+    dated = "period" in frame and what_if.market.model.sales.calendar.dates is not None
+    return frame.assign(period=pd.to_datetime(frame["period"])) if dated else frame
+
+
+def total_frame(what_if: WhatIf, prices: Any) -> pd.DataFrame:
+    frames = []
+    for label, prediction in _announced(what_if, prices):
+        if prediction.total is None:
+            raise InputError("A plan of periods has no total change. Give lasting prices, or add up predict().")
+        rows = [{"measure": measure} | asdict(total) for measure, total in prediction.total.items()]
+        frames.append((label, pd.DataFrame(rows)))
+    return _stacked(frames)
+
+
+def _announced(what_if: WhatIf, prices: Any) -> list[tuple[Any, Prediction]]:
+    predictions = what_if.predictions(prices)
+    notice(warnings_in(finding for _, prediction in predictions for finding in prediction.findings))
+    return predictions
+
+
+def _stacked(frames: list[tuple[Any, pd.DataFrame]]) -> pd.DataFrame:
+    """Several lists of prices are told apart in a column `scenario`."""
+    whole = pd.concat([frame for _, frame in frames], ignore_index=True)
+    if frames[0][0] is not None:
+        whole.insert(0, "scenario", [label for label, frame in frames for _ in range(len(frame))])
+    return whole
