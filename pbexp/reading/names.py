@@ -139,6 +139,11 @@ def is_usual(role: str, name: str) -> bool:
     return bool(usual_names(role, [name]))
 
 
+def is_code(name: str) -> bool:
+    """Whether numbers in a column with this name are labels."""
+    return bool(re.search(r"\b(id|no|nr|number|code|sku|upc|ean|plu)\b|(prod|cust|item|ret|store)id", words(name)))
+
+
 def is_place(name: str) -> bool:
     """Whether a column with this name is likelier to tell shops or markets apart than items."""
     return is_usual("shop", name) or bool(_PLACE.search(words(name)))

@@ -6,16 +6,63 @@ import pytest
 
 
 @pytest.fixture
-def cure(pbexp, save):
-    """Runs the command that a refusal ends in, and returns its added options and its answer."""
+def cures(pbexp, save):
+    """Runs every command that a refusal ends in, and returns the answer of each under its added options."""
 
-    def cure(frame):
+    def cures(frame):
         arguments = ["quantile", str(save(frame)), "--format", "json"]
-        command = shlex.split(pbexp(*arguments).refusal.split(" run: ")[1])
-        assert command[:5] == ["pbexp", *arguments]
-        return " ".join(command[5:]), pbexp(*command[1:]).json
+        commands = [shlex.split(each) for each in pbexp(*arguments).refusal.split(" run: ")[1].split(" or: ")]
+        assert all(command[:5] == ["pbexp", *arguments] for command in commands)
+        return {" ".join(command[5:]): pbexp(*command[1:]).json for command in commands}
+
+    return cures
+
+
+@pytest.fixture
+def cure(cures):
+    def cure(frame):
+        (only,) = cures(frame).items()
+        return only
 
     return cure
+
+
+def codes_and_shops(long):
+    """Two products under each name, in three shops."""
+    parts = [
+        long.assign(ref=long.index % 3 + 10 * kind, price=long.price * (1 + kind) + long.index % (7 + kind), pos=shop)
+        for kind in range(2)
+        for shop in range(3)
+    ]
+    return pd.concat(parts).drop(columns="cost")
+
+
+UNCLEAR = {
+    "units or money": (lambda long: long.rename(columns={"units": "sales"}), ["--units sales", "--revenue sales"]),
+    "two prices": (lambda long: long.assign(retail_price=long.price + 1), ["--price price", "--price retail_price"]),
+    "two dates": (
+        lambda long: long.assign(date=[f"{row // 15 + 1}/{row // 3 % 5 + 1}/2024" for row in range(60)]),
+        ["--date-order dmy", "--date-order mdy"],
+    ),
+    "items or stores": (lambda long: long.rename(columns={"item": "tag"}), ["--item tag", "--store tag"]),
+    "codes and shops": (codes_and_shops, ["--item ref --store pos"]),
+    "two patterns": (
+        lambda long: pd.DataFrame(
+            {
+                f"{what}_{item}": long.units[item::3].array / (item + 7)
+                for what in ("price", "units", "qty")
+                for item in range(2)
+            }
+        ),
+        ["--units units_*", "--units qty_*"],
+    ),
+}
+
+
+@pytest.mark.parametrize("case", UNCLEAR)
+def test_every_reading_gets_a_command_that_runs(cures, long, case):
+    spoil, expected = UNCLEAR[case]
+    assert list(cures(spoil(long))) == expected
 
 
 def test_all_missing_options_come_as_one_command(cure, chain):

@@ -8,7 +8,7 @@ from pbexp.common.arrays import Floats
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, NeedsOptions, listing
 from pbexp.reading.cells import clock_of, read_cells
-from pbexp.reading.names import hinted_names, is_usual, time_unit, usual_names, words
+from pbexp.reading.names import hinted_names, is_code, is_usual, time_unit, usual_names, words
 from pbexp.reading.options import COLUMN_OPTIONS, ReadOptions
 from pbexp.reading.table import Column, Table
 
@@ -38,7 +38,7 @@ def amount_column(role: str, table: Table, options: ReadOptions) -> Column:
         + (f" If {money[0]!r} is the money taken, add {option('revenue', money[0])} instead." if money else "")
     )
     guesses = _guesses(role, likely, money, free)
-    if role == "units" and not guesses:
+    if role == "units" and not likely:
         message += f" If each row is one unit, add {option('count', True)}."
     raise NeedsOptions(message, *guesses)
 
@@ -89,7 +89,8 @@ def _guesses(role: str, likely: list[str], money: list[str], free: dict[str, Col
     if plain:
         return [{role: name} for name in plain]
     by_name = [*({role: name} for name in named[:1]), *({"revenue": name} for name in money[:1])]
-    return by_name or [{role: name} for name in _fitting(role, free)]
+    fitting = [] if by_name else _fitting(role, free)
+    return by_name or [{role: name} for name in fitting if len(fitting) <= 2]  # among more, each is a wild guess
 
 
 def _fitting(role: str, free: dict[str, Column]) -> list[str]:
@@ -103,5 +104,9 @@ def _fitting(role: str, free: dict[str, Column]) -> list[str]:
         return bool(not whole and np.median(values) > 0) if role == "price" else bool(whole and not counts_up)
 
     others = (*_OTHER_ROLES, *_WHAT)
-    unnamed = [name for name in free if not time_unit(name) and not any(is_usual(other, name) for other in others)]
+    unnamed = [
+        name
+        for name in free
+        if not (time_unit(name) or is_code(name) or any(is_usual(other, name) for other in others))
+    ]
     return list(filter(fits, unnamed[:_MOST_COLUMNS]))

@@ -9,23 +9,20 @@ from pbexp.common.arrays import Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.demand.history import MAX_ITEMS
-from pbexp.demand.sales import Control, Sales
+from pbexp.demand.sales import Sales
 from pbexp.findings import Finding
 from pbexp.reading.columns import about_summed_totals
 from pbexp.reading.rows.costs import KnownCost, latest_costs
 from pbexp.reading.rows.divided import cents_of
 from pbexp.reading.rows.duplicates import at_list_prices, resolve_duplicates
-from pbexp.reading.rows.entries import Entries, Key, renumbered
-from pbexp.reading.rows.extras import Values
+from pbexp.reading.rows.entries import Entries, Key
 from pbexp.reading.rows.faults import short_rows, sound_entries
+from pbexp.reading.rows.finish import as_sales
 from pbexp.reading.rows.ledger import Ledger
 from pbexp.reading.rows.opening import open_places
 from pbexp.reading.rows.receipts import RECEIPTS
 from pbexp.reading.rows.totals import pooled_totals, without_subtotals
 from pbexp.reading.rows.zeros import omits_zeros, with_zeros
-
-_ROLES = {"weekday": "control", "sold out": "stock"}
-_SAME = 0.9  # the share of variance in common, beyond which one column was worked out from the other
 
 
 def assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
@@ -54,7 +51,7 @@ def _assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
     entries, discounts = at_list_prices(ledger, entries)
     entries = replace(entries, more=_further_values(ledger, entries))
     single, duplicates = resolve_duplicates(
-        ledger, entries, [_key(each) for each in (*ledger.extras, *ledger.spare) if each.levels]
+        ledger, entries, [each.key for each in (*ledger.extras, *ledger.spare) if each.levels]
     )
     dropped = np.setdiff1d(entries.place, single.place) if duplicates else items[:0]
     unlisted = ledger.places.missing == "zero" or ledger.places.receipts or omits_zeros(single)
@@ -65,7 +62,7 @@ def _assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
 
     omitted = [] if ledger.item_codes is None else [ledger.items[item] for item in np.unique(ledger.item_codes[others])]
     sales = replace(
-        _as_sales(ledger, final),
+        as_sales(ledger, final),
         costs=None if costs is None else costs[np.isin(items, _distinct(final.item))],
         findings=(
             *_doubts(ledger, entries),
@@ -116,80 +113,9 @@ def _distinct(codes: Ints) -> Ints:
     return np.flatnonzero(np.bincount(codes))
 
 
-def _key(values: Values) -> Key:
-    return _ROLES.get(values.extra.role, values.extra.role), values.extra.name
-
-
 def _further_values(ledger: Ledger, entries: Entries) -> dict[Key, Floats]:
-    more = {_key(each): each.at(entries.row, entries.item) for each in (*ledger.extras, *ledger.spare)}
+    more = {each.key: each.at(entries.row, entries.item) for each in (*ledger.extras, *ledger.spare)}
     if columns := [ledger.values[column] for column in ledger.layout.costs]:
         costs = columns[0][entries.row] if len(columns) == 1 else np.array(columns)[entries.item, entries.row]
         more["cost", ""] = np.where(costs >= 0, costs, np.nan)
     return more
-
-
-def _as_sales(ledger: Ledger, entries: Entries) -> Sales:
-    """With only the items, stores and periods that the entries have, and the usual controls that vary among them."""
-    names = ledger.places.stores.names
-    items, item = renumbered(entries.item)
-    periods, period = renumbered(entries.place // len(names) if len(names) > 1 else entries.place)
-    stores, store = renumbered(entries.place % len(names) if len(names) > 1 else np.zeros(len(item), dtype=np.int64))
-    by_role = {role: values for (role, _), values in entries.more.items()}
-    controls = {
-        each.extra.name: Control(entries.more[_key(each)], each.levels, each.extra.asked)
-        for each in ledger.extras
-        if _key(each)[0] == "control" and (each.extra.asked or _varies(entries.more[_key(each)]))
-    }
-    return Sales(
-        tuple(ledger.items[index] for index in items),
-        tuple(names[index] for index in stores),
-        ledger.places.calendar.take(periods),
-        item,
-        store,
-        period,
-        entries.price,
-        entries.units,
-        cost=by_role.get("cost"),
-        stock=by_role.get("stock"),
-        spread=by_role.get("spread"),
-        bulk=by_role.get("bulk"),
-        controls=controls,
-        instruments={name: values for (role, name), values in entries.more.items() if role == "instrument"},
-        zones=tuple(ledger.zones[index] for index in stores) if ledger.zones else None,
-        arms=tuple(ledger.arms[index] for index in stores) if ledger.arms else None,
-        categories=tuple(ledger.categories[index] for index in items) if ledger.categories else None,
-        unused={
-            each.extra.name: Control(entries.more[_key(each)], each.levels, asked=False)
-            for each in ledger.spare
-            if _says_more(entries.more[_key(each)], entries, len(names))
-        },
-    )
-
-
-def _says_more(values: Floats, entries: Entries, stores: int) -> bool:
-    """Whether a column changes over time within items and stores, and is not the price or the sales over again."""
-    known = ~np.isnan(values) & (entries.units > 0)
-    series = renumbered(entries.item * stores + entries.place % stores)[1][known]
-
-    def changes(each: Floats) -> Floats:
-        return each - (np.bincount(series, each) / np.bincount(series).clip(1))[series]
-
-    def moves_as(first: Floats, second: Floats) -> bool:
-        first, second = changes(first), changes(second)
-        return bool((first @ second) ** 2 > _SAME * (first @ first) * (second @ second))
-
-    own, price, units = values[known], entries.price[known], entries.units[known]
-    if not known.any() or np.abs(changes(own)).max() <= 1e-9 * np.abs(own).max():
-        return False
-    if np.isin(own, (0, 1)).all():  # a flag that is up at every cut is what the model most needs to hear of
-        return True
-    forms = [own, np.log(own)] if own.min() > 0 else [own]
-    outcomes = [form for each in (price, units, price * units) for form in (each, np.log(each))]
-    if (cost := entries.more.get(("cost", ""))) is not None:
-        outcomes.append(np.nan_to_num(cost[known]) / price)  # as a margin is
-        outcomes.append(price / np.where(cost[known] > 0, cost[known], price))  # and a markup
-    return not any(moves_as(form, outcome) for form in forms for outcome in outcomes)
-
-
-def _varies(values: Floats) -> bool:
-    return bool(np.fmax.reduce(values) > np.fmin.reduce(values))

@@ -7,7 +7,7 @@ import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
 from pbexp.findings import Finding
-from pbexp.reading.labels import count_distinct
+from pbexp.reading.labels import combine, count_distinct
 from pbexp.reading.rows.entries import Entries, Key
 from pbexp.reading.rows.ledger import Ledger
 from pbexp.reading.rows.list_prices import bulk_discounts, list_prices, means
@@ -49,7 +49,9 @@ def resolve_duplicates(ledger: Ledger, entries: Entries, categories: Collection[
     first = ledger.period_name(entries.row[repeated].min())
     which = {"count": len(places), "first": first}
     if how == "sum":
-        return _summed(entries, slot, np.flatnonzero(starts), categories), [Finding("repeats_added", figures=which)]
+        is_news = not ledger.places.receipts or ledger.places.days is None  # that a day has several receipts is none
+        findings = [Finding("repeats_added", figures=which)] if is_news else []
+        return _summed(entries, slot, ledger.days(entries), categories), findings
     kept = ~np.isin(entries.place, places)
     if how == "drop" and kept.any():
         return entries.take(kept), [Finding("repeats_dropped", figures=which)]
@@ -58,8 +60,9 @@ def resolve_duplicates(ledger: Ledger, entries: Entries, categories: Collection[
     raise refusal(ledger, entries, entries.take(repeated), slot[repeated], can_drop=bool(kept.any()))
 
 
-def _summed(entries: Entries, slot: Ints, starts: Ints, categories: Collection[Key]) -> Entries:
+def _summed(entries: Entries, slot: Ints, day: Ints, categories: Collection[Key]) -> Entries:
     """Each slot's units, at their volume-weighted price. A slot's entries are in order of price."""
+    starts = np.flatnonzero(np.diff(slot, prepend=-1))
     merged = entries.take(starts)
     # Measured from the lowest price, so that a price that never changes stays exactly constant.
     excess = entries.price - merged.price[slot]
@@ -68,7 +71,7 @@ def _summed(entries: Entries, slot: Ints, starts: Ints, categories: Collection[K
     more = {key: _merged(key, values, slot, starts, key in categories) for key, values in entries.more.items()}
     more[RECEIPTS] = np.bincount(slot).astype(np.float64)
     more["spread", ""] = highest / price
-    more["bulk", ""] = bulk_discounts(slot, entries.price, entries.units)
+    more["bulk", ""] = _bulk(entries, slot, day)
     return replace(merged, price=price, units=np.bincount(slot, entries.units).astype(np.float64), more=more)
 
 
@@ -77,6 +80,13 @@ def _weighted_means(slot: Ints, excess: Floats, units: Floats, highest: Floats) 
     net, gross, plain = (means(slot, excess, weights) for weights in (units, np.abs(units), np.ones(len(slot))))
     charged = np.abs(net - net.clip(0, highest)) <= 1e-9 * highest
     return np.where(charged, net.clip(0, highest), np.where(np.isnan(gross), plain, gross))
+
+
+def _bulk(entries: Entries, slot: Ints, day: Ints) -> Floats:
+    """Only the orders of one day are compared. That cheaper days sell more is demand."""
+    daily = combine([slot, day])
+    discounts = bulk_discounts(daily, entries.price, entries.units)[daily]
+    return means(slot, np.nan_to_num(discounts), ~np.isnan(discounts))
 
 
 def _merged(key: Key, values: Floats, slot: Ints, starts: Ints, is_category: bool) -> Floats:

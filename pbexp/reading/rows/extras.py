@@ -12,10 +12,12 @@ from pbexp.findings import Finding
 from pbexp.reading.cells import folded, readings_of, settle_numbers, with_commonest_spellings, without_percent
 from pbexp.reading.columns import FEW_LEVELS, Extra
 from pbexp.reading.labels import natural_key
+from pbexp.reading.rows.entries import Key
 from pbexp.reading.table import Column, Table
 
 MAX_LEVELS = 60
 _FEW = 0.05  # the share of cells that may be odd in a column of numbers
+_ROLES = {"weekday": "control", "sold out": "stock"}
 _YES = ("yes", "y", "true", "t", "x", "on", "1", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "verdadero", "vero")
 _NO = ("no", "n", "false", "f", "off", "0", "nein", "falsch", "non", "faux", "falso")
 _NOTHING = ("", "-", "na", "n/a", "#n/a", "<na>", "nan", "null", "none")
@@ -30,6 +32,11 @@ class Values:
     columns: Sequence[Floats]
     levels: tuple[str, ...] | None = None
     findings: tuple[Finding, ...] = ()
+
+    @property
+    def key(self) -> Key:
+        """Under which the entries hold these values."""
+        return _ROLES.get(self.extra.role, self.extra.role), self.extra.name
 
     def at(self, rows: Ints, items: Ints) -> Floats:
         """The value of each of these entries."""

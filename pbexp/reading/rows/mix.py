@@ -12,7 +12,7 @@ from pbexp.common.dialect import option
 from pbexp.common.errors import NeedsOptions, listing
 from pbexp.reading.cells import read_cells
 from pbexp.reading.labels import combine, count_distinct
-from pbexp.reading.names import is_place, is_usual, time_unit, words
+from pbexp.reading.names import is_code, is_place, is_usual, time_unit, words
 from pbexp.reading.notes import note
 from pbexp.reading.rows.entries import Entries
 from pbexp.reading.rows.ledger import Ledger
@@ -25,7 +25,6 @@ _MOST_VARIANTS = 12  # sizes or flavours of an item; a column that gives it more
 _WIDESPREAD = 0.1  # of the rows; a few muddled items are no reason to refuse a catalogue
 _SAMPLE = 1000
 _VARIANT = re.compile(r"size|varia|flavou?r|colou?r|\bpack|weight|gram|grosse|taille")
-_CODE = re.compile(r"(id|code|sku|upc|ean|plu)\b|\b(no|nr|number)\b")
 _OF_THE_PRICE = re.compile("disc|promo|coupon|voucher|offer|rabatt")
 
 
@@ -33,7 +32,9 @@ def check_mix(ledger: Ledger, tolerated: bool) -> None:
     """Refuse to add up different things, with the options that tell them apart. If that is `tolerated`, only warn."""
     if ledger.layout.items or ledger.places.duplicates != "sum":
         return
-    columns = list(filter(_may_be_key, ledger.unused))
+    items = np.zeros(len(ledger.rows), dtype=np.int64) if ledger.item_codes is None else ledger.item_codes
+    keys = filter(_may_be_key, ledger.unused)
+    columns = [each for each in keys if count_distinct(items, each.labels.codes[ledger.rows]) > len(ledger.items)]
     if not columns:
         return
     entries = ledger.entries(np.flatnonzero(ledger.picked & (ledger.places.periods >= 0)))
@@ -42,16 +43,16 @@ def check_mix(ledger: Ledger, tolerated: bool) -> None:
     if not found:
         return
     column = max(found, key=lambda each: found[each][entries.item].sum())
-    items = [ledger.items[item] for item in np.flatnonzero(found[column])]
+    names = [ledger.items[item] for item in np.flatnonzero(found[column])]
     guesses = readings_with(ledger, entries, [column], [column])
     if tolerated or found[column][entries.item].mean() < _WIDESPREAD:
-        note("mixed_items", guesses[0], items, column=column.name)
+        note("mixed_items", guesses[0], names, column=column.name)
         return
     key = combine([ledger.series(entries), column.labels.codes[entries.row]])
     constant = count_distinct(key, np.unique(entries.price, return_inverse=True)[1]) == count_distinct(key)
     raise NeedsOptions(
         f"{column.name!r} explains the prices"
-        + (f" of {listing(items)}" if ledger.layout.item else "")
+        + (f" of {listing(names)}" if ledger.layout.item else "")
         + ": the rows are of several things, and their average price moves with the mix."
         + (f" For any one {column.name!r}, no price ever changes." if constant else "")
         + f" Tell them apart, or add {option('duplicates', 'sum')} to add them up anyway.",
@@ -147,4 +148,4 @@ def _may_be_key(column: Column) -> bool:
     reading = read_cells(column.part(0, _SAMPLE))
     if not (reading.numeric | reading.blank).all():
         return True
-    return bool(_VARIANT.search(name) or (_CODE.search(name) and (np.nan_to_num(reading.point) % 1 == 0).all()))
+    return bool(_VARIANT.search(name) or (is_code(column.name) and (np.nan_to_num(reading.point) % 1 == 0).all()))

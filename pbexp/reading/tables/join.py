@@ -1,8 +1,8 @@
 """Add the columns of another table to the sales, matched on those that both have."""
 
-import re
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -95,8 +95,7 @@ def _alike(first: list[str], second: list[str]) -> tuple[Sequence[Hashable], Seq
     """Both lists in the form in which most of the first are in the second: two programs seldom spell alike."""
     if set(first) - {""} <= set(second):
         return first, second
-    pairs = [(own, theirs) for own in _forms(first) for theirs in _forms(second)]
-    return max(pairs, key=lambda pair: _matched(*pair))
+    return max(product(_forms(first), _forms(second)), key=lambda pair: _matched(*pair))
 
 
 def _matched(first: Sequence[Hashable], second: Sequence[Hashable]) -> int:
@@ -106,8 +105,8 @@ def _matched(first: Sequence[Hashable], second: Sequence[Hashable]) -> int:
 def _forms(names: list[str]) -> Iterator[Sequence[Hashable]]:
     """As written; without letter case and idle zeros, unless that makes two names one; and as dates in each order."""
     yield names
-    plain = [re.sub(r"^0*(\d+)(\.0+)?$", r"\1", folded(name)) for name in names]
-    if len(set(plain)) == len(names):
+    plain = [name.lstrip("0") or "0" if name.isdigit() else folded(name).removesuffix(".0") for name in names]
+    if plain != names and len(set(plain)) == len(names):
         yield plain
     filled = [name for name in names if name]
     if parse_dates(filled[:1]) and not filled[0].isdigit() and len(dates := parse_dates(filled)) > len(filled) / 2:

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pandas as pd
 import pytest
 
@@ -105,8 +103,7 @@ def test_receipts_are_added_up_by_day(read, is_clean, long, stamp):
     times = [f"{line % 24:02}:{line // 2:02}" for line in range(len(till))]
     till = till.assign(date=list(map(stamp.format, till.date, times))) if stamp else till.assign(time=times)
     for history in (read(till, daily=True), read(till)):
-        assert is_clean(replace(history, warnings=()))
-        assert "units were added" in history.warnings[0]
+        assert is_clean(history)
 
 
 @pytest.mark.parametrize("stamp", ["20240131{}1137", "20240131 {}11", "31.01.2024 {}.11", "45322.{}"])

@@ -52,3 +52,9 @@ def test_averaged_and_divided_prices_remember_their_cents(long):
     weighed = long.assign(units=long.units / 997, takings=(long.price * long.units / 997).round(2))
     sales = read_sales(weighed[weighed.units > 1].drop(columns="price"), revenue="takings")
     assert (sales.decimals, sales.price.tolist()) == (2, long.price[weighed.units > 1].tolist())
+
+
+def test_cheaper_days_that_sell_more_are_no_discount():
+    price = np.random.default_rng(8).choice([2.0, 3.0], 70)
+    days = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=70), "price": price, "units": 900 / price**2})
+    assert np.isnan(read_sales(days, every="week").bulk).all()

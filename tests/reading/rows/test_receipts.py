@@ -27,7 +27,7 @@ def test_whole_weeks_and_months_match_pandas(sales, till, every, frequency, kept
     assert found.calendar.labels == list(sums.index.start_time.strftime("%Y-%m-%d"))
     assert found.units.tolist() == sums.units.stack().tolist()
     np.testing.assert_allclose(found.price, (sums.money / sums.units).stack())
-    assert ("from 2024-01-01, which" in found.warnings[0]) == (every == "week")
+    assert ("from 2024-01-01, which" in "".join(found.warnings)) == (every == "week")
 
 
 def test_a_web_shops_export_needs_no_options(sales, till):

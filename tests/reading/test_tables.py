@@ -1,0 +1,100 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from pbexp.common.errors import InputError
+from pbexp.reading import ReadOptions, read_history, read_limits, read_plan, read_sales
+
+
+def codes(sales):
+    return {each.code: each for each in sales.findings}
+
+
+def pivot(long, values, headers=lambda date: date):
+    return long.pivot(index="item", columns="date", values=values).rename(columns=headers).reset_index()
+
+
+def test_prices_are_joined_from_a_file_or_a_frame(long, is_clean, save):
+    prices = long[["price", "item", "date"]].sample(frac=1, random_state=0).rename(columns=str.upper)
+    for other in (prices, [save(prices)]):
+        assert is_clean(read_history(long.drop(columns="price"), join=other))
+
+
+def test_keys_match_in_other_spellings(long, is_clean):
+    sold = long.drop(columns="price").assign(item=[1, 2, 3] * 20).rename(columns={"item": "ref"})
+    names = pd.DataFrame({"ref": ["001", "002", "003"], "item": long.item[:3]})
+    prices = long[["price"]].assign(item=long.item.str.upper(), date=pd.to_datetime(long.date).dt.strftime("%d.%m.%Y"))
+    assert is_clean(read_history(sold, join=[names, prices]))
+
+
+def test_a_join_neither_loses_nor_repeats_rows(long):
+    kinds = pd.DataFrame({"item": ["Latte", "Latte", "Thé vert"], "category": ["coffee", "coffee", "tea"]})
+    sales = read_sales(long, join=kinds)
+    assert (len(sales), sales.categories, codes(sales)["unmatched_rows"].figures["count"]) == (
+        60,
+        ("", "coffee", "tea"),
+        20,
+    )
+    for other, cause in (
+        (kinds.assign(category=["a", "b", "c"]), "Rows 1 and 2 .* 'Latte' but differ in 'category'"),
+        (kinds.assign(item=["x", "y", "z"]), "No row .* matches"),
+        (kinds.rename(columns={"item": "drink"}), "No column .* is in the sales"),
+        ("nowhere.csv", "no file"),
+    ):
+        with pytest.raises(InputError, match=f"^--join: .*{cause}"):
+            read_sales(long, join=other)
+
+
+def test_days_as_headers_match_the_calendar_that_holds_them(long, is_clean):
+    calendar = pd.DataFrame({"date": long.date.unique(), "wk": range(20), "key": [f"d_{n}" for n in range(1, 21)]})
+    sold = pivot(long, "units", dict(zip(calendar.date, calendar.key, strict=True)))
+    prices = long.merge(calendar)[["item", "wk", "price"]]
+    assert is_clean(read_history(sold, join=[calendar, prices]))
+
+
+def test_prices_and_costs_may_be_sheets_by_date_too(long, is_clean):
+    prices = pivot(long, "price", lambda date: f"{pd.Timestamp(date):%d/%m/%Y}")
+    assert is_clean(read_history(long.drop(columns="price"), join=prices))
+    sales = read_sales(pivot(long, "units").assign(Total=1), join=[prices, pivot(long, "cost")], cost="cost")
+    assert is_clean(sales.history())
+    assert sales.cost.tolist() == long.cost.tolist()
+
+
+@pytest.mark.parametrize("header", ["{:%Y-%m-%d}", "{:%d %b %Y}", "{:%G-W%V}", "Week {:%V}", "{:%V}"])
+@pytest.mark.parametrize("merged", [False, True])
+def test_one_sheet_with_a_row_for_each_measure(read, long, is_clean, header, merged):
+    parts = [pivot(long, what, lambda date: header.format(pd.Timestamp(date))) for what in ("price", "units")]
+    sheet = pd.concat(parts, keys=["Price", "Units sold"], names=["measure"]).reset_index(0).sort_index(kind="stable")
+    sheet["item"] = sheet.item.where((sheet.measure == "Price") | (not merged))
+    assert is_clean(read(sheet))
+
+
+def test_flags_for_weekdays_are_no_periods(sales, long):
+    flags = {f"d{day}": (np.arange(60) // 3 % 7 == day) * 1 for day in range(6)}
+    assert len(sales(long.drop(columns="date").assign(**flags), control=list(flags))) == 60
+
+
+@pytest.fixture
+def till():
+    random = np.random.default_rng(2)
+    at = pd.Timestamp("2024-03-04") + pd.to_timedelta(np.sort(random.integers(0, 14 * 1440, 300)), "min")
+    item = random.choice(["bun", "pie"], 300)
+    return pd.DataFrame({"date": at, "item": item, "price": np.where(item == "bun", 1.2, 3.4)})
+
+
+def test_rows_are_counted_unasked_only_if_they_are_a_tills(sales, refusal, till):
+    expected = till.groupby([till.date.dt.date, "item"]).size().tolist()
+    assert (sales(till).units.tolist(), "rows_counted" in codes(sales(till))) == (expected, True)
+    by_day = till.assign(date=till.date.dt.date)
+    assert "--count" in refusal(by_day)
+    assert sales(by_day, count=True).units.tolist() == expected
+    assert sales(by_day.rename(columns={"price": "paid"}), revenue="paid", count=True).price[:2].tolist() == [1.2, 3.4]
+
+
+@pytest.mark.parametrize("item", ["name,size", ["name", "size"]])
+def test_several_columns_make_an_item_in_plans_and_limits_too(long, item):
+    frame = long.drop(columns="item").assign(name=["tea", "tea", "jam"] * 20, size=["S", "L", None] * 20)
+    sales, options = read_sales(frame, item=item), ReadOptions(item=item)
+    assert (sales.items, sales.price[:3].tolist()) == (("jam", "tea L", "tea S"), long.price[2::-1].tolist())
+    assert read_plan(frame[["name", "size", "price"]][:2], sales, options).item.tolist() == [2, 1]
+    assert list(read_limits(frame[["name", "size"]][:2].assign(max=9), options).shared) == ["tea S", "tea L"]
