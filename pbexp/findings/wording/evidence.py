@@ -30,13 +30,19 @@ WARNINGS = {
     "shop_off_plan": "The shop" + _OFF_PLAN,
     "stores_off_plan": "{count:#store} ({stores})" + _OFF_PLAN,
     "stores_not_in_trial": "The trial has no sales of {count:#store} ({stores}).",
+    "trial_shifted": "The trial ran {delay}{where}, and is read as it ran.",
+    "sales_contradict_model": (
+        "Sales since the change of price in {periods} contradict the model: the units of {items} moved {found:+.0%}, "
+        "where it expects {expected:+.0%}. Between the old prices and the new, the advice follows those sales. "
+        "For what the change earned, run {pbexp review} with {remedy}."
+    ),
     "trial_unfinished": (
         "The sales lack {count:#period} of the plan. If it is still running, let it finish: stopping at the first good "
         "result overstates the gain."
     ),
     "not_tried": (
-        "The trial did not vary the price of {items}, so its effect is guessed from the other items'. Keep that price "
-        "with {--hold}, or try it too."
+        "The trial did not vary the price of {items}, so its effect rests on history and the other items'. Keep that "
+        "price with {--hold}, or try it too."
     ),
     "trial_levels_prices": (
         "The stores charge different prices, and the plan puts them all around the middle one. To keep each price "
@@ -52,7 +58,8 @@ NOTES = {
         "The evidence is an instrument: only the price changes that {instruments} explains. Its strength is "
         "F = {strength:,.1f} for the middle item, where {least} is the least to trust."
     ),
-    "evidence_trial": "The evidence is a trial of {extent}; history gives only levels and seasons.",
+    "evidence_trial": "The evidence is a trial of {extent}. History counts as far as it agrees with that.",
+    "offers_in_trial": "{share:.0%} of the trial's prices gave way to an offer, and are no part of its evidence.",
     "costs_as_instrument": (
         "Prices follow costs here: if costs do not follow demand or promotions, name their column with {--instrument} "
         "to check this."

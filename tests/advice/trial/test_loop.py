@@ -82,10 +82,28 @@ def test_stores_that_refuse_a_cut_when_they_are_busy_do_not_bias_it(trial, plann
     assert "4 stores ('store 0', 'store 1', 'store 2', 'store 3')" in warning
 
 
-def test_a_plan_that_was_ignored_supports_nothing(trial, planned):
+def test_a_plan_that_was_ignored_supports_nothing_and_leaves_what_history_said(history, trial, planned):
     advice = after(trial, np.broadcast_to(CURRENT, planned.shape))
     assert not advice.uplift.supported and "carried out" in advice.objection
-    assert (advice.elasticity_upper - advice.elasticity_lower > 3).all()
+    assert (history.elasticity_lower < advice.answer.elasticities).all()
+    assert (advice.answer.elasticities < history.elasticity_upper).all()
+
+
+def test_stores_that_start_late_are_read_as_they_ran(trial, planned):
+    """Half of them are a week behind, so the sales end before their last week."""
+    late = np.concatenate([np.broadcast_to(CURRENT, planned[:1].shape), planned[:-1]])
+    advice = after(trial, np.where((np.arange(STORES) % 2 == 0)[:, None], late, planned))
+    assert holds_the_truth(advice) and advice.current_prices.tolist() == CURRENT.tolist()
+    assert any("1 week late in 8 stores" in warning for warning in advice.answer.warnings)
+    assert not any("did not follow" in warning for warning in advice.answer.warnings)
+
+
+def test_offers_during_a_trial_do_not_spoil_it(trial, planned):
+    on_offer = np.random.default_rng(3).random(planned.shape) < 0.25
+    advice = after(trial, np.where(on_offer, 0.7 * CURRENT, planned))
+    assert holds_the_truth(advice) and (advice.elasticity_upper - advice.elasticity_lower < 1.5).all()
+    assert advice.current_prices.tolist() == CURRENT.tolist() and "gave way to an offer" in advice.remarks
+    assert not any("did not follow" in warning for warning in advice.answer.warnings)
 
 
 def test_an_unfinished_trial_is_named(trial, planned):

@@ -11,15 +11,14 @@ from typing import ClassVar, Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints, picked
-from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, counted
 from pbexp.demand.plan import Plan
-from pbexp.demand.sales import Sales
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.conditions import Conditions, Covariate, dip
 from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind
 from pbexp.demand.shop.evidence.history import HistoryEvidence
+from pbexp.demand.shop.evidence.schedule import Schedule
 from pbexp.demand.shop.forms.interface import of_others
 from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.terms import Term
@@ -27,34 +26,37 @@ from pbexp.demand.shop.tolerances import TOLERATED
 from pbexp.findings import Finding
 
 FAITHFUL = 0.8  # a store that charged fewer of the plan's prices did not follow it
-AS_PLANNED = 0.01  # in logs; a price this near to the plan's followed it
 
 
 @dataclass(frozen=True, eq=False)
 class TrialEvidence(Evidence):
-    """`planned` are the plan's prices, NaN where it has none or nothing was recorded, and `drawn` their random part,
-    in logs. `to_come` counts the plan's periods that the sales lack. `history` is the model of the periods before,
-    if they allow one.
+    """`planned` are the plan's prices, NaN where it has none, nothing was recorded or an offer took their place.
+
+    `offers` is the share of the last. `history` is the model of the periods before, if they allow one.
     """
 
+    schedule: Schedule
     planned: Floats
-    drawn: Floats
-    to_come: int
+    offers: float
     kind: ClassVar[EvidenceKind] = "trial"
     reliance_on_form: ClassVar[float] = 0.5  # it charged the very prices that advice is about
 
     @classmethod
     def under(cls, panel: Panel, plan: Plan, form: str | None = None) -> Self:
-        sales = panel.sales
-        planned, drawn, to_come = _on_the_calendar(sales, plan)
-        panel = _with_prices_from_before(panel, ~np.isnan(planned))
-        planned, drawn = np.where(panel.seen, planned, np.nan), np.nan_to_num(drawn)
-        in_trial, plain = ~np.isnan(planned), HistoryEvidence.of(panel)
+        sales, schedule = panel.sales, Schedule.of(panel, plan)
+        scheduled = ~np.isnan(schedule.planned)
+        start = int(scheduled.any(axis=(1, 2)).argmax())
+        standing = _prices_before(panel, start)
+        on_offer = schedule.on_offer(panel.written, standing) & panel.seen
+        panel = _still_standing(panel, scheduled, standing)
+        in_trial, plain = scheduled & panel.seen & ~on_offer, HistoryEvidence.of(panel)
+        planned, drawn = np.where(in_trial, schedule.planned, np.nan), np.nan_to_num(schedule.drawn) * ~on_offer
         charged = np.where(in_trial, panel.written - np.log(planned), 0) + drawn
         usual = np.log(panel.regular.latest / panel.reference)
         centres = np.where(in_trial, plain.conditions.price - charged, 0).sum(axis=0) / in_trial.sum(axis=0).clip(1)
         centres = np.where(in_trial.any(axis=0), centres, usual)
-        untrusted = _as_control(plain, plain.conditions.price - centres - charged)
+        depth = np.where(on_offer, panel.written - np.log(standing), plain.conditions.depth).clip(max=0)
+        untrusted = _as_control(plain, plain.conditions.price - centres - charged, depth)
 
         def conditions(moves: Floats) -> Conditions:
             others = (each for each in plain.conditions.covariates if each.role != "timing")
@@ -64,9 +66,9 @@ class TrialEvidence(Evidence):
         passed_on = (charged * drawn * in_trial).sum(axis=(0, 1)) / (drawn**2 * in_trial).sum(axis=(0, 1)).clip(1e-300)
         actual, trusted = conditions(charged), conditions(drawn * passed_on.clip(0, 1))
         components = tuple(panel.components(sales.calendar))
-        history = _history(panel, int(in_trial.any(axis=(1, 2)).argmax()), form)
+        history, offers = _history(panel, start, form), float(on_offer.sum() / scheduled.sum())
         return cls(
-            panel, plain.items, plain.observed, components, actual, trusted, False, history, planned, drawn, to_come
+            panel, plain.items, plain.observed, components, actual, trusted, False, history, schedule, planned, offers
         )
 
     @property
@@ -74,9 +76,13 @@ class TrialEvidence(Evidence):
         return ~np.isnan(self.planned)
 
     @property
+    def drawn(self) -> Floats:
+        return np.nan_to_num(self.schedule.drawn)
+
+    @property
     def followed(self) -> Bools:
         """Where the plan's price was charged."""
-        return np.abs(self.panel.written - np.log(self.planned)) <= AS_PLANNED
+        return np.abs(self.panel.written - np.log(self.planned)) <= TOLERATED.same
 
     @property
     def carried_out(self) -> float:
@@ -118,51 +124,30 @@ class TrialEvidence(Evidence):
             yield Finding(
                 "stores_not_in_trial", figures={"stores": picked(sales.stores, absent), "count": int(absent.sum())}
             )
-        if self.to_come:
-            yield Finding("trial_unfinished", figures={"count": self.to_come})
+        if (late := self.schedule.delays != 0).any():
+            most = int(max(self.schedule.delays, key=abs))
+            delay = f"{counted(abs(most), sales.calendar.unit)} {'late' if most > 0 else 'early'}"
+            delay = delay if len(set(self.schedule.delays[late])) == 1 else f"up to {delay}"
+            where = "" if late.all() else f" in {counted(int(late.sum()), 'store')}"
+            yield Finding("trial_shifted", figures={"delay": delay, "where": where})
+        if self.offers:
+            yield Finding("offers_in_trial", figures={"share": max(self.offers, 0.01)})
+        if self.schedule.to_come:
+            yield Finding("trial_unfinished", figures={"count": self.schedule.to_come})
         if (untried := self.panel.varying & ~self.tested & self.panel.on_sale[-1].any(axis=0)).any():
             yield Finding("not_tried", picked(sales.items, untried))
 
 
-def _on_the_calendar(sales: Sales, plan: Plan) -> tuple[Floats, Floats, int]:
-    """The plan's prices and their random part in the periods of the sales, and how many periods are left over."""
-    if plan.calendar is None or plan.period is None:
-        raise InputError(f"The plan of {option('trial')} has no periods. Give the file that `pbexp trial` wrote.")
-    prices = np.full((len(plan.calendar), len(sales.stores), len(sales.items)), np.nan)
-    prices[plan.period, plan.store if plan.store is not None else slice(None), plan.item] = (
-        plan.price if plan.store is not None else plan.price[:, None]
-    )
-    drawn = _random_part(np.log(prices), np.array(sales.zones or [""] * len(sales.stores)))
-    if not (np.abs(drawn) > TOLERATED.faint / 2).any():
-        raise InputError(f"The plan of {option('trial')} varies no price. Give the file that `pbexp trial` wrote.")
-    _, held, places = np.intersect1d(plan.calendar.steps, sales.calendar.steps, return_indices=True)
-    if not len(held):
-        raise InputError(
-            f"The plan runs from {plan.calendar.labels[0]} to {plan.calendar.labels[-1]}, and the sales have none of "
-            f"those periods: their last is {sales.calendar.labels[-1]}. Export them again once the trial has run."
-        )
-    cubes = np.full((2, len(sales.calendar), *prices.shape[1:]), np.nan)
-    cubes[:, places] = prices[held], drawn[held]
-    return cubes[0], cubes[1], len(plan.calendar) - len(held)
-
-
-def _random_part(logs: Floats, zones: np.ndarray) -> Floats:
-    """A price's departure from its store's average or, if each store keeps one price throughout, from its zone's."""
-    given = ~np.isnan(logs)
-    totals, counts = np.nansum(logs, axis=0), given.sum(axis=0)
-    in_time = logs - totals / counts.clip(1)
-    together = (zones[:, None] == zones).astype(float)
-    between = logs - together @ totals / (together @ counts).clip(1)
-    return np.where(together @ (np.abs(in_time) > TOLERATED.faint / 2).any(axis=0) > 0, in_time, between)
-
-
-def _with_prices_from_before(actual: Panel, in_trial: Bools) -> Panel:
-    """A trial's prices are neither discounts nor the current ones: the regular prices from before it still stand."""
-    start = int(in_trial.any(axis=(1, 2)).argmax())
-    if not actual.seen[:start].any():
+def _prices_before(panel: Panel, start: int) -> Floats:
+    """Each store's regular ones."""
+    if not panel.seen[:start].any():
         raise InputError("The sales begin with the trial, so they show no current prices. Add the periods before it.")
-    latest = actual.until(start).regular.latest
-    standing = np.where(np.isnan(latest), np.exp(actual.written[start]), latest)  # an item may be new in the trial
+    latest = panel.until(start).regular.latest
+    return np.where(np.isnan(latest), np.exp(panel.written[start]), latest)  # an item may be new in the trial
+
+
+def _still_standing(actual: Panel, in_trial: Bools, standing: Floats) -> Panel:
+    """A trial's prices are neither discounts nor the current ones: the regular prices from before it still stand."""
     untried = actual.repriced(in_trial, standing)
     return replace(
         untried,
@@ -180,9 +165,9 @@ def _history(panel: Panel, periods: int, form: str | None) -> ModelAverage | Non
     return ModelAverage.of(past, form) if past.panel.varying.any() else None
 
 
-def _as_control(past: Evidence, moves: Floats) -> Covariate:
+def _as_control(past: Evidence, moves: Floats, depth: Floats) -> Covariate:
     """The other movements of an item's price and of its rivals', with effects that need not be those of a price."""
-    depth, shares = past.conditions.depth, past.items.shares
+    shares = past.items.shares
     before = np.concatenate([depth[:1], depth[:-1]])
     columns = [moves, of_others(moves, shares)] + (
         [depth, depth**2, before, of_others(depth, shares)] * bool(depth.any())
