@@ -15,7 +15,7 @@ from scipy import stats
 from benchmarks.measure import DATA, Rows
 from pbexp.advice.review.comparison import PROFIT, REVENUE, TOTAL, UNITS, Comparison
 from pbexp.advice.review.forecast import EARLIEST, ORIGINS
-from pbexp.advice.review.reviewer import Question, compare
+from pbexp.advice.review.question import Question, compare
 from pbexp.advice.review.steps import RegularPrices
 from pbexp.advice.review.window import Backtest, Window
 from pbexp.common.arrays import Bools, Floats

@@ -14,6 +14,8 @@ from pbexp.advice.gain import gain_of, uplift_of
 from pbexp.advice.held_out import LastStretch
 from pbexp.advice.limited import Limited
 from pbexp.advice.market import Market, lasting_share
+from pbexp.advice.review.learning import informed_model
+from pbexp.advice.review.question import Question
 from pbexp.advice.rules import Rules, choose, cost_of_rules, hints
 from pbexp.advice.safe_step import safest
 from pbexp.advice.stretches import about_stretches
@@ -44,7 +46,8 @@ class Request:
 
     `trial` is the plan of a trial that the sales hold, and `trial_command` the command that would plan one. Advice that
     is only the start `for_trial` can do without any change of price. `lasting` is the share of history's response that
-    a lasting change is taken to have. The `seed` draws only trials and forecasts.
+    a lasting change is taken to have. The `seed` draws only trials and forecasts. `change` names one that the
+    sales hold, such as an experiment in their arms.
     """
 
     confidence: float = 0.9
@@ -59,6 +62,7 @@ class Request:
     lasting: Any = None
     exclude: Any = None
     holidays: str | None = None
+    change: Question = field(default_factory=Question)
 
     def __post_init__(self) -> None:
         CONFIDENCE.check(self.confidence)
@@ -108,7 +112,8 @@ def advise(
 
 
 def fitted(sales: Sales, request: Request) -> FittedModel:
-    return FittedModel.of(sales, request.specification)
+    with one_thread():
+        return informed_model(sales, request.specification, request.change)
 
 
 def price_lists(sales: Sales) -> dict[str, Bools]:

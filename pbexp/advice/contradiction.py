@@ -7,17 +7,22 @@ import numpy as np
 from pbexp.advice.market import Market
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.common.arrays import picked
+from pbexp.demand.shop import Weighed
 from pbexp.findings import Finding
 
 
 def about_history(market: Market) -> Iterator[Finding]:
     """A finding if the two disagree about the average elasticity, or else about some items' own."""
-    model, history, shelf = market.model, market.model.by_history, market.constraints.shelf
-    if history is None or model.evidence_is_weak:
+    model, shelf = market.model, market.constraints.shelf
+    if model.evidence == "history" or model.evidence_is_weak:
         return
-    by_history = history.today(market.stores, shelf.current, lasting=1.0)
-    new, old = (each.elasticities(market.baseline)[1] for each in (market.plain, by_history))
-    compared = model.tested & history.tested & ~shelf.fixed & np.isfinite((new + old).sum(axis=0))
+    alone = market.plain.alone if isinstance(market.plain, Weighed) else market.plain
+    if history := model.by_history:
+        views, varied = (alone, history.today(market.stores, shelf.current, lasting=1.0)), history.tested
+    else:  # an experiment in arms has been weighed into history's own model, or there is no history
+        views, varied = (market.plain, alone), model.tested
+    new, old = (each.elasticities(market.baseline)[1] for each in views)
+    compared = model.tested & varied & ~shelf.fixed & np.isfinite((new + old).sum(axis=0))
     if not compared.any():
         return
     new, old = (np.column_stack([each[:, compared], each[:, compared].mean(axis=1)]) for each in (new, old))

@@ -44,9 +44,10 @@ class Support:
         if model.sales.omitted and market.units_ratio(prices) > THRESHOLDS.more_units:
             yield Finding("against_items_left_out")
 
-        # 4. Demand is seen to fall with price. Where it is not, prices most likely followed demand.
+        # 4. Demand is seen to fall with price. Where it is not, prices most likely followed demand. Drawn ones cannot.
         known = self.elasticities[:, np.isfinite(self.elasticities).any(axis=0)]
-        if known.size and np.quantile(np.nan_to_num(known).mean(axis=1), THRESHOLDS.interval[1]) >= 0:
+        may_follow = model.evidence != "trial" and known.size
+        if may_follow and np.quantile(np.nan_to_num(known).mean(axis=1), THRESHOLDS.interval[1]) >= 0:
             yield Finding("against_rising_demand")
 
         # 5. The model has passed a test on held-out periods.

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from pbexp.advice.review.question import Question
 from pbexp.advice.review.result import Review
-from pbexp.advice.review.reviewer import Question, review
+from pbexp.advice.review.reviewer import review
 from pbexp.analysis.feasible import Feasibility
 from pbexp.common.errors import InputError
 from pbexp.demand.sales import Sales

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, overload
 
 from pbexp.advice.advise import Request
+from pbexp.advice.review.question import Question
 from pbexp.advice.rules import Rules
 from pbexp.advice.rules.relation import read_rules
 from pbexp.advice.uplift import Baseline
@@ -53,6 +54,9 @@ def recommend(
     lasting: float | str | None = None,
     exclude: Any = None,
     holidays: str | None = None,
+    since: Any = None,
+    until: Any = None,
+    against: Any = None,
     current: Any = None,
     **options: Any,
 ) -> Recommendation | ByGroup:
@@ -75,6 +79,7 @@ def recommend(
         current: Today's prices, which overrule those read off the sales: a dict, a table, or an earlier
             recommendation or the file of one, for its list to act on.
         trial: The plan of a trial that the sales hold, as a file or a DataFrame.
+        since, until, against: With `arm`, an experiment among the stores that counts as a trial; see `review`.
         **options: Any keyword of `read_sales`, such as `cost`, and these:
             by: A column, for one separate analysis of each of its values.
             limits: Each item's own, as a file, a DataFrame or a dict such as {"tea": (2, 3), "jam": {"max": "+8%"}}.
@@ -100,6 +105,7 @@ def recommend(
         lasting=lasting,
         exclude=exclude,
         holidays=holidays,
+        change=Question(since, until, against),
     )
     groups = given.groups()
     few = len(groups) <= MOST_MODELS

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from pbexp.advice.review import result
-from pbexp.advice.review.reviewer import Question
+from pbexp.advice.review.question import Question
 from pbexp.analysis.review import review_sales
 from pbexp.api.given import READING, Data, Given
 from pbexp.common.errors import InputError
@@ -54,8 +54,7 @@ def review(history: Data, since: Any = None, *, until: Any = None, against: Any 
         review, options, [name for name in ("limits", *READING) if name not in ("by", "zone", "instrument")]
     )
     given = Given.of(history, **options)
-    question = Question(*(None if each is None else str(each) for each in (since, until, against)))
-    found = review_sales(given.groups(), given.feasibility, question)
+    found = review_sales(given.groups(), given.feasibility, Question(since, until, against))
     told = history.findings if isinstance(history, Sales | History) else ()
     notice(warnings_in(each for each in found.findings if each not in told))
     return Review(**vars(found), source=given.name)

@@ -7,7 +7,7 @@ from typer import Option, Typer
 
 from pbexp.cli.groups import Sectioned, with_option_groups
 from pbexp.cli.methods import Confidence
-from pbexp.cli.options import FileOptions, ModelOptions
+from pbexp.cli.options import ChangeOptions, FileOptions, ModelOptions
 from pbexp.cli.rules import RuleOptions
 from pbexp.cli.trial import TrialPlan, trial_command
 
@@ -20,6 +20,7 @@ def recommend(
     shared: FileOptions,
     ruling: RuleOptions,
     modelling: ModelOptions,
+    change: ChangeOptions,
     report: Annotated[Path | None, Option(metavar="FILE", help="Also write a self-contained HTML report.")] = None,
     confidence: Confidence = None,
     baseline: Annotated[
@@ -33,6 +34,7 @@ def recommend(
     within 15% of the current one.
     """
     from pbexp.advice.advise import Request
+    from pbexp.advice.review.question import Question
     from pbexp.analysis.jobs import Advise
     from pbexp.cli.analyse import analyse_file, read_options
 
@@ -47,9 +49,10 @@ def recommend(
         lasting=modelling.lasting,
         exclude=modelling.exclude,
         holidays=modelling.holidays,
+        change=Question(change.since, change.until, change.against),
     )
     job = Advise(request, explained=bool(report), trial=(trial, read_options(shared)) if trial else None)
-    analyse_file(shared, job, report, inputs=[ruling.rules, trial], current=modelling.current)
+    analyse_file(shared, job, report, arm=change.arm, inputs=[ruling.rules, trial], current=modelling.current)
 
 
 @app.command(cls=Sectioned)

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 from pbexp.analysis.feasible import Feasibility, limits_in
@@ -25,11 +25,12 @@ def analyse_file(
     report: Path | None = None,
     inputs: Sequence[Path | None] = (),
     current: Path | None = None,
+    arm: str | None = None,
 ) -> None:
     sources = [shared.file, shared.limits, shared.truth, current, *inputs]
     check_outputs([shared.output, report], sources, workbook=shared.output)
     form = format_for(shared.format, shared.output)
-    options = read_options(shared)
+    options = replace(read_options(shared), arm=arm)
     check_scheduler(shared.scheduler, shared.by)
     feasibility = read_feasibility(shared, options, current)
     groups = analyse(shared.file, options, feasibility, job, shared.jobs, shared.scheduler)

@@ -25,7 +25,7 @@ def review(
     """
     from dataclasses import replace
 
-    from pbexp.advice.review.reviewer import Question
+    from pbexp.advice.review.question import Question
     from pbexp.analysis.review import review_sales
     from pbexp.cli.analyse import read_feasibility, read_options
     from pbexp.cli.output import check_outputs, emit_bytes, emit_text, format_for, text_width

@@ -9,7 +9,7 @@ import pytest
 
 import pbexp
 from pbexp.advice.review.baseline import Baseline
-from pbexp.advice.review.reviewer import Question, compare
+from pbexp.advice.review.question import Question, compare
 from pbexp.advice.review.steps import RegularPrices
 from pbexp.advice.review.stores import _regressions
 from pbexp.advice.review.window import Window
@@ -166,3 +166,35 @@ def test_the_command_writes_every_format_and_names_stay_text(tmp_path, capsys):
     assert table["profit_change"][0] == pytest.approx(arm["profit"]["change"]) and "'=rye<b>" in set(table["item"])
     assert b"<f>" not in zipfile.ZipFile(tmp_path / "out.xlsx").read("xl/worksheets/sheet1.xml")
     assert run(command) == 0 and "All items" in capsys.readouterr().out
+
+
+def codes(advice):
+    return {finding.code for finding in advice.answer.findings}
+
+
+def test_advice_goes_back_on_a_change_that_backfired_and_no_further():
+    advice = pbexp.recommend(shop(elasticity=-10)[0], cost="cost")
+    tea = advice.answer.items.index("tea")
+    assert "sales_contradict_model" in codes(advice) and advice.uplift.evidence == "history"
+    assert advice.current_prices[tea] == 5.5 and advice.safe_prices[tea] == pytest.approx(5, abs=0.15)
+
+
+def test_a_change_that_went_as_expected_contradicts_nothing():
+    assert "sales_contradict_model" not in codes(pbexp.recommend(shop(elasticity=-2)[0], cost="cost"))
+
+
+@pytest.mark.parametrize("offers", [0, 0.1])
+def test_an_experiment_that_the_chain_planned_is_a_trial(offers):
+    """Customers mind a lasting rise far less than offers suggest, or than nothing does where there were none."""
+    table, truth = shop(stores=8, changed=4, elasticity=-0.5, offers=offers)
+    advice = pbexp.recommend(table, cost="cost", arm="group", since=SINCE, hold=["jam", "=rye<b>"], max_change=0.1)
+    tea = advice.answer.items.index("tea")
+    assert advice.uplift.evidence == "trial" and advice.uplift.supported
+    assert advice.current_prices[tea] == 5 < advice.answer.prices[tea]
+    assert -1.2 < advice.elasticity_lower[tea] < -0.5 < advice.elasticity_upper[tea]
+    assert advice.uplift.lower < truth < advice.uplift.upper
+
+
+def test_arms_whose_prices_did_not_differ_are_no_trial():
+    with pytest.raises(pbexp.InputError, match="did not move apart"):
+        pbexp.recommend(shop(stores=4, changed=2, step=0)[0], arm="group", since=SINCE)

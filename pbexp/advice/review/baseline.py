@@ -6,7 +6,6 @@ from itertools import product
 from typing import Self
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from pbexp.advice.review.window import Window
 from pbexp.common.arrays import Floats
@@ -36,11 +35,11 @@ class Baseline:
 
         def deviance(covariance: Floats) -> float:
             factor = np.linalg.cholesky(covariance[: window.past, : window.past])
-            innovations = solve_triangular(factor, series - series.mean(), lower=True)
+            innovations = np.linalg.solve(factor, series - series.mean())
             return float(len(series) * np.log(innovations @ innovations + 1e-300) + 2 * np.log(factor.diagonal()).sum())
 
         factor = np.asarray(np.linalg.cholesky(min(_covariances(window), key=deviance)), float)
-        return cls(factor, solve_triangular(factor, np.eye(len(factor)), lower=True))
+        return cls(factor, np.tril(np.linalg.inv(factor)))
 
     def innovations(self, series: Floats) -> Floats:
         """Of the first so many periods, which are the first axis."""

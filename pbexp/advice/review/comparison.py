@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtrit
 
 from pbexp.advice.review.window import ratio
 from pbexp.advice.thresholds import THRESHOLDS
@@ -47,16 +46,23 @@ class Comparison:
         return np.asarray(np.sqrt((self.errors**2).sum(axis=0)))
 
     @cached_property
+    def ratios(self) -> Floats:
+        """Of what was sold to what would have been. NaN where that is within two standard errors of nothing."""
+        return np.where(self.standard_errors < 0.5, ratio(self.sold, self.expected, np.nan), np.nan)
+
+    @cached_property
     def margins(self) -> Floats:
-        """Half the width of each interval, in logs. NaN where not even the counterfactual's sign is sure."""
-        told = (self.expected > 0) & (self.standard_errors < 0.5)
-        return np.where(told, stdtrit(self.freedom, THRESHOLDS.interval[1]) * self.standard_errors, np.nan)
+        """Half the width of each interval, in logs."""
+        from scipy.special import stdtrit  # slow to import, and `recommend` does without
+
+        margins = stdtrit(self.freedom, THRESHOLDS.interval[1]) * self.standard_errors
+        return np.where(np.isnan(self.ratios), np.nan, margins)
 
     @cached_property
     def changes(self) -> Floats:
         """The change as a share, its lower bound and its upper, each as measure × series."""
         factors = np.exp(np.multiply.outer([0, -1, 1], self.margins))
-        change, *ends = ratio(self.sold, self.expected) * factors - 1
+        change, *ends = self.ratios * factors - 1
         return np.array([change, np.minimum(*ends), np.maximum(*ends)])
 
     @property

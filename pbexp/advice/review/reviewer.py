@@ -1,52 +1,21 @@
 """From sales and a date to a review."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from pbexp.advice.review.arms import Arms
 from pbexp.advice.review.comparison import PROFIT, REVENUE, TOTAL, Comparison
 from pbexp.advice.review.expectation import model_before, predict
-from pbexp.advice.review.forecast import compare_with_forecast
+from pbexp.advice.review.question import Question, about_arms, compare
 from pbexp.advice.review.result import Arm, Effects, Review
 from pbexp.advice.review.steps import RegularPrices
-from pbexp.advice.review.stores import compare_stores
 from pbexp.advice.review.window import Window
-from pbexp.common.arrays import Bools
-from pbexp.common.dialect import option
-from pbexp.common.errors import InputError
+from pbexp.common.arrays import Bools, picked
 from pbexp.common.threads import one_thread
-from pbexp.demand.periods import named_periods
 from pbexp.demand.sales import Sales
 from pbexp.demand.shop import FittedModel
 from pbexp.findings import Finding
-
-
-@dataclass(frozen=True)
-class Question:
-    """The first period with the new prices, the last one to judge them by, and the arm to compare with."""
-
-    since: str | None = None
-    until: str | None = None
-    against: str | None = None
-
-    def window(self, sales: Sales) -> Window:
-        """Without a first period, all of the window is past."""
-        if self.against is not None and sales.arms is None:
-            raise InputError(f"{option('against')} is a value of {option('arm')}. Name that column too.")
-        calendar = sales.calendar
-        stop = len(calendar)
-        if self.until is not None:
-            stop = int(np.flatnonzero(named_periods(calendar, self.until, "until"))[-1]) + 1
-        if self.since is None:
-            return Window.of(sales, stop, stop)
-        since = int(named_periods(calendar, self.since, "since").argmax())
-        if since == 0:
-            raise InputError(f"The sales begin at {option('since', self.since)}. Add the periods before the change.")
-        if since >= stop:
-            raise InputError(f"{option('until', self.until)} is before {option('since', self.since)}. Swap the two.")
-        return Window.of(sales, since, stop)
 
 
 def review(sales: Sales, question: Question) -> Review:
@@ -67,24 +36,10 @@ def review(sales: Sales, question: Question) -> Review:
             for code, comparison in enumerate(comparisons, start=1)
         )
     controls = int((arms.codes == 0).sum())
-    findings = (*given, *_findings(regular, arms, reviewed))
+    findings = (*given, *_about_method(window, arms, comparisons[0]), *about_arms(window, arms, comparisons))
     return Review(
         "stores" if controls else "forecast", objective, calendar, window.horizon, controls, reviewed, (), findings
     )
-
-
-def compare(regular: RegularPrices, against: str | None = None) -> tuple[Arms, list[Comparison]]:
-    """With other stores if any are known to have kept their prices, and else with the forecast."""
-    window = regular.window
-    if not (window.units * window.known)[window.past :].any():
-        raise InputError(f"Nothing sold both before and after {option('since')}. Choose another period.")
-    if window.sales.arms is not None:
-        arms = Arms.given(window, against)
-    elif (changed := regular.changed_stores()) is not None:
-        arms = Arms.of_changed(window, changed)
-    else:
-        return Arms.of_changed(window, np.ones(len(window.sales.stores), bool)), [compare_with_forecast(regular)]
-    return arms, compare_stores(window, arms.codes)
 
 
 def _arm(window: Window, name: str, stores: Bools, comparison: Comparison, model: FittedModel | None) -> Arm:
@@ -103,20 +58,11 @@ def _arm(window: Window, name: str, stores: Bools, comparison: Comparison, model
     )
 
 
-def _findings(regular: RegularPrices, arms: Arms, reviewed: tuple[Arm, ...]) -> Iterator[Finding]:
-    window = regular.window
-    sales, after = window.sales, slice(window.past, None)
-    since, stores = (sales.calendar.labels[window.past],), np.array(sales.stores, dtype=object)
+def _about_method(window: Window, arms: Arms, comparison: Comparison) -> Iterator[Finding]:
+    sales, since = window.sales, (window.sales.calendar.labels[window.past],)
     if not (arms.codes == 0).any():
         yield Finding("against_forecast")
-        if not np.nan_to_num(reviewed[0].comparison.price_changes).any():
+        if not np.nan_to_num(comparison.price_changes).any():
             yield Finding("no_change_seen", periods=since)
     elif sales.arms is None:
-        yield Finding("arms_detected", periods=since, figures={"stores": tuple(stores[arms.codes == 1])})
-    for arm in reviewed:
-        if arm.comparison.drift > 0.5:
-            yield Finding("drifting_apart", figures={"arm": arm.arm})
-    if (left_out := (arms.codes < 0) & window.seen[after].any(axis=(0, 2))).any():
-        yield Finding("stores_not_compared", figures={"stores": tuple(stores[left_out]), "count": int(left_out.sum())})
-    if (new := (window.units[after] > 0).any(axis=(0, 1)) & ~window.known[after].any(axis=(0, 1))).any():
-        yield Finding("new_items", items=tuple(np.array(sales.items, dtype=object)[new]))
+        yield Finding("arms_detected", periods=since, figures={"stores": picked(sales.stores, arms.codes == 1)})

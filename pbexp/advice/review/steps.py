@@ -1,28 +1,29 @@
 """Find the lasting changes of price, by the prices alone."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.ndimage import grey_closing
+from numpy.lib.stride_tricks import sliding_window_view
 
 from pbexp.advice.review.window import Window, ratio
-from pbexp.common.arrays import Bools, Floats
+from pbexp.common.arrays import Bools, Floats, picked
+from pbexp.demand.shop import TOLERATED
 
-DISCOUNT_WEEKS, DEEP = 6, 0.07  # a discount is over within so long, and cuts the log price by more, as in the model
-SAME = 0.005  # in logs; a smaller difference is rounding
-STANDS = 0.3  # a price that is that of the period before less often has no regular level
+DISCOUNT_WEEKS = 6  # a discount is over within so long, as in the model
 OLD_WEEKS = 3  # whose median is the old price, so that one odd week is not
 CLEAR = 3.0  # a step is so many times the prices' scatter around it
 PLAIN = 10.0  # times any other store's steps, for it to be plain that only some stores changed
-LISTED_WEEKS, LASTING_WEEKS, MOST_LISTED = 52, 8, 10  # a listed change outlasts any discount, or stands to the end
+LASTING_WEEKS, MOST_LISTED = 8, 10  # a listed change outlasts any discount, or stands to the end
+RECENT_WEEKS = (3, 26)  # a younger change shows little but stockpiling, and the model has learnt from an older one
 
 
 @dataclass(frozen=True)
 class PriceChange:
     """From period `since`, these `items` changed in so many `stores`, by `price_change` on average.
 
-    `share` is their part of the revenue before.
+    `share` is their part of the revenue.
     """
 
     since: str
@@ -44,10 +45,11 @@ class RegularPrices:
         """A cut that still stands at the end counts as lasting."""
         logs, longest = np.log(window.prices), window.periods_in(DISCOUNT_WEEKS)
         extended = np.pad(logs, ((longest, longest), (0, 0), (0, 0)), "edge")
-        without_dips = grey_closing(extended, size=(longest + 1, 1, 1))[longest:-longest]
-        stood, counted = np.abs(np.diff(logs, axis=0)) < 2 * SAME, window.seen[1:]
-        has_regular = (stood & counted).sum(axis=(0, 1)) >= STANDS * counted.sum(axis=(0, 1))
-        return cls(window, np.where(has_regular & (without_dips - logs > DEEP), without_dips, logs))
+        highest = sliding_window_view(extended, longest + 1, axis=0).max(axis=-1)
+        without_dips = sliding_window_view(highest, longest + 1, axis=0).min(axis=-1)
+        stood, counted = np.abs(np.diff(logs, axis=0)) < TOLERATED.same, window.seen[1:]
+        has_regular = (stood & counted).sum(axis=(0, 1)) >= TOLERATED.often * counted.sum(axis=(0, 1))
+        return cls(window, np.where(has_regular & (without_dips - logs > TOLERATED.deep), without_dips, logs))
 
     def steps(self, since: int, stop: int) -> tuple[Floats, Floats]:
         """Each store's old log price of each item, and its step to a new one that lasted until `stop`, or else 0."""
@@ -56,7 +58,8 @@ class RegularPrices:
         old, new = np.median(before, axis=0), np.quantile(after, 0.5, axis=0, method="nearest")
         scatter = np.abs(before - old).mean(axis=0) + np.abs(after - new).mean(axis=0)
         on_sale = self.window.seen[:since].any(axis=0) & self.window.seen[since:stop].any(axis=0)
-        return old, np.where(on_sale & (np.abs(new - old) > np.maximum(CLEAR * scatter, SAME)), new - old, 0.0)
+        is_clear = np.abs(new - old) > np.maximum(CLEAR * scatter, TOLERATED.faint)
+        return old, np.where(on_sale & is_clear, new - old, 0.0)
 
     def without_the_change(self) -> Floats:
         """The prices if the steps at the end of the window's past had not been made. Discounts keep their depth."""
@@ -69,7 +72,7 @@ class RegularPrices:
     def changed_stores(self) -> Bools | None:
         """The stores that changed their prices, if it is plain that the others did not."""
         window = self.window
-        takings = _takings(window, window.last_year) * window.seen[window.past :].any(axis=0)
+        takings = self._shares * window.seen[window.past :].any(axis=0)
         steps = np.abs(self.steps(window.past, len(self.logs))[1])
         sizes = ratio((steps * takings).sum(axis=1), takings.sum(axis=1))
         ranked = np.sort(sizes[takings.any(axis=1)])
@@ -81,24 +84,43 @@ class RegularPrices:
     def recent_changes(self) -> tuple[PriceChange, ...]:
         """Those of the last year that moved the most revenue, the latest first."""
         window, periods = self.window, len(self.logs)
-        found: list[tuple[float, int, PriceChange]] = []
-        for since in range(max(periods - window.periods_in(LISTED_WEEKS), 1), periods):
-            stop = since + window.periods_in(LASTING_WEEKS)
-            steps = self.steps(since, stop)[1]
-            steps *= np.abs(self.logs[since] - self.logs[since - 1]) > np.abs(steps) / 2  # here, and not close by
-            takings = _takings(window, slice(max(since - window.periods_in(LISTED_WEEKS), 0), since))
-            if (weights := takings * (steps != 0)).any():
-                change = PriceChange(
-                    since=window.sales.calendar.labels[since],
-                    items=tuple(np.array(window.sales.items, dtype=object)[weights.any(axis=0)]),
-                    stores=int(weights.any(axis=1).sum()),
-                    price_change=float(np.average(np.expm1(steps), weights=weights)),
-                    share=float(weights.sum() / takings.sum()),
-                )
-                found.append((float((np.abs(steps) * takings).sum() / takings.sum()), since, change))
-        largest = sorted(found, key=lambda each: each[:2])[-MOST_LISTED:]
-        return tuple(change for *_, change in sorted(largest, key=lambda each: -each[1]))
+        starts, lasting = range(max(periods - window.periods_in(52), 1), periods), window.periods_in(LASTING_WEEKS)
+        sizes = {since: self._size(since, since + lasting) for since in starts}
+        largest = sorted(filter(sizes.__getitem__, starts), key=sizes.__getitem__)[-MOST_LISTED:]
+        return tuple(self._change(since, since + lasting) for since in sorted(largest, reverse=True))
 
+    def standing_changes(self) -> list[int]:
+        """The first periods of two recent changes that still stand: the latest, and the largest."""
+        periods, (youngest, oldest) = len(self.logs), map(self.window.periods_in, RECENT_WEEKS)
+        sizes = {since: self._size(since, periods) for since in range(max(periods - oldest, 1), periods - youngest + 1)}
+        found = [since for since, size in sizes.items() if size]
+        return sorted({max(found), max(found, key=sizes.__getitem__)}, reverse=True) if found else []
 
-def _takings(window: Window, periods: slice) -> Floats:
-    return np.asarray((window.units[periods] * window.prices[periods]).sum(axis=0).clip(0))
+    def _steps_at(self, since: int, stop: int) -> Floats:
+        """Only those that were made in that very period."""
+        moved = np.abs(self.logs[since] - self.logs[since - 1])
+        if not (moved > TOLERATED.faint).any():
+            return np.zeros(moved.shape)
+        steps = self.steps(since, stop)[1]
+        return np.asarray(steps * (moved > np.abs(steps) / 2))
+
+    def _size(self, since: int, stop: int) -> float:
+        return float((np.abs(self._steps_at(since, stop)) * self._shares).sum())
+
+    def _change(self, since: int, stop: int) -> PriceChange:
+        sales, steps = self.window.sales, self._steps_at(since, stop)
+        weights = self._shares * (steps != 0)
+        return PriceChange(
+            since=sales.calendar.labels[since],
+            items=picked(sales.items, weights.any(axis=0)),
+            stores=int(weights.any(axis=1).sum()),
+            price_change=float(np.average(np.expm1(steps), weights=weights)),
+            share=float(weights.sum()),
+        )
+
+    @cached_property
+    def _shares(self) -> Floats:
+        """Of the last year's revenue, as store × item."""
+        window, year = self.window, self.window.last_year
+        takings = (window.units[year] * window.prices[year]).sum(axis=0).clip(0)
+        return ratio(takings, takings.sum())

@@ -11,6 +11,7 @@ from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.sales import Sales
+from pbexp.demand.shop import laid_out
 
 PAST_WEEKS = 156  # two years to learn the seasons from, and one to try forecasts on
 MOST_PAST = 800  # periods, since a forecast factorises a matrix of that size
@@ -99,13 +100,6 @@ def _recorded(units: Floats, omits_zeros: bool) -> Bools:
 
 def periods_in(calendar: Calendar, weeks: float) -> int:
     return max(round(weeks * periods_a_week(calendar)), 1)
-
-
-def laid_out(sales: Sales, values: Floats) -> Floats:
-    """One value an entry as period × store × item, with NaN in the gaps."""
-    cube = np.full((len(sales.calendar), len(sales.stores), len(sales.items)), np.nan)
-    cube[sales.period, sales.store, sales.item] = values
-    return cube
 
 
 def filled(values: Floats, otherwise: Floats | float) -> Floats:

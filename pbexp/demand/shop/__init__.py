@@ -5,9 +5,11 @@ period × store × item, `evidence` says which price changes to trust, `design` 
 functional form and `averaging` weighs the forms. `assumptions` has every prior and threshold.
 """
 
+from pbexp.demand.shop.cubes import laid_out
 from pbexp.demand.shop.drivers import FLOOR, Driver
 from pbexp.demand.shop.estimates import Estimates
 from pbexp.demand.shop.evidence.base import EvidenceKind
+from pbexp.demand.shop.experiment import Experiment
 from pbexp.demand.shop.folds import Fold, trained_demand
 from pbexp.demand.shop.forecast import Z_90, Forecast
 from pbexp.demand.shop.model import MANY_ITEMS, FittedModel, Specification
@@ -16,14 +18,18 @@ from pbexp.demand.shop.past import Past
 from pbexp.demand.shop.preposterior import Preposterior
 from pbexp.demand.shop.standing import Standing
 from pbexp.demand.shop.today import Today
+from pbexp.demand.shop.tolerances import TOLERATED
+from pbexp.demand.shop.weighing import Weighed
 
 __all__ = [
     "FLOOR",
     "MANY_ITEMS",
+    "TOLERATED",
     "Z_90",
     "Driver",
     "Estimates",
     "EvidenceKind",
+    "Experiment",
     "FittedModel",
     "Fold",
     "Forecast",
@@ -33,5 +39,7 @@ __all__ = [
     "Specification",
     "Standing",
     "Today",
+    "Weighed",
+    "laid_out",
     "trained_demand",
 ]

@@ -85,6 +85,12 @@ class Assumptions:
     derived: float = 0.7  # of a column's variance; no cause of sales is explained so well by their own figures
     largest_shift: float = 5.0  # of an elasticity, which is unbounded where a straight line nears zero
 
+    # Weighing an experiment against history: sizes of history's bias in an elasticity, each with its prior chance.
+    common_bias: tuple[tuple[float, float], ...] = ((0.0, 0.7), (0.5, 0.15), (1.5, 0.15))  # if prices followed demand
+    own_bias: tuple[tuple[float, float], ...] = ((0.0, 0.8), (0.5, 0.12), (1.5, 0.06), (4.0, 0.02))  # up to a threshold
+    cross_bias: float = 0.3  # of an item's own, since only about that share of its lost sales goes to the others
+    steepest: float = 20.0  # elasticity; a straight line's is unbounded where it nears zero
+
     # Evidence and its checks.
     fewest_periods: int = 5  # below these not even a level, a trend and one elasticity can be told apart
     folds: int = 5  # stretches of the history: long enough to hold a mishap, and enough of them for a variance

@@ -1,5 +1,6 @@
 """The fitted model's one face. Whatever advises, predicts or reviews asks this, and nothing behind it."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -23,6 +24,7 @@ from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind
 from pbexp.demand.shop.evidence.history import HistoryEvidence
 from pbexp.demand.shop.evidence.instrument import InstrumentEvidence
 from pbexp.demand.shop.evidence.trial import TrialEvidence
+from pbexp.demand.shop.experiment import Experiment
 from pbexp.demand.shop.folds import Fold, folds_of
 from pbexp.demand.shop.forecast import Forecast
 from pbexp.demand.shop.forms import FORMS
@@ -31,8 +33,10 @@ from pbexp.demand.shop.near_optimality import Pricing
 from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.past import Past
 from pbexp.demand.shop.preposterior import Preposterior
+from pbexp.demand.shop.slopes import Slopes
 from pbexp.demand.shop.standing import Standing
 from pbexp.demand.shop.today import Doubts, Today
+from pbexp.demand.shop.weighing import Measurement, Weighed
 from pbexp.demand.slips import require_sales
 from pbexp.findings import Finding
 
@@ -63,9 +67,13 @@ class Specification:
 
 @dataclass(frozen=True, eq=False)
 class FittedModel:
-    """`stores` picks some of the sales' stores, and arrays over items are in the order of the sales' items."""
+    """`stores` picks some of the sales' stores, and arrays over items are in the order of the sales' items.
+
+    What prices would do today is weighed against any `experiment`.
+    """
 
     _average: ModelAverage
+    experiment: Experiment | None = None
 
     @classmethod
     def of(cls, sales: Sales, specification: Specification) -> Self:
@@ -75,6 +83,12 @@ class FittedModel:
             _require_enough(panel, specification)
             return cls(ModelAverage.of(_evidence(panel, specification), specification.form))
 
+    def given(self, experiment: Experiment) -> Self:
+        model = copy(self)  # with the folds that it has cached
+        vars(model).update(experiment=experiment)
+        vars(model).pop("findings", None)
+        return model
+
     # What was fitted.
 
     @property
@@ -83,7 +97,7 @@ class FittedModel:
 
     @property
     def evidence(self) -> EvidenceKind:
-        return self._average.evidence.kind
+        return "trial" if self.experiment and self.experiment.is_controlled else self._average.evidence.kind
 
     @property
     def evidence_is_weak(self) -> bool:
@@ -93,11 +107,16 @@ class FittedModel:
     @property
     def tested(self) -> Bools:
         """The items whose price moved in a way that the evidence trusts."""
-        return self._average.evidence.tested
+        return self.experiment.tested if self.experiment else self._average.evidence.tested
 
     @property
+    def counted(self) -> Bools:
+        """The cells whose sales count, as period × store × item."""
+        return self._average.evidence.panel.seen
+
+    @cached_property
     def by_history(self) -> Self | None:
-        """The model by history alone, if the evidence is of another kind."""
+        """The model by history alone, if this one was fitted to evidence of another kind."""
         history = self._average.evidence.history
         return None if history is None else type(self)(history)
 
@@ -123,7 +142,8 @@ class FittedModel:
     def findings(self) -> tuple[Finding, ...]:
         """About the sales, the fit and its evidence."""
         with one_thread():
-            return (*diagnostics(self._average), *self._average.evidence.findings())
+            found = (*diagnostics(self._average), *self._average.evidence.findings())
+        return self.experiment.findings_after(found) if self.experiment else found
 
     @cached_property
     def estimates(self) -> Estimates:
@@ -138,7 +158,8 @@ class FittedModel:
     # The past.
 
     def standing(self, stores: Bools) -> Standing:
-        return Standing.of(self._average.evidence.panel, stores)
+        standing = Standing.of(self._average.evidence.panel, stores)
+        return self.experiment.added_to(standing) if self.experiment else standing
 
     def past(self, stores: Bools) -> Past:
         return Past.of(self._average, stores)
@@ -155,15 +176,28 @@ class FittedModel:
     def today(self, stores: Bools, current: Floats, lasting: float | None = None) -> Today:
         """By the data alone. `lasting` is the share of history's response that lasts, in place of the belief (21)."""
         doubts = Doubts.of(self._average, stores, current, lasting, self._disagreement(stores, current), self._draws)
-        return Today.plain(self._average, stores, doubts)
+        alone = Today.plain(self._average, stores, doubts)
+        if self.experiment:
+            return Weighed.of(alone, Measurement.by_experiment(self.experiment, self._slopes))
+        if self.evidence == "trial" and (history := self.by_history):
+            by_history = history.today(stores, current, lasting)
+            return Weighed.of(alone, Measurement.by_history(by_history, history.tested, self._slopes))
+        return alone
 
     def near_optimal(self, plain: Today, stores: Bools, pricing: Pricing) -> Today:
         """Knowing too that the current prices were not set blindly."""
-        return Today.near_optimal(self._average, stores, plain.doubts, pricing)
+        alone = Today.near_optimal(self._average, stores, plain.doubts, pricing)
+        return Weighed.of(alone, plain.measurement) if isinstance(plain, Weighed) else alone
+
+    def predicted(self, experiment: Experiment) -> Floats:
+        """What each draw expects of the effects that an experiment measured."""
+        everywhere = np.ones(len(self.sales.stores), bool)
+        today = self.today(everywhere, self.standing(everywhere).current)
+        return Measurement.by_experiment(experiment, self._slopes).predicted(today)[1]
 
     def _disagreement(self, stores: Bools, current: Floats) -> Disagreement:
         """A trial has none: its prices were drawn, so no stretch or source of them is biased."""
-        is_checked = self.evidence != "trial" and bool(self.folds)
+        is_checked = self._average.evidence.kind != "trial" and bool(self.folds)
         parts = (self.folds, self._without_each_source) if is_checked else ((), ())
         return Disagreement.of(Elasticities.of(self._average, stores, current), *parts)
 
@@ -177,6 +211,10 @@ class FittedModel:
     @cached_property
     def _without_each_source(self) -> tuple[Gaussian, ...]:
         return without_each_source(self._average)
+
+    @cached_property
+    def _slopes(self) -> Slopes:
+        return Slopes.of(self._average.evidence.items)
 
     @property
     def _draws(self) -> int:

@@ -1,0 +1,162 @@
+"""Let the demand model learn from what a review measures: an experiment, or a recent change that went otherwise."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pbexp.advice.review.arms import Arms
+from pbexp.advice.review.comparison import TOTAL, UNITS, Comparison
+from pbexp.advice.review.question import Question, about_arms, compare
+from pbexp.advice.review.steps import RegularPrices
+from pbexp.advice.review.window import ratio
+from pbexp.advice.thresholds import THRESHOLDS
+from pbexp.common.arrays import Floats, picked
+from pbexp.common.dialect import option
+from pbexp.common.errors import InputError, counted, listing
+from pbexp.demand.excluded import exclusion
+from pbexp.demand.sales import Sales
+from pbexp.demand.shop import Experiment, FittedModel, Specification
+from pbexp.findings import Finding
+
+ALARM = 3.0  # standard errors for one item; a change is checked unasked, so chance must seldom pass for contradiction
+COMMON_SHOCK = 0.1  # in log units: without stores to compare with, all trade may have moved for another reason
+LEAST_ERROR = 0.002  # in log units, for sales without noise
+
+
+def informed_model(sales: Sales, specification: Specification, question: Question) -> FittedModel:
+    """History's, weighed against the experiment in the sales' arms, or else against a change that contradicts it."""
+    named = sales.arms is not None or question != Question()
+    if specification.trial is not None or sales.instruments:
+        if named:
+            other = option("trial" if specification.trial else "instrument")
+            raise InputError(f"Name one experiment: either by {other}, or by {option('arm')} and {option('since')}.")
+        return FittedModel.of(sales, specification)
+    if named and question.since is None:
+        raise InputError(f"Name the first period of the change with {option('since')}.")
+    if sales.arms is not None:
+        return _with_arms(sales, specification, question)
+    model = FittedModel.of(sales, specification)
+    for regular in _changes(model, question):
+        if corrected := _if_contradicted(model, specification, regular):
+            return corrected
+    return model
+
+
+def _with_arms(sales: Sales, specification: Specification, question: Question) -> FittedModel:
+    """The model is fitted without the experiment's periods, so that they count once and set no current price."""
+    window = question.window(sales)
+    arms, comparisons = compare(RegularPrices.of(window), question.against)
+    extent = f"{counted(window.horizon, sales.calendar.unit)} in {counted(int((arms.codes >= 0).sum()), 'store')}"
+    findings = (Finding("evidence_trial", figures={"extent": extent}), *about_arms(window, arms, comparisons))
+    experiment = replace(_experiment(arms, comparisons), findings=findings)
+    if not experiment.tested.any():
+        raise InputError(
+            f"The arms' prices did not move apart from {question.since} on, so they show nothing about prices. "
+            f"Check {option('since')} and {option('arm')}."
+        )
+
+    since, stop = question.places(sales.calendar)
+    if stop < len(sales.calendar):
+        excluded = (*specification.exclude, exclusion(sales.calendar, since, stop - 1))
+        specification = replace(specification, exclude=excluded)
+    else:
+        sales = sales.during(0, since)
+    if (new := np.bincount(sales.item, minlength=len(sales.items)) == 0).any():
+        raise InputError(
+            f"{listing(picked(sales.items, new))} sold only during the experiment. Pick the other items with "
+            f"{option('items')}."
+        )
+    return FittedModel.of(sales, replace(specification, for_trial=True)).given(experiment)
+
+
+def _experiment(arms: Arms, comparisons: Sequence[Comparison]) -> Experiment:
+    steps = np.nan_to_num(np.log1p([each.price_changes[:TOTAL] for each in comparisons]))
+    effects = np.log(np.array([each.ratios[UNITS, :TOTAL] for each in comparisons]).clip(0.01))
+    known = np.isfinite(effects).ravel()
+
+    # Student's t has these standard deviations. Arms are correlated through the stores that they are compared with.
+    widening = [np.sqrt(each.freedom / max(each.freedom - 2, 1)) for each in comparisons]
+    deviations = (np.array([each.standard_errors[UNITS, :TOTAL] for each in comparisons]).T * widening).T.ravel()
+    shared, *own = 1 / np.bincount(arms.codes[arms.codes >= 0], minlength=2).clip(1)
+    of_arms = (shared + np.diag(own)) / np.sqrt(np.outer(shared + np.array(own), shared + np.array(own)))
+    correlation = np.kron(of_arms, np.mean([_correlation(each) for each in comparisons], axis=0))
+    covariance = (correlation * np.outer(deviations, deviations))[np.ix_(known, known)]
+    return Experiment(steps, effects, covariance + LEAST_ERROR**2 * np.eye(len(covariance)))
+
+
+def _correlation(comparison: Comparison) -> Floats:
+    """Of the items' errors, shrunk towards one for all pairs by how few degrees of freedom it rests on."""
+    errors = np.nan_to_num(comparison.errors[:, UNITS, :TOTAL])
+    scores, count = ratio(errors, np.linalg.norm(errors, axis=0)), errors.shape[1]
+    measured = scores.T @ scores
+    typical = max((measured.sum() - measured.trace()) / max(count * (count - 1), 1), 0)
+    weight = comparison.freedom / (comparison.freedom + count)
+    return np.where(np.eye(count) == 1, 1.0, weight * measured + (1 - weight) * typical)
+
+
+def _changes(model: FittedModel, question: Question) -> Iterator[RegularPrices]:
+    """The change in question, or else recent ones. Cells that the model leaves out do not count here either."""
+    sales = model.sales
+    if question.since is None and sales.calendar.days is None:
+        return
+    window, stop = question.window(sales), question.places(sales.calendar)[1]
+    window = replace(window, seen=window.seen & model.counted[stop - len(window.seen) : stop])
+    regular = RegularPrices.of(window)
+    for since in regular.standing_changes() if question.since is None else [window.past]:
+        yield replace(regular, window=replace(window, past=since))
+
+
+def _if_contradicted(model: FittedModel, specification: Specification, regular: RegularPrices) -> FittedModel | None:
+    """The model without the periods since a change, weighed against them, if it cannot explain their sales."""
+    window = regular.window
+    try:
+        arms, comparisons = compare(regular)
+    except InputError:  # too short a past to judge by
+        return None
+    before = _prices_before(regular, arms, model.standing(np.ones(len(arms.codes), bool)).current)
+    experiment = _experiment(arms, comparisons)
+    experiment = replace(experiment, before=before, steps=experiment.steps * experiment.tested)
+
+    # This model has bent towards those sales. Only if they stray from it even so is it worth fitting one without them.
+    if not _surprise(experiment, model.predicted(experiment).mean(axis=0, keepdims=True), THRESHOLDS.contradiction):
+        return None
+    calendar = window.sales.calendar
+    try:
+        excluded = (*specification.exclude, exclusion(calendar, window.past, len(calendar) - 1))
+        unbent = FittedModel.of(model.sales, replace(specification, exclude=excluded))
+    except InputError:
+        return None
+    if not (surprise := _surprise(experiment, unbent.predicted(experiment), ALARM)):
+        return None
+    since, (item, figures) = calendar.labels[window.past], surprise
+    finding = Finding("sales_contradict_model", (model.sales.items[item],), (since,), figures, {"since": since})
+    shock = 0.0 if (arms.codes == 0).any() else COMMON_SHOCK**2
+    return unbent.given(replace(experiment, covariance=experiment.covariance + shock, findings=(finding,)))
+
+
+def _surprise(experiment: Experiment, predicted: Floats, least: float) -> tuple[int, dict[str, float]] | None:
+    """The changed item that strays most from the `predicted` draws, with its figures.
+
+    None unless one of those items, or their mean, strays by at `least` so many standard errors.
+    """
+    known = np.isfinite(experiment.effects[0])
+    if not (changed := experiment.tested[known]).any():
+        return None
+    contrasts = np.vstack([np.eye(len(changed))[changed], changed / changed.sum()])
+    found, expected = contrasts @ experiment.effects[0, known], predicted @ contrasts.T
+    variances = expected.var(axis=0) + np.diag(contrasts @ experiment.covariance @ contrasts.T)
+    scores = np.abs(found - expected.mean(axis=0)) / np.sqrt(variances)
+    if scores.max() < np.sqrt(least**2 + 2 * np.log(changed.sum())):  # the largest of many is larger by chance
+        return None
+    worst = scores[:-1].argmax()
+    figures = {"found": float(np.expm1(found[worst])), "expected": float(np.expm1(expected[:, worst].mean()))}
+    return int(np.flatnonzero(known & experiment.tested)[worst]), figures
+
+
+def _prices_before(regular: RegularPrices, arms: Arms, otherwise: Floats) -> Floats:
+    """Each item's mean regular price before the change, in the stores that made it."""
+    window = regular.window
+    stocked = window.known.any(axis=0) & (arms.codes == 1)[:, None]
+    old = regular.steps(window.past, len(regular.logs))[0]
+    return np.where(stocked.any(axis=0), np.exp(ratio((old * stocked).sum(axis=0), stocked.sum(axis=0))), otherwise)

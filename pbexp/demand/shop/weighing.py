@@ -1,0 +1,151 @@
+"""Weigh an experiment against history, each by how far it can be trusted.
+
+History may be biased, by an amount that is usually nil and sometimes large: a scale mixture of normals, as in a robust
+meta-analytic prior. The more the two disagree, the more of the weight moves to a large bias, and the less history
+counts. Given the scale, the update is Kalman's, and each draw is moved by Matheron's rule.
+"""
+
+from dataclasses import dataclass, fields
+from itertools import product
+from typing import Self
+
+import numpy as np
+
+from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.demand.shop.assumptions import ASSUMED
+from pbexp.demand.shop.averaging import shared_out
+from pbexp.demand.shop.experiment import Experiment
+from pbexp.demand.shop.slopes import Slopes
+from pbexp.demand.shop.today import Today
+from pbexp.demand.shop.zone import PROBE
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """`values` with errors of this `covariance`. Each is about one of the `items`, and near `loadings` × slopes.
+
+    They are an `experiment`'s, for a model that was fitted to history. Without one they are history's own slopes,
+    and the model was fitted to a trial.
+    """
+
+    slopes: Slopes
+    values: Floats
+    covariance: Floats
+    items: Ints
+    loadings: Floats
+    experiment: Experiment | None = None
+
+    @classmethod
+    def by_experiment(cls, experiment: Experiment, slopes: Slopes) -> Self:
+        loadings = np.einsum("sij,aj->ais", slopes.basis, experiment.steps)
+        known = np.isfinite(experiment.effects)
+        items = np.nonzero(known)[1]
+        return cls(slopes, experiment.effects[known], experiment.covariance, items, loadings[known], experiment)
+
+    @classmethod
+    def by_history(cls, history: Today, varied: Bools, slopes: Slopes) -> Self:
+        """Of the items whose price it `varied`."""
+        (mean, draws), chosen = slopes.at(history), varied[slopes.items]
+        items = slopes.items[chosen]
+        return cls(slopes, mean[chosen], _covariance(draws[:, chosen], items), items, np.eye(len(chosen))[chosen])
+
+    def predicted(self, today: Today) -> tuple[Floats, Floats]:
+        """The values that a model expects, and each of its draws'."""
+        if self.experiment is None:
+            mean, draws = self.slopes.at(today)
+            return self.loadings @ mean, draws @ self.loadings.T
+        prices, known = self.experiment.prices(today.doubts.anchor), np.isfinite(self.experiment.effects)
+
+        def effects(units: Floats) -> Floats:
+            old, new = units[..., :1, :].clip(1e-300), units[..., 1:, :]
+            return np.log((new / old).clip(0.01, 100))[..., known]  # a straight line may reach zero
+
+        return effects(today.units(prices)), effects(today.drawn_units(prices))
+
+
+@dataclass(frozen=True, eq=False)
+class Weighed(Today):
+    """Demand `alone`, with its matrix of elasticities moved by `shift`, and each draw's by its `drawn_shifts`.
+
+    The shifts act on changes from the `origin` (or else from today's prices), at which the model knows the level of
+    sales, and only within the `span` from one list of prices to another.
+    """
+
+    measurement: Measurement
+    shift: Floats
+    drawn_shifts: Floats
+    origin: Floats | None
+    span: tuple[Floats | float, Floats | float]
+
+    @classmethod
+    def of(cls, alone: Today, measurement: Measurement) -> Self:
+        span: tuple[Floats | float, Floats | float] = (0.0, np.inf)
+        origin = measurement.experiment.before if measurement.experiment else None
+        if measurement.experiment and origin is not None:
+            prices = measurement.experiment.prices(origin)
+            room = np.exp(PROBE * measurement.experiment.tested)  # for the elasticity at either end
+            span = prices.min(axis=0) / room, prices.max(axis=0) * room
+        shift, drawn = map(measurement.slopes.matrices, _updates(alone, measurement))
+        return cls(**vars(alone), measurement=measurement, shift=shift, drawn_shifts=drawn, origin=origin, span=span)
+
+    @property
+    def alone(self) -> Today:
+        return Today(**{each.name: getattr(self, each.name) for each in fields(Today)})
+
+    def units(self, prices: Floats) -> Floats:
+        return super().units(prices) * np.exp(self._changes(prices) @ self.shift.T)
+
+    def drawn_units(self, prices: Floats) -> Floats:
+        return super().drawn_units(prices) * np.exp(self._changes(prices) @ self.drawn_shifts.swapaxes(1, 2))
+
+    def _changes(self, prices: Floats) -> Floats:
+        return np.log(prices.clip(*self.span) / (self.doubts.anchor if self.origin is None else self.origin))
+
+
+def _updates(today: Today, measurement: Measurement) -> tuple[Floats, Floats]:
+    """By how much the mean slopes move, and each draw's."""
+    slopes, loadings, (expected, predicted) = measurement.slopes, measurement.loadings, measurement.predicted(today)
+    unbiased = _covariance(slopes.at(today)[1], slopes.items)
+    model_is_history = measurement.experiment is not None  # and so the bias is its own, not the measurement's
+
+    # For each size of the bias: how likely the disagreement is, and the Kalman gain.
+    surprise, roots, log_weights, gains = measurement.values - expected, [], [], []
+    for (common, chance), (own, own_chance) in product(ASSUMED.common_bias, ASSUMED.own_bias):
+        bias = slopes.bias(common, own)
+        roots.append(_root(bias))
+        variance = loadings @ (unbiased + bias) @ loadings.T + measurement.covariance
+        deviance = surprise @ np.linalg.solve(variance, surprise) + np.linalg.slogdet(variance)[1]
+        log_weights.append(np.log(chance * own_chance) - deviance / 2)
+        gains.append(np.linalg.solve(variance, loadings @ (unbiased + model_is_history * bias)))
+    weights = np.exp(log_weights - np.logaddexp.reduce(log_weights))
+
+    # Random numbers follow the items' ranks, so that their names and order change nothing.
+    rng = np.random.default_rng(2)
+    sizes = rng.permutation(np.repeat(np.arange(len(weights)), shared_out(weights, today.count)))
+    scores = _normal_scores(slopes.ranks[slopes.items], today.count, rng)
+    errors = _normal_scores(slopes.ranks[measurement.items], today.count, rng) @ _root(measurement.covariance)
+    drawn = np.zeros(scores.shape)
+    for index, (root, gain) in enumerate(zip(roots, gains, strict=True)):
+        chosen = sizes == index
+        biases = scores[chosen] @ root
+        gaps = measurement.values - predicted[chosen] - biases @ loadings.T - errors[chosen]
+        drawn[chosen] = model_is_history * biases + gaps @ gain
+    return surprise @ np.tensordot(weights, gains, 1), drawn
+
+
+def _covariance(draws: Floats, items: Ints) -> Floats:
+    """Between different items it is shrunk, or the chance correlations of a few draws would pass for knowledge."""
+    kept = len(draws) / (len(draws) + draws.shape[1])
+    return np.cov(draws, rowvar=False) * np.where(items[:, None] == items, 1, kept) + 1e-9 * np.eye(len(items))
+
+
+def _root(covariance: Floats) -> Floats:
+    """The symmetric one."""
+    variances, axes = np.linalg.eigh(covariance)
+    return np.asarray(axes * np.sqrt(variances.clip(0)) @ axes.T)
+
+
+def _normal_scores(ranks: Ints, count: int, rng: np.random.Generator) -> Floats:
+    """As draws × values, in pairs of opposite sign."""
+    half = rng.standard_normal((count // 2, len(ranks)))[:, np.argsort(np.argsort(ranks, kind="stable"))]
+    return np.vstack([half, -half])
