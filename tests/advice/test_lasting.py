@@ -43,10 +43,11 @@ def test_one_item_loses_less_than_the_whole_range():
     assert -1.9 < advice.answer.elasticities[2] < range_elasticity(advice)[0] - 0.25
 
 
-def test_a_shop_whose_changes_lasted_loses_little():
+def test_a_shop_whose_changes_lasted_loses_little_but_keeps_some_doubt():
     frame = shop(52)
-    believed, given = (range_elasticity(advised(frame, lasting=lasting))[0] for lasting in (None, 1))
-    assert 0.92 < believed / given < 1
+    believed, given = (range_elasticity(advised(frame, lasting=lasting)) for lasting in (None, 1))
+    assert believed[0] == pytest.approx(given[0], rel=0.03)
+    assert believed[2] - believed[1] > 1.2 * (given[2] - given[1])
 
 
 def test_a_given_share_overrules_the_belief():

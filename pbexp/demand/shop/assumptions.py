@@ -42,6 +42,7 @@ class Assumptions:
     most_levels: int = 30  # of a categorical control; rarer ones have too few rows to measure
 
     shift_sd: float = 0.7  # * of demand, for each unit of a move of all log prices: a third of a usual response
+    clear_shift: float = 3.0  # standard errors, which the largest of eight passes by chance once in fifty
     most_shifts: int = 8  # a history with more large moves than that is not led astray by any one of them
 
     # Noise (7)-(9).

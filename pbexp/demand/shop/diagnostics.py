@@ -60,7 +60,7 @@ def about_shifts(model: ModelAverage) -> Iterator[Finding]:
     )
     scores = shifts / np.sqrt(variances)
     first = int(np.argmax(np.abs(scores)))
-    if abs(scores[first]) < ASSUMED.hausman_allowance:
+    if abs(scores[first]) < ASSUMED.clear_shift:
         return
     opposite = -np.sign(scores[first]) * scores * (moves.changes * moves.changes[first] < 0)
     start, stop = (

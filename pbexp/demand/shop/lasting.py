@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
+from pbexp.demand.calendar import DAYS_IN
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.evidence.base import Evidence
 
@@ -35,11 +36,13 @@ class Lasting:
         if given is not None:
             known = cls(np.array(given), np.array(given), shares)
             return known, replace(known, of_an_item=np.full(count, given), of_the_range=np.full(count, given))
-        short = short_lived_share(evidence)
+        # Prices that step and then stay have a quarter of their variance within a quarter. They keep only the doubt.
+        short, of_steps = short_lived_share(evidence), ASSUMED.lasting_days / DAYS_IN["year"]
+        taken_back = max(short - of_steps, 0) / (1 - of_steps)
 
         def at(scores: Floats) -> Self:
             of_an_item, further = (
-                (1 - short * (1 - belief.mean) + np.sqrt(short) * belief.sd * score).clip(0)
+                (1 - taken_back * (1 - belief.mean) + np.sqrt(short) * belief.sd * score).clip(0)
                 for belief, score in zip((ASSUMED.lasting_item, ASSUMED.lasting_range), scores, strict=True)
             )
             return cls(of_an_item, of_an_item * further, shares)
@@ -53,24 +56,24 @@ class Lasting:
 
 
 def short_lived_share(evidence: Evidence) -> float:
-    """The share of the variance of prices that is gone from their moving average (22).
+    """Of the variance of prices within a year, the share that passes within a quarter (22).
 
-    It is 0 for a trial, which tried what is being advised, and for sales without time, where nothing lasts or passes.
+    Anything slower than a year is no evidence, since the drift explains it. The share is 0 for a trial, which tried
+    what is being advised, and for sales without time, where nothing lasts or passes.
     """
-    panel, days = evidence.panel, evidence.panel.sales.calendar.days
+    days, seen = evidence.panel.sales.calendar.days, evidence.panel.seen
     if days is None or evidence.kind == "trial":
         return 0.0
-    prices, seen = panel.within_stores(evidence.trusted.price), panel.seen
-    half = ASSUMED.lasting_days / 2
-    starts, stops = np.searchsorted(days, days - half), np.searchsorted(days, days + half, "right")
 
-    def moving_sum(values: Floats | Bools) -> Floats:
-        running = np.pad(values.cumsum(axis=0), ((1, 0), (0, 0), (0, 0)))
-        return running[stops] - running[starts]
+    def variance_within(window: float) -> float:
+        starts, stops = np.searchsorted(days, days - window / 2), np.searchsorted(days, days + window / 2, "right")
+        running = np.pad(np.cumsum([evidence.trusted.price * seen, seen], axis=1), ((0, 0), (1, 0), (0, 0), (0, 0)))
+        sums, counts = running[:, stops] - running[:, starts]
+        departures = (evidence.trusted.price - sums / counts.clip(1)) * seen
+        return float((departures**2).sum(axis=(0, 1)) @ evidence.items.shares)
 
-    passing = (prices - moving_sum(prices) / moving_sum(seen).clip(1)) * seen
-    short, total = ((each**2).sum(axis=(0, 1)) @ evidence.items.shares for each in (passing, prices))
-    return min(float(short / total), 1.0) if total > 0 else 1.0
+    passing, informative = variance_within(ASSUMED.lasting_days), variance_within(DAYS_IN["year"])
+    return min(passing / informative, 1.0) if informative > 1e-12 else 0.0
 
 
 def latin_hypercube(variables: int, count: int) -> Floats:
