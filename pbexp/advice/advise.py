@@ -29,6 +29,8 @@ from pbexp.bounds.problem import Limit
 from pbexp.bounds.table import CONFIDENCE
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.checks import MAX_SEED, require_choice, require_whole
+from pbexp.common.dialect import option
+from pbexp.common.errors import InputError
 from pbexp.common.threads import one_thread
 from pbexp.demand.excluded import exclusions
 from pbexp.demand.history import History
@@ -128,6 +130,11 @@ def market_in(model: FittedModel, stores: Bools, request: Request) -> Market:
 
 def _recommendation(market: Market, request: Request) -> Advice:
     model, today, shelf = market.model, market.today, market.constraints.shelf
+    if not market.earnings(market.baseline) and not shelf.fixed.all():
+        raise InputError(
+            "The model expects no sales at the prices that gains are measured from, so it can give no gain. Check the "
+            f"last periods' prices and units, or give today's prices with {option('current')}."
+        )
     choice = choose(market.constraints, today.units, top := market.optimum(market.constraints))
     market, prices = replace(market, constraints=choice.constraints), choice.prices
     lower, upper = central_intervals(market.drawn_optima(top), np.array([request.confidence]))[:, 0]

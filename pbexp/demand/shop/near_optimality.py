@@ -129,7 +129,7 @@ def _independent_axes(posterior: Gaussian, gradients: Gradients) -> tuple[Floats
     with_each = posterior.given(gradients.structure).covariance_with(gradients.loadings)
     contrast_variances, rotation = np.linalg.eigh(contrasts @ with_each.dot(gradients.loadings) @ contrasts.T)
     axes = np.vstack([mean_axis, rotation.T @ contrasts])
-    measured = np.r_[with_mean.dot(mean_loadings).item(), contrast_variances].clip(1e-12)
+    measured = np.r_[with_mean.dot(mean_loadings).item(), contrast_variances].clip(ASSUMED.least_variance)
 
     # What every form misjudges is an error of the gradients too, and is corrected through the same coefficients.
     errors = measured + ASSUMED.misspecification**2 * np.r_[1 + count, np.ones(count - 1)]
