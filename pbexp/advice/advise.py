@@ -1,8 +1,8 @@
 """From sales to a recommendation for each price list."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
 import numpy as np
 
@@ -10,27 +10,24 @@ from pbexp.advice.advice import Advice, Basis, ModelSummary
 from pbexp.advice.answer import Answer
 from pbexp.advice.cautions import about_advice, grounds
 from pbexp.advice.contradiction import about_history
-from pbexp.advice.gain import gain_of, uplift_of
-from pbexp.advice.held_out import LastStretch
+from pbexp.advice.decision import Decision
+from pbexp.advice.gain import uplift_of
 from pbexp.advice.limited import Limited
 from pbexp.advice.market import Market, lasting_share
 from pbexp.advice.review.learning import informed_model
 from pbexp.advice.review.question import Question
-from pbexp.advice.rules import Rules, choose, cost_of_rules, hints
-from pbexp.advice.safe_step import safest
+from pbexp.advice.rules import Rules, cost_of_rules, hints
 from pbexp.advice.stretches import about_stretches
-from pbexp.advice.support import Support, shortfall
+from pbexp.advice.support import shortfall
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.advice.todays_state import about_current_prices, not_overruled
-from pbexp.advice.uplift import Baseline, Gain
+from pbexp.advice.uplift import Baseline, Uplift
 from pbexp.advice.verdict import best_guess
 from pbexp.bounds.intervals import central_intervals
 from pbexp.bounds.problem import Limit
 from pbexp.bounds.table import CONFIDENCE
-from pbexp.common.arrays import Bools, Floats
+from pbexp.common.arrays import Bools
 from pbexp.common.checks import MAX_SEED, require_choice, require_whole
-from pbexp.common.dialect import option
-from pbexp.common.errors import InputError
 from pbexp.common.threads import one_thread
 from pbexp.demand.excluded import exclusions
 from pbexp.demand.history import History
@@ -109,7 +106,7 @@ def advise(
     with one_thread():
         for name, stores in price_lists(model.sales).items():
             own = replace(request, rules=(zone_rules or {}).get(name, request.rules))
-            advice[name] = _recommendation(market_in(model, stores, own), own)
+            advice[name] = _advice(Decision.of(market_in(model, stores, own)), own)
     return advice
 
 
@@ -128,86 +125,77 @@ def market_in(model: FittedModel, stores: Bools, request: Request) -> Market:
     return Market.of(model, stores, request.rules, request.baseline, request.lasting)
 
 
-def _recommendation(market: Market, request: Request) -> Advice:
-    model, today, shelf = market.model, market.today, market.constraints.shelf
-    if not market.earnings(market.baseline) and not shelf.fixed.all():
-        raise InputError(
-            "The model expects no sales at the prices that gains are measured from, so it can give no gain. Check the "
-            f"last periods' prices and units, or give today's prices with {option('current')}."
-        )
-    choice = choose(market.constraints, today.units, top := market.optimum(market.constraints))
-    market, prices = replace(market, constraints=choice.constraints), choice.prices
-    lower, upper = central_intervals(market.drawn_optima(top), np.array([request.confidence]))[:, 0]
-    cross, drawn = market.plain.elasticities(market.baseline)
-    cross[:, shelf.fixed], drawn = np.nan, np.where(shelf.fixed, np.nan, drawn)
-    elasticities, ends = np.diag(cross), np.quantile(np.nan_to_num(drawn), THRESHOLDS.interval, axis=0)
-    objective: Literal["revenue", "profit"] = "revenue" if shelf.costs is None else "profit"
-
-    support, gain = Support(market, LastStretch.of(model, market.stores), drawn), gain_of(market, prices)
-    uplift = uplift_of(market, prices, gain, support.holds(prices, gain), request.baseline)
-    safe_prices, safe = (prices, gain) if uplift.supported else _safe_step(support, prices)
+def _advice(decision: Decision, request: Request) -> Advice:
+    market, model, support, prices = decision.market, decision.market.model, decision.support, decision.best.prices
+    uplift = uplift_of(market, prices, decision.gain, decision.supported, request.baseline)
+    answer = _answer(decision, request.confidence, tuple(_findings(decision, uplift, request)))
+    low, high = np.quantile(np.nan_to_num(support.elasticities), THRESHOLDS.interval, axis=0)
     objection = support.objection(prices)
 
-    findings = [*not_overruled(model.findings, market), *about_current_prices(market), *about_history(market)]
-    findings += [*about_stretches(market, prices), *about_advice(market, prices, elasticities)]
-    findings += [*choice.notes, *hints(model.sales, choice.constraints, prices if safe is None else safe_prices)]
-    findings += grounds(market, safe_prices, request.lasting)
-    if safe and market.earnings(safe_prices) < 0:
-        findings.append(Finding("still_a_loss"))
-    if not uplift.supported:
-        trial = Finding("try_a_trial", figures={"command": request.trial_command})
-        findings += [objection or shortfall(gain), best_guess(uplift, objective), trial]
-    answer = Answer(
-        method=METHOD,
-        level=request.confidence,
-        periods=len(model.sales.calendar),
-        objective=objective,
-        value=float(market.earnings(prices)),
-        optimality=choice.optimality,
-        items=shelf.items,
-        usual_prices=market.standing.usual,
-        costs=shelf.costs,
-        lower=np.minimum(lower, prices),
-        upper=np.maximum(upper, prices),
-        prices=prices,
-        units=today.units(prices).clip(0),
-        elasticities=elasticities,
-        r2=model.past(market.stores).r2,
-        findings=tuple(findings),
-    )
-    rules_cost = cost_of_rules(choice, today.units, market.optimum)
-    remarks = [finding.message for finding in findings if _is_remark(finding) and finding not in model.sales.findings]
-    if rules_cost:
-        remarks.append(rules_cost.sentence(float(market.earnings(market.baseline)), objective))
+    # The reader's notes were told as the file was read.
+    remarks = [each.message for each in answer.findings if _is_remark(each) and each not in model.sales.findings]
+    if rules_cost := cost_of_rules(decision.best, market.today.units, market.optimum):
+        remarks.append(rules_cost.sentence(float(market.earnings(market.baseline)), market.objective))
     return Advice(
         answer,
         uplift,
-        shelf.current,
-        elasticity_lower=np.minimum(ends[0], elasticities),
-        elasticity_upper=np.maximum(ends[1], elasticities),
-        cross_elasticities=cross,
-        model=ModelSummary(today.weights, model.controls, support.last.error if support.last else np.nan),
+        market.constraints.shelf.current,
+        elasticity_lower=np.minimum(low, decision.elasticities),
+        elasticity_upper=np.maximum(high, decision.elasticities),
+        cross_elasticities=decision.cross_elasticities,
+        model=ModelSummary(market.today.weights, model.controls, support.last.error if support.last else np.nan),
         rules_cost=rules_cost,
         objection=objection and objection.message,
-        remarks=" ".join(filter(None, remarks)),
+        remarks=" ".join(remarks),
         basis=Basis(market),
         last_prices=market.standing.last,
         limits=Limited.of(market.constraints, answer),
-        safe_prices=safe_prices,
-        safe=safe,
-        safe_units=today.units(safe_prices).clip(0),
+        safe_prices=decision.safe_prices,
+        safe=decision.safe,
+        safe_units=market.today.units(decision.safe_prices).clip(0),
     )
 
 
-def _safe_step(support: Support, best: Floats) -> tuple[Floats, Gain | None]:
-    """The best change that is supported, and its gain; or else the current prices."""
-    market = support.market
-    current = market.constraints.shelf.current
-    if support.objection(current) is None and market.earnings(best) > market.earnings(market.before(best)):
-        prices = safest(market, best)
-        if support.holds(prices, gain := gain_of(market, prices)):
-            return prices, gain
-    return current, None
+def _answer(decision: Decision, confidence: float, findings: tuple[Finding, ...]) -> Answer:
+    market, prices = decision.market, decision.best.prices
+    lower, upper = central_intervals(market.drawn_optima(decision.top), np.array([confidence]))[:, 0]
+    return Answer(
+        method=METHOD,
+        level=confidence,
+        periods=len(market.model.sales.calendar),
+        objective=market.objective,
+        value=float(market.earnings(prices)),
+        optimality=decision.best.optimality,
+        items=market.constraints.shelf.items,
+        usual_prices=market.standing.usual,
+        costs=market.constraints.shelf.costs,
+        lower=np.minimum(lower, prices),
+        upper=np.maximum(upper, prices),
+        prices=prices,
+        units=market.today.units(prices).clip(0),
+        elasticities=decision.elasticities,
+        r2=market.model.past(market.stores).r2,
+        findings=findings,
+    )
+
+
+def _findings(decision: Decision, uplift: Uplift, request: Request) -> Iterator[Finding]:
+    market, best = decision.market, decision.best.prices
+    shown = decision.safe_prices if decision.safe else best
+    yield from not_overruled(market.model.findings, market)
+    yield from about_current_prices(market)
+    yield from about_history(market)
+    yield from about_stretches(market, best)
+    yield from about_advice(market, shown, decision.elasticities)
+    yield from decision.best.notes
+    yield from hints(market.model.sales, market.constraints, shown)
+    yield from grounds(market, decision.safe_prices, request.lasting)
+    if decision.safe and market.earnings(shown) < 0:
+        yield Finding("still_a_loss")
+    if not decision.supported:
+        yield decision.support.objection(best) or shortfall(decision.gain)
+        yield best_guess(uplift, market.objective)
+        yield Finding("try_a_trial", figures={"command": request.trial_command})
 
 
 def _is_remark(finding: Finding) -> bool:

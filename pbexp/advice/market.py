@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -45,6 +45,10 @@ class Market:
         today = plain if constraints.shelf.fixed.all() else model.near_optimal(plain, stores, pricing(constraints))
         start = current if baseline == "current" else standing.average
         return cls(model, stores, standing, constraints, start, today, plain)
+
+    @property
+    def objective(self) -> Literal["revenue", "profit"]:
+        return "revenue" if self.constraints.shelf.costs is None else "profit"
 
     def earnings(self, prices: Floats) -> Floats:
         """Expected, at one list of prices or at each of a stack."""
