@@ -131,6 +131,9 @@ def read_groups(source: Source, options: ReadOptions, limits: Limits) -> Mapping
             return _groups(table, options, limits, notes)
         except NeedsOptions as error:
             raise completed(error, options, partial(_try, table, limits=limits)) from None
+        except InputError as error:  # the blanks that a join left are the likeliest cause
+            causes = [each.message for each in notes if each.code == "unmatched_rows"]
+            raise InputError(" ".join([*causes, str(error)])) from None
         finally:
             del table
             pa.default_memory_pool().release_unused()  # or Arrow keeps the table's memory throughout the analysis

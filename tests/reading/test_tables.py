@@ -98,3 +98,17 @@ def test_several_columns_make_an_item_in_plans_and_limits_too(long, item):
     assert (sales.items, sales.price[:3].tolist()) == (("jam", "tea L", "tea S"), long.price[2::-1].tolist())
     assert read_plan(frame[["name", "size", "price"]][:2], sales, options).item.tolist() == [2, 1]
     assert list(read_limits(frame[["name", "size"]][:2].assign(max=9), options).shared) == ["tea S", "tea L"]
+
+
+def test_prices_that_a_join_lacks_are_named_as_the_cause(long):
+    with pytest.raises(InputError, match="^20 of 60 rows have no match .* has no price"):
+        read_sales(long.drop(columns="price"), join=long[long.item != "Latte"][["date", "item", "price"]])
+
+
+def test_a_spreadsheets_day_numbers_match_dates(long, is_clean):
+    prices = long[["item", "price"]].assign(date=(pd.to_datetime(long.date) - pd.Timestamp("1899-12-30")).dt.days)
+    assert is_clean(read_history(long.drop(columns="price"), join=prices))
+
+
+def test_a_counted_row_without_a_price_is_not_lost_in_silence(sales, till):
+    assert "faulty_cells" in codes(sales(till.assign(price=till.price.mask(till.index == 9))))

@@ -64,12 +64,18 @@ def _long_layout(table: Table, options: ReadOptions) -> Layout:
     costs = [table.column(options.cost, "cost")] if options.cost else []
     price = amount_column("price", table, options)
     units = _ones(price) if options.count else amount_column("units", table, options)
-    return Layout([price], [units], costs, describe(price.name, units.name, costs[0].name if costs else None))
+    return Layout(
+        [price],
+        [units],
+        costs,
+        describe(price.name, units.name, costs[0].name if costs else None),
+        counted=options.count,
+    )
 
 
 def _ones(price: Column) -> Column:
-    """A unit in every row that has a price."""
-    blank = readings_of(price).blank
+    """A unit in every row that has a price. Blanks let the rows around the data be told from it."""
+    blank = ~readings_of(price).numeric
     return Column("1 a row", pa.array(np.ones(len(blank)), mask=blank), typed=True)
 
 

@@ -31,6 +31,7 @@ class Layout:
     zone: Column | None = None
     arm: Column | None = None
     category: Column | None = None
+    counted: bool = False  # each row is one unit
     omitted: tuple[str, ...] = ()
 
     @property

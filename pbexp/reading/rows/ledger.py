@@ -79,7 +79,7 @@ class Ledger:
             place=self.place(positions).repeat(len(prices)),
             price=interleaved([self.values[column] for column in prices], rows),
             units=interleaved([self.values[column] for column in units], rows),
-            blank=interleaved(blank, rows),
+            blank=interleaved(blank, rows) & (not self.layout.counted),
         )
 
     def series(self, entries: Entries) -> Ints:

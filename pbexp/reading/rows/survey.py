@@ -51,6 +51,8 @@ def _read(table: Table, layout: Layout, rows: Ints, options: ReadOptions) -> Led
     places, literal = place_rows(table, layout, rows, codes, options)
     readings = {column: readings_of(column) for column in layout.amounts}
     values = settle_numbers(table, readings, layout.keys, rows[picked], options.decimal)
+    if layout.counted:
+        values[layout.units[0]] = np.ones(len(table.row_numbers))
     extras = find_extras(table, layout, options, dated=places.calendar.dates is not None)
     ledger = Ledger(
         table,

@@ -58,7 +58,7 @@ def joined(sales: Table, other: Table, name: str) -> Table:
 
 
 def _keys(sales: Table, other: Table) -> dict[Column, Column]:
-    """Each column of the sales to match on, and its like. Headers match the column that holds most of their labels."""
+    """Each column of the sales to match on, and its like. Headers match the column that holds their labels."""
     keys = {sales.column(name, "join"): other.column(name, "join") for name in other.names if sales.has(name)}
     if sales.headers and sales.headers not in keys and (holder := _holder(sales.headers, other)):
         keys[sales.headers] = holder
@@ -71,7 +71,7 @@ def _holder(headers: Column, table: Table) -> Column | None:
     """Week numbers may well turn up among prices or counts, so a column that is named for a time goes first."""
     labels = headers.labels.names
     held = {column: _matched(*_alike(labels, column.labels.names)) for column in table.columns if column.name}
-    enough = [column for column, count in held.items() if count > len(labels) / 2]
+    enough = [column for column, count in held.items() if count]
     timed = [column for column in enough if hinted_time_unit(column.name)]
     return max(timed or ([] if all(map(str.isdigit, labels)) else enough), key=held.__getitem__, default=None)
 
@@ -95,21 +95,21 @@ def _alike(first: list[str], second: list[str]) -> tuple[Sequence[Hashable], Seq
     """Both lists in the form in which most of the first are in the second: two programs seldom spell alike."""
     if set(first) - {""} <= set(second):
         return first, second
-    return max(product(_forms(first), _forms(second)), key=lambda pair: _matched(*pair))
+    dated = any(name and not name.isdigit() and parse_dates([name]) for name in (*first[:2], *second[:2]))
+    return max(product(_forms(first, dated), _forms(second, dated)), key=lambda pair: _matched(*pair))
 
 
 def _matched(first: Sequence[Hashable], second: Sequence[Hashable]) -> int:
     return sum(map(set(second).__contains__, first))
 
 
-def _forms(names: list[str]) -> Iterator[Sequence[Hashable]]:
+def _forms(names: list[str], dated: bool) -> Iterator[Sequence[Hashable]]:
     """As written; without letter case and idle zeros, unless that makes two names one; and as dates in each order."""
     yield names
     plain = [name.lstrip("0") or "0" if name.isdigit() else folded(name).removesuffix(".0") for name in names]
     if plain != names and len(set(plain)) == len(names):
         yield plain
-    filled = [name for name in names if name]
-    if parse_dates(filled[:1]) and not filled[0].isdigit() and len(dates := parse_dates(filled)) > len(filled) / 2:
+    if dated and (dates := parse_dates(names)):
         for order in ("dmy", "mdy", "ymd"):
             if None not in (moments := [dates[name].moment(order) if name in dates else name for name in names]):
                 yield moments
