@@ -101,7 +101,7 @@ def test_several_columns_make_an_item_in_plans_and_limits_too(long, item):
 
 
 def test_prices_that_a_join_lacks_are_named_as_the_cause(long):
-    with pytest.raises(InputError, match="^20 of 60 rows have no match .* has no price"):
+    with pytest.raises(InputError, match=r"^20 of 60 rows have no match .* has no price"):
         read_sales(long.drop(columns="price"), join=long[long.item != "Latte"][["date", "item", "price"]])
 
 

@@ -44,7 +44,7 @@ def check_mix(ledger: Ledger, tolerated: bool) -> None:
         return
     column = max(found, key=lambda each: found[each][entries.item].sum())
     names = [ledger.items[item] for item in np.flatnonzero(found[column])]
-    guesses = readings_with(ledger, entries, [column], [column])
+    guesses = readings_with(ledger, entries, [column])
     if tolerated or found[column][entries.item].mean() < _WIDESPREAD:
         note("mixed_items", guesses[0], names, column=column.name)
         return
@@ -97,9 +97,7 @@ def explained_items(ledger: Ledger, entries: Entries, columns: list[Column]) -> 
     return explained
 
 
-def readings_with(
-    ledger: Ledger, entries: Entries, columns: list[Column], explaining: list[Column]
-) -> list[dict[str, Any]]:
+def readings_with(ledger: Ledger, entries: Entries, columns: list[Column]) -> list[dict[str, Any]]:
     """The ways to take these columns for items or stores: one where their names or their values settle it."""
     layout = ledger.layout
 
@@ -111,7 +109,8 @@ def readings_with(
         if _implies(column, entries):
             return "item"
         variants = count_distinct(entries.item, column.labels.codes[entries.row])
-        if column not in explaining or variants > _MOST_VARIANTS * count_distinct(entries.item):
+        too_many = variants > _MOST_VARIANTS * count_distinct(entries.item)
+        if too_many or not explained_items(ledger, entries, [column])[column].any():
             return "store"
         return "item" if _VARIANT.search(words(column.name)) else None
 

@@ -8,7 +8,7 @@ from pbexp.common.errors import InputError, NeedsOptions
 from pbexp.reading.labels import combine, count_distinct
 from pbexp.reading.rows.entries import Entries
 from pbexp.reading.rows.ledger import Ledger
-from pbexp.reading.rows.mix import explained_items, readings_with
+from pbexp.reading.rows.mix import readings_with
 from pbexp.reading.table import Column
 
 _SAMPLE = 200_000
@@ -26,9 +26,8 @@ def refusal(ledger: Ledger, entries: Entries, repeated: Entries, slots: Ints, ca
         cause += f" (one of {periods:,} periods with repeats)"
     if columns := _explanation(ledger, repeated.row[:_SAMPLE], combine([slots[:_SAMPLE]])):
         names = " and ".join(repr(column.name) for column in columns)
-        priced = entries.take(entries.price > 0)
-        explaining = [column for column, items in explained_items(ledger, priced, columns).items() if items.any()]
-        ways = " or ".join(map(options, guesses := readings_with(ledger, priced, columns, explaining)))
+        guesses = readings_with(ledger, entries.take(entries.price > 0), columns)
+        ways = " or ".join(map(options, guesses))
         apart = not layout.by and len(columns) == 1 and "store" in guesses[-1]
         ways += f", or {option('by', columns[0].name)} to analyse each on its own" if apart else ""
         return NeedsOptions(f"{cause}: they differ in {names}. Add {ways}.", *guesses)
