@@ -49,7 +49,9 @@ def combine(codes: Sequence[Ints]) -> Ints:
 
 def count_distinct(*codes: Ints) -> int:
     """The number of distinct rows of several columns of codes."""
-    return len(pd.unique(_packed(codes)))
+    packed = _packed(codes)
+    is_dense = packed.max(initial=0) < 4 * len(packed) and packed.min(initial=0) >= 0  # then counting beats hashing
+    return int(np.count_nonzero(np.bincount(packed))) if is_dense else len(pd.unique(packed))
 
 
 def _packed(codes: Sequence[Ints]) -> Ints:

@@ -45,6 +45,7 @@ def check_mix(ledger: Ledger, tolerated: bool) -> None:
     column = max(found, key=lambda each: found[each][entries.item].sum())
     names = [ledger.items[item] for item in np.flatnonzero(found[column])]
     guesses = readings_with(ledger, entries, [column])
+    guesses = guesses if ledger.layout.item else guesses[:1]  # some column must name the items
     if tolerated or found[column][entries.item].mean() < _WIDESPREAD:
         note("mixed_items", guesses[0], names, column=column.name)
         return

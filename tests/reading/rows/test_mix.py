@@ -54,3 +54,9 @@ def test_what_changes_over_time_or_follows_from_the_price_is_no_mix(till):
     frame = till.drop(columns="portion").assign(cash=till.price * till.units, waiter=random.choice(["a", "b"], 900))
     sales = read_sales(frame.assign(slip=[f"slip {row}" for row in range(900)]))
     assert "mixed_items" not in [each.code for each in sales.findings]
+
+
+def test_without_a_column_of_items_the_one_that_explains_the_prices_is_it(till):
+    with pytest.raises(NeedsOptions) as caught:
+        read_sales(till[till.portion == "big"].rename(columns={"item": "dish"}))
+    assert caught.value.guesses == [{"item": "dish"}]
