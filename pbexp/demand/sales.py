@@ -176,7 +176,11 @@ class Sales:
             frame["store"] = named(self.store, self.stores)
         if self.zones:
             frame["zone"] = pd.Categorical(self.zones)[self.store]
+        if self.arms:
+            frame["arm"] = pd.Categorical(self.arms)[self.store]
         frame["item"] = named(self.item, self.items)
+        if self.categories:
+            frame["category"] = pd.Categorical(self.categories)[self.item]
         for name in ("price", "units", "cost", "stock", "spread", "bulk"):
             if (values := getattr(self, name)) is not None:
                 frame[name] = values

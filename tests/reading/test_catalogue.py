@@ -37,6 +37,7 @@ def test_the_papers_methods_get_very_many_zeros_on_request(monkeypatch):
 def test_each_item_has_the_category_of_most_of_its_rows(sales, long, name, options):
     found = sales(long.assign(**{name: [None, *KINDS[1:]]}), **options)
     assert found.categories == ("coffee", "coffee", "tea")
+    assert found.to_frame().category.tolist() == KINDS
     assert [each.figures["column"] for each in found.findings if each.code == "categories"] == [name]
     assert sales(long.assign(shelf=["tea", *KINDS[1:]]), category="shelf").categories == ("coffee", "coffee", "tea")
 
