@@ -25,8 +25,7 @@ def exclusions(given: object) -> tuple[str, ...]:
     """As text, from one value or several. Numbers and dates serve too."""
     if given is None:
         return ()
-    several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    return tuple("..".join(map(str, each)) if isinstance(each, tuple) else str(each) for each in several)
+    return tuple(map(str, given if isinstance(given, Iterable) and not isinstance(given, str) else [given]))
 
 
 def exclusion(calendar: Calendar, first: int, last: int) -> str:

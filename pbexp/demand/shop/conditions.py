@@ -20,6 +20,7 @@ from pbexp.demand.shop.tolerances import TOLERATED
 
 # How many periods back each part of the dip after a cheap period reaches.
 DIP_REACH = {"day": (1, 7, 14, 28), "week": (1, 2, 4, 8), "period": (1, 2, 4, 8), "month": (1,)}
+PEAK_SD = 0.3  # of the factor on a yearly peak's height, which was measured roughly
 
 Role: TypeAlias = Literal["utility", "level", "timing"]
 
@@ -129,13 +130,11 @@ def seasonal_prices(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
 
 
 def peaks(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
-    """The height of a peak that comes every year, and is too sharp for the waves."""
-    if (
-        not panel.timeless
-        and has_seasons(panel.sales.calendar)
-        and (heights := yearly_peaks(panel.sheet, periods)).any()
-    ):
-        yield Covariate("season", heights[:, None, :, None], (Term("yearly peaks", 0.3, mean=1.0, own=True),))
+    """The height of a peak that comes every year, and is too sharp for the waves. Each item may scale it."""
+    past = panel.sales.calendar
+    if not panel.timeless and has_seasons(past) and yearly_peaks(panel.sheet, past).any():
+        term = Term("yearly peaks", PEAK_SD, mean=1.0, own=True)
+        yield Covariate("season", yearly_peaks(panel.sheet, periods)[:, None, :, None], (term,))
 
 
 def packs(panel: Panel, periods: Calendar) -> Iterator[Covariate]:

@@ -5,6 +5,7 @@ import numpy as np
 from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.shop.cubes import median, spread
+from pbexp.demand.shop.promotions import under_a_flag
 from pbexp.demand.shop.screening import Sheet
 from pbexp.demand.shop.seasons import in_other_years
 from pbexp.demand.shop.tolerances import TOLERATED
@@ -15,7 +16,7 @@ SURE = 3  # standard deviations, which chance passes in two years of three at on
 def yearly_peaks(sheet: Sheet, periods: Calendar) -> Floats:
     """As period × item: the log height that two years or more, and most, had at that time of year. Otherwise 0."""
     past = sheet.sales.calendar
-    surprises = median(sheet.surprises.values, 1)
+    surprises = median(np.where(under_a_flag(sheet.sales), np.nan, sheet.surprises.values), 1)  # a flag explains it
     nearest, known = in_other_years(past, periods)
     own = np.searchsorted(past.steps, periods.steps).clip(max=len(past) - 1)
     nearest, known = np.column_stack([nearest, own]), np.column_stack([known, past.steps[own] == periods.steps])

@@ -14,6 +14,14 @@ def is_flag(control: Control) -> bool:
     return bool(control.levels is None and known.size and known.min() == 0 and np.mean(control.values == 0) >= 0.1)
 
 
+def under_a_flag(sales: Sales) -> Bools:
+    """The cells in which any flag is on."""
+    flagged = np.zeros((len(sales.calendar), len(sales.stores), len(sales.items)), dtype=bool)
+    for control in filter(is_flag, sales.controls.values()):
+        flagged |= laid_out(sales, control.values) > 0
+    return flagged
+
+
 def on_offer(sales: Sales, prices: Floats) -> Bools:
     """Where a flag is on that mostly comes on with a cut in price, whatever its name."""
     offered, cut = np.zeros(prices.shape, dtype=bool), np.diff(np.log(prices), axis=0) < -TOLERATED.same

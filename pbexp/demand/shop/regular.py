@@ -35,7 +35,7 @@ class RegularPrices:
         flagged: Bools | None = None,
         cleared: Bools | bool = False,
     ) -> Self:
-        """A discount is a deep cut that is soon taken back, any cut that is `flagged` as an offer, or a clearance."""
+        """A discount is a deep cut that is soon taken back, a last cut `flagged` as an offer, or a clearance."""
         logs = np.log(prices)
         logs -= _weekday_pattern(logs, calendar)
         longest = LONGEST_DISCOUNT.get(calendar.unit, 0)
@@ -57,10 +57,13 @@ class RegularPrices:
 
 
 def _flagged_cuts(logs: Floats, flagged: Bools, dips: Bools, longest: int) -> Bools:
-    """Prices under a flag that are below the last one without it, unless the flag has long stayed on."""
-    periods = np.broadcast_to(np.arange(len(logs), dtype=float)[:, None, None], logs.shape)
-    is_young = periods - carried_forward(periods, ~flagged) <= 2 * max(longest, 1)
-    return flagged & is_young & (logs < carried_forward(logs, ~(flagged | dips)) - TOLERATED.same)
+    """The last prices, if they are under a flag and below the last one without it, unless the flag has long been on.
+
+    Earlier offers show by being taken back. Counting every flagged cut among them made real forecasts worse.
+    """
+    still_on = np.logical_and.accumulate(flagged[::-1], axis=0)[::-1]
+    is_young = still_on.sum(axis=0) <= 2 * max(longest, 1)
+    return still_on & is_young & (logs < carried_forward(logs, ~(flagged | dips)) - TOLERATED.same)
 
 
 def _weekday_pattern(logs: Floats, calendar: Calendar) -> Floats | float:

@@ -38,7 +38,7 @@ class Surprises:
         price, sold = np.where(np.isnan(units), np.nan, np.log(prices)), log_units(units)
         moves = unusual(price)
         elasticities, errors = _robust_slopes(moves, unusual(sold))
-        return cls(unusual(sold - elasticities * price), moves, 2 * errors * np.abs(moves))
+        return cls(unusual(sold - elasticities * price), moves, errors * np.abs(moves))
 
 
 def log_units(units: Floats) -> Floats:

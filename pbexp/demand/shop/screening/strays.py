@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from pbexp.common.arrays import Bools
-from pbexp.demand.shop.cubes import laid_out, median, running_median
-from pbexp.demand.shop.promotions import is_flag
+from pbexp.demand.shop.cubes import median, running_median
+from pbexp.demand.shop.promotions import under_a_flag
 from pbexp.demand.shop.screening.sheet import Sheet
 from pbexp.demand.shop.seasons import in_other_years
 from pbexp.demand.shop.surprises import of_the_others
@@ -38,16 +37,9 @@ def without_stray_sales(sheet: Sheet) -> Sheet:
     stray &= (values > 0) | (sheet.surprises.moves < -TOLERATED.jump)
     if not stray.any():
         return sheet
-    stray &= ~(_flagged(sheet) & (values > 0))
+    stray &= ~(under_a_flag(sheet.sales) & (values > 0))
     nearest, known = in_other_years(sheet.sales.calendar, sheet.sales.calendar)
     for period, store, item in np.argwhere(stray):
         around = (nearest[period, known[period], None] + np.arange(-1, 2)).clip(0, len(values) - 1)
         stray[period, store, item] = not (values[around, store, item] / values[period, store, item] > 0.5).any()
     return sheet.without(stray, "sales_left_out", unpriced=True)
-
-
-def _flagged(sheet: Sheet) -> Bools:
-    flagged = np.zeros(sheet.prices.shape, dtype=bool)
-    for control in filter(is_flag, sheet.sales.controls.values()):
-        flagged |= laid_out(sheet.sales, control.values) > 0
-    return flagged
