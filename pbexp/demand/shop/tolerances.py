@@ -17,7 +17,7 @@ class Tolerances:
 
     # What is suspect.
     stray_price: float = 5.0  # times the usual price, or that fraction: half a slipped decimal, and beyond any offer
-    stray_sales: float = 1.1  # three times or a third of what the price explains; less does little harm
+    stray_sales: float = 0.7  # twice or half what the price explains; less does little harm
     stands_apart: float = 2.0  # times the item's third largest surprise, which is how wild its sales ordinarily get
     empty: float = 0.05  # of the usual units: the last few on a shelf, or a return
     slow: float = 0.25  # of the usual units; an item that is often below this may well sell nothing by chance

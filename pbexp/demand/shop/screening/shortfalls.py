@@ -54,17 +54,16 @@ def _unlikely_runs(empty: Bools, shares: Floats, sales: Floats, rarity: float) -
     """In one series, whose units are these `shares` of the usual ones, which take so many `sales`.
 
     An item that sells briskly is hardly ever slow, and then no empty period is chance. Any other has empty periods
-    of its own, and only a run too long for those counts, if it does not merely end a decline.
+    of its own, and only a run too long for those counts. None does that merely ends a decline, as out of season.
     """
-    by_counting = np.exp(-np.median(sales))
-    is_brisk = (shares[~empty] < TOLERATED.slow).sum() < max(1, empty.sum() / 4) and by_counting < rarity
-    if is_brisk and len(runs(empty)[0]) <= len(empty) / 10:
-        return empty
-    unlikely = np.zeros(len(empty), dtype=bool)
     starts, stops = runs(empty)
-    lengths = stops - starts
-    chances = np.maximum(by_counting, (empty.sum() - lengths + 1) / (len(empty) - lengths + 2)) ** lengths
-    for start, stop in zip(starts[chances < rarity], stops[chances < rarity], strict=True):
+    lengths, by_counting = stops - starts, np.exp(-np.median(sales))
+    by_habit = (empty.sum() - lengths + 1) / (len(empty) - lengths + 2)
+    is_brisk = (shares[~empty] < TOLERATED.slow).sum() < max(1, empty.sum() / 4) and len(starts) <= len(empty) / 10
+    is_rare = (np.maximum(by_counting, by_habit) ** lengths < rarity) | (is_brisk and by_counting < rarity)
+
+    unlikely = np.zeros(len(empty), dtype=bool)
+    for start, stop in zip(starts[is_rare], stops[is_rare], strict=True):
         around = np.concatenate([shares[:start][-LAST_FEW:], shares[stop:][:LAST_FEW]])
         unlikely[start:stop] = around.size and around.mean() > 2 * TOLERATED.slow
     return unlikely
