@@ -4,7 +4,20 @@ import os
 import sys
 from importlib.metadata import version
 
-from benchmarks import boxes, catalogue, commands, forecasts, growth, methods, review, rules, trial, uplift, waiting
+from benchmarks import (
+    boxes,
+    catalogue,
+    commands,
+    experiments,
+    forecasts,
+    growth,
+    methods,
+    review,
+    rules,
+    trial,
+    uplift,
+    waiting,
+)
 from pbexp.common.threads import one_thread
 
 BENCHMARKS = {
@@ -14,6 +27,7 @@ BENCHMARKS = {
     "commands": commands.start_up,
     "waiting": waiting.on_the_example,
     "scale": waiting.at_scale,
+    "experiments": experiments.run,
     "forecasts": forecasts.errors,
     "pypricing": forecasts.against_pypricing,
     "compiling": commands.compiling,

@@ -44,6 +44,20 @@ class Assumptions:
     shift_sd: float = 0.7  # * of demand, for each unit of a move of all log prices: a third of a usual response
     clear_shift: float = 3.0  # standard errors, which the largest of eight passes by chance once in fifty
     most_shifts: int = 8  # a history with more large moves than that is not led astray by any one of them
+    peak_sd: float = 0.3  # of the factor on a yearly peak's height, which was measured roughly
+    earlier_pack_sd: float = 2.0  # flat: a pack may have become a six-pack
+
+    # The calendar. A pair is for all items together, and for each one's departure from that.
+    trend_sds: tuple[float, float] = (3.0, 0.3)  # flat for the shop, which its items mostly follow
+    drift_sd: float = 0.1  # * how far the level wanders in 50 periods
+    periods_a_turn: int = 8  # of the drifting level; anything faster is the noise's affair
+    most_turns: int = 24  # each costs a coefficient an item
+    broad_waves: int = 3  # a year: enough for a summer and a winter of unlike lengths
+    season_sds: tuple[float, float] = (0.2, 0.05)  # * of the first wave; the shorter ones are smaller
+    all_waves: int = 26  # a year, which is all that weeks can show
+    fine_wave_sd: float = 0.04  # * they draw mild peaks, and most shops have none
+    cycle_sds: tuple[float, float] = (1.0, 0.1)  # a weekday or an hour can double sales, and does so for all items
+    holiday_sds: tuple[float, float] = (0.3, 0.1)  # * likewise, but holidays are few and most do little
 
     # Noise (7)-(9).
     least_expected: float = 0.05  # of an item's usual units: a cell expected to sell nothing is not free of noise

@@ -20,7 +20,6 @@ from pbexp.demand.shop.tolerances import TOLERATED
 
 # How many periods back each part of the dip after a cheap period reaches.
 DIP_REACH = {"day": (1, 7, 14, 28), "week": (1, 2, 4, 8), "period": (1, 2, 4, 8), "month": (1,)}
-PEAK_SD = 0.3  # of the factor on a yearly peak's height, which was measured roughly
 
 Role: TypeAlias = Literal["utility", "level", "timing"]
 
@@ -133,7 +132,7 @@ def peaks(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
     """The height of a peak that comes every year, and is too sharp for the waves. Each item may scale it."""
     past = panel.sales.calendar
     if not panel.timeless and has_seasons(past) and yearly_peaks(panel.sheet, past).any():
-        term = Term("yearly peaks", PEAK_SD, mean=1.0, own=True)
+        term = Term("yearly peaks", ASSUMED.peak_sd, mean=1.0, own=True)
         yield Covariate("season", yearly_peaks(panel.sheet, periods)[:, None, :, None], (term,))
 
 
@@ -142,7 +141,9 @@ def packs(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
     if panel.sheet.packs:
         changes = [panel.sheet.packs.get(item, -np.inf) for item in range(len(panel.sales.items))]
         earlier = (periods.steps[:, None] < changes).astype(float)
-        yield Covariate("changed packs", earlier[:, None, :, None], (Term("earlier pack", 2.0, own=True),))
+        yield Covariate(
+            "changed packs", earlier[:, None, :, None], (Term("earlier pack", ASSUMED.earlier_pack_sd, own=True),)
+        )
 
 
 def range_on_sale(panel: Panel, on_sale: Bools, shares: Floats) -> Iterator[Covariate]:

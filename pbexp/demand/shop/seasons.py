@@ -6,14 +6,11 @@ import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.demand.calendar import DAYS_IN, Calendar
+from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.holidays import holiday_columns
 from pbexp.demand.shop.terms import Prior, Term
 
 YEAR = DAYS_IN["year"]
-BROAD_WAVES, ALL_WAVES = 3, 26  # a year; the finer ones draw peaks such as Christmas
-PERIODS_A_TURN, MOST_TURNS = 8, 24  # how often the drifting level may turn
-DRIFT = 0.1  # the first guess at how far it wanders in 50 periods
-HOLIDAY, HOLIDAY_OF_EACH = 0.3, 0.1  # first guesses at what a holiday does to all sales, and further to one item's
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +37,7 @@ def components(
     if past.days is None or periods.days is None:
         return found
     if has_seasons(past):
-        found += _seasons(periods.days, min(ALL_WAVES, round(YEAR / DAYS_IN.get(past.unit, 1)) // 2))
+        found += _seasons(periods.days, min(ASSUMED.all_waves, round(YEAR / DAYS_IN.get(past.unit, 1)) // 2))
     if past.unit in ("day", "hour", "period"):
         found.append(_cycle("weekday", np.floor(past.days) % 7, np.floor(periods.days) % 7))
     if past.unit in ("hour", "period"):
@@ -77,11 +74,11 @@ def _trends(past: Calendar, periods: Calendar) -> list[Component]:
     """The level stays where the past left it: growth is allowed for, but not counted on."""
     span = max(int(np.ptp(past.steps)), 1)
     progress = ((periods.steps - past.steps[0]) / span).clip(0, 1)[:, None]
-    turns = int(np.clip(len(past) // PERIODS_A_TURN, 2, MOST_TURNS))
+    turns = int(np.clip(len(past) // ASSUMED.periods_a_turn, 2, ASSUMED.most_turns))
     ramps = (progress * turns - np.arange(turns)).clip(0, 1) - (1 - (np.arange(turns) + 0.5) / turns)
-    stride = DRIFT * np.sqrt(min(len(past), 400) / 50 / turns)
+    stride = ASSUMED.drift_sd * np.sqrt(min(len(past), 400) / 50 / turns)
     return [
-        Component("trend", progress - 0.5, _both("trend", 3.0, 0.3, 1, learnt=False), recurring=False),
+        Component("trend", progress - 0.5, _both("trend", *ASSUMED.trend_sds, 1, learnt=False), recurring=False),
         Component("trend", ramps, _both("drift", stride, stride / 2, turns), recurring=False),
     ]
 
@@ -89,12 +86,11 @@ def _trends(past: Calendar, periods: Calendar) -> list[Component]:
 def _seasons(days: Floats, waves: int) -> list[Component]:
     counts = np.arange(1, waves + 1).repeat(2)
     columns = np.sin(2 * np.pi * days[:, None] / YEAR * counts + np.pi / 2 * (np.arange(2 * waves) % 2))
-    broad = counts <= BROAD_WAVES
-    found = [
-        Component("season", columns[:, broad], _both("season", 0.2 / counts[broad], 0.05 / counts[broad], broad.sum()))
-    ]
+    broad = counts <= ASSUMED.broad_waves
+    shared, own = (sd / counts[broad] for sd in ASSUMED.season_sds)
+    found = [Component("season", columns[:, broad], _both("season", shared, own, broad.sum()))]
     if fine := int((~broad).sum()):
-        peaks = Term("peaks", 0.04 / np.sqrt(counts[~broad]), fine, learnt=True)
+        peaks = Term("peaks", ASSUMED.fine_wave_sd / np.sqrt(counts[~broad]), fine, learnt=True)
         found.append(Component("season", columns[:, ~broad], (peaks,)))
     return found
 
@@ -103,12 +99,12 @@ def _holidays(marks: Floats) -> list[Component]:
     """What all holidays do on average, and how each departs from that."""
     windows, each = marks.shape[1], marks.reshape(len(marks), -1)
     return [
-        Component("holidays", marks.sum(axis=2), _both("holidays", HOLIDAY, HOLIDAY_OF_EACH, windows)),
-        Component("holidays", each, (Term("each holiday", HOLIDAY, each.shape[1], learnt=True),)),
+        Component("holidays", marks.sum(axis=2), _both("holidays", *ASSUMED.holiday_sds, windows)),
+        Component("holidays", each, (Term("each holiday", ASSUMED.holiday_sds[0], each.shape[1], learnt=True),)),
     ]
 
 
 def _cycle(name: str, past: Floats, places: Floats) -> Component:
     known = np.unique(past)
     columns = (places[:, None] == known) - (past[:, None] == known).mean(axis=0)
-    return Component(name, columns, _both(name, 1.0, 0.1, len(known), learnt=False))
+    return Component(name, columns, _both(name, *ASSUMED.cycle_sds, len(known), learnt=False))
