@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from pbexp.api.answer import Answer
+    from pbexp.api.fitting import fit
     from pbexp.api.functions import estimate_bounds, recommend
+    from pbexp.api.model import DemandModel
     from pbexp.api.recommendation import Recommendation
     from pbexp.api.reviewing import Review, review
     from pbexp.api.tables import read_history, read_sales
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 __all__ = [
     "Answer",
+    "DemandModel",
     "History",
     "InputError",
     "PbexpError",
@@ -29,6 +32,7 @@ __all__ = [
     "Review",
     "Sales",
     "estimate_bounds",
+    "fit",
     "generate",
     "maximise_revenue",
     "read_history",
@@ -39,6 +43,7 @@ __all__ = [
 
 _HOMES = {
     "Answer": "api.answer",
+    "DemandModel": "api.model",
     "History": "demand.history",
     "InputError": "common.errors",
     "PbexpError": "common.errors",
@@ -47,6 +52,7 @@ _HOMES = {
     "Review": "api.reviewing",
     "Sales": "demand.sales",
     "estimate_bounds": "api.functions",
+    "fit": "api.fitting",
     "generate": "markets.synthetic",
     "maximise_revenue": "demand.linear.model",
     "read_history": "api.tables",

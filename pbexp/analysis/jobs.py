@@ -18,6 +18,7 @@ from pbexp.common.dialect import command, option
 from pbexp.common.errors import InputError
 from pbexp.demand.history import History
 from pbexp.demand.sales import Sales
+from pbexp.demand.shop import FittedModel
 from pbexp.reading import ReadOptions, Source, read_plan
 
 
@@ -53,7 +54,7 @@ class Advise:
     """The fitted model is large, so a recommendation keeps it only `with_basis`. A report needs it `explained`.
 
     `trial` is the plan of a trial, and the options that the sales were read with. The blocks of a catalogue run
-    in so many `jobs`, or on the cluster of a `scheduler`.
+    in so many `jobs`, or on the cluster of a `scheduler`. Any `model` was fitted to the sales already.
     """
 
     request: Request
@@ -62,10 +63,13 @@ class Advise:
     trial: tuple[Source, ReadOptions] | None = None
     jobs: int | None = 1
     scheduler: str | None = None
+    model: FittedModel | None = None
 
     def takes_blocks(self, sales: Sales, feasibility: Feasibility) -> bool:
         """The evidence of a trial or an instrument, and the score against a truth, are those of one model."""
-        return is_catalogue(sales) and not (self.trial or sales.instruments or sales.arms or feasibility.truth)
+        return is_catalogue(sales) and not (
+            self.model or self.trial or sales.instruments or sales.arms or feasibility.truth
+        )
 
     def run(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> dict[str, Analysis]:
         """One analysis for each of the group's zones."""
@@ -88,6 +92,9 @@ class Advise:
     def _advice(
         self, group: str, sales: Sales, feasibility: Feasibility, rules: Mapping[str, Rules]
     ) -> dict[str, Advice]:
+        if self.model:
+            own = rules if feasibility.costs is None else {zone: _costed(each, sales) for zone, each in rules.items()}
+            return advise(self.model, self.request, own)
         if not self.takes_blocks(sales, feasibility):
             require_one_model(sales, "The evidence of a trial or an instrument")
             return advise(sales, self.request_for(group, sales), rules)
@@ -122,6 +129,12 @@ class Advise:
             rules,
             **{name: end for name, end in ends.items() if getattr(rules, name) is None and np.isfinite(end).all()},
         )
+
+
+def _costed(rules: Rules, sales: Sales) -> Rules:
+    """With the costs of these sales in the limits, where they overrule those that a model was fitted with."""
+    costs = rules.costs(sales.items, sales.costs)
+    return rules if costs is None else with_column(rules, "cost", dict(zip(sales.items, costs.tolist(), strict=True)))
 
 
 Job: TypeAlias = Estimate | Advise

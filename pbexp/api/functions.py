@@ -13,10 +13,12 @@ from pbexp.analysis.jobs import Advise, Estimate
 from pbexp.analysis.workflow import analyse_groups
 from pbexp.api.answer import Answer
 from pbexp.api.by_group import ByGroup
-from pbexp.api.given import SHARED, Data, Given
+from pbexp.api.given import SHARED, Data, Given, refuse_refitting
+from pbexp.api.model import DemandModel
 from pbexp.api.recommendation import Recommendation
 from pbexp.api.results import results_of
 from pbexp.bounds.problem import Limit
+from pbexp.common.errors import InputError
 from pbexp.common.public import public, require_keywords
 from pbexp.demand.history import History
 from pbexp.reading import Source
@@ -30,10 +32,10 @@ def recommend(history: Data, confidence: float | None = None, *, by: str, **opti
 @overload
 def recommend(history: Data, confidence: float | None = None, *, zone: str, **options: Any) -> ByGroup: ...
 @overload
-def recommend(history: Data, confidence: float | None = None, **options: Any) -> Recommendation: ...
+def recommend(history: Data | DemandModel, confidence: float | None = None, **options: Any) -> Recommendation: ...
 @public
 def recommend(
-    history: Data,
+    history: Data | DemandModel,
     confidence: float | None = None,
     *,
     p_min: Limit = None,
@@ -63,7 +65,7 @@ def recommend(
     """Bounds, prices, the gain to expect, and whether the data support a change.
 
     Args:
-        history: A file, a file object, a DataFrame, Sales or a History.
+        history: A file, a file object, a DataFrame, Sales or a History; or a DemandModel, which is not fitted again.
         confidence: The chance that the bounds hold the best price; 0.9 by default.
         p_min, p_max, max_change, min_margin, tax: One value, one for each item, or a dict for some items. A share is
             written "10%" or 0.1.
@@ -90,6 +92,10 @@ def recommend(
     """
     require_keywords(recommend, options, SHARED)
     given = Given.of(history, current=current, **options)
+    fitted = None
+    if isinstance(history, DemandModel):
+        refuse_refitting(model=model, trial=trial, exclude=exclude, holidays=holidays)
+        fitted, lasting = history._fitted, history._request.lasting if lasting is None else lasting
     is_file = isinstance(rules, os.PathLike) or (isinstance(rules, str) and os.path.isfile(rules))  # noqa: PTH113
     between = read_rules(Path(rules)) if is_file else rules
     ruling = Rules(p_min, p_max, max_change, min_margin, tax, endings, step, between, hold, max_changes, keep)
@@ -109,7 +115,8 @@ def recommend(
     )
     groups = given.groups()
     few = len(groups) <= MOST_MODELS
-    job = Advise(request, with_basis=few, explained=not few, trial=None if trial is None else (trial, given.options))
+    plan = None if trial is None else (trial, given.options)
+    job = Advise(request, with_basis=few, explained=not few, trial=plan, model=fitted)
     analyses = analyse_groups(groups, given.options.by, given.feasibility, job, given.jobs, given.scheduler)
     return results_of(analyses, given)
 
@@ -146,6 +153,8 @@ def estimate_bounds(
     `history` and the further `options` are those of `recommend`.
     """
     require_keywords(estimate_bounds, options, SHARED)
+    if isinstance(history, DemandModel):
+        raise InputError("The paper's methods fit their own straight line. Pass the sales in place of the DemandModel.")
     given = Given.of(history, p_min, p_max, **options)
     tuning = {"seed": seed, "resamples": resamples, "kappa": kappa, "gamma": gamma, "folds": folds, "penalty": penalty}
     job, feasibility = Estimate(method, level, tuning), given.feasibility

@@ -13,6 +13,7 @@ import pandas as pd
 from pbexp.analysis.feasible import Feasibility, limits_in
 from pbexp.analysis.workflow import check_scheduler
 from pbexp.api.by_group import ByGroup
+from pbexp.api.model import DemandModel
 from pbexp.api.recommendation import Recommendation
 from pbexp.bounds.problem import Limit
 from pbexp.common.checks import require_whole
@@ -30,7 +31,7 @@ SHARED = ("limits", "jobs", "scheduler", *READING)
 class Given:
     """The data, and the keywords that `recommend` and `estimate_bounds` share."""
 
-    data: Data
+    data: Data | DemandModel
     options: ReadOptions
     feasibility: Feasibility
     jobs: int | None
@@ -39,7 +40,7 @@ class Given:
     @classmethod
     def of(
         cls,
-        data: Data,
+        data: Data | DemandModel,
         p_min: Limit = None,
         p_max: Limit = None,
         limits: Any = None,
@@ -53,6 +54,11 @@ class Given:
         options = ReadOptions(cost=column, **reading)
         if isinstance(data, History | Sales):
             _refuse_reading(options, type(data).__name__)
+        if isinstance(data, DemandModel):
+            refuse_refitting(
+                **{each.name: True for each in fields(options) if getattr(options, each.name) != each.default}
+            )
+            options = data._reading
         check_scheduler(scheduler, options.by)
         if jobs is not None:
             require_whole("jobs", jobs, 1)
@@ -66,20 +72,33 @@ class Given:
 
     @property
     def is_read(self) -> bool:
-        return isinstance(self.data, History | Sales)
+        return isinstance(self.data, History | Sales | DemandModel)
 
     @property
     def name(self) -> str:
         """The data, as a report calls them."""
+        if isinstance(self.data, DemandModel):
+            return self.data._name
         return Path(self.data).name if isinstance(self.data, str | os.PathLike) else "the sales given"
 
     def groups(self) -> Mapping[str, Sales | InputError]:
+        if isinstance(self.data, DemandModel):
+            return {"": self.data._fitted.sales}
         if not isinstance(self.data, History | Sales):
             return read_groups(self.data, self.options, self.feasibility.limits)
         sales = Sales.of(self.data) if isinstance(self.data, History) else self.data
         if self.options.no_controls:
             sales = replace(sales, controls={name: each for name, each in sales.controls.items() if each.asked})
         return {"": sales}
+
+
+def refuse_refitting(**options: object) -> None:
+    """These options shape the fit, so beside a fitted model all must be None."""
+    for name in (name for name, value in options.items() if value is not None):
+        raise InputError(
+            f"{name}= would take another fit, but this DemandModel is already fitted. Give it to pbexp.fit(), or "
+            "pass the sales in place of the model."
+        )
 
 
 def _refuse_reading(options: ReadOptions, kind: str) -> None:

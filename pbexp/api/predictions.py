@@ -1,5 +1,6 @@
-"""Predictions as DataFrames."""
+"""What a model expects, as DataFrames."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -7,9 +8,15 @@ import pandas as pd
 
 from pbexp.advice.prediction import Prediction
 from pbexp.analysis.what_if import WhatIf
+from pbexp.common.arrays import Floats
 from pbexp.common.errors import InputError
 from pbexp.common.public import notice
 from pbexp.findings import warnings_in
+
+
+def elasticity_frame(matrix: Floats | None, items: Sequence[str]) -> pd.DataFrame:
+    rows, columns = (pd.Index(items, name=name) for name in ("sales of", "price of"))
+    return pd.DataFrame(matrix, rows, columns, dtype=float, copy=True)
 
 
 def units_frame(what_if: WhatIf, prices: Any) -> pd.DataFrame:

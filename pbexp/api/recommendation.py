@@ -12,7 +12,7 @@ from pbexp.advice.trial.planner import Planner
 from pbexp.advice.trial.trial import Trial
 from pbexp.analysis.what_if import WhatIf
 from pbexp.api.answer import Answer
-from pbexp.api.predictions import total_frame, units_frame
+from pbexp.api.predictions import elasticity_frame, total_frame, units_frame
 from pbexp.common.checks import require_whole
 from pbexp.common.errors import counted
 from pbexp.common.public import public
@@ -49,8 +49,7 @@ class Recommendation(Advice):
     @property
     def elasticities(self) -> pd.DataFrame:
         """The percentage change in the sales of each row's item when the price of each column's rises by 1%."""
-        rows, columns = (pd.Index(self.answer.items, name=name) for name in ("sales of", "price of"))
-        return pd.DataFrame(self.cross_elasticities, rows, columns, dtype=float, copy=True)
+        return elasticity_frame(self.cross_elasticities, self.answer.items)
 
     def to_frame(self) -> pd.DataFrame:
         """One row an item. `safe_price` is the list to act on, and `price` the best guess.
