@@ -13,7 +13,7 @@ from pbexp.findings import Finding
 def about_advice(market: Market, prices: Floats, elasticities: Floats) -> Iterator[Finding]:
     constraints, standing = market.constraints, market.standing
     shelf, stocked = constraints.shelf, standing.stocked
-    offsets = np.abs(np.where(shelf.given, 1, standing.in_stores / shelf.current) - 1) * stocked
+    offsets = np.abs(market.store_prices / shelf.current - 1) * stocked
     is_unseen = (prices < 0.999 * shelf.seen_low) | (prices > 1.001 * shelf.seen_high)
     concerned = {
         "off_sale": ~standing.on_sale,

@@ -50,6 +50,12 @@ class Market:
     def objective(self) -> Literal["revenue", "profit"]:
         return "revenue" if self.constraints.shelf.costs is None else "profit"
 
+    @property
+    def store_prices(self) -> Floats:
+        """The current prices as store × item. One that was given holds in all stores."""
+        shelf = self.constraints.shelf
+        return np.where(shelf.given, shelf.current, self.standing.in_stores)
+
     def earnings(self, prices: Floats) -> Floats:
         """Expected, at one list of prices or at each of a stack."""
         return (self.today.units(prices) * self.constraints.margins(prices)).sum(axis=-1)

@@ -82,9 +82,8 @@ class _Outcome:
 
 
 def _current(market: Market) -> Floats:
-    """Each store's current prices, and in the last row those of the price list. One that was given holds for all."""
-    shelf = market.constraints.shelf
-    return np.vstack([np.where(shelf.given, shelf.current, market.standing.in_stores), shelf.current])
+    """Each store's current prices, and in the last row those of the price list."""
+    return np.vstack([market.store_prices, market.constraints.shelf.current])
 
 
 def _list_of(plan: Plan) -> Ints:

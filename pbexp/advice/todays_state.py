@@ -14,7 +14,7 @@ NAMED = 4  # items, whose prices a finding spells out
 def about_current_prices(market: Market) -> Iterator[Finding]:
     """Only of those that were read off the sales, and not given."""
     standing, shelf = market.standing, market.constraints.shelf
-    read_off = standing.on_sale & np.isclose(shelf.current, standing.current, rtol=0.005)
+    read_off = standing.on_sale & np.logical_not(shelf.given)
 
     def finding(code: str, which: Bools, others: Floats, words: str) -> Iterator[Finding]:
         if (which := which & read_off).any():

@@ -121,6 +121,7 @@ def test_current_prices_overrule_the_sales_and_the_limits(sales):
     today, truth = advice.predict({}), rivals(advice.current_prices)
     assert all(today["units_lower"] < truth) and all(truth < today["units_upper"]) and not any(today["units_change"])
     assert not advice.answer.warnings
+    assert not any("different prices" in warning for warning in advice.trial(4).warnings)
 
 
 @pytest.mark.parametrize("name", ["prices.csv", "prices.json", "prices.xlsx"])

@@ -130,7 +130,7 @@ class Planner:
         return self.scope.free & ~moves.any(axis=(0, 1)) & (self.scope.constraints.space.most_changes is not None)
 
     def _cautions(self, spells: Spells) -> Iterator[Finding]:
-        offsets = np.abs(self.market.standing.in_stores[self.market.stores] / self.current - 1)
+        offsets = np.abs(self.market.store_prices[self.market.stores] / self.current - 1)
         if (offsets[self.scope.sizes > 0] > THRESHOLDS.uneven).mean() > 0.1:
             yield Finding("trial_levels_prices")
         if spells.lengths.min() < round(SPELL_WEEKS * self.a_week):
