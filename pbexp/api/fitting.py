@@ -4,6 +4,7 @@ from typing import Any
 
 from pbexp.advice.advise import Request, fitted
 from pbexp.advice.catalogue.size import require_one_model
+from pbexp.advice.review.question import Question
 from pbexp.analysis.jobs import Advise
 from pbexp.api.given import READING, Data, Given
 from pbexp.api.model import DemandModel
@@ -23,13 +24,16 @@ def fit(
     lasting: float | str | None = None,
     exclude: Any = None,
     holidays: str | None = None,
+    since: Any = None,
+    until: Any = None,
+    against: Any = None,
     **options: Any,
 ) -> DemandModel:
     """Fit the demand model of `recommend` once, to look at it, to predict with it, and to try many rules on it.
 
     Args:
         sales: A file, a file object, a DataFrame, Sales or a History.
-        model, trial, lasting, exclude, holidays: As for `recommend`.
+        model, trial, lasting, exclude, holidays, since, until, against: As for `recommend`.
         **options: Any keyword of `read_sales`, such as `cost`.
     """
     require_keywords(fit, options, READING)
@@ -45,6 +49,7 @@ def fit(
         lasting=lasting,
         exclude=exclude,
         holidays=holidays,
+        change=Question(since, until, against),
     )
     if isinstance(read := given.groups()[""], InputError):
         raise read

@@ -95,6 +95,7 @@ def recommend(
     fitted = None
     if isinstance(history, DemandModel):
         refuse_refitting(model=model, trial=trial, exclude=exclude, holidays=holidays)
+        refuse_refitting(since=since, until=until, against=against)
         fitted, lasting = history._fitted, history._request.lasting if lasting is None else lasting
     is_file = isinstance(rules, os.PathLike) or (isinstance(rules, str) and os.path.isfile(rules))  # noqa: PTH113
     between = read_rules(Path(rules)) if is_file else rules

@@ -1,7 +1,8 @@
 """One fit, to look at, to predict with and to advise from."""
 
+import inspect
 import pickle
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,13 @@ import pytest
 
 import pbexp
 from pbexp import InputError, PbexpWarning, fit, recommend
+from pbexp.api.given import READING
+from pbexp.cli.options import ChangeOptions, ModelOptions
 from pbexp.demand.shop import FittedModel
 from pbexp.demand.shop.averaging import ModelAverage
 
 pytestmark = pytest.mark.filterwarnings("error::pbexp.PbexpWarning")
+FITTING = set(inspect.signature(fit).parameters) - {"sales", "options"}
 MARKUP = "<img src=x>\x1b"
 
 
@@ -79,22 +83,15 @@ def test_a_model_of_zones_gives_a_price_list_for_each(shops):
     assert [np.isin(4.1, each.current_prices) for each in advice.values()] == [False, True]
 
 
-@pytest.mark.parametrize(
-    "options",
-    [
-        {"model": "power"},
-        {"exclude": "2024-01-01"},
-        {"holidays": "GB"},
-        {"trial": "plan.csv"},
-        {"no_controls": True},
-        {"cost": "cost"},
-        {"by": "item"},
-        {"items": ["tea"]},
-    ],
-)
-def test_options_that_would_take_another_fit_are_refused(model, options):
-    with pytest.raises(InputError, match=f"^{next(iter(options))}= would take another fit"):
-        recommend(model, **options)
+@pytest.mark.parametrize("name", [*sorted(FITTING - {"lasting"}), "cost", "by", "store"])
+def test_options_that_would_take_another_fit_are_refused(model, name):
+    with pytest.raises(InputError, match=f"^{name}= would take another fit"):
+        recommend(model, **{name: "item"})
+
+
+def test_every_option_that_shapes_the_fit_is_one_of_fit():
+    flags = {each.name for group in (ModelOptions, ChangeOptions) for each in fields(group)}
+    assert flags - FITTING - set(READING) == {"current"}
 
 
 def test_what_needs_sales_or_one_group_says_so(model, north):
