@@ -30,8 +30,11 @@ extended: $(VENV)/.runtime results/extended/.current
 
 shops: $(VENV)/.runtime results/shops/.current
 	$(PBEXP) sweep --config configs/shops.toml --out results/shops --no-plot
+	$(PBEXP) sweep --config configs/shops.toml --market shops-far --method recommend --out results/shops/far --no-plot
 	$(PBEXP) plot results/shops $(FORMATS)
+	$(PBEXP) plot results/shops/far $(FORMATS)
 	$(PBEXP) verify results/shops -o results/shops/checks.txt
+	$(PBEXP) verify results/shops/far -o results/shops/far/checks.txt
 
 # Some of the paper's claims fail under the printed noise model; the report says which.
 as-printed: $(VENV)/.runtime results/as-printed/.current

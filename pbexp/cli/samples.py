@@ -18,7 +18,7 @@ MARKET_HELP = (
     "paper, sparse, uneven, heavy-tails, common-shocks, discounts, underpriced or settled; or shop-KIND, where KIND is "
     "plain, promoted, seasonal, weekdays, inflation, stockpiling, sell-outs, rival, slow, chain, launches, settled, "
     "power, line, regular, hidden or hidden-chain, or a mishap: slump, boom, outage, clearance, large-order, "
-    "changed-pack, mistyped-cost, slipped-decimal, part-weeks or lost-rows."
+    "changed-pack, mistyped-cost, slipped-decimal, part-weeks or lost-rows. Add -far for prices far from the best."
 )
 
 app = Typer()

@@ -15,7 +15,14 @@ from pbexp.markets.linear import MARKETS
 from pbexp.markets.truth import Truth
 
 NOISES = ("per-item", "shared")
-SHOP_MARKETS = {f"shop-{kind}": (kind,) for kind in shops.ALL_KINDS} | {"shops": (*shops.KINDS, *shops.MISHAPS)}
+FAR = "-far"  # ends the name of a market of shops whose prices are far from the best
+_STUDIED = (*shops.KINDS, *shops.MISHAPS)
+_NEAR = {f"shop-{kind}": (kind,) for kind in shops.ALL_KINDS} | {"shops": _STUDIED}
+SHOP_MARKETS = _NEAR | {
+    name + FAR: tuple(kind for kind in kinds if kind != "settled")
+    for name, kinds in _NEAR.items()
+    if name != "shop-settled"
+}
 
 
 @dataclass(frozen=True)
@@ -62,13 +69,14 @@ class Scenario:
 
     def by_kind(self) -> dict[str, "Scenario"]:
         """One scenario for each kind of shop in the market."""
-        return {kind: replace(self, market=f"shop-{kind}") for kind in SHOP_MARKETS[self.market]}
+        ending = FAR * self.market.endswith(FAR)
+        return {kind: replace(self, market=f"shop-{kind}{ending}") for kind in SHOP_MARKETS[self.market]}
 
     def shop(self, rng: RandomState) -> shops.Shop:
         kind, *others = SHOP_MARKETS[self.market]
         if others:
             raise InputError(f"The market {self.market!r} is every kind of shop. Name one, such as shop-seasonal.")
-        return shops.simulate(kind, self.m, self.n, self.delta, rng)
+        return shops.simulate(kind, self.m, self.n, self.delta, rng, far=self.market.endswith(FAR))
 
     def simulate(self, rng: RandomState) -> tuple[History, Truth]:
         if self.market in SHOP_MARKETS:

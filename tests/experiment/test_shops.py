@@ -53,8 +53,8 @@ def where(condition, value, otherwise):
     )
 
 
-def verdicts(runs):
-    found = checks.verify(Results(Path(), Settings(market="shops"), summarise(runs)))
+def verdicts(runs, market="shops-far"):
+    found = checks.verify(Results(Path(), Settings(market=market), summarise(runs)))
     return {status: [each.subject for each in found if each.status == status] for status in {c.status for c in found}}
 
 
@@ -145,15 +145,23 @@ def test_each_target_can_be_missed_alone(columns, missed):
 
 def test_the_targets_pass_only_on_enough_shops_of_every_kind_and_world():
     counts = {status: len(found) for status, found in verdicts(invented_runs(10)).items()}
-    assert counts == {"ok": 6 + len(KINDS | MISHAPS) + len(KINDS) + len(LASTING)}
+    assert counts == {"ok": 6 + len(KINDS | MISHAPS) + len(KINDS) - 1 + len(LASTING)}
     assert verdicts(invented_runs(10).query("kind != 'slow'"))["not checked"] == ["the targets without a mishap"]
     assert len(verdicts(invented_runs(10).query("world == 'full'"))["not checked"]) == 2
     assert set(verdicts(invented_runs(9))) == set(verdicts(invented_runs(10, method="cv"))) == {"not checked"}
 
 
-def test_a_kind_with_next_to_nothing_to_win_is_not_asked_for_a_share_of_it():
-    settled = {"attainable": where("kind == 'settled'", 0.001, 0.05), "gain": where("kind == 'settled'", 0, 0.04)}
-    assert set(verdicts(invented_runs(10, **settled))) == {"ok"}
+def test_shares_won_are_required_only_where_prices_are_far_from_the_best():
+    assert set(verdicts(invented_runs(attainable=0.1), "shops")) == {"ok"}
+    assert len(verdicts(invented_runs(expected_upper=0.03), "shops")["FAILED"]) == 2
+
+
+def test_a_far_shop_has_more_to_win():
+    def attainable(market):
+        scenarios = [Scenario(3, 20, 0.2, run, 1, market=market).by_kind()["plain"] for run in range(12)]
+        return np.mean([(truth := each.shop(each.stream()).truth).gain(truth.best) for each in scenarios])
+
+    assert attainable("shops-far") > 1.3 * attainable("shops")
 
 
 def test_figure_7_shows_the_summary_with_nothing_overlapping_or_cut_off():

@@ -114,12 +114,12 @@ def _at_least(values: Floats | Ints, thresholds: Floats | Ints) -> Ints:
 def _latest(regular: Floats, charged: Bools) -> tuple[Floats, Bools]:
     """The last regular price, and whether it is the one before a jump that only the last period shows.
 
-    Where prices only scatter from period to period, it is the median of the last few.
+    Where prices only scatter from period to period, it is the median of the last few, unless it has come to rest.
     """
     steps, offsets = np.diff(regular, axis=0), regular[1:] - regular.mean(axis=0)
     persists = _share(steps**2, charged[1:]) < _share(offsets**2, charged[1:]) / 2
     stands = _share(_standing(regular), charged[1:]) >= 0.5
-    previous, has_level = regular[-2:][0], stands | persists
+    previous, has_level = regular[-2:][0], stands | persists | (np.ptp(regular[-3:], axis=0) == 0)
     doubted = has_level & (np.abs(regular[-1] - previous) > TOLERATED.jump)
     middling = np.quantile(regular[-TOLERATED.recent :], 0.5, axis=0, method="lower")
     return np.where(has_level, np.where(doubted, previous, regular[-1]), middling), doubted

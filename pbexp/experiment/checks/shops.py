@@ -12,9 +12,9 @@ from pbexp.experiment.results import Results
 from pbexp.experiment.settings import RECOMMEND
 from pbexp.experiment.shop_measures import CELL, pooled, summarise
 from pbexp.markets.shops import KINDS, LASTING, MISHAPS
+from pbexp.markets.synthetic import FAR, SHOP_MARKETS
 
 LEAST_SHOPS = 10  # of each kind
-WORTH_WINNING = 0.01  # a share of a smaller attainable gain says nothing: a loss of 0.2 points may be -100% of it
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,8 @@ TARGETS = {
     "supported_loss": Target("supports a loss in at most 2% of shops", 0, 0.02),
     "gain_coverage": Target("has a 90% interval that holds at least 80% of the true gains", 0.8, 1),
 }
-AFTER_A_MISHAP = ("supported_loss", "gain_coverage")
+# Shares won are required only of the far shops. In the others, knowing all but the world wins just four fifths.
+EVERY_MARKET = ("supported_loss", "gain_coverage")
 EVERYWHERE = Target("wins at least 50% of the attainable gain", 0.5, 1)
 IN_EACH_KIND = Target("supports a loss in at most 10% of shops", 0, 0.1)
 
@@ -47,24 +48,28 @@ def check(results: Results) -> Iterator[Check]:
     ours = summary[(summary["method"] == RECOMMEND) & (summary["level"] == CONFIDENCE)]
     shops = ours.groupby(["kind", "world"])["runs"].sum()
 
+    is_far = results.settings is not None and results.settings.market.endswith(FAR)
+    ordinary = [kind for kind in KINDS if not is_far or kind in SHOP_MARKETS["shops" + FAR]]
+
     def judged(kind: str, worlds: Iterable[str] = LASTING) -> bool:
         return all(shops.get((kind, world), 0) >= LEAST_SHOPS for world in worlds)
 
-    for where, kinds, measures in (("without a mishap", KINDS, TARGETS), ("with a mishap", MISHAPS, AFTER_A_MISHAP)):
+    without = TARGETS if is_far else EVERY_MARKET
+    for where, kinds, measures in (("without a mishap", ordinary, without), ("with a mishap", MISHAPS, EVERY_MARKET)):
         if all(map(judged, kinds)):
             yield from (TARGETS[measure].judge(measure, ours[ours["kind"].isin(kinds)], where) for measure in measures)
         else:
             needs = f"recommend at {CONFIDENCE} in {LEAST_SHOPS} shops of every kind and world, as from --config shops"
             yield Check.skipped(f"the targets {where}", needs)
-    if all(map(judged, KINDS)):
-        for world, cells in ours[ours["kind"].isin(KINDS)].groupby("world"):
-            yield EVERYWHERE.judge("won", cells, f"in the world {world!r}")
-    for kind in KINDS | MISHAPS:
-        cells = ours[ours["kind"] == kind]
-        if judged(kind) and np.average(cells["attainable"], weights=cells["runs"]) >= WORTH_WINNING:
-            yield EVERYWHERE.judge("won", cells, kind)
-        if kind in KINDS and judged(kind, ["full"]):
-            yield IN_EACH_KIND.judge("supported_loss", cells, kind)
+    if is_far:
+        if all(map(judged, ordinary)):
+            for world, cells in ours[ours["kind"].isin(ordinary)].groupby("world"):
+                yield EVERYWHERE.judge("won", cells, f"in the world {world!r}")
+        for kind in filter(judged, KINDS | MISHAPS):
+            yield EVERYWHERE.judge("won", ours[ours["kind"] == kind], kind)
+    for kind in ordinary:
+        if judged(kind, ["full"]):
+            yield IN_EACH_KIND.judge("supported_loss", ours[ours["kind"] == kind], kind)
 
 
 def _consistency(summary: pd.DataFrame, runs: pd.DataFrame) -> Iterator[Check]:

@@ -66,6 +66,7 @@ HIDDEN_KINDS = {  # no fit of history alone can be right in these
     "hidden-chain": Kind((parts.no_discounts, parts.hidden_demand, parts.gaps), stores=12, volume=60),
 }
 ALL_KINDS = KINDS | MISHAPS | HIDDEN_KINDS
+FAR = 0.25  # in place of a kind's error
 
 
 def check_size(m: int, n: int, delta: float) -> None:
@@ -75,8 +76,11 @@ def check_size(m: int, n: int, delta: float) -> None:
     require_number("A shop's delta", delta, 0, 1)
 
 
-def simulate(kind: str, m: int, n: int, delta: float, rng: RandomState) -> Shop:
-    """A shop with `m` items after `n` weeks, with noise of `delta` in log units besides that of counting."""
+def simulate(kind: str, m: int, n: int, delta: float, rng: RandomState, far: bool = False) -> Shop:
+    """A shop with `m` items after `n` weeks, with noise of `delta` in log units besides that of counting.
+
+    The prices of a `far` one are about twice as far from the best.
+    """
     require_choice("kind of shop", kind, ALL_KINDS)
     recipe = ALL_KINDS[kind]
     world = World.plain(n, recipe.stores, m, rng)
@@ -97,7 +101,8 @@ def simulate(kind: str, m: int, n: int, delta: float, rng: RandomState) -> Shop:
         plan=np.full((world.past, recipe.stores, m), np.nan),
         slip=recipe.slip,
     )
-    errors = recipe.error * (0.5 * rng.normal() + np.sqrt(0.75) * rng.normal(size=m))  # a quarter is common to all
+    scores = 0.5 * rng.normal() + np.sqrt(0.75) * rng.normal(size=m)  # a quarter of the variance is common to all
+    errors = (FAR if far else recipe.error) * scores
     return replace(shop, costs=_costs_that_favour(shop.truth.current * np.exp(errors), shop.truth))
 
 
