@@ -194,7 +194,8 @@ def _findings(decision: Decision, uplift: Uplift, request: Request) -> Iterator[
         yield Finding("still_a_loss")
     if not decision.supported:
         yield decision.support.objection(best) or shortfall(decision.gain)
-        yield best_guess(uplift, market.objective)
+        if (best != market.baseline).any():
+            yield best_guess(uplift, market.objective)
         yield Finding("try_a_trial", figures={"command": request.trial_command})
 
 

@@ -13,7 +13,11 @@ from pbexp.common.arrays import Floats
 from pbexp.findings import Finding
 
 # Findings that name something which the file holds and the model lacks, and the objection that each makes.
-LEFT_OUT = {"unused_column": "against_unused_column", "bulk_priced": "against_bulk_prices"}
+LEFT_OUT = {
+    "unused_column": "against_unused_column",
+    "bulk_priced": "against_bulk_prices",
+    "mixed_items": "against_mixed_items",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +50,9 @@ class Support:
 
         # 4. Demand is seen to fall with price. Where it is not, prices most likely followed demand. Drawn ones cannot.
         known = self.elasticities[:, np.isfinite(self.elasticities).any(axis=0)]
-        may_follow = model.evidence != "trial" and known.size
-        if may_follow and np.quantile(np.nan_to_num(known).mean(axis=1), THRESHOLDS.interval[1]) >= 0:
+        if not known.size:
+            yield Finding("against_no_variation")
+        elif model.evidence != "trial" and np.quantile(np.nan_to_num(known).mean(axis=1), THRESHOLDS.interval[1]) >= 0:
             yield Finding("against_rising_demand")
 
         # 5. The model has passed a test on held-out periods.

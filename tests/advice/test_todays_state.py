@@ -29,7 +29,11 @@ def found(advice):
 
 @pytest.mark.parametrize(
     ("weeks", "factor", "flagged", "current", "code"),
-    [(3, 0.8, True, 1, "current_not_last"), (3, 1.12, False, 1.12, "price_jump"), (1, 1.5, False, 1, "current_guessed")],
+    [
+        (3, 0.8, True, 1, "current_not_last"),
+        (3, 1.12, False, 1.12, "price_jump"),
+        (1, 1.5, False, 1, "current_guessed"),
+    ],
 )
 def test_a_last_price_that_is_new_is_explained(rng, weeks, factor, flagged, current, code):
     prices, promo = stepping(rng), np.zeros((60, 3), dtype=int)

@@ -112,7 +112,8 @@ def test_large_orders_that_pay_less(rng):
     frame = pd.DataFrame({"date": times, "item": "wax", "price": np.where(sizes > 10, 6.0, 8.0), "units": sizes})
     advice = advised(frame, reading={"cost": None, "daily": True})
     assert not advice.uplift.supported
-    assert "size of the order" in advice.verdict
+    assert "No list price" in advice.verdict
+    assert warned(advice, "Larger orders pay less")
 
 
 def test_small_counts_with_many_zeros(rng):
@@ -185,3 +186,14 @@ def test_revenue_that_takes_far_more_units_is_supported_with_a_warning_about_cos
     assert advice.uplift.supported
     assert "without costs" in advice.verdict
     assert warned(advice, "more revenue can mean less profit")
+
+
+def test_sizes_that_were_added_up_under_one_name_support_nothing(rng):
+    def size(name, price):
+        units = rng.poisson(60 * rng.lognormal(0, 0.5 if name == "small" else 0.02, (WEEKS, 3)))
+        return table(np.tile(price, (WEEKS, 1)), units).assign(size=name)
+
+    advice = advised(pd.concat([size("small", BEST), size("large", 1.5 * BEST)]), reading={"duplicates": "sum"})
+    assert advice.uplift.lower > 0.01
+    assert advice.safe is None
+    assert "changes of mix" in advice.verdict

@@ -29,16 +29,12 @@ class Assumptions:
 
     # Covariates (6).
     dip_sds: tuple[float, ...] = (0.4, 0.2, 0.1, 0.05)  # what is bought ahead is mostly missed soon after
-    dip_of_each_sd: float = 0.07  # * some items keep better than others
     most_lift: float = 3.0  # in logs: nobody stores more than twenty times the usual purchase
     seasonal_prices_sd: float = 1.5  # a yearly sale may mark a peak as large as its own effect
     covariate_spike: float = 0.5  # for the dip and the seasonal prices: as likely absent as present
     control_sd: float = 1.0  # a display can double or treble sales
     control_of_each_sd: float = 0.15  # * and does much the same for every item
-    launch_sds: tuple[float, float] = (
-        1.0,
-        0.5,
-    )  # for all and for each: a new item may take all its sales from the rest
+    launch_sd: float = 1.0  # a new item may take all its sales from the others
     most_levels: int = 30  # of a categorical control; rarer ones have too few rows to measure
 
     shift_sd: float = 0.7  # * of demand, for each unit of a move of all log prices: a third of a usual response
@@ -77,7 +73,6 @@ class Assumptions:
     plain_evidence: int = 250  # observations; no form is true, so beyond these their evidence is tempered
     hopeless: float = 40  # in tempered deviance: a weight of one in 500 million
     dropped_weight: float = 0.03  # of the least likely candidates together, which would cost more than they add
-    most_candidates: int = 24  # likewise
     open_mind: float = 0.1  # added to history's weight of a form when an instrument or a trial is the evidence
 
     # Near-optimality (19).

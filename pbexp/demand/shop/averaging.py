@@ -70,7 +70,7 @@ class ModelAverage:
         fits = {name: fit for name, fit in fits.items() if not any(map(fit.is_hopeless_against, fits.values()))}
         candidates = [candidate for name, fit in fits.items() for candidate in _candidates(name, fit)]
         weights = _weights(candidates, fits, evidence)
-        order = np.argsort(-weights, kind="stable")[: ASSUMED.most_candidates]
+        order = np.argsort(-weights, kind="stable")
         weight_ahead = weights[order].cumsum() - weights[order]
         kept = order[weight_ahead < 1 - ASSUMED.dropped_weight]
         return cls(evidence, fits, tuple(candidates[index] for index in kept), weights[kept] / weights[kept].sum())

@@ -97,8 +97,6 @@ def dip(panel: Panel, price: Floats, periods: Calendar) -> Iterator[Covariate]:
     of_deep_cuts = leads(2 * panel.rough_elasticity) / 2 - plain
     shared = Term("dip", np.tile(sds, 2), 2 * len(reaches), spike=ASSUMED.covariate_spike)
     yield Covariate("stockpiling", np.concatenate([plain, of_deep_cuts], axis=-1), (shared,), "timing")
-    own = Term("dip of each", ASSUMED.dip_of_each_sd, own=True, learnt=True)
-    yield Covariate("stockpiling", plain @ sds[:, None], (own,), "timing")
 
 
 def seasonal_prices(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
@@ -150,7 +148,7 @@ def range_on_sale(panel: Panel, on_sale: Bools, shares: Floats) -> Iterator[Cova
     """The share of the volume that is on sale, against today's: a launch takes sales from the other items."""
     if (panel.on_sale != panel.on_sale[-1]).any():
         change = on_sale @ shares - panel.on_sale[-1] @ shares
-        terms = Term("range", ASSUMED.launch_sds[0]), Term("range of each", ASSUMED.launch_sds[1], own=True)
+        terms = (Term("range", ASSUMED.launch_sd),)
         yield Covariate("launches", change[..., None, None], terms)
 
 

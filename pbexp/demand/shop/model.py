@@ -229,7 +229,9 @@ def _require_enough(panel: Panel, specification: Specification) -> None:
             f"{needed}, and a useful answer many times that. Add periods."
         )
     require_sales(panel.units)
-    if not panel.varying.any() and not specification.for_trial:
+    # Where the prices paid did differ, by the size of the order, an answer that says so is clearer than a refusal.
+    seemed_to_vary = any(finding.code == "quantity_discounts" for finding in panel.sales.findings)
+    if not (panel.varying.any() or specification.for_trial or seemed_to_vary):
         raise InputError(
             f"No price ever changes ({listing(items)}), so the data cannot show how sales respond to price. "
             f"Add periods in which the prices differed, or to plan some, run: {specification.trial_command}"

@@ -46,6 +46,8 @@ NOTES = {
     "against_weak_trial": "Too little of the trial's plan was carried out.",
     "against_unused_column": "A column that was not used would change the answer.",
     "against_bulk_prices": "The price paid depends on the size of the order.",
+    "against_mixed_items": "An item seems to be several things, so its price changes may be changes of mix.",
+    "against_no_variation": "No list price of what is on sale has changed, so the sales cannot show what one does.",
     "against_items_left_out": "The best guess sells more, perhaps at the cost of the items that were left out.",
     "against_rising_demand": "The sales do not show that higher prices sell less, so prices may have followed demand.",
     "against_no_check": "The history is too short to be checked on held-out periods.",
