@@ -16,7 +16,7 @@ from pbexp.advice.limited import Limited
 from pbexp.advice.market import Market, lasting_share
 from pbexp.advice.review.learning import informed_model
 from pbexp.advice.review.question import Question
-from pbexp.advice.rules import Rules, cost_of_rules, hints
+from pbexp.advice.rules import Constraints, Rules, cost_of_rules, hints
 from pbexp.advice.stretches import about_stretches
 from pbexp.advice.support import shortfall
 from pbexp.advice.thresholds import THRESHOLDS
@@ -135,7 +135,8 @@ def _advice(decision: Decision, request: Request) -> Advice:
     # The reader's notes were told as the file was read.
     remarks = [each.message for each in answer.findings if _is_remark(each) and each not in model.sales.findings]
     if rules_cost := cost_of_rules(decision.best, market.today.units, market.optimum):
-        remarks.append(rules_cost.sentence(float(market.earnings(market.baseline)), market.objective))
+        # First, so that nothing follows the command of a trial.
+        remarks.insert(0, rules_cost.sentence(float(market.earnings(market.baseline)), market.objective))
     return Advice(
         answer,
         uplift,
@@ -192,11 +193,19 @@ def _findings(decision: Decision, uplift: Uplift, request: Request) -> Iterator[
     yield from grounds(market, decision.safe_prices, request.lasting)
     if decision.safe and market.earnings(shown) < 0:
         yield Finding("still_a_loss")
+    if not decision.safe:
+        yield from _about_staying(market.constraints)
     if not decision.supported:
         yield decision.support.objection(best) or shortfall(decision.gain)
         if (best != market.baseline).any():
             yield best_guess(uplift, market.objective)
         yield Finding("try_a_trial", figures={"command": request.trial_command})
+
+
+def _about_staying(constraints: Constraints) -> Iterator[Finding]:
+    """The list to act on is the current one, which the rules may not allow."""
+    if (breaking := constraints.space.changed(constraints.nearest(constraints.shelf.current))).any():
+        yield Finding("current_breaks_rules", constraints.shelf.names(breaking))
 
 
 def _is_remark(finding: Finding) -> bool:

@@ -136,3 +136,10 @@ def test_a_trial_is_that_of_the_command_line_and_can_be_given_back(north, pbexp,
     assert recommend(later, cost="cost", trial=plan).uplift.evidence == "trial"
     with pytest.raises(InputError, match="periods must be a whole number"):
         advice.trial(1)
+
+
+def test_keeping_the_current_prices_is_not_advised_in_silence_against_the_rules(north):
+    advice = recommend(north, cost="cost", model="power", limits={"tea": (3, 3.2)}, hold="jam")  # near its cost
+    assert advice.safe is None
+    assert [each.items for each in advice.findings if each.code == "current_breaks_rules"] == [("tea",)]
+    assert advice.remarks.endswith("in a shell")

@@ -9,6 +9,8 @@ WARNINGS = {
     "Add {remedy} to keep to that.",
     "order_reversed": "The advice makes {dearer!r} cheaper than {cheaper!r}, which it never was. "
     "It reverses {pairs:#such pair}. To keep {kept} in order, add {remedy}",
+    "current_breaks_rules": "The rules do not allow the current price of {items}. If they must hold, take the best "
+    "guess, which obeys them.",
     "rules_move_fixed": "The rules move the price of {items}, though the data do not show what that does to sales.",
     "rules_leave_range": "The rules take the price of {items} beyond the range seen, or more than {reach:.0%} from "
     "the current one, where its effect is less certain.",
