@@ -3,6 +3,7 @@
 import logging
 import sys
 import time
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Self
 
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
 log = logging.getLogger("pbexp")
 
 SECONDS_BETWEEN_LINES = 10  # a log file keeps every one
+
+_showing = ContextVar("showing", default=False)
 
 
 def say(line: str) -> None:
@@ -37,12 +40,15 @@ class Progress:
     _started: float = field(default_factory=time.monotonic, init=False)
     _bar: "tqdm[Any] | None" = field(default=None, init=False)
     _last_line: float | None = field(default=None, init=False)  # when it was written
+    _is_a_step: bool = field(default=False, init=False)  # of larger work that shows its own progress
 
     def __enter__(self) -> Self:
+        self._is_a_step = _showing.get()
         self.update(0)
         return self
 
     def __exit__(self, *_: object) -> None:
+        _showing.set(self._is_a_step)
         if self._bar is not None:
             self._bar.close()
 
@@ -59,9 +65,10 @@ class Progress:
 
     def _is_due(self) -> bool:
         overdue = self.done < self.total and time.monotonic() - self._started >= self.delay
-        return overdue and log.isEnabledFor(logging.INFO) and sys.stderr is not None
+        return overdue and not self._is_a_step and log.isEnabledFor(logging.INFO) and sys.stderr is not None
 
     def _show(self) -> None:
+        _showing.set(True)
         if sys.stderr.isatty():
             from tqdm import tqdm
 
