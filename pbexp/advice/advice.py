@@ -89,6 +89,13 @@ class Advice:
         """The conclusion in plain words."""
         return verdict(self.uplift, self.safe, self.answer.objective, self.objection)
 
+    @property
+    def categories(self) -> tuple[str, ...] | None:
+        """Each item's, in a catalogue that has them."""
+        if self.catalogue is None or (names := self.catalogue.given.categories) is None:
+            return None
+        return tuple(names[j] for j in self.catalogue.layout.listed.tolist())
+
     def require_basis(self) -> Basis:
         if self.basis is None:
             raise InputError(

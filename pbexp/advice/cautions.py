@@ -40,9 +40,11 @@ def grounds(market: Market, prices: Floats, lasting: float | None) -> Iterator[F
     elif lasts.of_an_item < 1:
         yield Finding("lasting_believed" if lasts.shares.any() else "lasting_believed_of_one", figures=figures)
     if market.constraints.shelf.costs is None:
-        growth = market.units_ratio(prices)
-        yield (
-            Finding("more_units_uncosted", figures={"share": growth - 1})
-            if growth > THRESHOLDS.more_units
-            else Finding("no_costs")
-        )
+        yield about_no_costs(market.units_ratio(prices))
+
+
+def about_no_costs(growth: float) -> Finding:
+    """For prices that multiply the units by `growth`."""
+    if growth > THRESHOLDS.more_units:
+        return Finding("more_units_uncosted", figures={"share": growth - 1})
+    return Finding("no_costs")

@@ -15,6 +15,7 @@ def about_current_prices(market: Market) -> Iterator[Finding]:
     """Only of those that were read off the sales, and not given."""
     standing, shelf = market.standing, market.constraints.shelf
     read_off = standing.on_sale & np.logical_not(shelf.given)
+    read_off &= shelf.aside is None or ~shelf.aside
 
     def finding(code: str, which: Bools, others: Floats, words: str) -> Iterator[Finding]:
         if (which := which & read_off).any():

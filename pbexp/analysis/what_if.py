@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -14,11 +14,13 @@ from pbexp.advice.market import Market
 from pbexp.advice.prediction import Prediction
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.limits import with_column
+from pbexp.common.arrays import Bools, picked
 from pbexp.common.dialect import option
-from pbexp.common.errors import InputError
+from pbexp.common.errors import InputError, listing
 from pbexp.common.threads import one_thread
 from pbexp.demand.labelled import foreign_frame, per_item
 from pbexp.demand.plan import Plan
+from pbexp.demand.sales import Sales
 from pbexp.reading import Limits, ReadOptions, Source, read_groups, read_plan
 
 
@@ -43,6 +45,32 @@ def predict_file(
     return replace(prediction, findings=(*model.findings, *prediction.findings))
 
 
+class Predictor(Protocol):
+    """A price list in some `stores` of the `sales`."""
+
+    @property
+    def sales(self) -> Sales: ...
+
+    @property
+    def stores(self) -> Bools: ...
+
+    @property
+    def current(self) -> Plan:
+        """The listed items and their prices."""
+
+    def predicted(self, plan: Plan, seed: int) -> Prediction: ...
+
+
+class OneModel:
+    def __init__(self, market: Market) -> None:
+        prices = market.constraints.shelf.current
+        self.market, self.sales, self.stores = market, market.model.sales, market.stores
+        self.current = Plan(np.arange(len(prices)), prices)
+
+    def predicted(self, plan: Plan, seed: int) -> Prediction:
+        return Prediction.of(self.market, plan, seed)
+
+
 @dataclass(frozen=True, eq=False)
 class WhatIf:
     """Prices as a Python program gives them. A plan is read as the sales were, for the price list of this `name`.
@@ -50,7 +78,7 @@ class WhatIf:
     Where it is one of several, `others` holds the items of all, and prices for other items or stores are passed over.
     """
 
-    market: Market
+    market: Predictor
     options: ReadOptions
     name: str = ""
     seed: int = 0
@@ -59,25 +87,26 @@ class WhatIf:
     def predictions(self, prices: Any) -> list[tuple[Any, Prediction]]:
         """One for each list of prices, with its label, which is None unless there may be several."""
         prices = prices if (foreign := foreign_frame(prices)) is None else foreign.to_pandas()
-        if scenarios := _scenarios(prices, [*self.market.constraints.shelf.items, *(self.others or ())]):
+        if scenarios := _scenarios(prices, [*self.market.sales.items, *(self.others or ())]):
             plans = [(label, self._listed(given)) for label, given in scenarios]
         else:
             plans = [(None, self._read(prices) if _is_table(prices) else self._listed(prices))]
         with one_thread():
-            return [(label, Prediction.of(self.market, plan, self.seed)) for label, plan in plans]
+            return [(label, self.market.predicted(plan, self.seed)) for label, plan in plans]
 
     def _listed(self, given: Any) -> Plan:
-        shelf = self.market.constraints.shelf
-        if hasattr(given, "keys") and self.others and (others := self.others - set(shelf.items)):
+        current = self.market.current
+        items = tuple(self.market.sales.items[j] for j in current.item.tolist())
+        if hasattr(given, "keys") and self.others and (others := self.others - set(items)):
             given = {item: price for item, price in given.items() if str(item) not in others}
-        prices = per_item(_each(_number, given), "prices", shelf.items, shelf.current)
-        relative = per_item(_each(_is_change, given), "prices", shelf.items, np.zeros(len(prices))) > 0
+        prices = per_item(_each(_number, given), "prices", items, current.price)
+        relative = per_item(_each(_is_change, given), "prices", items, np.zeros(len(prices))) > 0
         if (prices <= 0).any():
-            raise InputError(f"prices must be positive, and is not for {shelf.named(prices <= 0)}.")
-        return Plan(np.arange(len(prices)), prices, relative=relative)
+            raise InputError(f"prices must be positive, and is not for {listing(picked(items, prices <= 0))}.")
+        return Plan(current.item, prices, relative=relative)
 
     def _read(self, source: Source) -> Plan:
-        plan = read_plan(source, self.market.model.sales, self.options, self.name or None, True, self.others)
+        plan = read_plan(source, self.market.sales, self.options, self.name or None, True, self.others)
         if plan.period is not None and plan.store is None and not self.market.stores.all():
             raise InputError(
                 "This price list is one zone's, so a plan of periods needs a column that names its stores."

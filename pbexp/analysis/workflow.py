@@ -15,11 +15,6 @@ from pbexp.demand.sales import Sales
 from pbexp.reading import ReadOptions, Source, read_groups
 
 
-def check_scheduler(scheduler: str | None, by: str | None) -> None:
-    if scheduler and not by:
-        raise InputError(f"{option('scheduler')} shares out the groups of {option('by')}. Add that, or leave it out.")
-
-
 def analyse(
     source: Source,
     options: ReadOptions,
@@ -45,8 +40,11 @@ def analyse_groups(
     if not by:
         if isinstance(job, Advise) and isinstance(sales := groups[""], Sales) and job.takes_blocks(sales, feasibility):
             job = replace(job, jobs=jobs, scheduler=scheduler)
-        elif isinstance(groups[""], Sales):
-            check_scheduler(scheduler, by)
+        elif scheduler and isinstance(groups[""], Sales):
+            raise InputError(
+                f"{option('scheduler')} shares out the groups of {option('by')}, or the blocks of a large catalogue, "
+                "and here there are neither. Leave it out."
+            )
         return _analyse(("", groups[""]), job, feasibility, all_items)
     work = partial(_analyse, job=job, feasibility=feasibility, all_items=all_items)
     from pbexp.common.fanout import Failure, fan_out  # slow to import

@@ -50,6 +50,7 @@ def recommend(
     hold: Any = None,
     max_changes: int | None = None,
     keep: str | None = None,
+    top: int | None = None,
     baseline: Baseline = "current",
     model: str | None = None,
     trial: Source | None = None,
@@ -73,6 +74,7 @@ def recommend(
         rules: Between two items, such as "Large >= 1.2 * Small": one, a list, or a file of them.
         hold, max_changes: Items that keep their price, and the most prices that may change.
         keep: Expect no less "revenue", or no fewer "units", than at the current prices.
+        top: Price only so many best sellers. The others count, and keep their prices.
         baseline: Gains are over the "current" or the "average" prices.
         model: One shape of demand, "share", "power" or "linear", in place of their weighted mix.
         lasting: The share of history's response that a lasting change has, such as "100%", if you know it.
@@ -85,7 +87,7 @@ def recommend(
         **options: Any keyword of `read_sales`, such as `cost`, and these:
             by: A column, for one separate analysis of each of its values.
             limits: Each item's own, as a file, a DataFrame or a dict such as {"tea": (2, 3), "jam": {"max": "+8%"}}.
-            jobs, scheduler: The number of processes for the groups, or the address of a Dask cluster.
+            jobs, scheduler: The number of processes for groups or blocks, or the address of a Dask cluster.
 
     Returns:
         A Recommendation or, with `by` or `zone`, a mapping from each group to its own.
@@ -99,7 +101,7 @@ def recommend(
         fitted, lasting = history._fitted, history._request.lasting if lasting is None else lasting
     is_file = isinstance(rules, os.PathLike) or (isinstance(rules, str) and os.path.isfile(rules))  # noqa: PTH113
     between = read_rules(Path(rules)) if is_file else rules
-    ruling = Rules(p_min, p_max, max_change, min_margin, tax, endings, step, between, hold, max_changes, keep)
+    ruling = Rules(p_min, p_max, max_change, min_margin, tax, endings, step, between, hold, max_changes, keep, top=top)
     level, timeless = 0.9 if confidence is None else confidence, given.options.no_controls
     request = Request(
         level,

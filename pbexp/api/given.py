@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from pbexp.analysis.feasible import Feasibility, limits_in
-from pbexp.analysis.workflow import check_scheduler
 from pbexp.api.by_group import ByGroup
 from pbexp.api.model import DemandModel
 from pbexp.api.recommendation import Recommendation
@@ -59,7 +58,6 @@ class Given:
                 **{each.name: True for each in fields(options) if getattr(options, each.name) != each.default}
             )
             options = data._reading
-        check_scheduler(scheduler, options.by)
         if jobs is not None:
             require_whole("jobs", jobs, 1)
         table = (

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pbexp.advice.advise import Request, market_in
 from pbexp.advice.market import Market
-from pbexp.analysis.what_if import WhatIf
+from pbexp.analysis.what_if import OneModel, WhatIf
 from pbexp.api.predictions import elasticity_frame, total_frame, units_frame
 from pbexp.common.errors import counted
 from pbexp.common.public import public
@@ -72,12 +72,12 @@ class DemandModel:
     @public
     def predict(self, prices: Any = None) -> pd.DataFrame:
         """Each item's units, with 90% intervals, at the current prices or at any that a Recommendation would take."""
-        return units_frame(WhatIf(self._market, self._reading), {} if prices is None else prices)
+        return units_frame(WhatIf(OneModel(self._market), self._reading), {} if prices is None else prices)
 
     @public
     def predict_total(self, prices: Any) -> pd.DataFrame:
         """The change in all items' units, revenue and profit, with 90% intervals, at prices as `predict` takes them."""
-        return total_frame(WhatIf(self._market, self._reading), prices)
+        return total_frame(WhatIf(OneModel(self._market), self._reading), prices)
 
     @cached_property
     def _market(self) -> Market:

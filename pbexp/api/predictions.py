@@ -21,7 +21,7 @@ def elasticity_frame(matrix: Floats | None, items: Sequence[str]) -> pd.DataFram
 
 def units_frame(what_if: WhatIf, prices: Any) -> pd.DataFrame:
     frame = _stacked([(label, pd.DataFrame(each.table)) for label, each in _announced(what_if, prices)])
-    dated = "period" in frame and what_if.market.model.sales.calendar.dates is not None
+    dated = "period" in frame and what_if.market.sales.calendar.dates is not None
     return frame.assign(period=pd.to_datetime(frame["period"])) if dated else frame
 
 

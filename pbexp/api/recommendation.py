@@ -8,13 +8,16 @@ import pandas as pd
 
 from pbexp.advice.advice import Advice
 from pbexp.advice.advise import price_lists
+from pbexp.advice.catalogue.again import by_one_model
+from pbexp.advice.catalogue.prediction import ByBlocks
 from pbexp.advice.trial.planner import Planner
 from pbexp.advice.trial.trial import Trial
-from pbexp.analysis.what_if import WhatIf
+from pbexp.analysis.what_if import OneModel, WhatIf
 from pbexp.api.answer import Answer
 from pbexp.api.predictions import elasticity_frame, total_frame, units_frame
 from pbexp.common.checks import require_whole
-from pbexp.common.errors import counted
+from pbexp.common.dialect import option
+from pbexp.common.errors import InputError, counted
 from pbexp.common.public import public
 from pbexp.common.threads import one_thread
 from pbexp.findings import Finding
@@ -49,6 +52,11 @@ class Recommendation(Advice):
     @property
     def elasticities(self) -> pd.DataFrame:
         """The percentage change in the sales of each row's item when the price of each column's rises by 1%."""
+        if self.catalogue and self.cross_elasticities is None:
+            raise InputError(
+                f"The matrix of {len(self.answer.items):,} items would be all but empty. Each item's own elasticity is "
+                f"in to_frame(); for cross effects, pick related items with {option('items')}."
+            )
         return elasticity_frame(self.cross_elasticities, self.answer.items)
 
     def to_frame(self) -> pd.DataFrame:
@@ -82,8 +90,8 @@ class Recommendation(Advice):
         return total_frame(self._what_if(), self.answer.prices if prices is None else prices)
 
     def _what_if(self, others: frozenset[str] | None = None) -> WhatIf:
-        market, origin = self.require_basis().market, self.origin
-        zone = list(price_lists(market.model.sales))[origin.zone]
+        market, origin = ByBlocks(self) if self.catalogue else OneModel(self.require_basis().market), self.origin
+        zone = list(price_lists(market.sales))[origin.zone]
         name = " / ".join(filter(None, (origin.group, zone)))
         return WhatIf(market, ReadOptions(**origin.reading), name, origin.seed, others)
 
@@ -102,8 +110,9 @@ class Recommendation(Advice):
     @public
     def trial(self, periods: int | None = None) -> Trial:
         """A randomised plan of prices under the same rules, for so many periods or for as many as are worth most."""
-        self.require_basis()
+        advice = by_one_model(self.catalogue, "A trial") if self.catalogue else self
+        advice.require_basis()
         if periods is not None:
             require_whole("periods", periods, 2, 10_000)
         with one_thread():
-            return Planner(self, self.origin.rules, self.origin.seed + self.origin.zone).trial(periods)
+            return Planner(advice, self.origin.rules, self.origin.seed + self.origin.zone).trial(periods)

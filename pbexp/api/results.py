@@ -35,4 +35,9 @@ def _result(analysis: Analysis, given: Given) -> Answer | Recommendation:
     if (advice := analysis.recommendation) is None:
         return answer
     origin = replace(advice.origin, name=given.name, reading=vars(given.options))
-    return replace(Recommendation(**vars(advice)), answer=answer, explanation=analysis.explanation, origin=origin)
+    return replace(
+        Recommendation(**vars(advice)),
+        answer=answer,
+        explanation=analysis.explanation or advice.explanation,
+        origin=origin,
+    )

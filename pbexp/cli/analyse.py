@@ -8,13 +8,14 @@ from pathlib import Path
 from pbexp.analysis.feasible import Feasibility, limits_in
 from pbexp.analysis.jobs import Job
 from pbexp.analysis.outcome import Analysis, Groups
-from pbexp.analysis.workflow import analyse, check_scheduler
+from pbexp.analysis.workflow import analyse
 from pbexp.cli.options import FileOptions
 from pbexp.cli.output import check_outputs, emit_bytes, emit_text, format_for, text_width
 from pbexp.common.errors import PbexpError, listing
 from pbexp.common.progress import log
 from pbexp.reading import Limits, ReadOptions, read_current
 from pbexp.render.answers import as_csv, as_json
+from pbexp.render.overview import recommendations
 from pbexp.render.terminal import as_table
 from pbexp.render.troubles import failures_of, warnings_of
 
@@ -31,11 +32,14 @@ def analyse_file(
     check_outputs([shared.output, report], sources, workbook=shared.output)
     form = format_for(shared.format, shared.output)
     options = replace(read_options(shared), arm=arm)
-    check_scheduler(shared.scheduler, shared.by)
     feasibility = read_feasibility(shared, options, current)
     groups = analyse(shared.file, options, feasibility, job, shared.jobs, shared.scheduler)
     by = " / ".join(filter(None, (shared.by, shared.zone))) or None
 
+    # A catalogue has many warnings, which would push its list off the screen if they came last.
+    warn_first = any(advice.catalogue for advice in recommendations(groups).values())
+    if warn_first:
+        _warn(groups, by)
     _emit_answers(groups, by, form, shared.output)
     if shared.output and isinstance(whole := groups.get(""), Analysis) and whole.recommendation:
         log.info("%s", whole.recommendation.verdict)  # or a list could be sent on unread
@@ -46,8 +50,8 @@ def analyse_file(
 
         source = "standard input" if shared.file == "-" else Path(shared.file).name
         emit_text(as_html(groups, by, source), report)
-    for warning in warnings_of(groups, by):
-        log.warning("%s", warning)
+    if not warn_first:
+        _warn(groups, by)
     for failure in failures_of(groups, by):
         log.error("%s", failure)
     if failures := [name for name, outcome in groups.items() if isinstance(outcome, str)]:
@@ -73,12 +77,17 @@ def read_feasibility(shared: FileOptions, options: ReadOptions, current: Path | 
     )
 
 
+def _warn(groups: Groups, by: str | None) -> None:
+    for warning in warnings_of(groups, by):
+        log.warning("%s", warning)
+
+
 def _emit_answers(groups: Groups, by: str | None, form: str, path: Path | None) -> None:
     if path and form == "xlsx":
         from pbexp.render.workbook import answers_workbook
 
         emit_bytes(answers_workbook(groups, by), path)
     elif form == "table":
-        emit_text(as_table(groups, by, text_width(path)), path)
+        emit_text(as_table(groups, by, text_width(path), whole=bool(path)), path)
     else:
         emit_text(as_json(groups, by) if form == "json" else as_csv(groups, by), path)

@@ -74,8 +74,12 @@ class FileOptions:
         Literal["dmy", "mdy", "ymd"] | None, Option(help="How dates are written, if that is ambiguous.")
     ] = None
     seed: Annotated[int, Option(metavar="N", min=0, max=MAX_SEED, help="For resamples, folds and draws.")] = 0
-    jobs: Annotated[int | None, Option(metavar="N", min=1, help="Processes for --by. [default: all cores]")] = None
-    scheduler: Annotated[str | None, _text("Run the groups of --by on this Dask cluster instead.", "ADDRESS")] = None
+    jobs: Annotated[
+        int | None, Option(metavar="N", min=1, help="Processes for groups or blocks. [default: all cores]")
+    ] = None
+    scheduler: Annotated[
+        str | None, _text("Run the groups of --by, or a catalogue's blocks, on this Dask cluster instead.", "ADDRESS")
+    ] = None
     format: Annotated[
         Literal["table", "csv", "json"] | None, Option(help="[default: as the suffix of -o, or else table]")
     ] = None

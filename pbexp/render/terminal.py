@@ -6,19 +6,22 @@ from pbexp.advice.advice import Advice
 from pbexp.advice.answer import Answer
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.bounds.table import METHODS
+from pbexp.common.dialect import option
+from pbexp.render.foremost import foremost, shown_of
 from pbexp.render.overview import brief_headings, in_brief, overall_verdict, recommendations
 from pbexp.render.price_list import beneath, price_table, what_to_do
 from pbexp.render.text import amount, columns, decimals_for, number, printable
 
+ROWS_OF_A_CATALOGUE = 12  # which leaves room on a screen for the verdict and the notes
 UNCHECKED = "Fitted optima promise too much; `pbexp recommend` checks the gain on held-out periods."
 
 
-def as_table(groups: Groups, by: str | None, width: int | None = None) -> str:
-    """Sentences are wrapped to any `width`. Groups begin with one line each."""
+def as_table(groups: Groups, by: str | None, width: int | None = None, whole: bool = False) -> str:
+    """Sentences are wrapped to any `width`. Groups begin with one line each. A catalogue is cut unless `whole`."""
     parts = [_overview(groups, by)] if by else []
     for name, analysis in groups.items():
         heading = printable(f"== {by} {name} ==") + "\n" if by else ""
-        parts.append(heading + _section(analysis, width))
+        parts.append(heading + _section(analysis, width, whole))
     return "\n".join(parts) + ("" if recommendations(groups) else _wrapped(UNCHECKED, width))
 
 
@@ -41,22 +44,27 @@ def _in_brief(analysis: Analysis | str) -> list[str]:
     return in_brief(analysis.recommendation or analysis.answer)
 
 
-def _section(analysis: Analysis | str, width: int | None) -> str:
+def _section(analysis: Analysis | str, width: int | None, whole: bool) -> str:
     if isinstance(analysis, str):
         return _wrapped(f"No answer: {analysis}", width)
-    text = _advice(analysis.recommendation, width) if analysis.recommendation else _estimate(analysis.answer)
+    text = _advice(analysis.recommendation, width, whole) if analysis.recommendation else _estimate(analysis.answer)
     if analysis.relative_revenue is not None:
         text += f"Relative revenue against the truth: {analysis.relative_revenue:.4f}\n"
     return text
 
 
-def _advice(advice: Advice, width: int | None) -> str:
-    answer, table = advice.answer, price_table(advice)
+def _advice(advice: Advice, width: int | None, whole: bool) -> str:
+    shown = foremost(advice, len(advice.answer.items) if whole else ROWS_OF_A_CATALOGUE)
+    answer, table = advice.answer, price_table(shown)
     outlook = f"Predicted {answer.objective} a period: {amount(answer.value)} ({answer.optimality} optimum)"
     outlook += f", from {answer.periods:,} periods"
     before, after = (advice.verdict, what_to_do(advice)), (beneath(advice), outlook if advice.uplift.supported else "")
     parts = [_wrapped(text, width) for text in before if text]
     parts.append(columns([list(table), *zip(*table.values(), strict=True)]))
+    if cut := shown_of(advice, shown):
+        parts[-1] += _wrapped(
+            f"{cut} For all, add {option('output', 'prices.xlsx')} or {option('report', 'prices.html')}.", width
+        )
     return "\n".join(parts + [_wrapped(text, width) for text in after if text])
 
 

@@ -12,6 +12,7 @@ from pbexp.advice.explanation import Explanation
 from pbexp.analysis.outcome import Analysis
 from pbexp.common.errors import InputError
 from pbexp.common.files import write_lines
+from pbexp.render.foremost import foremost
 from pbexp.render.overview import brief_headings, in_brief
 from pbexp.render.price_list import beneath, price_table, span, what_to_do
 from pbexp.render.text import decimals_for, number, printable
@@ -31,7 +32,7 @@ def answer_html(answer: Answer) -> str:
 
 
 def advice_html(advice: Advice) -> str:
-    columns = price_table(advice)
+    columns = price_table(foremost(advice, len(advice.answer.items)))
     table = _table(list(columns), list(zip(*columns.values(), strict=True))) + _tag("p", beneath(advice))
     return _view(f"{advice.verdict} {what_to_do(advice)}", table, advice.answer.warnings)
 

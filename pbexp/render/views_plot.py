@@ -14,6 +14,7 @@ from matplotlib.ticker import FuncFormatter
 
 from pbexp.advice.advice import Advice
 from pbexp.advice.answer import Answer
+from pbexp.advice.catalogue.again import explained_again
 from pbexp.advice.curves import Curve
 from pbexp.advice.explanation import Explanation, ItemExplanation
 from pbexp.advice.limited import Limited
@@ -22,11 +23,13 @@ from pbexp.advice.rules.values import as_texts
 from pbexp.common.arrays import Floats
 from pbexp.render.figures.fonts import cover_glyphs
 from pbexp.render.figures.style import COLOURS, STYLE, legend_above
+from pbexp.render.foremost import foremost
 from pbexp.render.price_list import gain_in_brief, price_marks
 from pbexp.render.text import printable
 
 ORANGE, BLUE, GREEN, GREY = *COLOURS[:3], "#777777"
 MOST_CURVES = 8  # of more items, only the prices are drawn, unless some are picked
+MOST_PRICES = 40  # of a catalogue: those that matter most
 LONGEST_NAME = 40
 LEFT, RIGHT = MarkerStyle(8), MarkerStyle(9)  # carets that stand on their base
 
@@ -46,17 +49,23 @@ def plot_answer(answer: Answer) -> Figure:
 
 
 def plot_advice(advice: Advice, items: str | Sequence[str] | None) -> Figure:
+    picked = [require_item(name, advice.answer.items, "items") for name in as_texts(items)]
+    advice = advice if picked else foremost(advice, MOST_PRICES)
     answer, marks = advice.answer, price_marks(advice)
-    picked = [require_item(name, answer.items, "items") for name in as_texts(items)]
     headline = gain_in_brief(advice).capitalize()
-    if not picked and len(answer.items) > MOST_CURVES and advice.current_prices is not None:
+    if not picked and (len(answer.items) > MOST_CURVES or advice.catalogue) and advice.current_prices is not None:
         with _figure(6.4, 1.7 + 0.28 * len(answer.items)) as figure:
             _prices(axes := figure.subplots(), answer, advice.current_prices, "current", marks)
             if advice.limits:
                 _open_ends(axes, answer, advice.current_prices, advice.limits)
             figure.supxlabel(headline)
         return figure
-    explained, shown = Explanation.of(advice).items, picked or range(len(answer.items))
+    shown = picked or range(len(answer.items))
+    explained = (
+        {j: explained_again(advice, j) for j in shown}
+        if advice.catalogue
+        else dict(enumerate(Explanation.of(advice).items))
+    )
     with _figure(7.6, 0.8 + 2.1 * len(shown)) as figure:
         for j, (left, right) in zip(shown, figure.subplots(len(shown), 2, squeeze=False), strict=True):
             _sales(left, explained[j])

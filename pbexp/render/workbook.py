@@ -16,6 +16,7 @@ from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.common.errors import InputError
 from pbexp.findings import warnings_in
 from pbexp.render.answers import item_records
+from pbexp.render.foremost import by_importance
 from pbexp.render.overview import recommendations
 from pbexp.render.price_list import PriceRow, exact_decimals, price_decimals, price_rows, safe_gain
 from pbexp.render.text import decimals_for, printable
@@ -88,7 +89,10 @@ def _prices(analysis: Analysis) -> list[Row]:
     if (advice := analysis.recommendation) is None:
         return [_spelled(record) for record in item_records(analysis)]
     money = f",.{price_decimals(advice)}f"
-    return [_price(row, advice.uplift.supported, money) for row in price_rows(advice)]
+    rows = [_price(row, advice.uplift.supported, money) for row in price_rows(advice)]
+    for row, category in zip(rows, advice.categories or (), strict=False):
+        row["category"] = category
+    return [rows[j] for j in by_importance(advice).tolist()]
 
 
 def _price(row: PriceRow, supported: bool, money: str) -> Row:

@@ -28,12 +28,13 @@ RECENT = 4  # periods: what has a row in these is part of today's range
 
 @dataclass(frozen=True, eq=False)
 class Added:
-    """Each of the file's stores is in one of the `pools`, which are the stores of `sales`. No price can be told for the
-    items that are `unclear`.
+    """Each of the file's stores is in one of the `pools`, and each of its periods in one of the `periods`: those are
+    the stores and periods of `sales`. No price can be told for the items that are `unclear`.
     """
 
     sales: Sales
     pools: Ints
+    periods: Ints
     unclear: Bools
     findings: tuple[Finding, ...]
 
@@ -52,7 +53,7 @@ class Added:
         else:
             pools = np.arange(len(pools))
         sales, unclear = _added(sales, periods, pools) if findings else (sales, np.zeros(len(sales.items), dtype=bool))
-        return cls(_with_zeros(sales) if sales.omits_zeros else sales, pools, unclear, tuple(findings))
+        return cls(_with_zeros(sales) if sales.omits_zeros else sales, pools, periods.of_old, unclear, tuple(findings))
 
 
 def _added(sales: Sales, periods: Periods, pools: Ints) -> tuple[Sales, Bools]:

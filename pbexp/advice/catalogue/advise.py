@@ -20,10 +20,9 @@ def advise_by_blocks(
     sales: Sales, request: Request, zone_rules: Mapping[str, Rules], jobs: int | None, scheduler: str | None
 ) -> dict[str, Advice]:
     """For each zone."""
-    workers = Workers(jobs, scheduler)
     with one_thread():
-        catalogue = Catalogue.of(sales, request, zone_rules)
-        free = parts = catalogue.parts(workers)
+        catalogue = Catalogue.of(sales, request, zone_rules, Workers(jobs, scheduler))
+        free = parts = catalogue.parts()
         failures = [each for part in free for each in next(iter(part.values())).findings if each.code == "block_failed"]
         if failures and len(failures) == sum(block.kind is not None for block in catalogue.layout.blocks):
             raise InputError(failures[0].figures["reason"])
@@ -33,7 +32,7 @@ def advise_by_blocks(
             sum(most_changed(each[zone]) for each in free) > most for zone in zone_rules
         )
         if most is not None and rationed:
-            parts = catalogue.with_few_changes(free, most, workers)
+            parts = catalogue.with_few_changes(free, most)
 
         advice = {}
         for zone in zone_rules:

@@ -1,10 +1,10 @@
 """From a catalogue's sales to the advice for each of its price lists, block by block."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -16,14 +16,16 @@ from pbexp.advice.catalogue.roles import Role
 from pbexp.advice.catalogue.rules import WholeRules
 from pbexp.advice.catalogue.size import best_sellers
 from pbexp.advice.rules import Rules
-from pbexp.common.arrays import picked
+from pbexp.common.arrays import Floats, picked
 from pbexp.common.errors import InputError
 from pbexp.common.fanout import Failure, fan_out
 from pbexp.common.progress import Progress
 from pbexp.demand.sales import Sales
 
 PICTURED = 24  # best sellers, whose curves are kept for a report
+TODAY = ("units", "units_lower", "units_upper", "tax")
 
+Result = TypeVar("Result")
 Parts = list[dict[str, Part]]  # for each block and zone
 
 
@@ -32,22 +34,41 @@ class Workers:
     jobs: int | None = None
     scheduler: str | None = None
 
+    def run(self, work: Callable[[Task], Result], tasks: Iterable[Task], count: int) -> dict[int, Result]:
+        """By the blocks' numbers. Several blocks take seconds, so their progress shows from the start."""
+        found, outcomes = {}, fan_out(work, tasks, count, self.jobs, self.scheduler)
+        with Progress("Blocks", count, "block", delay=0 if count > 2 else 2) as bar, closing(outcomes):
+            for task, outcome in outcomes:
+                if isinstance(outcome, Failure):
+                    raise InputError(outcome.message)
+                found[task.number] = outcome
+                bar.update()
+        return found
+
 
 @dataclass(frozen=True, eq=False)
 class Catalogue:
-    """The sales as they were `given`, their blocks, and what is asked of them in each zone. It holds no model."""
+    """The sales as they were `given`, their blocks, and what is asked of them in each zone. It holds no model.
+
+    Once it belongs to the advice for one `zone`, it knows each listed item's units and tax `today`.
+    """
 
     given: Sales
     layout: Layout
     request: Request
     rules: Mapping[str, WholeRules]
+    workers: Workers
+    zone: str = ""
+    today: Mapping[str, Floats] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, given: Sales, request: Request, zone_rules: Mapping[str, Rules]) -> Self:
+    def of(cls, given: Sales, request: Request, zone_rules: Mapping[str, Rules], workers: Workers) -> Self:
         rules = {zone: WholeRules.of(each, given.items) for zone, each in zone_rules.items()}
         first = next(iter(rules.values()))
         aside = np.array([item in first.rules.aside for item in given.items])
-        layout = Layout.of(given, aside, first.links.values(), first.rules.taxes(given.items))
+        layout = Layout.of(
+            given, aside, first.links.values(), first.rules.taxes(given.items), request.specification.exclude
+        )
 
         # The rest of a category needs its items' costs too, but an item that has ended needs none.
         listed, items = layout.listed, picked(given.items, layout.roles != Role.ENDED)
@@ -56,7 +77,7 @@ class Catalogue:
             costs = np.zeros(len(given.items))
             costs[listed] = known
             layout = replace(layout, added=replace(layout.added, sales=replace(layout.sales, costs=costs)))
-        return cls(given, layout, request, rules)
+        return cls(given, layout, request, rules, workers)
 
     def task(self, number: int, most_changes: Mapping[str, int] | None = None) -> Task:
         block = self.layout.blocks[number]
@@ -64,21 +85,21 @@ class Catalogue:
         rules = {zone: each.among(block.items.tolist(), sales.items, tax) for zone, each in self.rules.items()}
         if most_changes:
             rules = {zone: replace(each, max_changes=most_changes[zone]) for zone, each in rules.items()}
-        request = replace(self.request, rules=Rules())  # which may be long, and would travel with every block
+        request = replace(self.request, rules=Rules(), exclude=self.layout.exclusions(sales.calendar))
         return Task(number, block.kind, sales, request, rules, self._pictured.intersection(sales.items))
 
-    def parts(self, workers: Workers) -> Parts:
+    def parts(self) -> Parts:
         count = len(self.layout.blocks)
-        found = _run("Blocks", map(self.task, range(count)), count, workers)
+        found = self.workers.run(parts_of, map(self.task, range(count)), count)
         return [found[number] for number in range(count)]
 
-    def with_few_changes(self, parts: Parts, most: int, workers: Workers) -> Parts:
+    def with_few_changes(self, parts: Parts, most: int) -> Parts:
         """The blocks that change more prices than their share of the `most` choose again, or stay if it is none."""
         shares = {zone: allowances([each[zone] for each in parts], most) for zone in self.rules}
         allowed = [{zone: int(shares[zone][number]) for zone in shares} for number in range(len(parts))]
         over = [n for n, each in enumerate(parts) if any(most_changed(each[z]) > allowed[n][z] for z in each)]
         again = [number for number in over if any(allowed[number].values())]
-        found = _run("Blocks again", (self.task(number, allowed[number]) for number in again), len(again), workers)
+        found = self.workers.run(parts_of, (self.task(number, allowed[number]) for number in again), len(again))
         for number in set(over) - set(again):
             found[number] = {zone: replace(part, best=part.stay, safe=None) for zone, part in parts[number].items()}
         return [found.get(number, each) for number, each in enumerate(parts)]
@@ -87,15 +108,3 @@ class Catalogue:
     def _pictured(self) -> frozenset[str]:
         priced = self.layout.roles == Role.PRICED
         return frozenset(picked(self.given.items, priced & best_sellers(self.layout.sales, PICTURED, priced)))
-
-
-def _run(label: str, tasks: Iterable[Task], count: int, workers: Workers) -> dict[int, dict[str, Part]]:
-    found = {}
-    outcomes = fan_out(parts_of, tasks, count, workers.jobs, workers.scheduler)
-    with Progress(label, count, "block") as bar, closing(outcomes):
-        for task, outcome in outcomes:
-            if isinstance(outcome, Failure):
-                raise InputError(outcome.message)
-            found[task.number] = outcome
-            bar.update()
-    return found

@@ -15,7 +15,7 @@ REASONS = {
     Role.ASIDE: "not among the best sellers",
     Role.RARE: "too seldom sold",
     Role.CONSTANT: "always at one price",
-    Role.UNCLEAR: "at no one price in a period",
+    Role.UNCLEAR: "without one clear price",
     Role.BULK: "priced by the size of the order",
 }
 
@@ -47,17 +47,23 @@ def merged(blocks: Sequence[tuple[Sequence[str], Iterable[Finding]]]) -> Iterato
     for items, findings in blocks:
         for finding in findings:
             named = tuple(item for item in finding.items if item != REST)
-            if (named or not finding.items) and REST not in map(str, finding.figures.values()):
+            if named or not finding.items:
                 # One that names no item is about the block, which matters to a reader unless it is only a note.
                 is_local = finding.is_warning and not named and len(blocks) > 1
                 by_code.setdefault(finding.code, []).append(
                     replace(finding, items=named, among=tuple(items) * is_local)
                 )
-    for first, *others in by_code.values():
+    if "lasting_believed" in by_code:
+        by_code.pop("lasting_believed_of_one", None)
+    for found in by_code.values():
+        first, *others = sorted(found, key=lambda each: REST in str(each.figures))  # which a reader would not know
+        if REST in first.figures.values():
+            continue
         same = [each for each in others if each.items and _details(each) == _details(first)]
         alike = dict.fromkeys(item for each in (first, *same) for item in each.items)
         further = dict.fromkeys(item for each in (first, *others) for item in each.among or each.items)
-        yield replace(first, items=tuple(alike), among=tuple(further) if further.keys() - alike.keys() else ())
+        is_partial = further.keys() - alike.keys() and (alike or len(found) < len(blocks))
+        yield replace(first, items=tuple(alike), among=tuple(further) if is_partial else ())
 
 
 def _details(finding: Finding) -> tuple[object, ...]:

@@ -1,6 +1,6 @@
 """A catalogue cut into blocks, each of which is small enough for one model."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -17,6 +17,8 @@ from pbexp.advice.catalogue.roles import Role, roles_of
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
+from pbexp.demand.calendar import Calendar
+from pbexp.demand.excluded import exclusion, named_periods
 from pbexp.demand.sales import Sales
 
 BLOCK_CELLS = 40_000  # periods × pools × items: a fit of a few seconds
@@ -40,12 +42,18 @@ class Layout:
     roles: Ints
     blocks: tuple[Block, ...]
     tax: Floats
+    excluded: Bools
 
     @classmethod
-    def of(cls, given: Sales, aside: Bools, links: Iterable[tuple[int, int]], tax: Floats) -> Self:
-        """Items with `links` between them come into one block."""
+    def of(
+        cls, given: Sales, aside: Bools, links: Iterable[tuple[int, int]], tax: Floats, exclude: Sequence[str]
+    ) -> Self:
+        """Items with `links` between them come into one block. A week with a day to `exclude` is `excluded`."""
         added = Added.of(given, BLOCK_CELLS // min(len(given.items), BLOCK))
-        roles, count = roles_of(added, aside), len(given.items)
+        excluded = np.zeros(len(added.sales.calendar), dtype=bool)
+        for text in exclude:
+            excluded[added.periods[named_periods(given.calendar, text, "exclude")]] = True
+        roles, count = roles_of(added, aside, excluded), len(given.items)
         kinds = np.unique(given.categories or [""] * count, return_inverse=True)[1]
         priced, paths = np.flatnonzero(roles == Role.PRICED), price_paths(added.sales)
         blocks = [
@@ -55,7 +63,7 @@ class Layout:
         ]
         kept = np.flatnonzero((roles != Role.PRICED) & (roles != Role.ENDED))
         blocks += [Block(kept[start : start + KEPT_TOGETHER], None) for start in range(0, len(kept), KEPT_TOGETHER)]
-        return cls(added, kinds, roles, tuple(_joined(blocks, list(links), given.items)), tax)
+        return cls(added, kinds, roles, tuple(_joined(blocks, list(links), given.items)), tax, excluded)
 
     @property
     def sales(self) -> Sales:
@@ -76,12 +84,18 @@ class Layout:
             costs=None if sales.costs is None else sales.costs[items],
             categories=None,
             findings=(),
+            warnings=(),
         )
         if block.kind is None:
             return _without_idle(part), None
         own = self._indices.totals(self._entries(items[self.kinds[items] == block.kind]))
         whole, tax = with_rest(part, self._totals(block.kind) - own)
         return _without_idle(whole), None if whole is part else tax
+
+    def exclusions(self, calendar: Calendar) -> list[str]:
+        """Those that fall within a block's calendar, which may start later than the catalogue's."""
+        edges = np.flatnonzero(np.diff(self.excluded[-len(calendar) :], prepend=False, append=False))
+        return [exclusion(calendar, start, stop - 1) for start, stop in edges.reshape(-1, 2).tolist()]
 
     def _totals(self, kind: int) -> Totals:
         if kind not in self._latest_totals:  # the blocks come kind by kind

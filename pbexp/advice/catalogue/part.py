@@ -16,6 +16,7 @@ from pbexp.advice.explanation import ItemExplanation, explained_items
 from pbexp.advice.market import Market, shelf_of
 from pbexp.advice.rules import Rules
 from pbexp.advice.rules.goal import Goal
+from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.common.arrays import Bools, Floats, picked
 from pbexp.common.errors import InputError
 from pbexp.demand.sales import Sales
@@ -25,7 +26,10 @@ from pbexp.findings import Finding
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """The `sales` of the block with this `number`, and each zone's `rules`. Without a `kind` it is not to be fitted."""
+    """The `sales` of the block with this `number`, and each zone's `rules`. Without a `kind` it is not to be fitted.
+
+    The `pictured` items are to be explained. A prediction asks about its items' `prices`.
+    """
 
     number: int
     kind: int | None
@@ -33,14 +37,19 @@ class Task:
     request: Request
     rules: Mapping[str, Rules]
     pictured: frozenset[str]
+    prices: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Offer:
-    """Prices for the block's items and their units. They multiply the units of the rest of the category by `spill`."""
+    """Prices for the block's items and their units, and what those have `earned`.
+
+    They multiply the units of the rest of the category by `spill`.
+    """
 
     prices: Floats
     units: Floats
+    earned: float
     spill: float = 1.0
     stake: Stake | None = None
 
@@ -48,8 +57,9 @@ class Offer:
     def of(cls, market: Market, prices: Floats, kind: int) -> Self:
         own = np.array(market.constraints.shelf.items) != REST
         units, before = market.today.units(np.array([prices, market.baseline])).clip(0)
-        spill = float(units[-1] / before[-1]) if not own[-1] and before[-1] else 1.0
-        return cls(prices[own], units[own], spill, Stake.of(market, prices, kind))
+        spill = float(units[-1] / before[-1]) if not own[-1] and units[-1] * before[-1] else 1.0
+        earned = float((units * market.constraints.margins(prices))[own].sum())
+        return cls(prices[own], units[own], earned, spill, Stake.of(market, prices, kind))
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +115,7 @@ def _advised(advice: Advice, task: Task) -> Part:
 
     acted_on = advice.safe_prices if safe else answer.prices
     undone = np.where(np.eye(len(current), dtype=bool), current, acted_on)
+    units_lower, units_upper = np.quantile(market.today.drawn_units(current[None])[:, 0], THRESHOLDS.interval, axis=0)
     columns = {
         "current": current,
         "last": advice.last_prices,
@@ -116,6 +127,10 @@ def _advised(advice: Advice, task: Task) -> Part:
         "elasticity_lower": advice.elasticity_lower,
         "elasticity_upper": advice.elasticity_upper,
         "r2": answer.r2,
+        "tax": constraints.tax,
+        "units": market.today.units(current).clip(0),
+        "units_lower": units_lower,
+        "units_upper": units_upper,
         "at": np.array(advice.limits.at, dtype=object),
         "lower_is_limit": advice.limits.lower,
         "upper_is_limit": advice.limits.upper,
@@ -148,11 +163,13 @@ def _kept(task: Task, findings: tuple[Finding, ...]) -> dict[str, Part]:
         prices, units = constraints.nearest(shelf.current), np.bincount(item, usual_units * stores[store], len(own))
         columns = {"current": shelf.current, "last": standing.last, "usual": standing.usual, "cost": shelf.costs}
         moved = picked(sales.items, constraints.space.changed(prices))
+        earnings = float((units * constraints.margins(prices))[own].sum())
+        columns |= {"units": units.clip(0), "tax": constraints.tax}
         parts[zone] = Part(
-            stay := Offer(prices[own], units[own].clip(0)),
+            stay := Offer(prices[own], units[own].clip(0), earnings),
             None,
             stay,
-            earnings=float((units * constraints.margins(prices))[own].sum()),
+            earnings=earnings,
             columns={name: values[own] for name, values in columns.items() if values is not None},
             findings=(*findings, *([Finding("rules_move_fixed", moved)] if moved else [])),
         )

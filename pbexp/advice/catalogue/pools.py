@@ -96,7 +96,9 @@ def _price_changes(sales: Sales) -> Floats:
 
 
 def _days_are_thin(sales: Sales) -> bool:
-    """Whether a part of the revenue that is not little comes from items that do not sell on most days."""
+    """Whether a part of the revenue that is not little comes from items whose price is unknown on most days."""
+    if not sales.omits_zeros:
+        return False
     items, sold = by_item(sales), sales.units > 0
     lives = sales.period[items.lasts] - sales.period[items.least(sales.period)] + 1
     days = Grouping.by(sales.item[sold], sales.period[sold])

@@ -28,16 +28,18 @@ class Role(IntEnum):
     ENDED = 6
 
 
-def roles_of(added: Added, aside: Bools) -> Ints:
+def roles_of(added: Added, aside: Bools, excluded: Bools) -> Ints:
     sales, items = added.sales, by_item(added.sales)
-    selling = items.sum(sales.units > 0)
+    counted = ~excluded[sales.period]
+    selling = items.sum(counted & (sales.units > 0))
     roles = np.full(items.count, Role.PRICED.value)
     if sales.bulk is not None:
         roles[items.mean(np.nan_to_num(sales.bulk)) > BULK_DISCOUNT] = Role.BULK
     roles[~_varying(sales)] = Role.CONSTANT
-    roles[added.unclear] = Role.UNCLEAR
+    mixed = {item for each in sales.findings if each.code == "mixed_items" for item in each.items}
+    roles[added.unclear | np.array([item in mixed for item in sales.items])] = Role.UNCLEAR
     # Where only a sale shows the price, a rare seller's low prices are seen and its high ones are not.
-    roles[selling < np.maximum(FEWEST_SALES, THIN * items.sizes * sales.omits_zeros)] = Role.RARE
+    roles[selling < np.maximum(FEWEST_SALES, THIN * items.sum(counted) * sales.omits_zeros)] = Role.RARE
     roles[aside] = Role.ASIDE
     roles[_ended(sales)] = Role.ENDED
     return roles

@@ -41,6 +41,9 @@ class Stake:
         expected, lower, upper = np.nan_to_num(size * np.array([gain.expected, gain.lower, gain.upper])).tolist()
         return cls(kind, expected, lower, upper, loadings[1:], float((drawn - scores @ loadings).std()))
 
+    def plus(self, amount: float) -> Self:
+        return replace(self, expected=self.expected + amount, lower=self.lower + amount, upper=self.upper + amount)
+
     @property
     def deviation(self) -> float:
         return float(np.hypot(np.linalg.norm(self.shared), self.own))

@@ -10,11 +10,12 @@ import numpy as np
 from pbexp.advice.advice import Advice
 from pbexp.advice.advise import METHOD
 from pbexp.advice.answer import Answer
-from pbexp.advice.catalogue.catalogue import Catalogue
+from pbexp.advice.catalogue.catalogue import TODAY, Catalogue
 from pbexp.advice.catalogue.findings import about_layout, merged
 from pbexp.advice.catalogue.part import Offer, Part
 from pbexp.advice.catalogue.summary import cross_elasticities, explanation, model_summary, other_gains
-from pbexp.advice.catalogue.total import total, without_luck
+from pbexp.advice.catalogue.total import Stake, total, without_luck
+from pbexp.advice.cautions import about_no_costs
 from pbexp.advice.limited import Limited
 from pbexp.advice.rules import RulesCost
 from pbexp.advice.support import shortfall
@@ -24,7 +25,8 @@ from pbexp.advice.verdict import best_guess
 from pbexp.common.arrays import Floats
 from pbexp.findings import Finding
 
-OF_A_VERDICT = ("against_", "best_guess", "try_a_trial", "still_a_loss", "baseline_loss")  # codes that begin so
+# The findings whose codes begin so are about a whole list, so those of the blocks give way.
+OF_A_LIST = ("against_", "best_guess", "try_a_trial", "still_a_loss", "baseline_loss", "no_costs", "more_units")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +59,11 @@ class Whole:
 
     @property
     def value(self) -> float:
-        return self.earnings + sum(offer.stake.expected for offer in self.best if offer.stake)
+        return self.earnings + sum(stake.expected for stake in self._stakes(self.best))
 
     @cached_property
     def gain(self) -> Gain:
-        return total([offer.stake for offer in self.best if offer.stake], self.earnings, self.rationed)
+        return total(self._stakes(self.best), self.earnings, self.rationed)
 
     @cached_property
     def cautious(self) -> tuple[list[Offer], Gain]:
@@ -73,7 +75,7 @@ class Whole:
         for (number, offer), stake in zip(steps.items(), stakes, strict=True):
             if stake.lower > 0:
                 offers[number] = replace(offer, stake=stake)
-        return offers, total([offer.stake for offer in offers if offer.stake], self.earnings, picked=True)
+        return offers, total(self._stakes(offers), self.earnings, picked=True)
 
     def advice(self, rules_cost: RulesCost | None) -> Advice:
         gain, request, current = self.gain, self.catalogue.request, self._column("current")
@@ -83,9 +85,10 @@ class Whole:
         offers, safe = (self.best, gain) if supported else self.cautious
         is_safe = safe.lower >= THRESHOLDS.worthwhile
 
-        answer = self._answer(uplift, safe if is_safe else None)
+        safe_units = self._units(offers if is_safe else [part.stay for part in self.parts])
+        answer = self._answer(uplift, safe if is_safe else None, safe_units)
         notes = [each for each in answer.findings[len(self.catalogue.given.findings) :] if not each.is_warning]
-        remarks = [each.message for each in notes if not each.code.startswith("against_")]
+        remarks = [each.message for each in notes if _is_remark(each)]
         remarks += [rules_cost.sentence(self.earnings, answer.objective)] if rules_cost else []
         is_best = self._joined([offer.prices == part.best.prices for part, offer in self._pairs()])
         at = [limit if kept else None for limit, kept in zip(self._column("at", None), is_best, strict=True)]
@@ -105,14 +108,16 @@ class Whole:
             limits=Limited(tuple(at), self._column("lower_is_limit", False), self._column("upper_is_limit", False)),
             safe_prices=self._joined([offer.prices for offer in offers]) if is_safe else current,
             safe=safe if is_safe else None,
-            safe_units=self._units(offers if is_safe else [part.stay for part in self.parts]),
-            catalogue=self.catalogue,
+            safe_units=safe_units,
+            catalogue=replace(self.catalogue, zone=self.zone, today={name: self._column(name) for name in TODAY}),
         )
 
-    def _answer(self, uplift: Uplift, safe: Gain | None) -> Answer:
+    def _answer(self, uplift: Uplift, safe: Gain | None, safe_units: Floats) -> Answer:
         layout, prices = self.catalogue.layout, self._joined([offer.prices for offer in self.best])
         objective: Any = "profit" if "cost" in self.parts[0].columns else "revenue"
         findings = [*self.catalogue.given.findings, *about_layout(layout), *self._about_blocks()]
+        if objective == "revenue":
+            findings.append(about_no_costs(safe_units.sum() / (self._column("units").sum() or 1)))
         findings += [Finding("baseline_loss")] if self.earnings <= 0 else []
         findings += [Finding("still_a_loss")] if safe and self.earnings + safe.expected * abs(self.earnings) < 0 else []
         if not uplift.supported:
@@ -137,20 +142,33 @@ class Whole:
             findings=tuple(findings),
         )
 
+    def _stakes(self, offers: Sequence[Offer]) -> list[Stake]:
+        """Each block reckons that the others stay. In truth their spills multiply, and fall on its new earnings."""
+        kinds = np.array([block.kind or 0 for block in self.catalogue.layout.blocks])
+        spills = np.array([offer.spill for offer in offers])
+        multiplied = np.exp(np.bincount(kinds, np.log(spills)))[kinds] / spills - 1
+        added = np.bincount(kinds, spills - 1)[kinds] - (spills - 1)
+        return [
+            offer.stake.plus(float(offer.earned * truly - part.earnings * reckoned))
+            for part, offer, truly, reckoned in zip(self.parts, offers, multiplied, added, strict=True)
+            if offer.stake
+        ]
+
     def _units(self, offers: Sequence[Offer]) -> Floats:
         """Each item also gains or loses what the other blocks of its category spill."""
         layout = self.catalogue.layout
         spills = np.ones(layout.kinds.max() + 1)
         for block, offer in zip(layout.blocks, offers, strict=True):
             spills[block.kind or 0] *= offer.spill
-        own = [offer.units / (offer.spill or 1) for offer in offers]
+        own = [offer.units / offer.spill for offer in offers]
         return self._joined(own) * spills[layout.kinds[layout.listed]]
 
     def _about_blocks(self) -> Iterator[Finding]:
         layout, blocks, doubted = self.catalogue.layout, [], dict[str, str]()
         for number in np.argsort([-abs(part.earnings) for part in self.parts], kind="stable").tolist():
             part, items = self.parts[number], [layout.sales.items[j] for j in layout.blocks[number].items.tolist()]
-            blocks.append((items, [each for each in part.findings if not each.code.startswith(OF_A_VERDICT)]))
+            if part.findings:
+                blocks.append((items, [each for each in part.findings if not each.code.startswith(OF_A_LIST)]))
             if part.objection and not self.objection:
                 doubted |= dict.fromkeys(items, part.objection.message)
         for reason in dict.fromkeys(doubted.values()):
@@ -167,3 +185,8 @@ class Whole:
     def _joined(self, values: Sequence[Any]) -> Any:
         """From one array a block to one value for each listed item."""
         return np.concatenate(values)[np.argsort(np.concatenate([each.items for each in self.catalogue.layout.blocks]))]
+
+
+def _is_remark(note: Finding) -> bool:
+    """Notes on single items would fill a screen, and the list shows what they say."""
+    return note.code in ("prices_kept", "items_ended") or not (note.items or note.code.startswith("against_"))

@@ -10,7 +10,7 @@ from tests.advice.catalogue.sales import cube, sales_of
 
 
 def layout_of(sales, aside=(), links=()):
-    return Layout.of(sales, np.isin(np.arange(len(sales.items)), aside), links, np.zeros(len(sales.items)))
+    return Layout.of(sales, np.isin(np.arange(len(sales.items)), aside), links, np.zeros(len(sales.items)), ())
 
 
 def moving(rng, items, periods=40):
