@@ -9,6 +9,7 @@ import numpy as np
 from pbexp.advice.advice import Advice, Origin
 from pbexp.advice.advise import Request, advise, price_lists
 from pbexp.advice.catalogue.size import best_sellers, is_catalogue, require_one_model
+from pbexp.advice.review.question import Question
 from pbexp.advice.rules import Rules
 from pbexp.analysis.feasible import Feasibility, list_name
 from pbexp.analysis.limits import rules_for, with_column
@@ -67,9 +68,8 @@ class Advise:
 
     def takes_blocks(self, sales: Sales, feasibility: Feasibility) -> bool:
         """The evidence of a trial or an instrument, and the score against a truth, are those of one model."""
-        return is_catalogue(sales) and not (
-            self.model or self.trial or sales.instruments or sales.arms or feasibility.truth
-        )
+        has_experiment = self.trial or sales.instruments or sales.arms or self.request.change != Question()
+        return is_catalogue(sales) and not (self.model or has_experiment or feasibility.truth)
 
     def run(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> dict[str, Analysis]:
         """One analysis for each of the group's zones."""
@@ -96,7 +96,7 @@ class Advise:
             own = rules if feasibility.costs is None else {zone: _costed(each, sales) for zone, each in rules.items()}
             return advise(self.model, self.request, own)
         if not self.takes_blocks(sales, feasibility):
-            require_one_model(sales, "The evidence of a trial or an instrument")
+            require_one_model(sales, "The evidence of an experiment or an instrument")
             return advise(sales, self.request_for(group, sales), rules)
         from pbexp.advice.catalogue.advise import advise_by_blocks  # which a small shop need not wait for
 

@@ -22,11 +22,20 @@ from pbexp.advice.support import shortfall
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.advice.uplift import Gain, Uplift
 from pbexp.advice.verdict import best_guess
-from pbexp.common.arrays import Floats
+from pbexp.common.arrays import Floats, picked
 from pbexp.findings import Finding
 
 # The findings whose codes begin so are about a whole list, so those of the blocks give way.
-OF_A_LIST = ("against_", "best_guess", "try_a_trial", "still_a_loss", "baseline_loss", "no_costs", "more_units")
+OF_A_LIST = (
+    "against_",
+    "best_guess",
+    "try_a_trial",
+    "still_a_loss",
+    "baseline_loss",
+    "no_costs",
+    "more_units",
+    "current_breaks",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,9 +129,12 @@ class Whole:
             findings.append(about_no_costs(safe_units.sum() / (self._column("units").sum() or 1)))
         findings += [Finding("baseline_loss")] if self.earnings <= 0 else []
         findings += [Finding("still_a_loss")] if safe and self.earnings + safe.expected * abs(self.earnings) < 0 else []
+        items = tuple(layout.sales.items[j] for j in layout.listed.tolist())
+        if not safe and (breaking := self._joined([part.changed(part.stay) for part in self.parts])).any():
+            findings.append(Finding("current_breaks_rules", picked(items, breaking)))
         if not uplift.supported:
             findings.append(self.objection or shortfall(uplift))
-            findings += [best_guess(uplift, objective)] if any(part.advice for part in self.parts) else []
+            findings += [best_guess(uplift, objective)] if (prices != self._column("current")).any() else []
         return Answer(
             method=METHOD,
             level=self.catalogue.request.confidence,
@@ -130,7 +142,7 @@ class Whole:
             objective=objective,
             value=self.value,
             optimality="local",
-            items=tuple(layout.sales.items[j] for j in layout.listed.tolist()),
+            items=items,
             usual_prices=self._column("usual"),
             costs=self._column("cost") if objective == "profit" else None,
             lower=np.fmin(self._column("lower"), prices),
@@ -189,4 +201,6 @@ class Whole:
 
 def _is_remark(note: Finding) -> bool:
     """Notes on single items would fill a screen, and the list shows what they say."""
-    return note.code in ("prices_kept", "items_ended") or not (note.items or note.code.startswith("against_"))
+    return note.code in ("prices_kept", "items_ended", "excluded") or not (
+        note.items or note.code.startswith("against_")
+    )
