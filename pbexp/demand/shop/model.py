@@ -181,7 +181,7 @@ class FittedModel:
             return Weighed.of(alone, Measurement.by_experiment(self.experiment, self._slopes))
         if self.evidence == "trial" and (history := self.by_history):
             by_history = history.today(stores, current, lasting)
-            return Weighed.of(alone, Measurement.by_history(by_history, history.tested, self._slopes))
+            return Weighed.of(alone, Measurement.by_history(by_history, history.tested, alone, self._slopes))
         return alone
 
     def near_optimal(self, plain: Today, stores: Bools, pricing: Pricing) -> Today:

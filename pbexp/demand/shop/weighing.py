@@ -43,11 +43,20 @@ class Measurement:
         return cls(slopes, experiment.effects[known], experiment.covariance, items, loadings[known], experiment)
 
     @classmethod
-    def by_history(cls, history: Today, varied: Bools, slopes: Slopes) -> Self:
-        """Of the items whose price it `varied`."""
-        (mean, draws), chosen = slopes.at(history), varied[slopes.items]
-        items = slopes.items[chosen]
-        return cls(slopes, mean[chosen], _covariance(draws[:, chosen], items), items, np.eye(len(chosen))[chosen])
+    def by_history(cls, history: Today, varied: Bools, trial: Today, slopes: Slopes) -> Self:
+        """Of the items whose price it `varied`, with only the precision that it has beyond the `trial`'s model.
+
+        The two share their priors and their data on levels, so to add their precisions would count those twice. As in
+        ellipsoidal intersection, each direction ends up with the greater of the two.
+        """
+        chosen = varied[slopes.items]
+        items, (mean, draws) = slopes.items[chosen], slopes.at(history)
+        root = _root(_covariance(slopes.at(trial)[1][:, chosen], items))
+        relative = np.linalg.solve(root, np.linalg.solve(root, _covariance(draws[:, chosen], items)).T)
+        variances, axes = np.linalg.eigh(relative)  # history's, along axes on which the trial's are 1
+        beyond = variances / (1 - variances).clip(1e-3)
+        covariance = (root @ axes * beyond) @ (root @ axes).T
+        return cls(slopes, mean[chosen], covariance, items, np.eye(len(chosen))[chosen])
 
     def predicted(self, today: Today) -> tuple[Floats, Floats]:
         """The values that a model expects, and each of its draws'."""
