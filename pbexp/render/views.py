@@ -1,8 +1,7 @@
 """Results as a notebook shows them, and as the report that Python writes. All users' text is escaped."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from html import escape
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +12,10 @@ from pbexp.analysis.outcome import Analysis
 from pbexp.common.errors import InputError
 from pbexp.common.files import write_lines
 from pbexp.render.foremost import foremost
+from pbexp.render.markup import MOST_ROWS, html_table, html_tag, html_view
 from pbexp.render.overview import brief_headings, in_brief
 from pbexp.render.price_list import beneath, price_table, span, what_to_do
-from pbexp.render.text import decimals_for, number, printable
-
-MOST_ROWS = 60
+from pbexp.render.text import decimals_for, number
 
 
 def answer_html(answer: Answer) -> str:
@@ -27,43 +25,26 @@ def answer_html(answer: Answer) -> str:
         [item, number(usual, money), number(price, money), span(lower, upper, money), number(elasticity, "z.2f")]
         for item, usual, price, lower, upper, elasticity in zip(*columns, strict=True)
     ]
-    table = _table(["item", "usual price", "best price", "bounds", "elasticity"], rows)
-    return _view(repr(answer)[1:-1], table, answer.warnings)
+    table = html_table(["item", "usual price", "best price", "bounds", "elasticity"], rows)
+    return html_view(repr(answer)[1:-1], table, answer.warnings)
 
 
 def advice_html(advice: Advice) -> str:
     columns = price_table(foremost(advice, len(advice.answer.items)))
-    table = _table(list(columns), list(zip(*columns.values(), strict=True))) + _tag("p", beneath(advice))
-    return _view(f"{advice.verdict} {what_to_do(advice)}", table, advice.answer.warnings)
+    table = html_table(list(columns), list(zip(*columns.values(), strict=True))) + html_tag("p", beneath(advice))
+    return html_view(f"{advice.verdict} {what_to_do(advice)}", table, advice.answer.warnings)
 
 
 def groups_html(by: str, results: Mapping[str, Any], errors: Mapping[str, str]) -> str:
     advised = any(isinstance(each, Advice) for each in results.values())
     header = [by, *brief_headings(advised)]
-    table = _table([*header, "warnings"], [[name, *_in_brief(each)] for name, each in results.items()])
-    return _view(repr(results)[1:-1], table, [f"{by} {name!r}: {why}" for name, why in errors.items()][:MOST_ROWS])
+    table = html_table([*header, "warnings"], [[name, *_in_brief(each)] for name, each in results.items()])
+    return html_view(repr(results)[1:-1], table, [f"{by} {name!r}: {why}" for name, why in errors.items()][:MOST_ROWS])
 
 
 def _in_brief(result: Answer | Advice) -> list[str]:
     answer = result if isinstance(result, Answer) else result.answer
     return [*in_brief(result), str(len(answer.warnings))]
-
-
-def _view(lead: str, table: str, notes: Iterable[str]) -> str:
-    """The classes keep a notebook from reading dollar signs as mathematics."""
-    items = "".join(_tag("li", note) for note in notes)
-    return f'<div class="tex2jax_ignore mathjax_ignore">{_tag("p", lead)}{table}<ul>{items}</ul></div>'
-
-
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    lines = ["".join(_tag("td", cell) for cell in row) for row in rows[:MOST_ROWS]]
-    head, body = "".join(_tag("th", cell) for cell in header), "".join(f"<tr>{line}</tr>" for line in lines)
-    rest = _tag("p", f"And {len(rows) - MOST_ROWS:,} more: see to_frame().") if rows[MOST_ROWS:] else ""
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{rest}"
-
-
-def _tag(name: str, text: str) -> str:
-    return f"<{name}>{escape(printable(text))}</{name}>"
 
 
 def write_report(
