@@ -1,17 +1,20 @@
 """The whole loop, from history through a plan to advice, in simulated shops. See docs/trial.md."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from benchmarks.measure import Rows
 from pbexp.advice.advice import Advice
-from pbexp.advice.advise import Request, advise
+from pbexp.advice.advise import Request, advise, fitted
+from pbexp.advice.review.question import Question
+from pbexp.advice.review.window import periods_in
 from pbexp.advice.rules import Rules
 from pbexp.advice.trial.planner import Planner
 from pbexp.common.arrays import Floats
 from pbexp.demand.plan import Plan
-from pbexp.markets.shops.kinds import HIDDEN_KINDS, simulate
+from pbexp.markets.shops.kinds import HIDDEN_KINDS, KINDS, simulate
 from pbexp.markets.shops.shop import Shop
 from pbexp.markets.shops.truth import slopes
 from pbexp.markets.shops.world import FUTURE_WEEKS
@@ -23,7 +26,7 @@ CASES = (  # the kind of shop, the weeks of its trial, and the number of shops
     ("stockpiling", 24, 10),
     ("chain", 8, 10),
 )
-NAIVE_SWING = 0.1
+NAIVE_SWING, ALARM_RUNS = 0.1, 8
 
 
 def after_trial(shop: Shop, prices: Floats) -> Advice:
@@ -31,6 +34,15 @@ def after_trial(shop: Shop, prices: Floats) -> Advice:
     period, store, item = np.nonzero(prices)
     plan = Plan(item, prices[period, store, item], store, period, shop.sales.calendar.following(len(prices)))
     return advise(replace(shop.continued(prices).sales, costs=shop.sales.costs), Request(trial=plan))[""]
+
+
+def after_arms(shop: Shop, current: Floats, weeks: int, rng: np.random.Generator) -> Advice:
+    """The advice once a random half of the stores has moved each price, and mostly up, while the rest kept theirs."""
+    tried = rng.permutation(len(shop.sales.stores)) % 2 == 0
+    moved = (current * (1 + NAIVE_SWING * rng.choice([1, 1, -1], len(current)))).round(2)
+    sales = shop.continued(np.tile(np.where(tried[:, None], moved, current), (weeks, 1, 1))).sales
+    sales = replace(sales, costs=shop.sales.costs, arms=tuple(np.where(tried, "test", "control").tolist()))
+    return advise(sales, Request(change=Question(sales.calendar.labels[-weeks])))[""]
 
 
 def _naive(shop: Shop, current: Floats, planned: Floats, rng: np.random.Generator) -> Floats:
@@ -80,6 +92,8 @@ def study(kind: str, weeks: int, seed: int) -> dict[str, float]:
     }
     naive = _naive(shop, trial.current, prices, np.random.default_rng(seed))
     advice = {"history": history, "trial": after_trial(shop, prices), "±10%": after_trial(shop, naive)}
+    if len(shop.sales.stores) > 1:
+        advice["arms"] = after_arms(shop, trial.current, weeks, np.random.default_rng(seed))
     if kind in HIDDEN_KINDS and shop.sales.cost is not None:
         advice["instrument"] = advise(replace(shop.sales, instruments={"cost": shop.sales.cost}), Request())[""]
     for name, each in advice.items():
@@ -91,7 +105,7 @@ def run() -> Rows:
     """Each measure's mean over the shops of a kind, with its standard error."""
     studies = [[study(kind, weeks, FIRST_SEED + run) for run in range(shops)] for kind, weeks, shops in CASES]
     yield ["", *(f"{kind}, {weeks} weeks, {shops} shops" for kind, weeks, shops in CASES)]
-    for name in studies[0][0]:
+    for name in dict.fromkeys(name for shops in studies for name in shops[0]):
         samples = [np.array([shop[name] for shop in shops if name in shop]) for shops in studies]
         spec = ".3f" if name.endswith("error") else ".1%"
         means = (
@@ -99,3 +113,21 @@ def run() -> Rows:
             for each in samples
         )
         yield [name, *means]
+
+
+def alarms() -> Rows:
+    """How often `recommend` says that sales contradict the model, eight weeks after a change of half the prices.
+
+    In the second row the largest rise also loses a third of its item's sales, which no history foretells.
+    """
+    found: dict[str, list[bool]] = {"as the shop responds": [], "backfired": []}
+    for kind, run in product(KINDS, range(ALARM_RUNS)):
+        shop = simulate(kind, ITEMS, WEEKS, NOISE, np.random.RandomState(FIRST_SEED + run))
+        steps = np.random.default_rng(FIRST_SEED + run).permutation([0.12, 0.06, -0.08] + [0] * (ITEMS - 3))
+        periods = periods_in(shop.sales.calendar, 8)
+        sales = shop.continued(np.tile((shop.truth.current * (1 + steps)).round(2), (periods, 1))).sales
+        hit = (sales.item == steps.argmax()) & (sales.period >= len(sales.calendar) - periods)
+        for name, units in zip(found, (sales.units, np.where(hit, sales.units * 2 // 3, sales.units)), strict=True):
+            found[name].append(fitted(replace(sales, units=units), Request()).experiment is not None)
+    yield ["sales", "shops", "contradiction"]
+    yield from ([name, str(len(flags)), f"{np.mean(flags):.0%}"] for name, flags in found.items())

@@ -111,4 +111,4 @@ def _narrowing(trial: Trial) -> str:
     change = f"from {now:.0%} of the price to {later:.0%}"
     if later < now:
         return f"The bounds should get {1 - later / now:.0%} narrower, {change}."
-    return f"The bounds should widen {change}: they will no longer take history's word for what prices do."
+    return f"The bounds may widen {change} on average, since the trial may show history to be wrong."

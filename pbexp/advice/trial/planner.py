@@ -83,9 +83,11 @@ class Planner:
         outlooks = [
             each.after(covariance, reach, answer.level, np.random.default_rng(self.seed)) for each in self.beliefs
         ]
+        widths = (answer.upper - answer.lower) / self.current
+        known = np.where(self.market.constraints.shelf.fixed, np.inf, widths)[free]
+        outlooks[1:] = [each._replace(widths=np.minimum(each.widths, known)) for each in outlooks[1:]]  # history counts
         outlook = Outlook(*(np.mean(values, axis=0) for values in zip(*outlooks, strict=True)))
         anyway = np.mean([each.gains(each.shops, reach.start) for each in self.beliefs]) * self.advice.uplift.supported
-        widths = (answer.upper - answer.lower) / self.current
         later_widths = widths.copy()
         later_widths[free] = outlook.widths
         return Trial(

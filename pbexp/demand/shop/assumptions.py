@@ -96,9 +96,9 @@ class Assumptions:
     largest_shift: float = 5.0  # of an elasticity, which is unbounded where a straight line nears zero
 
     # Weighing an experiment against history: sizes of history's bias in an elasticity, each with its prior chance.
-    # A bias is rare beyond what (21)-(24) allow for, or an experiment that shows nothing would widen the intervals.
-    common_bias: tuple[tuple[float, float], ...] = ((0.0, 0.9), (1.2, 0.1))  # as where prices followed demand
-    own_bias: tuple[tuple[float, float], ...] = ((0.0, 0.9), (0.7, 0.05), (2.0, 0.03), (5.0, 0.02))  # as at a threshold
+    # It is mostly nil beyond what (21)-(24) allow for, or an experiment that shows little would widen the intervals.
+    common_bias: tuple[tuple[float, float], ...] = ((0.0, 0.7), (1.2, 0.3))  # as where prices followed demand
+    own_bias: tuple[tuple[float, float], ...] = ((0.0, 0.8), (0.7, 0.13), (2.0, 0.05), (5.0, 0.02))  # as at a threshold
     cross_bias: float = 0.3  # of an item's own, since only about that share of its lost sales goes to the others
     steepest: float = 20.0  # elasticity; a straight line's is unbounded where it nears zero
 

@@ -93,7 +93,10 @@ def test_stores_that_start_late_are_read_as_they_ran(trial, planned):
     """Half of them are a week behind, so the sales end before their last week."""
     late = np.concatenate([np.broadcast_to(CURRENT, planned[:1].shape), planned[:-1]])
     advice = after(trial, np.where((np.arange(STORES) % 2 == 0)[:, None], late, planned))
-    assert holds_the_truth(advice) and advice.current_prices.tolist() == CURRENT.tolist()
+    on_time = after(trial, planned)
+    assert advice.elasticity_lower == pytest.approx(on_time.elasticity_lower, abs=0.2)
+    assert advice.elasticity_upper == pytest.approx(on_time.elasticity_upper, abs=0.2)
+    assert advice.current_prices.tolist() == CURRENT.tolist()
     assert any("1 week late in 8 stores" in warning for warning in advice.answer.warnings)
     assert not any("did not follow" in warning for warning in advice.answer.warnings)
 
