@@ -18,7 +18,7 @@ from pbexp.render.figures.style import legend_above, look, panels, title
 ALL, TROUBLED = "no mishap", "with a mishap"
 SPREAD = 0.62  # of a row, among its methods
 CAPTION = (
-    "Bars: one standard error. Green: recommend's target (shares won: in far shops). Triangles at an edge: off the scale.\n"
+    "Bars: one standard error. Green: recommend's target (for shares won, in far shops). Triangles: off the scale.\n"
     "Only recommend gives a verdict and an interval; the other methods count as always supporting their prices."
 )
 
