@@ -18,8 +18,10 @@ class Tolerances:
     # What is suspect.
     stray_price: float = 5.0  # times the usual price, or that fraction: half a slipped decimal, and beyond any offer
     stray_sales: float = 0.7  # twice or half what the price explains; less does little harm
-    stands_apart: float = 2.0  # times the item's third largest surprise, which is how wild its sales ordinarily get
-    empty: float = 0.05  # of the usual units: the last few on a shelf, or a return
+    stands_apart: float = 2.0  # times the item's largest ordinary surprise, so that wild sales have no strays
+    most_strays: tuple[int, int] = (3, 5)  # the rank of that one, by the history's length: what is commoner is a habit
+    empty: float = 0.125  # of the usual units: the last few on a shelf, a trickle of deliveries, or a return
+    brisk: float = 10  # sales a period, with which an item is hardly ever empty by chance
     slow: float = 0.25  # of the usual units; an item that is often below this may well sell nothing by chance
     chance: float = 0.01  # that an item's ordinary sales pass for an outage or a ceiling anywhere in the history
     unmistakable: float = 4.0  # standard deviations; normal noise passes that once in 30,000

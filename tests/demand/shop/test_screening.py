@@ -61,6 +61,14 @@ def test_a_mistyped_price_is_left_out(shop, week, factor, code):
     np.testing.assert_allclose(panel.prices[:, 0], right)
 
 
+def test_a_long_stretch_in_cents_is_left_out_and_a_steep_rise_by_degrees_is_not(shop):
+    prices, units, costs = shop
+    money = np.geomspace(1, 60, WEEKS)[:, None]
+    assert screened(prices * money, units, costs * money).seen.all()
+    prices[30:60, 0] *= 100
+    assert left_out(screened(prices, units, costs)) == [(week, 0) for week in range(30, 60)]
+
+
 def test_one_outsize_order_is_left_out_unless_a_flag_announces_it(shop):
     prices, units, costs = shop
     prices[50, 2], units[50, 2] = 0.85 * prices[50, 2], 12 * units[50, 2]
@@ -74,10 +82,10 @@ def test_a_deep_discount_that_sells_as_it_should_stays(shop):
     assert screened(prices, units, costs).seen.all()
 
 
-@pytest.mark.parametrize("weeks", [[33], [20, 21, 22, 23, 24, 60], [88, 89]])
+@pytest.mark.parametrize("weeks", [[33], [20, 21, 22, 23, 24, 60], [88, 89], list(range(15, 75))])
 def test_an_outage_is_left_out_and_the_item_stays_on_sale(shop, weeks):
     prices, units, costs = shop
-    units[weeks, 0] = np.arange(len(weeks)) % 3  # the last few on the shelf
+    units[weeks, 0] = np.maximum(2 - np.arange(len(weeks)), 0)  # the last few on the shelf
     panel = screened(prices, units, costs)
     assert (found(panel), left_out(panel)) == ([("outage", "fig")], [(week, 0) for week in weeks])
     assert panel.on_sale.all()
@@ -132,6 +140,13 @@ def test_a_changed_pack_is_converted_and_is_no_inflation(shop, size, costs_follo
     np.testing.assert_allclose(panel.prices[:, 0, 0], right, rtol=1e-9 if costs_follow else 0.1)
 
 
+def test_a_pack_that_changed_two_weeks_ago_has_its_new_price_and_cost(shop):
+    prices, units, costs = shop
+    prices[-2:, 0], costs[-2:, 0], units[-2:, 0] = 2 * prices[-2:, 0], 2 * costs[-2:, 0], units[-2:, 0] // 2
+    panel = screened(prices, units, costs)
+    assert [panel.regular.latest[0, 0], panel.sales.costs[0]] == pytest.approx([prices[-1, 0], costs[-1, 0]])
+
+
 def test_a_large_step_in_price_that_customers_answer_is_evidence(shop):
     prices, units, costs = shop
     prices[57:, 0], costs[57:, 0], units[57:, 0] = 1.5 * prices[57:, 0], 1.5 * costs[57:, 0], units[57:, 0] // 3
@@ -140,7 +155,7 @@ def test_a_large_step_in_price_that_customers_answer_is_evidence(shop):
 
 
 @pytest.mark.parametrize(
-    ("weeks", "factor", "taken"), [(1, 2, 1), (1, 0.1, 1), (1, 0, 1), (2, 1.4, 1.4), (3, 0.7, 0.7)]
+    ("weeks", "factor", "taken"), [(1, 2, 1), (1, 0.1, 1), (1, 0, 1), (2, 100, 1), (2, 1.4, 1.4), (3, 0.7, 0.7)]
 )
 def test_a_cost_that_has_just_jumped_is_believed_once_it_is_seen_twice(shop, weeks, factor, taken):
     prices, units, costs = shop

@@ -13,7 +13,7 @@ JUST_NOW = 3  # periods, whose median is a cost that has been seen twice
 
 
 def with_settled_costs(sheet: Sheet) -> Sheet:
-    """A jump in the last period alone is not believed yet. One just before it is, and both get a finding."""
+    """A jump in the last period alone is not believed yet. One just before it is, unless it is a slipped decimal."""
     sales = sheet.sales
     if sales.cost is None or sales.costs is None:
         return sheet
@@ -29,7 +29,9 @@ def with_settled_costs(sheet: Sheet) -> Sheet:
         jump = max(TOLERATED.jump, np.quantile(earlier_moves, 1 - 2 * TOLERATED.chance) if earlier_moves.size else 0)
         settled = median(history[-JUST_NOW:])
         taken = np.where(np.abs(logs[-1] - np.log(settled.clip(1e-300))) > jump, settled, history[-1])
-        before = float(median(history[-2 * JUST_NOW : -JUST_NOW]).mean())
+        earlier = median(history[-2 * JUST_NOW : -JUST_NOW])
+        slipped = (earlier > 0) & (np.maximum(taken, earlier) > TOLERATED.stray_price * np.minimum(taken, earlier))
+        taken, before = np.where(slipped, earlier, taken), float(earlier.mean())
         if (taken != history[-1]).any():
             costs[item] = taken.mean()
         elif not (np.exp(jump) * min(before, costs[item]) < max(before, costs[item])):

@@ -12,7 +12,7 @@ from pbexp.demand.shop.surprises import log_units
 from pbexp.demand.shop.tolerances import TOLERATED
 from pbexp.findings import Finding
 
-FEWEST_SINCE = 3  # periods; fewer may be slips
+FEWEST_SINCE = 3  # periods; fewer may be slips. One less will do if the cost steps too
 
 
 def in_todays_packs(sheet: Sheet) -> Sheet:
@@ -44,9 +44,9 @@ def _change_of_pack(prices: Floats, costs: Floats, sold: Floats, longest_discoun
 
     step, shorter = step_of(prices), min(change, len(prices) - change)
     overall = np.median(prices[change:]) - np.median(prices[:change])
-    if abs(step) < TOLERATED.new_pack or overall / step < 0.5 or shorter < FEWEST_SINCE:
+    if abs(step) < TOLERATED.new_pack or overall / step < 0.5 or shorter < FEWEST_SINCE - has_costs:
         return None
-    if has_costs and abs(step_of(costs) - step) > TOLERATED.jump:
+    if has_costs and abs(step_of(costs) - step) > max(TOLERATED.jump, abs(step) / 4):
         return None
     is_cheap_end = (step < 0) == (change > len(prices) / 2)
     if not has_costs and is_cheap_end and shorter <= reach:  # an opening offer, or a markdown

@@ -23,8 +23,8 @@ def screened(sales: Sales, exclude: Sequence[str] = ()) -> Sheet:
         without_stray_prices,
         with_settled_costs,
         without_clearances,
-        without_outages,
         without_part_periods,
+        without_outages,
         without_stray_sales,
     ):
         sheet = screen(sheet)

@@ -15,22 +15,24 @@ LAST_FEW = 3  # periods, in which a stock that is being cleared runs low
 
 
 def without_outages(sheet: Sheet) -> Sheet:
-    """Runs of next to no sales that chance does not explain. The stock, where the file has it, says so better."""
+    """Runs of next to no sales that chance does not explain."""
     units = sheet.units
     selling = np.where(units > 0, units, np.nan)
     usual = by_weekday(selling, sheet.sales.calendar)  # NaN on a day on which the shop is always closed
-    empty = (units <= TOLERATED.empty * usual) & (by_weekday(units, sheet.sales.calendar) > 0)
+    step = np.array([_size_of_a_sale(selling[..., item]) for item in range(units.shape[2])])
+    typical = by_weekday(units, sheet.sales.calendar)
+    mostly_out = ~(typical > 0).any(axis=0) & (usual >= TOLERATED.brisk * step)
+    empty = (units <= TOLERATED.empty * usual) & ((typical > 0) | mostly_out)
     dearest = np.max(sheet.prices, axis=(0, 1), where=units > TOLERATED.slow * usual, initial=0)
     empty &= np.log(sheet.prices) <= np.log(dearest.clip(1e-300)) + TOLERATED.deep  # or the price may be the cause
-    step = np.min(selling, axis=(0, 1), where=units > 0, initial=np.inf)
+    closed = ~(units > 0).any(axis=2) & (units.shape[2] > 1)
     rarity = TOLERATED.chance / sheet.counted.sum()
 
     out = np.zeros(units.shape, dtype=bool)
     for store, item in np.argwhere(empty.any(axis=0)):
         cells = np.flatnonzero(~np.isnan(units[:, store, item] + usual[:, store, item])), store, item
-        sales = usual[cells] / _size_of_a_sale(selling[cells], step[item])
-        out[cells] = _unlikely_runs(empty[cells], units[cells] / usual[cells], sales, rarity)
-        out[cells] &= ~_after_discounts(out[cells], np.log(sheet.prices[cells]))
+        out[cells] = _unlikely_runs(empty[cells], units[cells] / usual[cells], usual[cells] / step[item], rarity)
+        out[cells] &= closed[cells[:2]] | ~_after_discounts(out[cells], np.log(sheet.prices[cells]))
     screened = sheet.without(out, "outage")
     return replace(screened, listed=sheet.listed & ~(sheet.counted & ~screened.counted))
 
@@ -44,10 +46,10 @@ def _after_discounts(empty: Bools, prices: Floats) -> Bools:
     return dips
 
 
-def _size_of_a_sale(selling: Floats, smallest: float) -> float:
+def _size_of_a_sale(selling: Floats) -> float:
     """The step between the amounts sold: 1 as a rule, and 12 for what goes by the dozen."""
     amounts = np.unique(selling[~np.isnan(selling)])
-    return float(np.diff(amounts, prepend=0).min(initial=smallest))
+    return float(np.diff(amounts, prepend=0).min(initial=np.inf))
 
 
 def _unlikely_runs(empty: Bools, shares: Floats, sales: Floats, rarity: float) -> Bools:
@@ -57,10 +59,13 @@ def _unlikely_runs(empty: Bools, shares: Floats, sales: Floats, rarity: float) -
     of its own, and only a run too long for those counts. None does that merely ends a decline, as out of season.
     """
     starts, stops = runs(empty)
-    lengths, by_counting = stops - starts, np.exp(-np.median(sales))
+    lengths, share = stops - starts, TOLERATED.empty
+    by_counting = np.exp(-np.median(sales) * (1 - share + share * np.log(share)))  # Chernoff's bound for Poisson counts
     by_habit = (empty.sum() - lengths + 1) / (len(empty) - lengths + 2)
     is_brisk = (shares[~empty] < TOLERATED.slow).sum() < max(1, empty.sum() / 4) and len(starts) <= len(empty) / 10
-    is_rare = (np.maximum(by_counting, by_habit) ** lengths < rarity) | (is_brisk and by_counting < rarity)
+    is_dead = np.array([shares[start:stop].min() < share / 4 for start, stop in zip(starts, stops, strict=True)], bool)
+    is_rare = np.maximum(by_counting, by_habit) ** lengths < rarity
+    is_rare |= is_dead & (is_brisk and by_counting < rarity)
 
     unlikely = np.zeros(len(empty), dtype=bool)
     for start, stop in zip(starts[is_rare], stops[is_rare], strict=True):

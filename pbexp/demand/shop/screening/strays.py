@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pbexp.demand.shop.cubes import median, running_median
+from pbexp.demand.shop.cubes import carried_forward, median
 from pbexp.demand.shop.promotions import under_a_flag
 from pbexp.demand.shop.screening.sheet import Sheet
 from pbexp.demand.shop.seasons import in_other_years
@@ -11,13 +11,16 @@ from pbexp.demand.shop.tolerances import TOLERATED
 
 
 def without_stray_prices(sheet: Sheet) -> Sheet:
-    """A price many times the usual one, or a small fraction of it."""
-    usual = running_median(median(sheet.prices, 1)[:, None], 2 * TOLERATED.recent)
-    stray = np.abs(np.log(sheet.prices / usual)) > np.log(TOLERATED.stray_price)
+    """A price many times the usual one, or a small fraction of it, which did not get there by degrees."""
+    logs, far = np.log(sheet.prices), np.log(TOLERATED.stray_price)
+    chain = median(logs, 1)[:, None]
+    usual = median(chain)[0]
+    leaps = (np.abs(np.diff(carried_forward(logs, ~np.isnan(logs)), axis=0)) > far / 2).any(axis=0)
+    stray = (np.abs(logs - usual) > far) & (leaps | (np.abs(logs - chain) > far / 2))
     if not stray.any():
         return sheet
     period, store, item = np.argwhere(stray)[-1]
-    example = {"price": float(sheet.prices[period, store, item]), "usual": float(usual[period, 0, item])}
+    example = {"price": float(sheet.prices[period, store, item]), "usual": float(np.exp(usual[item]))}
     return sheet.without(stray, "price_left_out", unpriced=True, **example)
 
 
@@ -30,8 +33,9 @@ def without_stray_sales(sheet: Sheet) -> Sheet:
     values, doubt = sheet.surprises.values, sheet.surprises.doubt
     own = np.minimum(np.abs(values), np.abs(values - of_the_others(values)))
     sizes = np.nan_to_num(own).reshape(-1, own.shape[-1])
+    rank = int(np.clip(len(values) // 20, *TOLERATED.most_strays))
     ordinary = np.maximum(
-        np.partition(sizes, -3, axis=0)[-3], np.quantile(sizes[sheet.counted.reshape(sizes.shape)], 0.97)
+        np.partition(sizes, -rank, axis=0)[-rank], np.quantile(sizes[sheet.counted.reshape(sizes.shape)], 0.97)
     )
     stray = own - doubt > np.maximum(TOLERATED.stray_sales, TOLERATED.stands_apart * ordinary)
     stray &= (values > 0) | (sheet.surprises.moves < -TOLERATED.jump)
