@@ -61,6 +61,13 @@ def test_a_deep_lasting_cut_is_not_taken_for_an_offer():
     assert tea.price_change == pytest.approx(-0.2) and tea.units.change == pytest.approx(0.8**-2 - 1, abs=0.15)
 
 
+def test_a_second_change_does_not_hide_the_first():
+    table, _ = shop()
+    table.loc[(table["item"] == "tea") & table["week"].between(41, PAST), "price"] *= 0.95
+    (tea,) = (each for each in pbexp.review(table, 41).arms[0].items if each.item == "tea")
+    assert tea.price_change == pytest.approx(np.average([-0.05, 0.1], weights=[12, 8]), abs=0.02)
+
+
 def test_stores_that_alone_changed_are_compared_with_the_rest():
     table, truth = shop(stores=10, changed=4)
     table.loc[table["week"] >= SINCE, "units"] *= 2  # a boom everywhere, which no forecast could know
@@ -173,10 +180,13 @@ def codes(advice):
 
 
 def test_advice_goes_back_on_a_change_that_backfired_and_no_further():
-    advice = pbexp.recommend(shop(elasticity=-10)[0], cost="cost")
+    table = shop(elasticity=-10)[0]
+    advice = pbexp.recommend(table, cost="cost")
     tea = advice.answer.items.index("tea")
     assert "sales_contradict_model" in codes(advice) and advice.uplift.evidence == "history"
     assert advice.current_prices[tea] == 5.5 and advice.safe_prices[tea] == pytest.approx(5, abs=0.15)
+    next_week = advice.predict(pd.DataFrame({"week": [PAST + AFTER + 1], "item": ["tea"], "price": [5.5]}))
+    assert next_week["units"][0] == pytest.approx(table.query("item == 'tea'")["units"].tail(AFTER).median(), rel=0.25)
 
 
 def test_a_change_that_went_as_expected_contradicts_nothing():

@@ -132,7 +132,7 @@ def _if_contradicted(model: FittedModel, specification: Specification, regular: 
     since, (item, figures) = calendar.labels[window.past], surprise
     finding = Finding("sales_contradict_model", (model.sales.items[item],), (since,), figures, {"since": since})
     shock = 0.0 if (arms.codes == 0).any() else COMMON_SHOCK**2
-    return unbent.given(replace(experiment, covariance=experiment.covariance + shock, findings=(finding,)))
+    return unbent.given(replace(experiment, covariance=experiment.covariance + shock, findings=(finding,)), model)
 
 
 def _surprise(experiment: Experiment, predicted: Floats, least: float) -> tuple[int, dict[str, float]] | None:

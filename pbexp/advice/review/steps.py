@@ -65,6 +65,8 @@ class RegularPrices:
         """The prices if the steps at the end of the window's past had not been made. Discounts keep their depth."""
         window = self.window
         old, steps = self.steps(window.past, len(self.logs))
+        if window.horizon >= 2 * (lasting := window.periods_in(LASTING_WEEKS)):  # long enough for a second change
+            steps = np.where(steps, steps, self.steps(window.past, window.past + lasting)[1])
         prices = window.prices.copy()
         prices[window.past :] *= np.where(steps != 0, np.exp(old - self.logs[window.past :]), 1)
         return prices

@@ -74,6 +74,7 @@ class FittedModel:
 
     _average: ModelAverage
     experiment: Experiment | None = None
+    _forecaster: ModelAverage | None = None
 
     @classmethod
     def of(cls, sales: Sales, specification: Specification) -> Self:
@@ -83,9 +84,10 @@ class FittedModel:
             _require_enough(panel, specification)
             return cls(ModelAverage.of(_evidence(panel, specification), specification.form))
 
-    def given(self, experiment: Experiment) -> Self:
+    def given(self, experiment: Experiment, whole: Self | None = None) -> Self:
+        """The model of the `whole` sales still makes the forecasts, which need the latest periods most."""
         model = copy(self)  # with the folds that it has cached
-        vars(model).update(experiment=experiment)
+        vars(model).update(experiment=experiment, _forecaster=whole and whole._average)
         vars(model).pop("findings", None)
         return model
 
@@ -203,7 +205,7 @@ class FittedModel:
 
     def forecast(self, plan: Plan, rng: np.random.Generator) -> Forecast:
         """For a plan with periods."""
-        return Forecast.of(self._average, plan, rng)
+        return Forecast.of(self._forecaster or self._average, plan, rng)
 
     def preposterior(self, stores: Bools, pricing: Pricing, units: Floats) -> Preposterior:
         return Preposterior.of(self._average, stores, pricing, units)
