@@ -139,13 +139,15 @@ def shelf_of(sales: Sales, standing: Standing) -> Shelf:
     decimals = decimals_of(sales.price) if sales.decimals is None else sales.decimals
     while decimals is not None and 10.0**-decimals > REACH * np.median(standing.current):  # or no price could move
         decimals += 1
+    printed = standing.current.round(12 if decimals is None else decimals)
+    is_token = printed == 0  # such as 0.001 for what is given away
     return Shelf(
         sales.items,
-        standing.current.round(12 if decimals is None else decimals),
+        np.where(is_token, standing.current.round(12), printed),
         sales.costs,
         seen_low=standing.lowest,
         seen_high=standing.highest,
-        fixed=~(standing.varying & standing.on_sale & standing.ever_sold),
+        fixed=~(standing.varying & standing.on_sale & standing.ever_sold) | is_token,
         groups=standing.groups,
         decimals=decimals,
     )

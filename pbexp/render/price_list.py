@@ -150,7 +150,7 @@ def exact_decimals(values: ArrayLike) -> int:
     prices = np.asarray(values)
     readable = decimals_for(prices)
     for decimals in range(min(readable, CENTS), max(readable, CENTS) + 2):
-        if np.allclose(prices.round(decimals), prices, rtol=HAIR, atol=0):
+        if np.isclose(prices.round(decimals), prices, rtol=HAIR, atol=0).mean() > 0.99:  # a catalogue has its oddities
             return decimals
     return readable
 

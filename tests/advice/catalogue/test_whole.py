@@ -126,8 +126,8 @@ def test_few_changes_go_where_they_are_worth_most(table, advice):
     few = recommend(table, max_changes=2)
     assert [item[:3] for item, change in changes(few).items() if change] == ["tea", "tea"]  # which gain twice as much
     assert few.rules_cost.total == pytest.approx(advice.answer.value - few.answer.value, rel=0.02)
-    with pytest.raises(InputError, match="move 4 prices"):
-        recommend(table, max_changes=3, min_margin="20%")
+    with pytest.raises(InputError, match="move 3 prices"):
+        recommend(table, max_changes=2, p_min={"tea 0": 3.7, "jam 0": 2.1, "<b>flat</b>": 3.2})
 
 
 def test_only_the_top_is_priced_in_a_small_shop_too(table):
@@ -157,3 +157,9 @@ def test_a_block_that_fails_keeps_its_prices(table, monkeypatch):
     assert failure.items == tuple(f"jam {n}" for n in range(4))
     assert [item for item, change in changes(advice).items() if change] == [f"tea {n}" for n in range(4)]
     assert advice.safe.lower < true_gain(table, advice) < advice.safe.upper
+
+
+def test_a_token_price_is_not_rounded_to_nothing(table):
+    free = table[(table["item"] == "tea 0") & (table["week"] == WEEKS)].assign(item="bag", price=0.001, cost=0)
+    advice = recommend(pd.concat([table, free]), top=1)
+    assert advice.to_frame().set_index("item").loc["bag", ["current_price", "safe_price"]].tolist() == [0.001, 0.001]
