@@ -12,6 +12,7 @@ from pbexp.advice.cautions import about_advice, grounds
 from pbexp.advice.contradiction import about_history
 from pbexp.advice.decision import Decision
 from pbexp.advice.gain import uplift_of
+from pbexp.advice.held_out import LastStretch
 from pbexp.advice.limited import Limited
 from pbexp.advice.market import Market, lasting_share
 from pbexp.advice.review.learning import informed_model
@@ -130,7 +131,7 @@ def _advice(decision: Decision, request: Request) -> Advice:
     uplift = uplift_of(market, prices, decision.gain, decision.supported, request.baseline)
     answer = _answer(decision, request.confidence, tuple(_findings(decision, uplift, request)))
     low, high = np.quantile(np.nan_to_num(support.elasticities), THRESHOLDS.interval, axis=0)
-    objection = support.objection(prices)
+    objection, last = support.objection(prices), LastStretch.of(model, market.stores)
 
     # The reader's notes were told as the file was read.
     remarks = [each.message for each in answer.findings if _is_remark(each) and each not in model.sales.findings]
@@ -144,9 +145,9 @@ def _advice(decision: Decision, request: Request) -> Advice:
         elasticity_lower=np.minimum(low, decision.elasticities),
         elasticity_upper=np.maximum(high, decision.elasticities),
         cross_elasticities=decision.cross_elasticities,
-        model=ModelSummary(market.today.weights, model.controls, support.last.error if support.last else np.nan),
+        model=ModelSummary(market.today.weights, model.controls, last.error if last else np.nan),
         rules_cost=rules_cost,
-        objection=objection and objection.message,
+        objection=objection.message if objection else None,
         remarks=" ".join(remarks),
         basis=Basis(market),
         last_prices=market.standing.last,

@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 
 from pbexp.advice.gain import gain_of
-from pbexp.advice.held_out import LastStretch
 from pbexp.advice.market import Market
 from pbexp.advice.rules import Choice, choose
 from pbexp.advice.safe_step import safest
@@ -48,7 +47,7 @@ class Decision:
         market = replace(market, constraints=best.constraints)
         cross, drawn = (np.where(fixed, np.nan, each) for each in market.plain.elasticities(market.baseline))
 
-        support = Support(market, LastStretch.of(market.model, market.stores), drawn)
+        support = Support(market, drawn)
         gain = gain_of(market, best.prices)
         supported = support.holds(best.prices, gain)
         safe_prices, safe = (best.prices, gain) if supported else _safe_step(support, best.prices)

@@ -6,9 +6,8 @@ from typing import Self
 import numpy as np
 
 from pbexp.advice.market import Market, climbed, pricing
-from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.shop import FittedModel, trained_demand
+from pbexp.demand.shop import FittedModel, Fold, trained_demand
 
 
 def held_out_gain(market: Market) -> tuple[float, float]:
@@ -22,31 +21,35 @@ def held_out_gain(market: Market) -> tuple[float, float]:
         return np.nan, np.nan
     units = trained_demand(folds, market.stores, pricing(constraints))
     tops = climbed(
-        lambda prices: (units(prices) * constraints.margins(prices)).sum(axis=-1),
+        lambda prices: (units(market.today.doubts.as_felt(prices)) * constraints.margins(prices)).sum(axis=-1),
         np.tile(constraints.shelf.current, (len(folds), 1)),
         constraints,
         tolerance=1e-3,
         steps=30,
     )
-    pairs = [np.array([prices, market.before(prices)]) for prices in constraints.nearest(tops)]
-    gains, variances = np.transpose(
-        [fold.judged(market.stores, pair, constraints.margins(pair)) for fold, pair in zip(folds, pairs, strict=True)]
-    )
+    chosen = zip(folds, constraints.nearest(tops), strict=True)
+    gains, variances = np.transpose([judged(market, fold, prices) for fold, prices in chosen])
     # The fit's own errors miss slow drifts, and a few folds can agree by chance: believe the larger.
     return float(gains.mean()), float(np.sqrt(max(variances.mean(), gains.var(ddof=1)) / len(gains)))
 
 
+def judged(market: Market, fold: Fold, prices: Floats) -> tuple[float, float]:
+    """What a fold's periods alone say that these prices gain, and the variance of that."""
+    lists = np.array([prices, market.before(prices)])
+    return fold.judged(market.stores, market.today.doubts.as_felt(lists), market.constraints.margins(lists))
+
+
 @dataclass(frozen=True, eq=False)
 class LastStretch:
-    """The `actual` units of the last fold's `periods`, their `forecast` from the others, and a `naive` one: each
-    item's past average in its store. All are period × store × item, and zero where they are not `compared`.
+    """The `actual` units of the last fold's `periods`, and their `forecast` from the others.
+
+    Both are period × store × item, and zero where they are not `compared`.
     """
 
     periods: Ints
     compared: Bools
     actual: Floats
     forecast: Floats
-    naive: Floats
 
     @classmethod
     def of(cls, model: FittedModel, stores: Bools) -> Self | None:
@@ -54,17 +57,10 @@ class LastStretch:
             return None
         past, (periods, forecast) = model.past(stores), (model.folds[-1].periods, model.folds[-1].forecast)
         compared = past.seen[periods] & ~np.isnan(forecast)
-        averages = (past.units * past.seen)[~periods].sum(axis=0) / past.seen[~periods].sum(axis=0).clip(1)
-        actual, forecast, naive = (np.where(compared, each, 0) for each in (past.units[periods], forecast, averages))
-        return cls(np.flatnonzero(periods), compared, actual, forecast, naive) if compared.any() else None
+        actual, forecast = (np.where(compared, each, 0) for each in (past.units[periods], forecast))
+        return cls(np.flatnonzero(periods), compared, actual, forecast) if compared.any() else None
 
     @property
     def error(self) -> float:
         """The sum of the absolute errors over the sum of the units."""
         return float(np.abs(self.forecast - self.actual).sum() / (np.abs(self.actual).sum() or np.nan))
-
-    @property
-    def is_outdone(self) -> bool:
-        """Whether the naive forecast does clearly better, or one of zero does at all."""
-        ours, naive, of_zero = (np.linalg.norm(each - self.actual) for each in (self.forecast, self.naive, 0))
-        return bool(ours > min(THRESHOLDS.outdone * naive, of_zero))

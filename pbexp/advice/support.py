@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pbexp.advice.held_out import LastStretch
+from pbexp.advice.held_out import judged
 from pbexp.advice.market import Market
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.advice.uplift import Gain, Uplift
@@ -25,7 +25,6 @@ class Support:
     """The conditions for one price list, for which each draw has these own `elasticities`, NaN where held."""
 
     market: Market
-    last: LastStretch | None
     elasticities: Floats
 
     def holds(self, prices: Floats, gain: Gain) -> bool:
@@ -55,11 +54,13 @@ class Support:
         elif model.evidence != "trial" and np.quantile(np.nan_to_num(known).mean(axis=1), THRESHOLDS.interval[1]) >= 0:
             yield Finding("against_rising_demand")
 
-        # 5. The model has passed a test on held-out periods.
+        # 5. The latest periods, which say most about today, do not by themselves show a loss.
         if not model.folds:
             yield Finding("against_no_check")
-        elif model.evidence == "history" and self.last and self.last.is_outdone:
-            yield Finding("against_poor_forecast")
+        elif model.evidence == "history":
+            gain, variance = judged(market, model.folds[-1], prices)
+            if gain < -THRESHOLDS.contradiction * np.sqrt(max(variance, 0)):
+                yield Finding("against_latest_periods")
 
 
 def shortfall(gain: Gain | Uplift) -> Finding:

@@ -169,13 +169,15 @@ def test_stores_that_differ_in_price_and_size(rng):
     assert warned(advice, "--zone")
 
 
-def test_a_model_that_cannot_forecast_supports_nothing(rng):
+def test_customers_who_have_stopped_minding_prices_support_no_cut(rng):
     prices = scattered(rng, WEEKS, 0.2, 1.2 * BEST)
+    prices[-8:] = 1.3 * BEST
     units = noisy(rng, straight_demand(prices))
-    units[-20:] = noisy(rng, np.tile(units.mean(axis=0), (20, 1)))  # customers stopped minding prices
-    advice = advised(table(prices, units))
-    assert not advice.uplift.supported
-    assert "forecasts held-out periods worse" in advice.verdict
+    units[-26:] = noisy(rng, np.tile(units.mean(axis=0), (26, 1)))
+    advice = advised(table(prices.round(2), units))
+    assert (advice.answer.prices < advice.current_prices).all()
+    assert advice.safe is None
+    assert "The latest periods" in advice.verdict
 
 
 def test_revenue_that_takes_far_more_units_is_supported_with_a_warning_about_costs(rng):

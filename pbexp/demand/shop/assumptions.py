@@ -82,8 +82,8 @@ class Assumptions:
     misspecification: float = 0.06  # by which a well-measured response still missed the truth in simulated shops
 
     # Lasting changes (21, 22). docs/model.md has the field's evidence behind these.
-    lasting_item: Normal = Normal(0.87, 0.12)  # the share of history's response that one item's lasting change has
-    lasting_range: Normal = Normal(0.76, 0.25)  # and the share of that which is left if the whole range moves
+    lasting_item: Normal = Normal(0.87, 0.13)  # the share of history's response that one item's lasting change has
+    lasting_range: Normal = Normal(0.76, 0.26)  # and the share of that which is left if the whole range moves
     lasting_days: float = 91  # a price that stands for a quarter has outlasted what anyone bought ahead
 
     # Disagreement (23, 24).

@@ -64,7 +64,7 @@ def about_shifts(model: ModelAverage) -> Iterator[Finding]:
         return
     opposite = -np.sign(scores[first]) * scores * (moves.changes * moves.changes[first] < 0)
     start, stop = (
-        np.sort(moves.steps[[first, np.argmax(opposite)]]) if opposite.max() > 1 else (moves.steps[first], np.inf)
+        np.sort(moves.steps[[first, int(np.argmax(opposite))]]) if opposite.max() > 1 else (moves.steps[first], np.inf)
     )
     periods = picked(calendar.labels, (start <= calendar.steps) & (calendar.steps < stop))
     if stop == np.inf:

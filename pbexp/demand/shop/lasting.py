@@ -40,14 +40,14 @@ class Lasting:
         short, of_steps = short_lived_share(evidence), ASSUMED.lasting_days / DAYS_IN["year"]
         taken_back = max(short - of_steps, 0) / (1 - of_steps)
 
-        def at(scores: Floats) -> Self:
+        def shares_at(scores: Floats) -> tuple[Floats, Floats]:
             of_an_item, further = (
-                (1 - taken_back * (1 - belief.mean) + np.sqrt(short) * belief.sd * score).clip(0)
+                (1 - taken_back * (1 - belief.mean) + short * belief.sd * score).clip(0)
                 for belief, score in zip((ASSUMED.lasting_item, ASSUMED.lasting_range), scores, strict=True)
             )
-            return cls(of_an_item, of_an_item * further, shares)
+            return of_an_item, of_an_item * further
 
-        return at(np.zeros(2)), at(latin_hypercube(2, count))
+        return cls(*shares_at(np.zeros(2)), shares), cls(*shares_at(latin_hypercube(2, count)), shares)
 
     def felt(self, changes: Floats) -> Floats:
         """The short-lived changes that would do as much as these lasting ones, in logs. Draws are on the first axis."""

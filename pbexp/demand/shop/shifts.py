@@ -44,6 +44,6 @@ class RangeMoves:
 
     def components(self, periods: Calendar) -> list[Component]:
         """Each column is zero since its move, so that today's level does not depend on the shifts."""
-        columns = -1.0 * (periods.steps[:, None] < self.steps)
+        columns = np.where(periods.steps[:, None] < self.steps, -1.0, 0.0)
         term = Term(SHIFTS, ASSUMED.shift_sd * np.abs(self.changes), len(self.steps), learnt=True)
         return [Component("trend", columns, (term,), recurring=False)] if term.size else []

@@ -65,6 +65,10 @@ class Doubts:
             scores,
         )
 
+    def as_felt(self, prices: Floats) -> Floats:
+        """The prices at which history's response is what these are expected to do once they have lasted."""
+        return self.anchor * np.exp(self.lasts.felt(np.log(prices / self.anchor))).reshape(prices.shape)
+
 
 @dataclass(frozen=True, eq=False)
 class Today:
@@ -110,8 +114,7 @@ class Today:
 
     def units(self, prices: Floats) -> Floats:
         """The expected units at one list of prices, or at each of a stack."""
-        anchor = self.doubts.anchor
-        lists = anchor * np.exp(self.doubts.lasts.felt(np.log(prices / anchor).reshape(1, -1, len(anchor))))
+        lists = self.doubts.as_felt(prices.reshape(1, -1, prices.shape[-1]))
         mixed = sum(self.weights[name] * self.zones[name].units(mean, lists) for name, mean in self.means.items())
         return np.reshape(mixed, prices.shape)
 

@@ -44,8 +44,8 @@ def about_unused_columns(model: ModelAverage) -> Iterator[Finding]:
         wider, narrower = (each.covariance_with(loadings).dot(loadings).item() for each in (with_it, with_none))
         if shift**2 > ASSUMED.hausman_allowance**2 * (wider - narrower):
             shifts[name] = shift
-    name = max(shifts, key=lambda name: abs(shifts[name]), default=None)
-    if name is not None and abs(shifts[name]) > ASSUMED.material_shift * max(abs(elasticities.mean), 1):
+    name = max(shifts, key=lambda name: abs(shifts[name]), default="")
+    if shifts and abs(shifts[name]) > ASSUMED.material_shift * max(abs(elasticities.mean), 1):
         asked = [each for each, control in panel.sales.controls.items() if control.asked]
         figures = {"column": name, "without": elasticities.mean, "with": elasticities.mean + shifts[name]}
         yield Finding("unused_column", figures=figures, remedy={"control": [*asked, name] if asked else name})
@@ -79,7 +79,7 @@ def _is_derived(sales: Sales, column: Control) -> bool:
 
 def _columns(column: Control) -> Floats:
     if column.levels is None:
-        return np.nan_to_num(column.values, nan=np.nanmean(column.values))[:, None]
+        return np.nan_to_num(column.values, nan=float(np.nanmean(column.values)))[:, None]
     return 1.0 * (column.values[:, None] == np.arange(len(column.levels)))
 
 

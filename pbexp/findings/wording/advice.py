@@ -51,7 +51,7 @@ NOTES = {
     "against_items_left_out": "The best guess sells more, perhaps at the cost of the items that were left out.",
     "against_rising_demand": "The sales do not show that higher prices sell less, so prices may have followed demand.",
     "against_no_check": "The history is too short to be checked on held-out periods.",
-    "against_poor_forecast": "The model forecasts held-out periods worse than a naive guess does.",
+    "against_latest_periods": "The latest periods, taken by themselves, show that the best guess would be a loss.",
     "no_costs": "No costs were given, and more revenue can mean less profit.",
     "still_a_loss": "The result would still be a loss.",
     "try_a_trial": "To see what a trial would settle, run: {command}",
