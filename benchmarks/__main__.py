@@ -42,6 +42,7 @@ BENCHMARKS = {
     "review": review.experiment,
     "placebos": review.placebos,
     "trial": trial.run,
+    "alarms": trial.alarms,
     "uplift": uplift.run,
 }
 

@@ -64,8 +64,9 @@ def test_a_deep_lasting_cut_is_not_taken_for_an_offer():
 def test_a_second_change_does_not_hide_the_first():
     table, _ = shop()
     table.loc[(table["item"] == "tea") & table["week"].between(41, PAST), "price"] *= 0.95
+    table.loc[(table["item"] == "tea") & (table["week"] > PAST), "price"] *= 1.1
     (tea,) = (each for each in pbexp.review(table, 41).arms[0].items if each.item == "tea")
-    assert tea.price_change == pytest.approx(np.average([-0.05, 0.1], weights=[12, 8]), abs=0.02)
+    assert tea.price_change == pytest.approx(np.average([-0.05, 0.21], weights=[12, 8]), abs=0.02)
 
 
 def test_stores_that_alone_changed_are_compared_with_the_rest():

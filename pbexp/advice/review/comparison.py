@@ -79,7 +79,7 @@ class Comparison:
         """
         actual, counterfactual = self.actual[:, measure, TOTAL], self.counterfactual[:, measure, TOTAL]
         horizon, variance = len(actual) - self.past, self.standard_errors[measure, TOTAL] ** 2
-        gaps = (actual - counterfactual)[: self.past] / np.abs(counterfactual[: self.past]).mean()
+        gaps = ratio((actual - counterfactual)[: self.past], np.abs(counterfactual[: self.past]).mean())
         noise = min(np.mean(np.diff(gaps) ** 2) / 2 / horizon, variance) if self.past > 1 else 0.0
         more = np.arange(1, most + 1)
         later = variance - noise + noise * horizon / (horizon + more)

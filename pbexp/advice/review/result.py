@@ -159,7 +159,7 @@ class Review:
             sentences.append(f"History predicted {arm.predicted.effect}, and the result is {outcome}.")
         if arm.more_periods:
             sentences.append(f"About {counted(arm.more_periods, f'more {self.calendar.unit}')} would settle it.")
-        elif arm.more_periods is None:
+        elif arm.more_periods is None and arm.effect.is_told:
             remedy = "more stores" if self.against == "stores" else "a trial"
             sentences.append(f"Another year would not settle an effect of this size: that takes {remedy}.")
         return " ".join(sentences)

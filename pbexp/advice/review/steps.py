@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pbexp.advice.review.window import Window, ratio
+from pbexp.advice.review.window import Window, filled, ratio
 from pbexp.common.arrays import Bools, Floats, picked
 from pbexp.demand.shop import TOLERATED
 
@@ -49,7 +49,8 @@ class RegularPrices:
         without_dips = sliding_window_view(highest, longest + 1, axis=0).min(axis=-1)
         stood, counted = np.abs(np.diff(logs, axis=0)) < TOLERATED.same, window.seen[1:]
         has_regular = (stood & counted).sum(axis=(0, 1)) >= TOLERATED.often * counted.sum(axis=(0, 1))
-        return cls(window, np.where(has_regular & (without_dips - logs > TOLERATED.deep), without_dips, logs))
+        discounted = has_regular & (without_dips - logs > TOLERATED.deep)
+        return cls(window, filled(np.where(discounted, np.nan, logs), 0.0))
 
     def steps(self, since: int, stop: int) -> tuple[Floats, Floats]:
         """Each store's old log price of each item, and its step to a new one that lasted until `stop`, or else 0."""

@@ -46,7 +46,7 @@ def cumulative_chart(review: Review, arm: Arm) -> Plot:
         for each in (comparison.actual, comparison.counterfactual)
     )
     margin = comparison.margins[arm.measure, TOTAL]
-    gain, lower, upper = (actual - counterfactual * np.exp(sign * np.nan_to_num(margin)) for sign in (0, 1, -1))
+    gain, lower, upper = (actual - counterfactual * np.exp(sign * margin) for sign in (0, 1, -1))
     calendar = review.calendar.take(shown)
     plot = Plot(time_axis(calendar), number_axis(np.append(lower, upper))).grid()
     return plot.band("band", times_of(calendar), lower, upper).line("fit", times_of(calendar), gain)
