@@ -54,11 +54,9 @@ class Sheet:
         cells = cells & self.counted & (self.counted & ~cells).any(axis=(0, 1))
         if not cells.any():
             return self
-        periods = np.asarray(cells.any(axis=(1, 2)))
+        periods, items = np.asarray(cells.any(axis=(1, 2))), np.asarray(cells.any(axis=(0, 1)))
         figures |= {"count": int(cells.sum()), "when": _stretches(self.sales.calendar.labels, periods)}
-        finding = Finding(
-            code, picked(self.sales.items, cells.any(axis=(0, 1))), picked(self.sales.calendar.labels, periods), figures
-        )
+        finding = Finding(code, picked(self.sales.items, items), picked(self.sales.calendar.labels, periods), figures)
         prices = np.where(cells & unpriced, np.nan, self.prices)
         return replace(self, prices=prices, units=np.where(cells, np.nan, self.units)).noting(finding)
 
