@@ -106,7 +106,7 @@ class Catalogue:
             category = Category.drawn(name := f"aisle {number + 1}", size, setting.lasting, rng)
             cost = category.costs_at_best()
             if rng.random() < setting.mispriced:
-                cost += category.current * (rng.normal(0, 0.1) + rng.normal(0, 0.06, size))
+                cost += category.current * (rng.normal(0, 0.15) + rng.normal(0, 0.08, size))
             categories.append(category)
             costs.append(cost.clip(0.02).round(2))
             tables.append(_history(category, costs[-1], np.outer(trade, store_sizes), rng).assign(category=name))

@@ -5,24 +5,15 @@ from typing import Self
 
 import numpy as np
 
-from pbexp.advice.catalogue.cells import (
-    Grouping,
-    by_store,
-    controls_of,
-    ratio,
-    revenues,
-    taken,
-    with_controls,
-    with_extras,
-)
+from pbexp.advice.catalogue.cells import Grouping, by_store, ratio, revenues, taken, with_extras
 from pbexp.advice.catalogue.index import cell_prices
 from pbexp.advice.catalogue.pools import Periods, store_pools
+from pbexp.advice.catalogue.zeros import BY_CHANCE, lone_purchases, with_zeros
 from pbexp.advice.rules import decimals_of
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.sales import Control, Sales
+from pbexp.demand.sales import Sales
 from pbexp.findings import Finding
 
-BY_CHANCE = 25  # the most sales that can fail to happen by chance, as when the file is read
 RECENT = 4  # periods: what has a row in these is part of today's range
 
 
@@ -30,12 +21,14 @@ RECENT = 4  # periods: what has a row in these is part of today's range
 class Added:
     """Each of the file's stores is in one of the `pools`, and each of its periods in one of the `periods`: those are
     the stores and periods of `sales`. No price can be told for the items that are `unclear`.
+    In a file that omits its zeros, some entries are `lone` purchases.
     """
 
     sales: Sales
     pools: Ints
     periods: Ints
     unclear: Bools
+    lone: Bools
     findings: tuple[Finding, ...]
 
     @classmethod
@@ -52,14 +45,22 @@ class Added:
             findings.append(Finding("stores_added", figures={"stores": len(pools), "pools": count}))
         else:
             pools = np.arange(len(pools))
-        sales, unclear = _added(sales, periods, pools) if findings else (sales, np.zeros(len(sales.items), dtype=bool))
-        return cls(_with_zeros(sales) if sales.omits_zeros else sales, pools, periods.of_old, unclear, tuple(findings))
+
+        cells = Grouping.by(periods.of_old[sales.period], pools[sales.store], sales.item)
+        lone = lone_purchases(sales, cells, len(pools) / count * len(sales.calendar) / len(periods.calendar))
+        unclear = np.zeros(len(sales.items), dtype=bool)
+        if findings:
+            sales, unclear = _added(sales, periods, pools, cells)
+        if sales.omits_zeros:
+            sales, sources = with_zeros(sales)
+            lone = lone[sources]
+        return cls(sales, pools, periods.of_old, unclear, lone, tuple(findings))
 
 
-def _added(sales: Sales, periods: Periods, pools: Ints) -> tuple[Sales, Bools]:
+def _added(sales: Sales, periods: Periods, pools: Ints, cells: Grouping) -> tuple[Sales, Bools]:
     """A cell's units are what all of today's stores would have sold in a whole period, whichever of them have rows."""
     period, pool = periods.of_old[sales.period], pools[sales.store]
-    cells, lines = Grouping.by(period, pool, sales.item), Grouping.by(sales.item, pool)
+    lines = Grouping.by(sales.item, pool)
     if sales.omits_zeros:  # a store's size shows in how often it has a row
         weights, coverage = np.ones(len(sales)), _open_shares(sales, periods, pools)[period, pool][cells.lasts]
     else:
@@ -117,34 +118,3 @@ def _open_shares(sales: Sales, periods: Periods, pools: Ints) -> Floats:
     np.add.at(shares, periods.of_old, trade * periods.share[:, None])
     today = trade[periods.of_old >= len(shares) - RECENT].max(axis=0)
     return shares / np.where(today > 0, today, trade.max(axis=0))
-
-
-def _with_zeros(sales: Sales) -> Sales:
-    """0 units at the standing price after each row, unless the absence is too long to be chance at the item's rate."""
-    places = Grouping.by(sales.store, sales.period)  # those in which anything was sold, store by store
-    store, period = sales.store[places.lasts], sales.period[places.lasts]
-    lines = Grouping.by(sales.item, sales.store)
-    order = np.argsort(lines.of_entry, kind="stable")
-    following = np.empty(len(sales), dtype=np.int64)
-    following[order] = np.roll(places.of_entry[order], -1)
-    following[lines.lasts] = np.searchsorted(store, sales.store[lines.lasts], "right")
-    absences = following - places.of_entry - 1
-
-    between = absences.copy()
-    between[lines.lasts] = 0
-    rates = lines.sum(np.abs(sales.units)) / (lines.sizes + lines.sum(between))
-    copies = 1 + np.where(rates[lines.of_entry] * absences <= BY_CHANCE, absences, 0)
-    source = np.arange(len(sales)).repeat(copies)
-    later = np.arange(len(source)) - (copies.cumsum() - copies)[source]
-    place = places.of_entry[source] + later
-    order = np.lexsort((sales.item[source], store[place], period[place]))
-    filled, place, is_zero = taken(sales, source[order]), place[order], later[order] > 0
-    originals = controls_of(sales)
-
-    def while_unsold(name: str, control: Control) -> Floats:
-        """What all items share in a period, such as a holiday, is that period's. The rest stands, like the price."""
-        values = originals[name].values
-        is_shared = np.allclose(values, values[places.lasts][places.of_entry], equal_nan=True)
-        return values[places.lasts][place] if is_shared else control.values
-
-    return replace(with_controls(filled, while_unsold), period=period[place], units=filled.units * ~is_zero)

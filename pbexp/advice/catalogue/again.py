@@ -16,7 +16,7 @@ from pbexp.common.errors import InputError
 @lru_cache(maxsize=4)  # one model takes tens of megabytes
 def _block_advice(catalogue: Catalogue, number: int) -> Advice:
     task = catalogue.task(number)
-    return advise(task.sales, task.request, task.rules)[catalogue.zone]
+    return advise(task.model(), task.request, task.rules)[catalogue.zone]
 
 
 @lru_cache(maxsize=1)

@@ -14,6 +14,7 @@ from pbexp.advice.catalogue.blocks import BLOCK, price_paths, split
 from pbexp.advice.catalogue.cells import by_item, taken
 from pbexp.advice.catalogue.rest import Indices, Totals, with_rest
 from pbexp.advice.catalogue.roles import Role, roles_of
+from pbexp.advice.catalogue.zeros import given_a_sale
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
@@ -76,7 +77,9 @@ class Layout:
     def sales_of(self, block: Block) -> tuple[Sales, float | None]:
         """With an item for the rest of the block's kind, and the tax on that, if there is any rest."""
         sales, items = self.sales, block.items
-        part = taken(sales, self._entries(items))
+        part = taken(sales, entries := self._entries(items))
+        if sales.omits_zeros and block.kind is not None:
+            part = given_a_sale(part, self.added.lone[entries])
         part = replace(
             part,
             items=tuple(sales.items[j] for j in items.tolist()),

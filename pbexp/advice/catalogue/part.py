@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from pbexp.advice.advice import Advice
-from pbexp.advice.advise import Request, advise, fitted, price_lists
+from pbexp.advice.advise import Request, advise, price_lists
 from pbexp.advice.catalogue.cells import Grouping
 from pbexp.advice.catalogue.rest import REST
 from pbexp.advice.catalogue.size import LATEST
@@ -20,7 +20,7 @@ from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.common.arrays import Bools, Floats, picked
 from pbexp.common.errors import InputError
 from pbexp.demand.sales import Sales
-from pbexp.demand.shop import Standing
+from pbexp.demand.shop import FittedModel, Standing
 from pbexp.findings import Finding
 
 
@@ -38,6 +38,10 @@ class Task:
     rules: Mapping[str, Rules]
     pictured: frozenset[str]
     prices: Floats | None = None
+
+    def model(self) -> FittedModel:
+        """Recent changes are not checked against it, as a shop's are: among thousands, many would alarm by chance."""
+        return FittedModel.of(self.sales, self.request.specification)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +99,7 @@ def parts_of(task: Task) -> dict[str, Part]:
         return _kept(task, ())
     model = None
     try:
-        model = fitted(task.sales, task.request)
+        model = task.model()
         return {zone: _advised(each, task) for zone, each in advise(model, task.request, task.rules).items()}
     except Exception as error:
         if model and isinstance(error, InputError):

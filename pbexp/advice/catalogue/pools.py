@@ -44,11 +44,21 @@ class Periods:
         start = min(range(7), key=lambda start: within_weeks(start, best.item))  # the weekday on which prices change
         if within_weeks(start, best.item, best.store) > LITTLE * (changes**2).sum() and not _days_are_thin(sales):
             return as_they_are
-        weeks, of_old = np.unique(((days - start) // 7).astype(np.int64), return_inverse=True)
-        dates = None if calendar.dates is None else (7 * weeks + start).astype("datetime64[D]").astype("datetime64[s]")
-        hour = np.rint(24 * days).astype(np.int64) % HOURS_A_WEEK
-        trade = np.bincount(hour[sales.period], revenues(sales), HOURS_A_WEEK)
-        return cls(Calendar(weeks - weeks[0] + 1, "week", dates), of_old, (trade / trade.sum()).clip(1e-6)[hour])
+        return cls._weeks(sales, days, start)
+
+    @classmethod
+    def _weeks(cls, sales: Sales, days: Floats, start: int) -> Self:
+        week, hour = ((days - start) // 7).astype(np.int64), np.rint(24 * days).astype(np.int64) % HOURS_A_WEEK
+        trade = Grouping(hour[sales.period], HOURS_A_WEEK).sum(revenues(sales))
+        share = (trade / trade.sum()).clip(1e-6)[hour]
+        if sales.omits_zeros:  # a day or two at either end would be mostly zeros, so they join the next week
+            whole = week[np.bincount(week - week[0], share)[week - week[0]] >= THIN]
+            week = week.clip(whole[0], whole[-1]) if whole.size else week
+        weeks, of_old = np.unique(week, return_inverse=True)
+        dates = (7 * weeks + start).astype("datetime64[D]").astype("datetime64[s]")
+        return cls(
+            Calendar(weeks - weeks[0] + 1, "week", None if sales.calendar.dates is None else dates), of_old, share
+        )
 
 
 def store_pools(sales: Sales, periods: Periods, most: int) -> Ints:
@@ -65,7 +75,16 @@ def store_pools(sales: Sales, periods: Periods, most: int) -> Ints:
                 break
             members = alike[covered.argmax()] & left
             pools[members], left = pool, left & ~members
+        if sales.omits_zeros:
+            pools = _without_small(pools, zones, sizes)
     return np.unique(pools, return_inverse=True)[1]
+
+
+def _without_small(pools: Ints, zones: Ints, sizes: Floats) -> Ints:
+    """Where only a sale shows a price, a small pool would not show its slower items'. It joins its zone's largest."""
+    of_pool, of_zone = np.bincount(pools, sizes)[pools], np.bincount(zones, sizes)[zones]
+    largest = pools[Grouping(zones, zones.max() + 1).least(-of_pool)]
+    return np.where(of_pool < LITTLE * of_zone, largest[zones], pools)
 
 
 def _alike(best: Sales, periods: Periods, sizes: Floats) -> tuple[Ints, Bools]:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from pbexp.advice.advice import Advice
-from pbexp.advice.advise import fitted, market_in, price_lists
+from pbexp.advice.advise import market_in, price_lists
 from pbexp.advice.catalogue.again import by_one_model
 from pbexp.advice.catalogue.cells import ratio
 from pbexp.advice.catalogue.findings import merged
@@ -73,7 +73,7 @@ def _at(advice: Advice, prices: Floats) -> Prediction:
 def _in_block(zone: str, task: Task) -> Prediction:
     assert task.prices is not None
     request = replace(task.request, rules=task.rules[zone])
-    market = market_in(fitted(task.sales, request), price_lists(task.sales)[zone], request)
+    market = market_in(task.model(), price_lists(task.sales)[zone], request)
     return Prediction.of(market, Plan(np.arange(len(task.prices)), task.prices), request.seed)
 
 

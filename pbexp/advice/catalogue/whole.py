@@ -126,7 +126,8 @@ class Whole:
         objective: Any = "profit" if "cost" in self.parts[0].columns else "revenue"
         findings = [*self.catalogue.given.findings, *about_layout(layout), *self._about_blocks()]
         if objective == "revenue":
-            findings.append(about_no_costs(safe_units.sum() / (self._column("units").sum() or 1)))
+            new, old = np.array([safe_units, self._column("units")]) @ self._column("current")  # units differ in size
+            findings.append(about_no_costs(new / old if old else 1.0))
         findings += [Finding("baseline_loss")] if self.earnings <= 0 else []
         findings += [Finding("still_a_loss")] if safe and self.earnings + safe.expected * abs(self.earnings) < 0 else []
         items = tuple(layout.sales.items[j] for j in layout.listed.tolist())

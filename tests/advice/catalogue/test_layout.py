@@ -72,3 +72,16 @@ def test_linked_items_share_a_block_and_an_ended_one_is_refused():
     assert [each.items.tolist() for each in layout_of(sales, links=[(0, 2), (4, 2)]).blocks] == [[0, 1, 2, 4], [3]]
     with pytest.raises(InputError, match="'item 5', which is no longer sold"):
         layout_of(sales, links=[(0, 5)])
+
+
+@pytest.mark.parametrize(("stores", "rates"), [(1, (0.8, 0.8)), (1, (0.7, 2.5)), (30, (0.7, 2.5))])
+def test_a_slow_seller_shows_its_true_rates_though_only_its_sales_show_its_prices(stores, rates):
+    rng = np.random.default_rng(stores)
+    on_offer = rng.random((1500, 1, 1)) < 0.3
+    purchases = rng.poisson(np.where(on_offer, *rates[::-1]) / stores, (1500, stores, 39))
+    brisk, size = np.full((1500, stores, 1), 9), 1 if stores == 1 else 2  # of a purchase
+    sales = sales_of(np.where(on_offer, 2.5, 4), np.concatenate([size * purchases, brisk], axis=2), omits_zeros=True)
+    layout = layout_of(sales)
+    block = layout.sales_of(layout.blocks[0])[0]
+    found = [block.units[(block.item < 39) & (block.price == price)].mean() / size for price in (4, 2.5)]
+    assert found == pytest.approx(rates, rel=0.07)  # four standard errors

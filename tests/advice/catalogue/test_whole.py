@@ -146,12 +146,12 @@ def test_each_zone_has_its_own_list_and_periods_can_be_left_out(table):
 
 
 def test_a_block_that_fails_keeps_its_prices(table, monkeypatch):
-    def fitted(sales, request, real=part.fitted):
-        if "jam 0" in sales.items:
+    def model(task, real=part.Task.model):
+        if "jam 0" in task.sales.items:
             raise np.linalg.LinAlgError("Singular matrix")
-        return real(sales, request)
+        return real(task)
 
-    monkeypatch.setattr(part, "fitted", fitted)
+    monkeypatch.setattr(part.Task, "model", model)
     advice = recommend(table)
     (failure,) = [each for each in advice.findings if each.code == "block_failed"]
     assert failure.items == tuple(f"jam {n}" for n in range(4))
