@@ -15,14 +15,14 @@ PROBE = 0.01  # in logs of a price
 
 @dataclass(frozen=True, eq=False)
 class Risk:
-    """How far the low quantile of a gain lies below its mean, in money.
+    """How far the mean of a gain's worst draws lies below the mean of all, in money: its expected shortfall.
 
-    The gain's error is taken to be linear in the changes of log prices, with slopes of this `covariance`. The search
-    then needs no draws, and its result is judged by them afterwards.
+    Each draw's error is taken to be linear in the changes of log prices, with these `slopes` (draws × items). The
+    search then needs only the mean model, and its result is judged by the draws themselves afterwards.
     """
 
     market: Market
-    covariance: Floats
+    slopes: Floats
 
     @classmethod
     def on_the_way_to(cls, market: Market, best: Floats) -> Self:
@@ -32,12 +32,13 @@ class Risk:
         rises, falls = np.split(market.drawn_earnings(at * np.exp(np.vstack([steps, -steps]))), 2, axis=1)
         # As in the gain itself, a draw's own level of sales is no risk.
         levels = np.abs(market.drawn_earnings(market.baseline[None]) / market.earnings(market.baseline)).clip(0.1)
-        return cls(market, np.atleast_2d(np.cov((rises - falls) / (2 * PROBE) / levels, rowvar=False)))
+        slopes = (rises - falls) / (2 * PROBE) / levels
+        return cls(market, slopes - slopes.mean(axis=0))
 
     def __call__(self, prices: Floats) -> Floats:
-        changes = np.log(prices / self.market.before(prices))
-        variances = ((changes @ self.covariance) * changes).sum(axis=-1)
-        return THRESHOLDS.safe_score * np.sqrt(variances.clip(0))
+        errors = np.log(prices / self.market.before(prices)) @ self.slopes.T
+        worst = round(THRESHOLDS.worst_share * len(self.slopes))
+        return -np.partition(errors, worst, axis=-1)[..., :worst].mean(axis=-1)
 
 
 def safest(market: Market, best: Floats) -> Floats:

@@ -36,7 +36,7 @@ def test_its_low_quantile_is_nearly_the_highest_on_a_grid(advice):
     lists = np.array([market.baseline, advice.safe_prices, advice.answer.prices, *product(*ranges)])
     drawn = market.drawn_earnings(lists)
     gains = drawn[:, 1:] / drawn[:, :1] - 1
-    safe, best, *on_grid = gains.mean(axis=0) - THRESHOLDS.safe_score * gains.std(axis=0)
+    safe, best, *on_grid = np.sort(gains, axis=0)[: round(THRESHOLDS.worst_share * len(gains))].mean(axis=0)
     assert safe > 0.9 * max(on_grid) > best
 
 

@@ -9,6 +9,14 @@ class Normal(NamedTuple):
     sd: float
 
 
+class SplitNormal(NamedTuple):
+    """Two halves of normals, moved to have this mean."""
+
+    mean: float
+    sd_below: float
+    sd_above: float
+
+
 @dataclass(frozen=True)
 class Assumptions:
     """A standard deviation marked * is only a first guess, which the data rescale (14)."""
@@ -82,8 +90,14 @@ class Assumptions:
     misspecification: float = 0.06  # by which a well-measured response still missed the truth in simulated shops
 
     # Lasting changes (21, 22). docs/model.md has the field's evidence behind these.
-    lasting_item: Normal = Normal(0.87, 0.13)  # the share of history's response that one item's lasting change has
-    lasting_range: Normal = Normal(0.76, 0.26)  # and the share of that which is left if the whole range moves
+    # One item's lasting change has the first share of history's response, and the second share of that is left if the
+    # whole range moves. Experiments on whole categories found as little as an eighth, so the doubt is mostly downwards.
+    lasting_item: SplitNormal = SplitNormal(0.87, 0.13, 0.13)
+    lasting_range: SplitNormal = SplitNormal(0.82, 0.44, 0.16)
+    short_lived: tuple[float, float] = (
+        0.25,
+        0.75,
+    )  # (22) for prices that step and stay, and at the chain that was tried
     lasting_days: float = 91  # a price that stands for a quarter has outlasted what anyone bought ahead
 
     # Disagreement (23, 24).

@@ -13,7 +13,7 @@ import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.calendar import DAYS_IN
-from pbexp.demand.shop.assumptions import ASSUMED
+from pbexp.demand.shop.assumptions import ASSUMED, SplitNormal
 from pbexp.demand.shop.evidence.base import Evidence
 
 
@@ -36,18 +36,17 @@ class Lasting:
         if given is not None:
             known = cls(np.array(given), np.array(given), shares)
             return known, replace(known, of_an_item=np.full(count, given), of_the_range=np.full(count, given))
-        # Prices that step and then stay have a quarter of their variance within a quarter. They keep only the doubt.
-        short, of_steps = short_lived_share(evidence), ASSUMED.lasting_days / DAYS_IN["year"]
-        taken_back = max(short - of_steps, 0) / (1 - of_steps)
+        short = short_lived_share(evidence)
+        shortfall = float(np.interp(short, ASSUMED.short_lived, (0, 1)))
+        doubt = max(shortfall, short)
 
-        def shares_at(scores: Floats) -> tuple[Floats, Floats]:
-            of_an_item, further = (
-                (1 - taken_back * (1 - belief.mean) + short * belief.sd * score).clip(0)
-                for belief, score in zip((ASSUMED.lasting_item, ASSUMED.lasting_range), scores, strict=True)
-            )
-            return of_an_item, of_an_item * further
+        def drawn(belief: SplitNormal, scores: Floats) -> Floats:
+            errors = scores * np.where(scores < 0, belief.sd_below, belief.sd_above)
+            return (1 - shortfall * (1 - belief.mean) + doubt * (errors - errors.mean())).clip(0)
 
-        return cls(*shares_at(np.zeros(2)), shares), cls(*shares_at(latin_hypercube(2, count)), shares)
+        of_an_item, further = map(drawn, (ASSUMED.lasting_item, ASSUMED.lasting_range), latin_hypercube(2, count))
+        mean = 1 - shortfall * (1 - np.array([ASSUMED.lasting_item.mean, ASSUMED.lasting_range.mean]))
+        return cls(mean[0], mean.prod(), shares), cls(of_an_item, of_an_item * further, shares)
 
     def felt(self, changes: Floats) -> Floats:
         """The short-lived changes that would do as much as these lasting ones, in logs. Draws are on the first axis."""
