@@ -57,7 +57,7 @@ class Support:
         # 5. The latest periods, which say most about today, do not by themselves show a loss.
         if not model.folds:
             yield Finding("against_no_check")
-        elif model.evidence == "history":
+        elif model.evidence == "history" and not model.experiment:  # which is later than any fold
             gain, variance = judged(market, model.folds[-1], prices)
             if gain < -THRESHOLDS.contradiction * np.sqrt(max(variance, 0)):
                 yield Finding("against_latest_periods")

@@ -3,6 +3,7 @@
 1. A ridge regression for each item says what prices and promotions do to its log units.
 2. Sales over what that expects are forecast by time alone, for each item and for the total.
 3. The variance is the mean squared error of the same forecast, made at earlier dates for the prices that followed.
+   It grows where the periods since the change are unlike those before, so that much is asked of the regression.
 
 This is not the model of `recommend`, so that it can be refitted at every date, and can be a check on that model.
 """
@@ -23,6 +24,7 @@ from pbexp.demand.shop import laid_out
 EARLIEST, ORIGINS = 8, 26  # the fewest past periods of a backtest, and the most backtests
 FEWEST_BACKTESTS = 4  # with fewer, an interval is mostly doubt about its own width
 FLOOR = 0.1  # of an item's usual units, added before the logarithm so that a zero is no outlier
+MISJUDGED = 0.4  # of what the regression adds to a forecast: about what it overstated of real stores' profit
 MIX_HALF_LIFE = 13  # weeks, of each item's weight in the total
 
 # The prior mean and standard deviation of the effect on log units. They are wide, and matter where prices hardly moved.
@@ -104,6 +106,16 @@ class Forecaster:
         first = self.window.periods_in(1)  # nothing forecasts the first week
         return _measures(expected * np.concatenate([ratios[:first], before[first:], after]).clip(0))
 
+    def adjustment(self) -> Floats:
+        """By how much prices, costs and promotions set the forecast off from the weeks before, as measure × series."""
+        window, expected = self.window, _measures(self._against_expected(self.window.past, old=True)[0])
+        exposure, lately = with_total(self.pooled.exposure), max(window.past - window.periods_in(MIX_HALF_LIFE), 0)
+        before, after = (
+            ratio(expected[periods].sum(axis=0), exposure[periods].sum(axis=0))
+            for periods in (slice(lately, window.past), slice(window.past, None))
+        )
+        return _relative(after, before)
+
     def _against_expected(self, origin: int, old: bool = False) -> tuple[Floats, Floats]:
         """The amounts that prices and promotions lead one to expect, and the actual ones over those until `origin`."""
         pooled = self.pooled
@@ -138,17 +150,15 @@ def compare_with_forecast(regular: RegularPrices) -> Comparison:
     forecaster, actual = Forecaster(window, pooled), _measures(with_total(pooled.amounts))
     counterfactual = forecaster.counterfactual()
 
-    # An error is a share of the mean of forecast and outcome: nearly the log of their ratio, but finite at zero.
     forecasts = np.array([forecaster.backtest(origin, backtest.horizon).sum(axis=0) for origin in backtest.origins])
     outcomes = np.array([actual[origin : origin + backtest.horizon].sum(axis=0) for origin in backtest.origins])
     tried = forecasts != 0
-    sizes = (np.abs(forecasts) + np.abs(outcomes)) / 2
-    errors = ratio(outcomes - forecasts, sizes) * tried / np.sqrt(tried.sum(axis=0).clip(1))
+    errors = _relative(outcomes, forecasts) * tried / np.sqrt(tried.sum(axis=0).clip(1))
     errors[:, tried.sum(axis=0) < FEWEST_BACKTESTS] = np.nan
 
     # A horizon longer than the past can try has the error that the baseline gives it, relative to the shorter one's.
     deviations = [forecaster.baseline.deviation(window.past, each) for each in (window.horizon, backtest.horizon)]
-    errors *= deviations[0] / deviations[1]
+    errors = np.concatenate([errors * deviations[0] / deviations[1], [MISJUDGED * forecaster.adjustment()]])
 
     after, sold = slice(window.past, None), counterfactual[window.past :, 0, :TOTAL]
     old, new = (
@@ -168,6 +178,11 @@ def _controls(window: Window) -> list[Floats]:
         elif len(past := np.unique(cube[: window.past][np.isfinite(cube[: window.past])])) > 1:
             cubes.append(np.nan_to_num((cube - past[0]) / np.ptp(past)).clip(-1, 2))
     return cubes
+
+
+def _relative(first: Floats, second: Floats) -> Floats:
+    """Their difference as a share of their mean size: nearly the log of their ratio, but finite at zero."""
+    return ratio(first - second, (np.abs(first) + np.abs(second)) / 2)
 
 
 def _measures(amounts: Floats) -> Floats:

@@ -20,7 +20,7 @@ from pbexp.demand.shop import Experiment, FittedModel, Specification
 from pbexp.findings import Finding
 
 ALARM = 3.0  # standard errors for one item; a change is checked unasked, so chance must seldom pass for contradiction
-COMMON_SHOCK = 0.1  # in log units: without stores to compare with, all trade may have moved for another reason
+COMMON_SHOCK = 0.05  # in log units: without stores to compare with, all trade may have moved for another reason
 LEAST_ERROR = 0.002  # in log units, for sales without noise
 
 
