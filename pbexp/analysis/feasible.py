@@ -146,7 +146,8 @@ def limits_in(source: Source, options: ReadOptions) -> Limits:
 
 
 def _require_known(keyword: str, named: Collection[str], known: Collection[str], certain: bool) -> None:
-    matched = {name for each in known for name in matching(each, named)[:1]}
+    in_any_case = {name.casefold(): name for name in reversed(list(named))}
+    matched = {each if each in named else in_any_case.get(each.casefold()) for each in known}
     if unknown := [name for name in named if name not in matched]:
         if certain:
             raise InputError(

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -37,7 +38,12 @@ class Limits:
         return Limits(rows)
 
     def of(self, item: str) -> ItemLimits:
-        return next((self.shared[name] for name in matching(item, self.shared)), ItemLimits())
+        """The row with its name, in its letter case or else in any."""
+        return self.shared.get(item) or self._in_any_case.get(item.casefold(), ItemLimits())
+
+    @cached_property
+    def _in_any_case(self) -> dict[str, ItemLimits]:
+        return {name.casefold(): row for name, row in reversed(list(self.shared.items()))}
 
 
 def read_limits(source: Source, options: ReadOptions) -> Limits:

@@ -111,10 +111,10 @@ class Rules:
         return replace(shelf, current=np.where(given, own, shelf.current), decimals=decimals, given=given)
 
     def _column(self, name: str, items: Sequence[str]) -> Floats:
-        values = np.full(len(items), np.nan)
+        values, places = np.full(len(items), np.nan), {item: j for j, item in enumerate(items)}
         for item, row in self.limits.items():
             if (value := getattr(row, name)) is not None:
-                values[require_item(item, items, option("limits"))] = value
+                values[places[item] if item in places else require_item(item, items, option("limits"))] = value
         return values
 
     def _option(self, name: str, items: Sequence[str]) -> Floats:
