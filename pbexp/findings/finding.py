@@ -33,7 +33,9 @@ class Finding:
         """In words, with options spelled for a shell on the command line, and otherwise for Python."""
         template = WARNINGS[self.code] if self.is_warning else NOTES[self.code]
         text = filled(template, {**self.figures, "items": self.items, "periods": self.periods, "remedy": self.remedy})
-        return f"{text} {filled(AMONG, {'count': len(self.among), 'names': self.among})}" if self.among else text
+        if not self.among:
+            return text
+        return f"{text} {filled(AMONG[bool(self.items)], {'count': len(self.among), 'names': self.among})}"
 
     def __str__(self) -> str:
         return self.message

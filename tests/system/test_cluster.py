@@ -65,6 +65,15 @@ def test_the_same_bytes_even_with_a_worker_lost_midway(cluster, start, undisturb
     assert sweep.tables() == undisturbed
 
 
+def test_the_blocks_of_a_catalogue_give_the_same_list(cluster, pbexp, tmp_path):
+    cluster.add_workers(1)
+    catalogue(11, weeks=30).to_csv(path := tmp_path / "sales.csv", index=False)
+    arguments = ("recommend", path, "--cost", "cost", "--format", "json")
+    here, there = pbexp(*arguments, "--jobs", 1), pbexp(*arguments, "--scheduler", cluster.address)
+    assert (there.status, there.out) == (0, here.out), there.err
+    assert '"by_category"' in here.out
+
+
 def test_the_groups_of_a_catalogue_get_the_same_answers(cluster, pbexp, tmp_path):
     cluster.add_workers(1)
     catalogue(6, weeks=40)[:-195].to_csv(path := tmp_path / "sales.csv", index=False)  # the last is too short

@@ -203,5 +203,5 @@ class Whole:
 def _is_remark(note: Finding) -> bool:
     """Notes on single items would fill a screen, and the list shows what they say."""
     return note.code in ("prices_kept", "items_ended", "excluded") or not (
-        note.items or note.code.startswith("against_")
+        note.items or note.code.startswith(("against_", "evidence_"))
     )

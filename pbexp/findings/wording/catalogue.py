@@ -1,6 +1,10 @@
 """Findings about a catalogue that is too large for one model."""
 
-AMONG = "(This or the like concerns {count:#item}: {names:3}.)"
+# What is added to a finding that stands for several, if it names items of its own and if not.
+AMONG = {
+    True: "(The like holds for {count:#item} in all.)",
+    False: "(This or the like is about {count:#item} only: {names:2}.)",
+}
 
 WARNINGS = {
     "block_failed": "No model could be fitted for {items}, so their prices are kept. {reason}",
@@ -20,12 +24,12 @@ NOTES = {
         "store's; where others charge more or less, apply its change as a percentage."
     ),
     "by_category": (
-        "{priced:#item} were fitted by category ({categories:,}). Cross effects were considered within each, and not "
-        "between them."
+        "The categories were fitted one by one: {priced:#item} in {categories:,} of them. Cross effects were "
+        "considered within each, and not between them."
     ),
     "by_split_category": (
-        "{priced:#item} were fitted by category ({categories:,}), in {blocks:,} blocks. Cross effects were considered "
-        "within each block and with the rest of its category, and not between categories."
+        "The categories were fitted one by one, large ones in blocks: {priced:#item} in {categories:,} of them. Cross "
+        "effects were considered within each block and with the rest of its category, and not between categories."
     ),
     "prices_kept": "Prices are kept for {count:#item} with {share:.0%} of the revenue: {why}.",
     "items_ended": "Not listed: {count:#item} no longer sold.",
