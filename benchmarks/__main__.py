@@ -7,6 +7,7 @@ from importlib.metadata import version
 from benchmarks import (
     boxes,
     catalogue,
+    catalogues,
     commands,
     experiments,
     forecasts,
@@ -35,6 +36,9 @@ BENCHMARKS = {
     "interruption": commands.interruption,
     "memory": commands.sweep_memory,
     "catalogue": catalogue.run,
+    "catalogues": catalogues.waiting,
+    "tenfold": catalogues.tenfold,
+    "catalogue-gains": catalogues.gains,
     "items": growth.in_items,
     "rows": growth.in_rows,
     "reading": growth.against_arrow,

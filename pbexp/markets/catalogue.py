@@ -4,23 +4,23 @@ Customers choose within a category by a mixed logit, which the demand model has 
 the usual prices would be the best ones, and then some categories' are moved, so that there is something to gain.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
+from scipy.optimize import Bounds, minimize
 
 from pbexp.common.arrays import Bools, Floats
 
 SEGMENTS = 4  # of customers, who differ in thrift and in taste
 ITEMS_A_CATEGORY = 40  # on average
-REACH = 0.15  # the best prices are sought within this share of the current ones, as `recommend` does
+REACH = 0.15  # of the current price
 
 
 @dataclass(frozen=True)
 class Setting:
-    """`mispriced` is the share of the categories whose prices are not the best.
+    """`mispriced` is the share of the categories whose prices are not the best by their history.
 
     A lasting change has a share of the effect that past ones had: `lasting` gives it for one item against the others,
     and for a whole category. A file that `omits_zeros` has no row where nothing was sold.
@@ -80,11 +80,14 @@ class Category:
         margins = np.where(self.on_sale, np.linalg.lstsq(slopes, -units, rcond=None)[0], self.current / 3)
         return self.current - margins.clip(max=0.9 * self.current)
 
-    def best_profit(self, costs: Floats) -> float:
+    def best_profit(self, costs: Floats, seen: Floats) -> float:
+        """Within reach, and within the lowest and the highest price `seen` of each item."""
+
         def loss(ratios: Floats) -> float:
             return -float(self.units(ratios * self.current) @ (ratios * self.current - costs))
 
-        return -float(minimize(loss, np.ones(len(costs)), bounds=[(1 - REACH, 1 + REACH)] * len(costs)).fun)
+        lowest, highest = np.nan_to_num(seen.T / self.current, nan=1).clip(1 - REACH, 1 + REACH)
+        return -float(minimize(loss, np.ones(len(costs)), bounds=Bounds(lowest.clip(max=1), highest.clip(1))).fun)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,11 +107,11 @@ class Catalogue:
         categories, costs, tables = [], [], []
         for number, size in enumerate(sizes):
             category = Category.drawn(name := f"aisle {number + 1}", size, setting.lasting, rng)
-            cost = category.costs_at_best()
+            cost = replace(category, lasting=(1, 1)).costs_at_best()  # the shop has only its history to go by
             if rng.random() < setting.mispriced:
                 cost += category.current * (rng.normal(0, 0.15) + rng.normal(0, 0.08, size))
             categories.append(category)
-            costs.append(cost.clip(0.02).round(2))
+            costs.append(cost.clip(0.02, 0.95 * category.current).round(2))
             tables.append(_history(category, costs[-1], np.outer(trade, store_sizes), rng).assign(category=name))
         sales = pd.concat(tables, ignore_index=True)
         sales = sales[sales["units"] > 0] if setting.omits_zeros else sales
@@ -127,10 +130,12 @@ class Catalogue:
         return profit(changes) / profit({}) - 1
 
     def attainable(self) -> float:
-        """The gain of the best prices."""
+        """The gain of the best prices within the limits that `recommend` has by default."""
         pairs = list(zip(self.categories, self.costs, strict=True))
         today = sum(each.units(each.current) @ (each.current - costs) for each, costs in pairs)
-        return float(sum(each.best_profit(costs) for each, costs in pairs) / today - 1)
+        seen = self.sales.groupby("item", observed=True)["price"].agg(["min", "max"])
+        best = sum(each.best_profit(costs, seen.reindex(each.items).to_numpy()) for each, costs in pairs)
+        return float(best / today - 1)
 
 
 def _history(category: Category, costs: Floats, trade: Floats, rng: np.random.Generator) -> pd.DataFrame:

@@ -4,9 +4,8 @@ import pytest
 from pbexp.markets.catalogue import Catalogue, Setting
 
 
-@pytest.mark.parametrize("lasting", [(1.0, 1.0), (0.9, 0.8)])
-def test_where_no_category_is_mispriced_nothing_can_be_gained(lasting):
-    catalogue = Catalogue.simulated(Setting(items=80, weeks=20, mispriced=0, lasting=lasting), 0)
+def test_where_no_category_is_mispriced_nothing_can_be_gained():
+    catalogue = Catalogue.simulated(Setting(items=80, weeks=20, mispriced=0), 0)
     items = catalogue.sales["item"].unique()
     assert catalogue.attainable() == pytest.approx(0, abs=1e-4)
     assert catalogue.gain(dict.fromkeys(items, 0.05)) < 0
@@ -20,3 +19,8 @@ def test_the_sales_follow_the_truth_and_have_a_long_tail():
     assert np.corrcoef(np.log1p(last), np.log1p([true[item] for item in last.index]))[0, 1] > 0.85
     assert last.nlargest(len(last) // 5).sum() > 0.6 * last.sum()
     assert catalogue.attainable() > 0.005
+
+
+def test_a_general_rise_pays_where_less_of_the_response_lasts():
+    catalogue = Catalogue.simulated(Setting(items=80, weeks=20, mispriced=0, lasting=(0.85, 0.6)), 0)
+    assert catalogue.gain(dict.fromkeys(catalogue.sales["item"].unique(), 0.05)) > 0.01
