@@ -22,7 +22,7 @@ from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.sales import Sales
 from pbexp.reading import read_sales
 
-SEED, RUNS = 7100, 200  # the methods were developed on seed 0
+SEED, RUNS = 7200, 300  # the methods were developed on other seeds
 HORIZONS, PLAIN_WEEKS, LEAST_PAST, BEERS = (4, 8, 13), 16, 40, 40
 JUICE_ROLLOUT, JUICE_START = 154, 156  # the weeks in which the first and the last of the experiment's prices changed
 BEER_AFTER_GAP = 230  # the file's weeks from here on hold no experiment that we know of

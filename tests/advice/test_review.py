@@ -209,3 +209,16 @@ def test_an_experiment_that_the_chain_planned_is_a_trial(offers):
 def test_arms_whose_prices_did_not_differ_are_no_trial():
     with pytest.raises(pbexp.InputError, match="did not move apart"):
         pbexp.recommend(shop(stores=4, changed=2, step=0)[0], arm="group", since=SINCE)
+
+
+def test_a_boom_that_no_elasticity_explains_is_not_put_down_to_a_slight_cut():
+    table = shop(step=-0.02, elasticity=-2)[0]
+    table.loc[(table["item"] == "tea") & (table["week"] >= SINCE), "units"] *= 4
+    assert "sales_contradict_model" not in codes(pbexp.recommend(table, cost="cost"))
+
+
+def test_a_new_item_in_one_store_of_each_arm_has_no_interval():
+    table = shop(stores=4, changed=2)[0]
+    unlisted = (table["item"] == "jam") & ((table["store"] % 2 == 1) | (table["week"] < PAST))
+    (arm,) = pbexp.review(table[~unlisted], SINCE, arm="group").arms
+    assert {each.item: each.units.is_told for each in arm.items} == {"tea": True, "=rye<b>": True, "jam": False}

@@ -16,13 +16,12 @@ import numpy as np
 from pbexp.advice.review.baseline import Baseline
 from pbexp.advice.review.comparison import TOTAL, Comparison
 from pbexp.advice.review.steps import RegularPrices
-from pbexp.advice.review.window import Backtest, Window, filled, ratio, with_total
+from pbexp.advice.review.window import FEWEST_BACKTESTS, Backtest, Window, filled, ratio, with_total
 from pbexp.common.arrays import Floats
 from pbexp.common.errors import InputError, counted
 from pbexp.demand.shop import laid_out
 
 EARLIEST, ORIGINS = 8, 26  # the fewest past periods of a backtest, and the most backtests
-FEWEST_BACKTESTS = 4  # with fewer, an interval is mostly doubt about its own width
 FLOOR = 0.1  # of an item's usual units, added before the logarithm so that a zero is no outlier
 MISJUDGED = 0.4  # of what the regression adds to a forecast: about what it overstated of real stores' profit
 MIX_HALF_LIFE = 13  # weeks, of each item's weight in the total

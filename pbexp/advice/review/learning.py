@@ -21,7 +21,7 @@ from pbexp.findings import Finding
 
 ALARM = 3.0  # standard errors for one item; a change is checked unasked, so chance must seldom pass for contradiction
 COMMON_SHOCK = 0.05  # in log units: without stores to compare with, all trade may have moved for another reason
-LEAST_ERROR = 0.002  # in log units, for sales without noise
+STEEPEST = 12.0  # elasticity; four standard deviations from the model's prior
 
 
 def informed_model(sales: Sales, specification: Specification, question: Question) -> FittedModel:
@@ -73,16 +73,25 @@ def _with_arms(sales: Sales, specification: Specification, question: Question) -
 def _experiment(arms: Arms, comparisons: Sequence[Comparison]) -> Experiment:
     steps = np.nan_to_num(np.log1p([each.price_changes[:TOTAL] for each in comparisons]))
     effects = np.log(np.array([each.ratios[UNITS, :TOTAL] for each in comparisons]).clip(0.01))
-    known = np.isfinite(effects).ravel()
+    expected = np.array([each.expected[UNITS, :TOTAL] for each in comparisons])
 
-    # Student's t has these standard deviations. Arms are correlated through the stores that they are compared with.
-    widening = [np.sqrt(each.freedom / max(each.freedom - 2, 1)) for each in comparisons]
-    deviations = (np.array([each.standard_errors[UNITS, :TOTAL] for each in comparisons]).T * widening).T.ravel()
+    # The variance is that of Student's t, and no less than that of a count.
+    variances = [
+        each.standard_errors[UNITS, :TOTAL] ** 2 * each.freedom / max(each.freedom - 2, 1) for each in comparisons
+    ]
+    deviations = np.sqrt(np.maximum(variances, ratio(np.ones(1), expected)))
+
+    # An effect that no elasticity could explain has another cause.
+    reach = np.abs(steps) + np.abs(steps).mean(axis=1, keepdims=True)
+    effects = np.where(np.abs(effects) < STEEPEST * reach + ALARM * deviations, effects, np.nan)
+    known, deviations = np.isfinite(effects).ravel(), deviations.ravel()
+
+    # Arms are correlated through the stores that they are compared with.
     shared, *own = 1 / np.bincount(arms.codes[arms.codes >= 0], minlength=2).clip(1)
     of_arms = (shared + np.diag(own)) / np.sqrt(np.outer(shared + np.array(own), shared + np.array(own)))
     correlation = np.kron(of_arms, np.mean([_correlation(each) for each in comparisons], axis=0))
     covariance = (correlation * np.outer(deviations, deviations))[np.ix_(known, known)]
-    return Experiment(steps, effects, covariance + LEAST_ERROR**2 * np.eye(len(covariance)))
+    return Experiment(steps, effects, covariance)
 
 
 def _correlation(comparison: Comparison) -> Floats:

@@ -13,7 +13,7 @@ from typing import Self
 import numpy as np
 
 from pbexp.advice.review.comparison import PROFIT, REVENUE, TOTAL, UNITS, Comparison
-from pbexp.advice.review.window import Backtest, Window, ratio, with_total
+from pbexp.advice.review.window import FEWEST_BACKTESTS, Backtest, Window, ratio, with_total
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.errors import InputError
 
@@ -92,16 +92,22 @@ def compare_stores(window: Window, arms: Ints) -> list[Comparison]:
         # The weight of the backtests in the variance, and Satterthwaite's degrees of freedom for the mixture.
         weight = drift + (1 - drift) * backtest.freedom / (backtest.freedom + freedom)
         mixed_freedom = 1 / (weight**2 / max(backtest.freedom, 1) + (1 - weight) ** 2 / max(freedom, 1))
-        tried = np.isfinite(past_errors[:, arm]).sum(axis=0)
-        weights = np.where(tried > 0, weight, 0.0 if freedom else np.nan)
-        among_stores = now.residuals * np.sqrt(ratio(now.variances[arm], (now.residuals**2).sum(axis=0)))
-        over_time = np.nan_to_num(past_errors[:, arm]) / np.sqrt(tried.clip(1))
-        errors = np.concatenate([np.sqrt(1 - weights) * among_stores, np.sqrt(weights) * over_time])
+        errors = _errors(now.residuals, now.variances[arm], past_errors[:, arm], weight)
         errors *= ratio(scale, counterfactual[window.past :].sum(axis=0), np.nan)
 
         old, new = _prices(window, excess, arms, arm)
         comparisons.append(Comparison(window.past, actual, counterfactual, errors, mixed_freedom, old, new, drift))
     return comparisons
+
+
+def _errors(residuals: Floats, variances: Floats, past_errors: Floats, weight: float) -> Floats:
+    """Replicates from both sources. An item may have only one, if few stores sell it or it is new, or neither."""
+    tried, has_scatter = np.isfinite(past_errors).sum(axis=0), np.isfinite(variances)
+    has_backtests = tried >= min(FEWEST_BACKTESTS, max(len(past_errors), 1))
+    weights = np.select([has_backtests & has_scatter, has_backtests, has_scatter], [weight, 1.0, 0.0], np.nan)
+    among_stores = residuals * np.sqrt(ratio(np.nan_to_num(variances), (residuals**2).sum(axis=0)))
+    over_time = np.nan_to_num(past_errors) / np.sqrt(tried.clip(1))
+    return np.concatenate([np.sqrt(1 - weights) * among_stores, np.sqrt(weights) * over_time])
 
 
 def _two_way(amounts: Floats, known: Bools, window: Window) -> Floats:
@@ -159,7 +165,7 @@ def _regressions(outcomes: Floats, covariates: Floats, precisions: Floats, arms:
 
     present = precisions @ dummies > 0
     freedom = (precisions > 0).sum(axis=1) - present.sum(axis=1)
-    noise = ratio((y * residuals).sum(axis=1), freedom[:, None]).clip(0)  # the penalised sum of squares
+    noise = ratio((y * residuals).sum(axis=1), freedom[:, None], np.nan).clip(0)  # the penalised sum of squares
     contrasts = np.eye(count, columns) - np.eye(1, columns)
     variances = ((contrasts @ covariance) * contrasts).sum(axis=-1)[..., None] * noise[:, None]
     told = np.where(present & present[:, :1], 1.0, np.nan)[..., None]

@@ -16,6 +16,7 @@ from pbexp.demand.shop import laid_out
 PAST_WEEKS = 156  # two years to learn the seasons from, and one to try forecasts on
 MOST_PAST = 800  # periods, since a forecast factorises a matrix of that size
 SLOW = 10  # units a period. An item that sells more does not sell nothing by chance: its row was lost
+FEWEST_BACKTESTS = 4  # with fewer, an interval is mostly doubt about its own width
 MOST_CELLS = 20_000_000  # about 2 GB at the peak
 
 
