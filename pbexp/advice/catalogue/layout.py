@@ -103,7 +103,9 @@ class Layout:
     def _totals(self, kind: int) -> Totals:
         if kind not in self._latest_totals:  # the blocks come kind by kind
             self._latest_totals.clear()
-            self._latest_totals[kind] = self._indices.totals(self._entries(np.flatnonzero(self.kinds == kind)))
+            self._latest_totals[kind] = self._indices.totals(
+                self._entries(self.listed[self.kinds[self.listed] == kind])
+            )
         return self._latest_totals[kind]
 
     @cached_property
@@ -112,7 +114,7 @@ class Layout:
 
     @cached_property
     def _indices(self) -> Indices:
-        return Indices.of(self.sales, self.roles != Role.ENDED, self.tax)
+        return Indices.of(self.sales, self.tax)
 
     @cached_property
     def _entries_by_item(self) -> list[Ints]:

@@ -16,7 +16,7 @@ THIN = 0.5  # with a row in a smaller share of its cells, a store or a day does 
 WITNESSES = 40  # the best sellers, whose prices stand for those of all items
 CANDIDATES = 100  # the largest stores, which may each become the pattern of a pool
 FEWEST_WEEKS = 26  # a shorter history needs its days, to have periods to hold out
-HOURS_A_WEEK = 168
+HOURS_A_WEEK, DAYS_A_QUARTER = 168, 91
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +37,14 @@ class Periods:
         best = _best_sellers(sales)
         changes = _price_changes(best)
 
-        def within_weeks(start: int, *keys: Ints) -> float:
-            weeks = ((days - start) // 7).astype(np.int64)
-            return float((Grouping.by((weeks - weeks[0])[best.period], *keys).centred(changes) ** 2).sum())
+        def within(length: int, start: int, *keys: Ints) -> float:
+            spans = ((days - start) // length).astype(np.int64)
+            return float((Grouping.by((spans - spans[0])[best.period], *keys).centred(changes) ** 2).sum().round(9))
 
-        start = min(range(7), key=lambda start: within_weeks(start, best.item))  # the weekday on which prices change
-        if within_weeks(start, best.item, best.store) > LITTLE * (changes**2).sum() and not _days_are_thin(sales):
+        start = min(range(7), key=lambda start: within(7, start, best.item))  # the weekday on which prices change
+        # Slower movements than a quarter's are hard to tell from the seasons, so they make up for nothing.
+        lost, telling = (within(length, start, best.item, best.store) for length in (7, DAYS_A_QUARTER))
+        if lost > LITTLE * telling and not _days_are_thin(sales):
             return as_they_are
         return cls._weeks(sales, days, start)
 

@@ -1,4 +1,4 @@
-"""One item that stands for all those of a category that are not in a block.
+"""One item that stands for all those of a category that are still sold, and not in a block.
 
 With it in the model, a cut that only takes sales from the rest of the category is no gain, and the rest's own prices
 and fortunes are allowed for. Its price and units are indices with fixed weights, so that an item that comes, goes or
@@ -32,8 +32,8 @@ class Totals:
 
 @dataclass(frozen=True, eq=False)
 class Indices:
-    """Each entry's item has these `usual_units` and this `usual_price` in its store. One entry of each item that is
-    still on sale there stands for `today`. `tax` is each item's.
+    """Each entry's item has these `usual_units` and this `usual_price` in its store. Its last entry there stands
+    for `today`. `tax` is each item's.
     """
 
     sales: Sales
@@ -43,9 +43,9 @@ class Indices:
     tax: Floats
 
     @classmethod
-    def of(cls, sales: Sales, on_sale: Bools, tax: Floats) -> Self:
+    def of(cls, sales: Sales, tax: Floats) -> Self:
         lines, today = Grouping.by(sales.item, sales.store), np.zeros(len(sales), dtype=bool)
-        today[lines.lasts] = on_sale[sales.item[lines.lasts]]
+        today[lines.lasts] = True
         units, price = lines.mean(sales.units).clip(0), np.exp(lines.mean(np.log(sales.price)))
         return cls(sales, units[lines.of_entry], price[lines.of_entry], today, tax)
 

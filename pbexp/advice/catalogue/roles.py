@@ -8,6 +8,7 @@ from pbexp.advice.catalogue.adding import RECENT, Added
 from pbexp.advice.catalogue.cells import Grouping, by_item
 from pbexp.advice.catalogue.pools import THIN
 from pbexp.common.arrays import Bools, Ints
+from pbexp.demand.calendar import DAYS_IN
 from pbexp.demand.sales import Sales
 
 FAINT = 0.005  # in logs: a smaller range of prices is rounding
@@ -53,7 +54,8 @@ def _varying(sales: Sales) -> Bools:
 def _ended(sales: Sales) -> Bools:
     """Without a row for some periods, or without a sale for longer than chance explains."""
     periods, count = len(sales.calendar), len(sales.items)
-    grace = min(RECENT, periods / 8)  # as the model allows for a hole at the end
+    recent = RECENT * max(7 / DAYS_IN.get(sales.calendar.unit, 7), 1)  # weeks, where periods are shorter
+    grace = min(recent, periods / 8)
     last_row, last_sale, first_row = np.full(count, -1), np.full(count, -1), np.full(count, periods)
     sold = sales.units > 0
     np.maximum.at(last_row, sales.item, sales.period)
@@ -64,4 +66,4 @@ def _ended(sales: Sales) -> Bools:
     selling = np.bincount(sales.item[sold][occasions.lasts], minlength=count)
     chance = (selling + 1) / (last_sale - first_row + 3).clip(1)  # of a sale in a period, by the rule of succession
     lull = periods - 1 - last_sale
-    return (periods - 1 - last_row > grace) | ((lull > RECENT) & (last_sale >= 0) & ((1 - chance) ** lull < UNLIKELY))
+    return (periods - 1 - last_row > grace) | ((lull > recent) & (last_sale >= 0) & ((1 - chance) ** lull < UNLIKELY))

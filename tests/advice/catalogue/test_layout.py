@@ -85,3 +85,10 @@ def test_a_slow_seller_shows_its_true_rates_though_only_its_sales_show_its_price
     block = layout.sales_of(layout.blocks[0])[0]
     found = [block.units[(block.item < 39) & (block.price == price)].mean() / size for price in (4, 2.5)]
     assert found == pytest.approx(rates, rel=0.07)  # four standard errors
+
+
+def test_a_week_off_the_shelf_is_not_the_end_of_an_item_that_is_priced_by_the_day():
+    rng = np.random.default_rng(4)
+    present = np.arange(300)[:, None, None] < np.array([300, 293, 250])
+    roles = layout_of(sales_of(moving(rng, 3, 300), 20, present, days=True)).roles
+    assert (roles == Role.ENDED).tolist() == [False, False, True]
