@@ -14,6 +14,7 @@ from pbexp.demand.sales import Sales
 FAINT = 0.005  # in logs: a smaller range of prices is rounding
 BULK_DISCOUNT = 0.02  # by which larger orders pay less on average; rounding stays below that
 FEWEST_SALES = 4  # periods with a sale: two at each of two prices
+ENOUGH_SALES = 10  # these give even a rare seller's level within a third; with fewer, some draws of it run wild
 UNLIKELY = 0.001  # the chance of so long a lull in an item that is still sold, of which there are thousands
 
 
@@ -39,8 +40,9 @@ def roles_of(added: Added, aside: Bools, excluded: Bools) -> Ints:
     roles[~_varying(sales)] = Role.CONSTANT
     mixed = {item for each in sales.findings if each.code == "mixed_items" for item in each.items}
     roles[added.unclear | np.array([item in mixed for item in sales.items])] = Role.UNCLEAR
-    # Where only a sale shows the price, a rare seller's low prices are seen and its high ones are not.
-    roles[selling < np.maximum(FEWEST_SALES, THIN * items.sum(counted) * sales.omits_zeros)] = Role.RARE
+    # Where only a sale shows the price, that of a rare seller is mostly unknown.
+    often = THIN * items.sum(counted)
+    roles[selling < (often if sales.omits_zeros else often.clip(max=ENOUGH_SALES)).clip(FEWEST_SALES)] = Role.RARE
     roles[aside] = Role.ASIDE
     roles[_ended(sales)] = Role.ENDED
     return roles

@@ -19,7 +19,7 @@ def moving(rng, items, periods=40):
 
 def test_each_item_has_its_reason():
     rng = np.random.default_rng(0)
-    prices, units = moving(rng, 6), rng.poisson([50, 40, 40, 40, 0.2, 3], (40, 1, 6))
+    prices, units = moving(rng, 6), rng.poisson([50, 40, 40, 40, 0.45, 3], (40, 1, 6))
     prices[..., 1], units[25:, :, 2], units[-1, :, 4] = 3, 0, 1
     roles = layout_of(sales_of(prices, units, omits_zeros=True)).roles.tolist()
     assert roles == [Role.PRICED, Role.CONSTANT, Role.ENDED, Role.PRICED, Role.RARE, Role.PRICED]
