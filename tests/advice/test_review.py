@@ -190,6 +190,16 @@ def test_advice_goes_back_on_a_change_that_backfired_and_no_further():
     assert next_week["units"][0] == pytest.approx(table.query("item == 'tea'")["units"].tail(AFTER).median(), rel=0.25)
 
 
+@pytest.mark.parametrize(("step", "hit"), [(0.08, list(ITEMS)), (-0.1, list(ITEMS)), (-0.1, ["tea"])])
+def test_a_slump_that_began_with_a_change_is_not_put_down_to_it(step, hit):
+    table = shop(step=step, elasticity=-2)[0]
+    table.loc[table["item"].isin(hit) & (table["week"] >= SINCE), "units"] *= 0.65
+    advice = pbexp.recommend(table, cost="cost", lasting="100%")
+    tea = advice.answer.items.index("tea")
+    assert "sales_contradict_model" in codes(advice)
+    assert advice.elasticity_lower[tea] < -2 < advice.elasticity_upper[tea]
+
+
 def test_a_change_that_went_as_expected_contradicts_nothing():
     assert "sales_contradict_model" not in codes(pbexp.recommend(shop(elasticity=-2)[0], cost="cost"))
 

@@ -20,7 +20,6 @@ from pbexp.demand.shop import Experiment, FittedModel, Specification
 from pbexp.findings import Finding
 
 ALARM = 3.0  # standard errors for one item; a change is checked unasked, so chance must seldom pass for contradiction
-COMMON_SHOCK = 0.05  # in log units: without stores to compare with, all trade may have moved for another reason
 STEEPEST = 12.0  # elasticity; four standard deviations from the model's prior
 
 
@@ -140,8 +139,8 @@ def _if_contradicted(model: FittedModel, specification: Specification, regular: 
         return None
     since, (item, figures) = calendar.labels[window.past], surprise
     finding = Finding("sales_contradict_model", (model.sales.items[item],), (since,), figures, {"since": since})
-    shock = 0.0 if (arms.codes == 0).any() else COMMON_SHOCK**2
-    return unbent.given(replace(experiment, covariance=experiment.covariance + shock, findings=(finding,)), model)
+    compared = bool((arms.codes == 0).any())
+    return unbent.given(replace(experiment, against_stores=compared, findings=(finding,)), model)
 
 
 def _surprise(experiment: Experiment, predicted: Floats, least: float) -> tuple[int, dict[str, float]] | None:

@@ -114,6 +114,8 @@ class Assumptions:
     common_bias: tuple[tuple[float, float], ...] = ((0.0, 0.7), (1.2, 0.3))  # as where prices followed demand
     own_bias: tuple[tuple[float, float], ...] = ((0.0, 0.8), (0.7, 0.13), (2.0, 0.05), (5.0, 0.02))  # as at a threshold
     cross_bias: float = 0.3  # of an item's own, since only about that share of its lost sales goes to the others
+    coincidence: float = 0.2  # the chance that demand shifted as prices changed, which is often why they did
+    coincident_shift_sd: float = 0.3  # in log units: a slump or a new rival
     steepest: float = 20.0  # elasticity; a straight line's is unbounded where it nears zero
 
     # Evidence and its checks.

@@ -16,13 +16,15 @@ class Experiment:
 
     An effect that was not measured is NaN, and `covariance` is that of the others. The steps of a controlled
     experiment start from the current prices. Any other started from the prices `before`, and speaks only of the way
-    from those to the new ones.
+    from those to the new ones. Unless it was measured `against_stores` that kept their prices, whatever else began
+    at that time is part of its effects.
     """
 
     steps: Floats
     effects: Floats
     covariance: Floats
     before: Floats | None = None
+    against_stores: bool = True
     findings: tuple[Finding, ...] = ()
 
     @property

@@ -2,7 +2,8 @@
 
 History may be biased, by an amount that is usually nil and sometimes large: a scale mixture of normals, as in a robust
 meta-analytic prior. The more the two disagree, the more of the weight moves to a large bias, and the less history
-counts. Given the scale, the update is Kalman's, and each draw is moved by Matheron's rule.
+counts. A change that had no stores to compare with may also have come with a shift of demand, which explains a
+disagreement without any bias. Given these, the update is Kalman's, and each draw is moved by Matheron's rule.
 """
 
 from dataclasses import dataclass, fields
@@ -71,13 +72,25 @@ class Measurement:
 
         return effects(today.units(prices)), effects(today.drawn_units(prices))
 
+    def noises(self, expected: Floats) -> list[tuple[Floats, float]]:
+        """The covariances that its errors may have, each with its prior chance.
+
+        All trade may have moved for another reason. So may one item's, where its change did less than `expected`:
+        prices are cut because demand falls, and raised because it grows. The reverse would be a rare coincidence.
+        """
+        if self.experiment is None or self.experiment.against_stores:
+            return [(self.covariance, 1.0)]
+        did_less = (self.values - expected) * self.experiment.steps[np.isfinite(self.experiment.effects)] > 0
+        shift = ASSUMED.coincident_shift_sd**2 * (1 + np.diag(did_less))
+        return [(self.covariance, 1 - ASSUMED.coincidence), (self.covariance + shift, ASSUMED.coincidence)]
+
 
 @dataclass(frozen=True, eq=False)
 class Weighed(Today):
     """Demand `alone`, with its matrix of elasticities moved by `shift`, and each draw's by its `drawn_shifts`.
 
     The shifts act on changes from the `origin` (or else from today's prices), at which the model knows the level of
-    sales, and only within the `span` from one list of prices to another.
+    sales, and only within a `span` of prices: a change says nothing about the other side of its start.
     """
 
     measurement: Measurement
@@ -91,9 +104,9 @@ class Weighed(Today):
         span: tuple[Floats | float, Floats | float] = (0.0, np.inf)
         origin = measurement.experiment.before if measurement.experiment else None
         if measurement.experiment and origin is not None:
-            prices = measurement.experiment.prices(origin)
-            room = np.exp(PROBE * measurement.experiment.tested)  # for the elasticity at either end
-            span = prices.min(axis=0) / room, prices.max(axis=0) * room
+            steps, room = measurement.experiment.steps, np.exp(PROBE * measurement.experiment.tested)
+            was_cut, was_raised = (steps < 0).any(axis=0), (steps > 0).any(axis=0)
+            span = np.where(was_cut, 0, origin / room), np.where(was_raised, np.inf, origin * room)
         shift, drawn = map(measurement.slopes.matrices, _updates(alone, measurement))
         return cls(**vars(alone), measurement=measurement, shift=shift, drawn_shifts=drawn, origin=origin, span=span)
 
@@ -117,14 +130,15 @@ def _updates(today: Today, measurement: Measurement) -> tuple[Floats, Floats]:
     unbiased = _covariance(slopes.at(today)[1], slopes.items)
     model_is_history = measurement.experiment is not None  # and so the bias is its own, not the measurement's
 
-    # For each size of the bias: how likely the disagreement is, and the Kalman gain.
+    # For each size of the bias and of the noise: how likely the disagreement is, and the Kalman gain.
     surprise, roots, log_weights, gains = measurement.values - expected, [], [], []
-    for (common, chance), (own, own_chance) in product(ASSUMED.common_bias, ASSUMED.own_bias):
+    cases = product(ASSUMED.common_bias, ASSUMED.own_bias, measurement.noises(expected))
+    for (common, chance), (own, own_chance), (noise, noise_chance) in cases:
         bias = slopes.bias(common, own)
-        roots.append(_root(bias))
-        variance = loadings @ (unbiased + bias) @ loadings.T + measurement.covariance
+        roots.append((_root(bias), _root(noise)))
+        variance = loadings @ (unbiased + bias) @ loadings.T + noise
         deviance = surprise @ np.linalg.solve(variance, surprise) + np.linalg.slogdet(variance)[1]
-        log_weights.append(np.log(chance * own_chance) - deviance / 2)
+        log_weights.append(np.log(chance * own_chance * noise_chance) - deviance / 2)
         gains.append(np.linalg.solve(variance, loadings @ (unbiased + model_is_history * bias)))
     weights = np.exp(log_weights - np.logaddexp.reduce(log_weights))
 
@@ -132,12 +146,12 @@ def _updates(today: Today, measurement: Measurement) -> tuple[Floats, Floats]:
     rng = np.random.default_rng(2)
     sizes = rng.permutation(np.repeat(np.arange(len(weights)), shared_out(weights, today.count)))
     scores = _normal_scores(slopes.ranks[slopes.items], today.count, rng)
-    errors = _normal_scores(slopes.ranks[measurement.items], today.count, rng) @ _root(measurement.covariance)
+    errors = _normal_scores(slopes.ranks[measurement.items], today.count, rng)
     drawn = np.zeros(scores.shape)
-    for index, (root, gain) in enumerate(zip(roots, gains, strict=True)):
+    for index, ((bias_root, noise_root), gain) in enumerate(zip(roots, gains, strict=True)):
         chosen = sizes == index
-        biases = scores[chosen] @ root
-        gaps = measurement.values - predicted[chosen] - biases @ loadings.T - errors[chosen]
+        biases = scores[chosen] @ bias_root
+        gaps = measurement.values - predicted[chosen] - biases @ loadings.T - errors[chosen] @ noise_root
         drawn[chosen] = model_is_history * biases + gaps @ gain
     return surprise @ np.tensordot(weights, gains, 1), drawn
 

@@ -33,8 +33,8 @@ WARNINGS = {
     "trial_shifted": "The trial ran {delay}{where}, and is read as it ran.",
     "sales_contradict_model": (
         "Sales since the change of price in {periods} contradict the model: the units of {items} moved {found:+.0%}, "
-        "where it expects {expected:+.0%}. Between the old prices and the new, the advice follows those sales. "
-        "For what the change earned, run {pbexp review} with {remedy}."
+        "where it expects {expected:+.0%}. The advice weighs those sales, as far as a shift of demand does not "
+        "explain them. For what the change earned, run {pbexp review} with {remedy}."
     ),
     "trial_unfinished": (
         "The sales lack {count:#period} of the plan. If it is still running, let it finish: stopping at the first good "
