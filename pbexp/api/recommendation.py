@@ -8,8 +8,6 @@ import pandas as pd
 
 from pbexp.advice.advice import Advice
 from pbexp.advice.advise import price_lists
-from pbexp.advice.catalogue.again import by_one_model
-from pbexp.advice.catalogue.prediction import ByBlocks
 from pbexp.advice.trial.planner import Planner
 from pbexp.advice.trial.trial import Trial
 from pbexp.analysis.what_if import OneModel, WhatIf
@@ -90,6 +88,8 @@ class Recommendation(Advice):
         return total_frame(self._what_if(), self.answer.prices if prices is None else prices)
 
     def _what_if(self, others: frozenset[str] | None = None) -> WhatIf:
+        from pbexp.advice.catalogue.prediction import ByBlocks  # slow to import
+
         market, origin = ByBlocks(self) if self.catalogue else OneModel(self.require_basis().market), self.origin
         zone = list(price_lists(market.sales))[origin.zone]
         name = " / ".join(filter(None, (origin.group, zone)))
@@ -110,6 +110,8 @@ class Recommendation(Advice):
     @public
     def trial(self, periods: int | None = None) -> Trial:
         """A randomised plan of prices under the same rules, for so many periods or for as many as are worth most."""
+        from pbexp.advice.catalogue.again import by_one_model  # slow to import
+
         advice = by_one_model(self.catalogue, "A trial") if self.catalogue else self
         advice.require_basis()
         if periods is not None:

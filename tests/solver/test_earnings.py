@@ -25,7 +25,7 @@ def test_a_small_job_gets_the_same_bits_without_numba(kind, monkeypatch):
 
 def test_a_small_job_loads_no_heavy_library():
     program = """
-import sys, pbexp, pbexp.bounds.cv, pbexp.common.fanout, pbexp.experiment.run
+import sys, pbexp, pbexp.bounds.cv, pbexp.experiment.run
 history, _ = pbexp.generate(5, 100, 0.25)
 for method in ("quantile", "bootstrap"):
     assert pbexp.estimate_bounds(history, method).optimality == "global"

@@ -47,7 +47,7 @@ def test_a_sound_list_or_a_plain_refusal(seed, monkeypatch, tmp_path):
         try:
             result = pbexp.recommend(table, store="store", jobs=1, **options)
         except InputError as refusal:
-            assert "Error" not in str(refusal)  # noqa: PT017
+            assert "Error" not in str(refusal)
             return
         result.report(tmp_path / "list.html")
     for advice in result.values() if "zone" in options else [result]:

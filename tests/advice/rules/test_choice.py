@@ -182,9 +182,10 @@ def test_defaults_never_stand_in_the_way_of_rules():
 def test_the_solver_neither_writes_to_the_output_nor_loses_what_a_thread_writes(capfd):
     constraints = Rules(rules=["A >= B", "B >= C"], endings=".49,.99").on(shelf_of([4.99, 4.49, 3.99]))
     with ThreadPoolExecutor(1) as thread:
-        solving, lines = thread.submit(constraints.nearest, np.array([4.1, 4.7, 4.3])), 0
+        solving = thread.submit(lambda: [constraints.nearest(np.array([4.1, 4.7, 4.3])) for _ in range(20)][-1])
+        lines = os.write(1, b"\n")
         while not wait([solving], timeout=1e-4).done:
             lines += os.write(1, b"\n")
     ctypes.CDLL(None).fflush(None)
     assert solving.result() == pytest.approx([4.49, 4.49, 4.49])
-    assert capfd.readouterr().out == "\n" * lines != ""
+    assert capfd.readouterr().out == "\n" * lines

@@ -1,5 +1,6 @@
 from decimal import Decimal
 
+import dask.dataframe
 import pandas as pd
 import polars as pl
 import pyarrow as pa
@@ -81,5 +82,5 @@ def test_a_decimal_with_three_places_is_not_thousands():
 
 
 def test_a_dask_frame(long, is_clean):
-    frame = pytest.importorskip("dask.dataframe").from_pandas(long.set_index("date"), npartitions=2, sort=False)
+    frame = dask.dataframe.from_pandas(long.set_index("date"), npartitions=2, sort=False)
     assert is_clean(read_history(frame))
