@@ -200,6 +200,17 @@ def test_a_slump_that_began_with_a_change_is_not_put_down_to_it(step, hit):
     assert advice.elasticity_lower[tea] < -2 < advice.elasticity_upper[tea]
 
 
+def test_a_yearly_sale_that_is_still_running_is_no_lasting_change():
+    rng, weeks = np.random.default_rng(0), np.arange(156)
+    is_peak = weeks % 52 >= 48
+    prices = np.where(is_peak, 6, rng.choice([8.5, 9, 9.5], len(weeks)))
+    units = rng.poisson(900 * (prices / 9) ** -0.6 * np.where(is_peak, 2.5, 1))
+    dates = pd.date_range("2020-01-06", periods=len(weeks), freq="7D")
+    advice = pbexp.recommend(pd.DataFrame({"date": dates, "price": prices, "units": units}), lasting="100%")
+    assert "sales_contradict_model" not in codes(advice)
+    assert advice.answer.elasticities == pytest.approx([-0.6], abs=0.3)
+
+
 def test_a_change_that_went_as_expected_contradicts_nothing():
     assert "sales_contradict_model" not in codes(pbexp.recommend(shop(elasticity=-2)[0], cost="cost"))
 

@@ -122,9 +122,11 @@ def _if_contradicted(model: FittedModel, specification: Specification, regular: 
         arms, comparisons = compare(regular)
     except InputError:  # too short a past to judge by
         return None
-    before = _prices_before(regular, arms, model.standing(np.ones(len(arms.codes), bool)).current)
-    experiment = _experiment(arms, comparisons)
-    experiment = replace(experiment, before=before, steps=experiment.steps * experiment.tested)
+    current, experiment = model.standing(np.ones(len(arms.codes), bool)).current, _experiment(arms, comparisons)
+    before, steps = _prices_before(regular, arms, current), experiment.steps * experiment.tested
+    experiment = replace(experiment, before=before, steps=steps, against_stores=bool((arms.codes == 0).any()))
+    if not (experiment.against_stores or (np.log(current / before) * steps > steps**2 / 2).any()):
+        return None  # the model takes it for an offer, and has seen what those do
 
     # This model has bent towards those sales. Only if they stray from it even so is it worth fitting one without them.
     if not _surprise(experiment, model.predicted(experiment).mean(axis=0, keepdims=True), THRESHOLDS.contradiction):
@@ -139,8 +141,7 @@ def _if_contradicted(model: FittedModel, specification: Specification, regular: 
         return None
     since, (item, figures) = calendar.labels[window.past], surprise
     finding = Finding("sales_contradict_model", (model.sales.items[item],), (since,), figures, {"since": since})
-    compared = bool((arms.codes == 0).any())
-    return unbent.given(replace(experiment, against_stores=compared, findings=(finding,)), model)
+    return unbent.given(replace(experiment, findings=(finding,)), model)
 
 
 def _surprise(experiment: Experiment, predicted: Floats, least: float) -> tuple[int, dict[str, float]] | None:
