@@ -10,9 +10,8 @@ from pbexp.advice.catalogue.pools import THIN
 from pbexp.common.arrays import Bools, Ints
 from pbexp.demand.calendar import DAYS_IN
 from pbexp.demand.sales import Sales
+from pbexp.demand.shop import ASSUMED, TOLERATED
 
-FAINT = 0.005  # in logs: a smaller range of prices is rounding
-BULK_DISCOUNT = 0.02  # by which larger orders pay less on average; rounding stays below that
 FEWEST_SALES = 4  # periods with a sale: two at each of two prices
 ENOUGH_SALES = 10  # these give even a rare seller's level within a third; with fewer, some draws of it run wild
 UNLIKELY = 0.001  # the chance of so long a lull in an item that is still sold, of which there are thousands
@@ -36,13 +35,16 @@ def roles_of(added: Added, aside: Bools, excluded: Bools) -> Ints:
     selling = items.sum(counted & (sales.units > 0))
     roles = np.full(items.count, Role.PRICED.value)
     if sales.bulk is not None:
-        roles[items.mean(np.nan_to_num(sales.bulk)) > BULK_DISCOUNT] = Role.BULK
+        roles[items.mean(np.nan_to_num(sales.bulk)) > ASSUMED.bulk_discount] = Role.BULK
     roles[~_varying(sales)] = Role.CONSTANT
     mixed = {item for each in sales.findings if each.code == "mixed_items" for item in each.items}
     roles[added.unclear | np.array([item in mixed for item in sales.items])] = Role.UNCLEAR
     # Where only a sale shows the price, that of a rare seller is mostly unknown.
     often = THIN * items.sum(counted)
-    roles[selling < (often if sales.omits_zeros else often.clip(max=ENOUGH_SALES)).clip(FEWEST_SALES)] = Role.RARE
+    if sales.omits_zeros:  # and a fit counts a lone purchase as none
+        roles[(selling < often) | (items.sum(counted & (sales.units > 0) & ~added.lone) < FEWEST_SALES)] = Role.RARE
+    else:
+        roles[selling < often.clip(FEWEST_SALES, ENOUGH_SALES)] = Role.RARE
     roles[aside] = Role.ASIDE
     roles[_ended(sales)] = Role.ENDED
     return roles
@@ -50,7 +52,7 @@ def roles_of(added: Added, aside: Bools, excluded: Bools) -> Ints:
 
 def _varying(sales: Sales) -> Bools:
     lines, logs = Grouping.by(sales.item, sales.store), np.log(sales.price)
-    return by_item(sales).sum(np.abs(logs - logs[lines.lasts][lines.of_entry]) > FAINT) > 0
+    return by_item(sales).sum(np.abs(logs - logs[lines.lasts][lines.of_entry]) > TOLERATED.faint) > 0
 
 
 def _ended(sales: Sales) -> Bools:

@@ -5,6 +5,7 @@ period × store × item, `evidence` says which price changes to trust, `design` 
 functional form and `averaging` weighs the forms. `assumptions` has every prior and threshold.
 """
 
+from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.cubes import laid_out
 from pbexp.demand.shop.drivers import FLOOR, Driver
 from pbexp.demand.shop.estimates import Estimates
@@ -22,6 +23,7 @@ from pbexp.demand.shop.tolerances import TOLERATED
 from pbexp.demand.shop.weighing import Weighed
 
 __all__ = [
+    "ASSUMED",
     "FLOOR",
     "MANY_ITEMS",
     "TOLERATED",

@@ -92,3 +92,9 @@ def test_a_week_off_the_shelf_is_not_the_end_of_an_item_that_is_priced_by_the_da
     present = np.arange(300)[:, None, None] < np.array([300, 293, 250])
     roles = layout_of(sales_of(moving(rng, 3, 300), 20, present, days=True)).roles
     assert (roles == Role.ENDED).tolist() == [False, False, True]
+
+
+def test_an_item_that_only_ever_sells_singly_is_too_rare_to_fit():
+    units = np.tile([50, 1], (40, 1, 1))
+    roles = layout_of(sales_of(moving(np.random.default_rng(3), 2), units, omits_zeros=True)).roles
+    assert roles.tolist() == [Role.PRICED, Role.RARE]
