@@ -55,8 +55,8 @@ class Advice:
     """Bounds and prices in `answer`, and their gain in `uplift`.
 
     Elasticities are those of a lasting change from the baseline prices, with 90% intervals. Row j of
-    `cross_elasticities` is item j's sales. An `objection` rules out support whatever the gain, and `remarks` go
-    with the verdict. Where the `basis` is too large to keep, an `explanation` still serves for pictures.
+    `cross_elasticities` is item j's sales. An `objection` rules out support whatever the gain, and `remarks`, one
+    a line, go with the verdict. Where the `basis` is too large to keep, an `explanation` serves for pictures.
 
     `safe_prices` are the list to act on, and `safe` its gain: the best prices if they are supported, or else the best
     change that is, or else the current prices, with no gain. `last_prices` are the last ones charged.

@@ -136,7 +136,6 @@ def _advice(decision: Decision, request: Request) -> Advice:
     # The reader's notes were told as the file was read.
     remarks = [each.message for each in answer.findings if _is_remark(each) and each not in model.sales.findings]
     if rules_cost := cost_of_rules(decision.best, market.today.units, market.optimum):
-        # First, so that nothing follows the command of a trial.
         remarks.insert(0, rules_cost.sentence(float(market.earnings(market.baseline)), market.objective))
     return Advice(
         answer,
@@ -148,7 +147,7 @@ def _advice(decision: Decision, request: Request) -> Advice:
         model=ModelSummary(market.today.weights, model.controls, last.error if last else np.nan),
         rules_cost=rules_cost,
         objection=objection.message if objection else None,
-        remarks=" ".join(remarks),
+        remarks="\n".join(remarks),
         basis=Basis(market),
         last_prices=market.standing.last,
         limits=Limited.of(market.constraints, answer),

@@ -19,15 +19,19 @@ def about_current_prices(market: Market) -> Iterator[Finding]:
 
     def finding(code: str, which: Bools, others: Floats, words: str) -> Iterator[Finding]:
         if (which := which & read_off).any():
-            named = [
-                f"{shelf.items[j]!r} {shelf.current[j]:g} ({words} {others[j]:.6g})" for j in np.flatnonzero(which)
-            ]
+            pairs = zip(picked(shelf.items, which), shelf.current[which], others[which], strict=True)
+            named = [f"{item!r} {_shown(current)} ({words} {_shown(other)})" for item, current, other in pairs]
             more = f" and {len(named) - NAMED} more" if len(named) > NAMED else ""
             yield Finding(code, picked(shelf.items, which), figures={"prices": ", ".join(named[:NAMED]) + more})
 
     yield from finding("current_guessed", standing.not_last & standing.guessed, standing.last, "last")
     yield from finding("current_not_last", standing.not_last & ~standing.guessed, standing.last, "last")
     yield from finding("price_jump", ~standing.not_last & standing.jumped, standing.earlier, "was")
+
+
+def _shown(price: float) -> str:
+    """An average of prices has more decimals than any shelf."""
+    return f"{price:,.2f}" if price >= 1 else f"{price:.3g}"
 
 
 def not_overruled(findings: Iterable[Finding], market: Market) -> Iterator[Finding]:

@@ -134,10 +134,10 @@ def price_table(advice: Advice) -> dict[str, list[str]]:
     }
 
 
-def beneath(advice: Advice) -> str:
-    """What is said after the table."""
+def beneath(advice: Advice) -> list[str]:
+    """The remarks that follow the table."""
     is_open = advice.limits is not None and (advice.limits.lower | advice.limits.upper).any()
-    return " ".join(filter(None, [ONLY_A_LIMIT if is_open else "", advice.remarks]))
+    return [*([ONLY_A_LIMIT] if is_open else []), *advice.remarks.splitlines()]
 
 
 def price_decimals(advice: Advice) -> int:

@@ -25,9 +25,11 @@ def as_table(groups: Groups, by: str | None, width: int | None = None, whole: bo
     return "\n".join(parts) + ("" if recommendations(groups) else _wrapped(UNCHECKED, width))
 
 
-def _wrapped(text: str, width: int | None) -> str:
+def _wrapped(text: str, width: int | None, indent: str = "") -> str:
     text = printable(text)
-    return (textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False) if width else text) + "\n"
+    if width:
+        text = textwrap.fill(text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
+    return text + "\n"
 
 
 def _overview(groups: Groups, by: str) -> str:
@@ -58,14 +60,15 @@ def _advice(advice: Advice, width: int | None, whole: bool) -> str:
     answer, table = advice.answer, price_table(shown)
     outlook = f"Predicted {answer.objective} a period: {amount(answer.value)} ({answer.optimality} optimum)"
     outlook += f", from {answer.periods:,} periods"
-    before, after = (advice.verdict, what_to_do(advice)), (beneath(advice), outlook if advice.uplift.supported else "")
-    parts = [_wrapped(text, width) for text in before if text]
+    parts = [_wrapped(text, width) for text in (advice.verdict, what_to_do(advice)) if text]
     parts.append(columns([list(table), *zip(*table.values(), strict=True)]))
     if cut := shown_of(advice, shown):
         parts[-1] += _wrapped(
             f"{cut} For all, add {option('output', 'prices.xlsx')} or {option('report', 'prices.html')}.", width
         )
-    return "\n".join(parts + [_wrapped(text, width) for text in after if text])
+    parts.append("".join(_wrapped(f"- {remark}", width, indent="  ") for remark in beneath(advice)))
+    parts.append(_wrapped(outlook, width) if advice.uplift.supported else "")
+    return "\n".join(filter(None, parts))
 
 
 def _estimate(answer: Answer) -> str:

@@ -31,7 +31,8 @@ def answer_html(answer: Answer) -> str:
 
 def advice_html(advice: Advice) -> str:
     columns = price_table(foremost(advice, len(advice.answer.items)))
-    table = html_table(list(columns), list(zip(*columns.values(), strict=True))) + html_tag("p", beneath(advice))
+    table = html_table(list(columns), list(zip(*columns.values(), strict=True)))
+    table += "".join(html_tag("p", remark) for remark in beneath(advice))
     return html_view(f"{advice.verdict} {what_to_do(advice)}", table, advice.answer.warnings)
 
 

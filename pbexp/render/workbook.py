@@ -126,7 +126,7 @@ def _verdict(analysis: Analysis | str) -> Row:
     row = {"verdict": advice.verdict, "gain": gain.expected, "gain from": gain.lower, "gain to": gain.upper} | outlook
     if not advice.uplift.supported:  # the answer's value is that of the best guess
         row[f"{answer.objective} a period"] = math.nan
-    return row | {"remarks": advice.remarks}
+    return row | {"remarks": " ".join(advice.remarks.splitlines())}
 
 
 def _workbook(sheets: Mapping[str, Sequence[Row]], decimals: int) -> bytes:

@@ -111,7 +111,7 @@ class Whole:
             model=model_summary(self.parts),
             rules_cost=rules_cost,
             objection=self.objection.message if self.objection else None,
-            remarks=" ".join(remarks),
+            remarks="\n".join(remarks),
             explanation=explanation(self.catalogue, self.zone, self.parts, answer),
             last_prices=self._column("last"),
             limits=Limited(tuple(at), self._column("lower_is_limit", False), self._column("upper_is_limit", False)),
