@@ -1,5 +1,6 @@
 """The commands that make data."""
 
+import io
 from pathlib import Path
 from typing import Annotated
 
@@ -25,13 +26,23 @@ app = Typer()
 
 
 @app.command()
-def example(output: Output = None) -> None:
+def example(
+    output: Output = None,
+    plan: Annotated[
+        Path | None, Option(metavar="FILE", help="Add 12 more weeks at this list's prices, or the weeks of a trial.")
+    ] = None,
+) -> None:
     """Write an invented café's sales, to try the tool on."""
     from pbexp.cli.output import check_outputs, emit
-    from pbexp.markets.example import example_lines
+    from pbexp.markets.example import example_lines, planned_prices
 
-    check_outputs([output])
+    check_outputs([output], [plan])
     text = "".join(example_lines())
+    if plan:
+        from pbexp.reading import read_plan, read_sales
+
+        history = read_sales(io.StringIO(text), cost="cost")
+        text = "".join(example_lines(planned_prices(read_plan(plan, history), history)))
     if output and output.is_file() and output.stat().st_size and not _holds(output, text):
         raise InputError(f"{output} already holds something else, which would be lost. Choose another name.")
     emit([text], output)

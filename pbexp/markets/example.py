@@ -6,10 +6,13 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.random import RandomState
 
-from pbexp.common.arrays import Floats
+from pbexp.common.arrays import Floats, Ints
+from pbexp.common.errors import InputError
+from pbexp.demand.plan import Plan
+from pbexp.demand.sales import Sales
 from pbexp.markets.shops.paths import WEEKS_A_YEAR, persistent, shocks, stepping
 
-WEEKS = 156
+WEEKS, WEEKS_OF_A_LIST = 156, 12
 FIRST_MONDAY = date(2023, 1, 2)
 MENU = {  # today's price, unit cost, units a week, own-price elasticity, how much more sells in July, in logs
     "Espresso": (2.40, 0.55, 900, -0.9, -0.05),
@@ -44,20 +47,40 @@ def _prices(rng: RandomState) -> Floats:
     return np.round(regular * (1 - discounts), 1)[::-1]  # drawn backwards from today's
 
 
-def _seasons() -> Floats:
+def _seasons(weeks: Ints) -> Floats:
     """Cold drinks sell in summer and hot ones in winter, and the town empties at New Year."""
-    angle = 2 * np.pi * np.arange(WEEKS)[:, None] / WEEKS_A_YEAR
+    angle = 2 * np.pi * weeks[:, None] / WEEKS_A_YEAR
     return np.exp(-SUMMER * np.cos(angle - 0.2) - 0.15 * np.exp(30 * (np.cos(angle) - 1)))
 
 
-def example_lines() -> Iterator[str]:
-    """The lines of a long CSV file: three years of weekly prices and sales."""
+def planned_prices(plan: Plan, history: Sales) -> Floats:
+    """The prices of the weeks that follow the history. What the plan leaves open stays at today's."""
+    places = [list(MENU).index(history.items[item]) for item in plan.item.tolist()]
+    if plan.period is None or plan.calendar is None:
+        prices = np.tile(PRICES, (WEEKS_OF_A_LIST, 1))
+        prices[:, places] = plan.price
+        return prices
+    later = plan.calendar.steps[plan.period] - history.calendar.steps[-1] - 1
+    if later.min() < 0 or later.max() >= WEEKS:
+        raise InputError("The plan must lie within the three years that follow the example. Change its weeks.")
+    prices = np.tile(PRICES, (later.max() + 1, 1))
+    prices[later, places] = plan.price
+    return prices
+
+
+def _traded(prices: Floats, first_week: int, rng: RandomState) -> Iterator[str]:
+    weeks = first_week + np.arange(len(prices))
+    footfall = np.exp(persistent((len(weeks), 1), 0.03, 0.5, rng))
+    units = rng.poisson(usual_units(prices) * _seasons(weeks) * footfall * shocks(prices.shape, 0.04, rng))
+    for week, charged, sold in zip(weeks.tolist(), prices, units, strict=True):
+        for name, price, count, cost in zip(MENU, charged, sold, COSTS, strict=True):
+            yield f"{FIRST_MONDAY + timedelta(weeks=week)},{name},{price:.2f},{count},{cost:.2f}\n"
+
+
+def example_lines(later: Floats | None = None) -> Iterator[str]:
+    """The lines of a long CSV file: three years of weekly prices and sales, and then any `later` weeks."""
     rng = RandomState(0)
-    prices = _prices(rng)
-    footfall = np.exp(persistent((WEEKS, 1), 0.03, 0.5, rng))
-    units = rng.poisson(usual_units(prices) * _seasons() * footfall * shocks(prices.shape, 0.04, rng))
     yield "week,product,price,units,cost\n"
-    for week in range(WEEKS):
-        monday = FIRST_MONDAY + timedelta(weeks=week)
-        for j, name in enumerate(MENU):
-            yield f"{monday},{name},{prices[week, j]:.2f},{units[week, j]},{COSTS[j]:.2f}\n"
+    yield from _traded(_prices(rng), 0, rng)
+    if later is not None:
+        yield from _traded(later.round(2).clip(0.01), WEEKS, rng)
