@@ -1,4 +1,4 @@
-"""What two real price experiments measured, beside what the weeks before them predict. See docs/model.md.
+"""What two real price experiments measured, beside what the weeks before them predict. See docs/results.md.
 
 Dominick's assigned stores at random to lower, unchanged and higher regular prices (Hoch, Drèze and Purk, Journal of
 Marketing, 1994). The measurement is a difference in differences with the store as the unit: the slope of its change in

@@ -1,4 +1,4 @@
-"""`review` on real sales: an experiment, and placebos where nothing was done. See docs/trial.md.
+"""`review` on real sales: an experiment, and placebos where nothing was done. See docs/results.md.
 
 The plain method is the change in a store's mean weekly log from the 16 weeks before. Between stores it is a
 difference in differences with Welch's interval. In one store it has Student's interval, which takes weeks as
@@ -69,7 +69,7 @@ def experiment() -> Rows:
     sales, arms = _read(_juice()), pd.read_csv(DATA / "orange_juice_arms.csv", dtype=str, index_col=0)["arm"]
     window = Question(str(JUICE_START)).window(replace(sales, arms=tuple(arms[list(sales.stores)])))
     found, comparisons = compare(RegularPrices.of(window))
-    rollout, lengths = window.past - (JUICE_START - JUICE_ROLLOUT), (PLAIN_WEEKS, 26, 52)
+    rollout, lengths = window.past - (JUICE_START - JUICE_ROLLOUT), (PLAIN_WEEKS, 26, 52, 104)
     yield ["arm", "review", *(f"plain, {weeks} weeks before" for weeks in lengths)]
     for code, comparison in enumerate(comparisons, start=1):
         groups, logs = (found.codes == code, found.codes == 0), _weekly_logs(window, PROFIT)

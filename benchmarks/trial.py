@@ -1,4 +1,4 @@
-"""The whole loop, from history through a plan to advice, in simulated shops. See docs/trial.md."""
+"""The whole loop, from history through a plan to advice, in simulated shops. See docs/results.md."""
 
 from dataclasses import replace
 from itertools import product
