@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from pbexp.demand.sales import Sales
     from pbexp.markets.synthetic import generate
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Answer",
     "DemandModel",
