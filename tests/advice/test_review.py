@@ -211,6 +211,26 @@ def test_a_yearly_sale_that_is_still_running_is_no_lasting_change():
     assert advice.answer.elasticities == pytest.approx([-0.6], abs=0.3)
 
 
+def test_a_running_offer_is_no_lasting_change_even_beside_one():
+    rng, weeks = np.random.default_rng(0), np.arange(156)
+    is_peak, dates = weeks % 52 >= 48, pd.date_range("2020-01-06", periods=len(weeks), freq="7D")
+    usual = rng.choice([8.5, 9, 9.5], (2, len(weeks)))
+    prices = {
+        "cake": np.where(is_peak, 6, usual[0]),
+        "tea": np.where(weeks >= 152, 10.2, np.repeat(usual[1, ::12], 12)),
+    }
+    demand = {"cake": np.where(is_peak, 2250, 900), "tea": 900}
+    sales = pd.concat(
+        pd.DataFrame({"date": dates, "item": item, "price": price}).assign(
+            units=rng.poisson(demand[item] * (price / 9) ** -0.6)
+        )
+        for item, price in prices.items()
+    )
+    advice = pbexp.recommend(sales, lasting="100%")
+    assert "sales_contradict_model" not in codes(advice)
+    assert advice.answer.elasticities == pytest.approx([-0.6, -0.6], abs=0.3)
+
+
 def test_a_change_that_went_as_expected_contradicts_nothing():
     assert "sales_contradict_model" not in codes(pbexp.recommend(shop(elasticity=-2)[0], cost="cost"))
 

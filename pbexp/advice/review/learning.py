@@ -125,8 +125,8 @@ def _if_contradicted(model: FittedModel, specification: Specification, regular: 
     current, experiment = model.standing(np.ones(len(arms.codes), bool)).current, _experiment(arms, comparisons)
     before, steps = _prices_before(regular, arms, current), experiment.steps * experiment.tested
     experiment = replace(experiment, before=before, steps=steps, against_stores=bool((arms.codes == 0).any()))
-    if not (experiment.against_stores or (np.log(current / before) * steps > steps**2 / 2).any()):
-        return None  # the model takes it for an offer, and has seen what those do
+    if not experiment.against_stores:  # a step that today's price lacks is an offer, and the model knows what those do
+        experiment = experiment.without((np.log(current / before) * steps < steps**2 / 2).any(axis=0))
 
     # This model has bent towards those sales. Only if they stray from it even so is it worth fitting one without them.
     if not _surprise(experiment, model.predicted(experiment).mean(axis=0, keepdims=True), THRESHOLDS.contradiction):

@@ -1,6 +1,7 @@
 """What was measured of some changes of price, by a comparison that needs no model."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -34,6 +35,12 @@ class Experiment:
     @property
     def tested(self) -> Bools:
         return np.any(np.abs(self.steps) > TOLERATED.same, axis=0)
+
+    def without(self, items: Bools) -> Self:
+        """As if the effects on these had not been measured."""
+        effects = np.where(items, np.nan, self.effects)
+        kept = np.isfinite(effects)[np.isfinite(self.effects)]
+        return replace(self, effects=effects, covariance=self.covariance[np.ix_(kept, kept)])
 
     def prices(self, current: Floats) -> Floats:
         """Those that it started from, and then each arm's."""
