@@ -40,10 +40,8 @@ def test_each_file_is_answered_or_rightly_refused(on, method):
 @pytest.mark.parametrize(
     ("name", "options", "supported"),
     [
-        ("tuna", [], False),
         ("tuna", ["--cost", "WHPRIC*"], False),
         ("orange_juice", ["--cost", "cost"], True),
-        ("cheese", [], False),
         ("cafe", [], False),
         ("retail_price", [], False),
     ],
@@ -58,6 +56,20 @@ def test_the_advice_is_sensible(on, name, options, supported):
     assert min(item["units"] for item in answer["items"]) >= 0
 
 
-@pytest.mark.parametrize(("name", "target"), [("tuna.csv", 0.48), ("orange_juice_83.parquet", 0.45)])
+@pytest.mark.parametrize("name", ["tuna", "cheese"])
+def test_more_revenue_by_selling_more_comes_with_the_warning_about_costs(on, name):
+    answer = on("recommend", name).json
+    assert answer["uplift"]["supported"] and "without costs" in answer["verdict"]
+    assert any("more revenue can mean less profit" in warning for warning in answer["warnings"])
+
+
+def test_discounts_alone_do_not_support_cutting_every_price(on, tmp_path):
+    (plan := tmp_path / "plan.csv").write_text("item,price\n" + "".join(f"{item},-10%\n" for item in range(1, 8)))
+    total = on("predict", "tuna", "--plan", plan).json["total"]
+    assert total["units"]["lower"] < 0.03 < total["units"]["upper"]  # the mean of that chain's 26 categories
+    assert total["revenue"]["lower"] < 0
+
+
+@pytest.mark.parametrize(("name", "target"), [("tuna.csv", 0.43), ("orange_juice_83.parquet", 0.45)])
 def test_the_forecasts_meet_their_targets(shared, name, target):
     assert forecasts.error(forecasts.by_pbexp, name, shared / "data") < target

@@ -81,7 +81,7 @@ def test_the_groups_of_a_catalogue_get_the_same_answers(cluster, pbexp, tmp_path
         arguments = (*command, path, "--cost", "cost", "--by", "category", "--format", "json")
         here, there = pbexp(*arguments, "--jobs", 1), pbexp(*arguments, "--scheduler", cluster.address)
         assert (there.status, there.out) == (1, here.out), there.err
-        assert (here.out.count('"items"'), here.out.count('"error"')) == (5, 1)
+        assert (here.out.count('"optimality"'), here.out.count('"error"')) == (5, 1)
     with pytest.warns(PbexpWarning, match="has no answer"):
         local, remote = (
             recommend(path, by="category", **where) for where in ({"jobs": 1}, {"scheduler": cluster.address})

@@ -77,7 +77,8 @@ def test_a_trial_corrects_history(history, trial, planned):
 @pytest.mark.slow
 def test_stores_that_refuse_a_cut_when_they_are_busy_do_not_bias_it(trial, planned):
     advice = after(trial, np.where(BUSY[:, None], np.maximum(planned, 1.1 * CURRENT).round(2), planned))
-    assert holds_the_truth(advice) and (advice.elasticity_upper - advice.elasticity_lower < 1.5).all()
+    assert advice.answer.elasticities == pytest.approx(after(trial, planned).answer.elasticities, abs=0.1)
+    assert (advice.elasticity_upper - advice.elasticity_lower < 1.5).all()
     (warning,) = [warning for warning in advice.answer.warnings if "did not follow" in warning]
     assert "4 stores ('store 0', 'store 1', 'store 2', 'store 3')" in warning
 
