@@ -32,7 +32,7 @@ for (const list of document.querySelectorAll(".long")) {
   headings.forEach((heading, column) => {
     const button = document.createElement("button");
     button.append(...heading.childNodes);
-    button.addEventListener("click", () => sortBy(heading, column));
+    heading.addEventListener("click", () => sortBy(heading, column));
     heading.append(button);
   });
   search.addEventListener("input", () => { most = AT_FIRST; show(); });
