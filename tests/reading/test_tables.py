@@ -112,3 +112,46 @@ def test_a_spreadsheets_day_numbers_match_dates(long, is_clean):
 
 def test_a_counted_row_without_a_price_is_not_lost_in_silence(sales, till):
     assert "faulty_cells" in codes(sales(till.assign(price=till.price.mask(till.index == 9))))
+
+
+def test_a_log_of_changes_holds_until_the_next(long, is_clean):
+    stepped = long.assign(price=long.groupby(["item", np.arange(60) // 15]).price.transform("first"))
+    log = stepped[["item", "date", "price"]][np.arange(60) % 15 < 3].sample(frac=1, random_state=0)
+    sales = read_sales(stepped.drop(columns="price"), join=log)
+    assert sales.price.tolist() == stepped.price.tolist()
+    assert codes(sales)["carried_forward"].figures["count"] == 48
+
+
+def test_a_cost_that_changed_between_two_periods_is_not_lost(long):
+    between = f"{pd.Timestamp(long.date[40]) + pd.Timedelta(hours=12):%Y-%m-%d %H:%M}"
+    log = pd.DataFrame({"item": [*long.item[:3]] * 2, "date": np.repeat([long.date[0], between], 3)})
+    sales = read_sales(long.drop(columns="cost"), join=log.assign(cost=[1, 1, 1, 2, 2, 2]), cost="cost")
+    assert sales.costs.tolist() == [2, 2, 2]
+
+
+def test_an_event_holds_for_its_day_and_no_longer(till):
+    sales = read_sales(till, join=pd.DataFrame({"date": ["2024-03-06"], "promo": [1]}))
+    promoted = np.nan_to_num(sales.controls["promo"].values) > 0
+    assert {sales.calendar.labels[each] for each in sales.period[promoted]} == {"2024-03-06"}
+
+
+def test_a_price_in_the_list_of_products_is_no_key(long):
+    products = long[-3:][["item", "price"]].assign(category=["a", "b", "c"])
+    sales = read_sales(long, join=products)
+    assert "unmatched_rows" not in codes(sales)
+    assert sales.price.tolist() == long.price.tolist()
+
+
+def test_the_names_of_sheets_and_files_say_what_they_hold(long, is_clean, tmp_path):
+    with pd.ExcelWriter(book := tmp_path / "book.xlsx") as writer:
+        for what in ("price", "units"):
+            pivot(long, what).to_excel(writer, sheet_name=what.title(), index=False)
+    assert is_clean(read_history(book, sheet="Price", join=f"{book}#Units"))
+    with pytest.raises(InputError, match="FILE#SHEET"):
+        read_sales(book, sheet="Units", join=book)
+
+    pivot(long, "units").to_csv(sold := tmp_path / "weekly_units.csv", index=False)
+    pivot(long.assign(money=long.price * long.units), "money").to_csv(money := tmp_path / "revenue.csv", index=False)
+    with pytest.raises(InputError, match="--revenue revenue"):
+        read_sales(sold, join=money)
+    assert read_sales(sold, join=money, revenue="revenue").price == pytest.approx(long.price)

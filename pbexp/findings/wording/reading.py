@@ -9,6 +9,10 @@ WARNINGS = {
     "unmatched_rows": (
         "{count:,} of {total:,} rows have no match in {table}, so its columns are blank there; the first has {example}."
     ),
+    "carried_forward": (
+        "{count:,} of {total:,} rows have a date that {table} lacks, and got its latest row before that, as if each "
+        "held until the next."
+    ),
     # Columns
     "rows_counted": "No column gives the units, so each row was taken for one. If one does, name it with {--units}.",
     "mixed_items": (

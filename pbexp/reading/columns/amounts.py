@@ -40,6 +40,8 @@ def amount_column(role: str, table: Table, options: ReadOptions) -> Column:
     guesses = _guesses(role, likely, money, free)
     if role == "units" and not likely:
         message += f" If each row is one unit, add {option('count', True)}."
+    if role == "price" and not (likely or money or options.join):
+        message += f" If another file has the prices, add it with {option('join')}."
     raise NeedsOptions(message, *guesses)
 
 

@@ -1,30 +1,63 @@
 """From the tables that a shop keeps to one that has a row for each item in each period."""
 
+import os
+from pathlib import Path
+
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.reading.formats.source import Source, load_table, name_of
-from pbexp.reading.names import hinted_names, sales_roles
+from pbexp.reading.names import hinted_names, is_usual, sales_roles, words
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import Table
 from pbexp.reading.tables.join import joined
 from pbexp.reading.tables.unpivot import unpivoted
 
+_MEASURES = ("units", "price", "cost", "revenue")
+
 
 def sales_table(source: Source, options: ReadOptions) -> Table:
     """The sales, with the columns of the tables that are to be joined."""
-    roles = sales_roles(options)
+    roles, others = sales_roles(options), [_with_sheet(each) for each in options.join or ()]
+    named = _named_measures([(source, options.sheet), *others], options) if others else [None]
     table = load_table(source, options, roles)
-    table = unpivoted(table, options.revenue or options.units or "units", options)
-    for other in options.join or ():
+    table = unpivoted(table, named[0] or options.revenue or options.units or "units", options)
+    for (other, sheet), holds in zip(others, named[1:], strict=True):
         try:
-            further = load_table(other, ReadOptions(encoding=options.encoding), roles)
-            table = joined(table, unpivoted(further, _lacking(table, options), options), name_of(other))
+            further = load_table(other, ReadOptions(encoding=options.encoding, sheet=sheet), roles)
+            further = unpivoted(further, holds or _lacking(table, options), options)
+            table = joined(table, further, repr(sheet) if sheet else name_of(other), options)
         except InputError as error:
             raise InputError(f"{option('join')}: {error}") from None
     return table
 
 
+def _with_sheet(source: Source) -> tuple[Source, str | None]:
+    """'book.xlsx#Prices' is a sheet of a workbook, unless a file has that name."""
+    if isinstance(source, str | os.PathLike) and not Path(source).exists():
+        path, _, sheet = os.fspath(source).rpartition("#")
+        if Path(path).is_file():
+            return path, sheet
+    return source, None
+
+
+def _named_measures(sources: list[tuple[Source, str | None]], options: ReadOptions) -> list[str | None]:
+    """What a sheet with a column for each period holds, where its name or its file's says so and no other's does."""
+    found = []
+    for source, sheet in sources:
+        title = words(sheet or (Path(source).stem if isinstance(source, str | os.PathLike) else ""))
+        telling = [word for word in title.split() if word != "sales"]  # which may be units or money
+        said = [role for role in _MEASURES if any(is_usual(role, word) for word in telling)]
+        found.append(getattr(options, said[0]) or said[0] if len(said) == 1 else None)
+    return [each if found.count(each) == 1 else None for each in found]
+
+
 def _lacking(table: Table, options: ReadOptions) -> str:
-    """What a further sheet with a column for each period holds: the prices, if there are none yet, or else costs."""
-    has_prices = table.has(options.price) if options.price else options.revenue or hinted_names("price", table.names)
-    return (options.cost or "cost") if has_prices else (options.price or "price")
+    """What a further sheet holds otherwise: the first that is still missing of the units, the prices and the costs."""
+
+    def has(role: str) -> bool:
+        given = getattr(options, role)
+        return table.has(given) if given else bool(hinted_names(role, table.names))
+
+    if has("price") and not (has("units") or options.revenue or options.count):
+        return options.units or "units"
+    return (options.cost or "cost") if has("price") or options.revenue else (options.price or "price")

@@ -7,41 +7,52 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from pbexp.common.arrays import Ints
+from pbexp.common.arrays import Bools, Ints
 from pbexp.common.errors import InputError, listing
 from pbexp.reading.cells import folded, parse_dates
 from pbexp.reading.labels import combine
-from pbexp.reading.names import hinted_time_unit
+from pbexp.reading.names import hinted_time_unit, is_usual
 from pbexp.reading.notes import note
+from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import Column, Table
+from pbexp.reading.tables.dated import date_key, days_of, latest_rows
 
 
-def joined(sales: Table, other: Table, name: str) -> Table:
+def joined(sales: Table, other: Table, name: str, options: ReadOptions) -> Table:
     """Every row of the sales stays, and stays one: it gets blanks if it has no match, and may not have two."""
-    keys = _keys(sales, other)
+    keys = _keys(sales, other, options)
     if not keys:
         raise InputError(
             f"No column of {name} ({listing(other.names)}) is in the sales ({listing(sales.names)}). Give the columns "
             "to match on the same name in both, or first join a table that links them."
         )
-    added = [column for column in other.columns if column.name and column not in keys.values()]
-    codes = combine([_common_codes(own, theirs) for own, theirs in keys.items()])
-    own, theirs = np.split(codes, [len(sales.row_numbers)])
-    first = np.full(codes.max(initial=0) + 1, -1)
+    added = [each for each in other.columns if each.name and each not in keys.values() and not sales.has(each.name)]
+    codes = {own: _common_codes(own, theirs) for own, theirs in keys.items()}
+    own, theirs = np.split(combine(list(codes.values())), [len(sales.row_numbers)])
+    first = np.full(max(own.max(initial=0), theirs.max(initial=0)) + 1, -1)
     first[theirs[::-1]] = np.arange(len(theirs))[::-1]
-    matches = first[own]
+    labelled = np.logical_and.reduce([column.labels.where(bool) for column in keys])
+
+    # Any row holds for its whole day. One with a price or a cost holds until the next.
+    carried = np.zeros(len(own), dtype=bool)
+    if (lacking := labelled & (first[own] < 0)).any() and (date := date_key(keys)):
+        latest, same_day = _in_time(sales, other, date, keys[date], codes, options)
+        if any(_is_amount(column.name, ("price", "cost"), options) for column in added):
+            carried = lacking & (latest >= 0) & ~same_day
+        own = np.where(carried | (lacking & same_day), theirs[latest], own)
+    matches = np.where(labelled, first[own], -1)
 
     def key_of(row: int, columns: Sequence[Column]) -> str:
         return ", ".join(f"{column.name} {column.text(row)!r}" for column in columns)
 
-    labelled = np.logical_and.reduce([column.labels.where(bool) for column in keys])
     again = np.flatnonzero((first[theirs] != np.arange(len(theirs))) & np.isin(theirs, own[labelled]))
     for column in added if again.size else []:
         for row in again[column.labels.codes[again] != column.labels.codes[first[theirs[again]]]][:1]:
             raise InputError(
                 f"Rows {other.row_numbers[first[theirs[row]]]} and {other.row_numbers[row]} of {name} are both for "
                 f"{key_of(row, list(keys.values()))} but differ in {column.name!r}, so the join would repeat sales. "
-                "Keep one, or give the sales the column that tells them apart, under the same name."
+                "If a column such as a date tells them apart, give it the same name in both tables, or first join "
+                "one that adds it to the sales. Otherwise keep one."
             )
     unmatched = np.flatnonzero(labelled & (matches < 0))
     if unmatched.size and unmatched.size == labelled.sum():
@@ -50,21 +61,42 @@ def joined(sales: Table, other: Table, name: str) -> Table:
             "alike in both, or rename a column that is not meant to be matched."
         )
     note("joined", table=name, keys=[column.name for column in keys.values()], columns=[each.name for each in added])
+    if carried.any():
+        note("carried_forward", count=int(carried.sum()), total=int(labelled.sum()), table=name)
     if unmatched.size:
         example = key_of(unmatched[0], list(keys))
         note("unmatched_rows", count=len(unmatched), total=int(labelled.sum()), table=name, example=example)
-    columns = [*sales.columns, *(column.take(np.where(labelled, matches, -1)) for column in added)]
-    return _with_headers_named(replace(sales, columns=columns), keys)
+    return _with_headers_named(replace(sales, columns=[*sales.columns, *(each.take(matches) for each in added)]), keys)
 
 
-def _keys(sales: Table, other: Table) -> dict[Column, Column]:
-    """Each column of the sales to match on, and its like. Headers match the column that holds their labels."""
-    keys = {sales.column(name, "join"): other.column(name, "join") for name in other.names if sales.has(name)}
+def _keys(sales: Table, other: Table, options: ReadOptions) -> dict[Column, Column]:
+    """Each column of the sales to match on, and its like. Headers match the column that holds their labels.
+
+    Amounts are no keys: a list of products has today's price, and the sales keep their own.
+    """
+    shared = [name for name in other.names if sales.has(name)]
+    labels = [name for name in shared if not _is_amount(name, ("price", "cost", "units", "revenue"), options)]
+    keys = {sales.column(name, "join"): other.column(name, "join") for name in labels}
     if sales.headers and sales.headers not in keys and (holder := _holder(sales.headers, other)):
         keys[sales.headers] = holder
     elif other.headers and other.headers not in keys.values() and (holder := _holder(other.headers, sales)):
         keys[holder] = other.headers
-    return keys
+    return keys or {sales.column(name, "join"): other.column(name, "join") for name in shared}
+
+
+def _is_amount(name: str, roles: Sequence[str], options: ReadOptions) -> bool:
+    return any(is_usual(role, name) or name.casefold() == (getattr(options, role) or "").casefold() for role in roles)
+
+
+def _in_time(
+    sales: Table, other: Table, date: Column, their_date: Column, codes: dict[Column, Ints], options: ReadOptions
+) -> tuple[Ints, Bools]:
+    """As `latest_rows`, among those that agree in the other keys. Rows at several times of a day are not chosen from."""
+    series = combine([0 * codes[date], *(each for column, each in codes.items() if column is not date)])
+    own_series, their_series = np.split(series, [len(sales.row_numbers)])
+    own_days, their_days = days_of(sales, date, options.date_order), days_of(other, their_date, options.date_order)
+    times = pd.Series(their_date.labels.codes).groupby([their_series, their_days]).nunique()
+    return latest_rows(own_series, own_days, their_series, np.where(times.max() > 1, np.nan, their_days))
 
 
 def _holder(headers: Column, table: Table) -> Column | None:

@@ -67,6 +67,7 @@ def _best_sheet(tried: list[tuple[Sheet, Header]], name: str) -> tuple[Sheet, He
         titles = listing(sheet.name for sheet, _ in best)
         raise InputError(
             f"The table could be on any of the sheets {titles} of {name}. "
-            f"Pick one with {option('sheet')} or, if the sales are spread over several, copy them onto one."
+            f"Pick one with {option('sheet')}, or as FILE#SHEET in {option('join')}. If the sales are spread over "
+            "several alike, copy them onto one."
         )
     return best[0]
