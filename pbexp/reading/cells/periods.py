@@ -111,6 +111,9 @@ def _counts(names: list[str], unit: str | None) -> _Times | None:
         numbers = np.array([float(re.sub("[,. ]", "", name)) for name in names])
     else:
         return None
+    within, years = np.divmod(numbers, 10_000)
+    if ((within >= 1) & (within <= 53) & (years >= 1900) & (years < 2100)).all() and len(set(within)) > len(set(years)):
+        numbers = 100 * years + within  # 382024 is 202438
     return _ranks(numbers), parts_of_numbers(numbers, unit)
 
 

@@ -33,7 +33,7 @@ def days_of(table: Table, column: Column, date_order: str | None) -> Floats:
 
 
 def latest_rows(series: Ints, days: Floats, their_series: Ints, their_days: Floats) -> tuple[Ints, Bools]:
-    """For each row, the latest of theirs in its series that is not after its day, or −1; and whether it is that day's."""
+    """For each row, the latest of theirs in its series up to its day, or −1; and whether it is of that day."""
     own, theirs = (
         pd.DataFrame({"series": codes, "day": when}).dropna().sort_values("day", kind="stable")
         for codes, when in ((series, days), (their_series, their_days))

@@ -91,7 +91,7 @@ def _is_amount(name: str, roles: Sequence[str], options: ReadOptions) -> bool:
 def _in_time(
     sales: Table, other: Table, date: Column, their_date: Column, codes: dict[Column, Ints], options: ReadOptions
 ) -> tuple[Ints, Bools]:
-    """As `latest_rows`, among those that agree in the other keys. Rows at several times of a day are not chosen from."""
+    """As `latest_rows`, among those that agree in the other keys. None is chosen among several times of a day."""
     series = combine([0 * codes[date], *(each for column, each in codes.items() if column is not date)])
     own_series, their_series = np.split(series, [len(sales.row_numbers)])
     own_days, their_days = days_of(sales, date, options.date_order), days_of(other, their_date, options.date_order)

@@ -114,3 +114,11 @@ def test_other_spellings_of_the_time_of_day(read, stamp):
 
 def test_daily_refuses_what_is_no_date(refusal):
     assert "--daily needs dates" in refusal("date,price,units\n1704089497,2,3\n", daily=True)
+
+
+@pytest.mark.parametrize("spelling", ["{week}{year}", "{week:02}{year}"])
+def test_weeks_that_stand_before_their_year(sales, spelling):
+    labels = [spelling.format(week=week, year=year) for year in (2023, 2024) for week in range(1, 53)]
+    found = sales(history_of(labels).rename(columns={"period": "week"}))
+    assert found.price.tolist() == list(range(1, 105))
+    assert found.calendar.labels[0] == "2023-01-02"
