@@ -32,12 +32,17 @@ def cell_prices(sales: Sales, cells: Grouping, lines: Grouping, weights: Floats)
     spent = items.sum(1 / shelves.sizes[shelves.of_entry] - 1 / lines.sizes[lines.of_entry])
     plain = ratio(items.sum(cells.centred(logs) ** 2), spare)
     levelled = ratio(items.sum(cells.centred(logs - levels) ** 2), (spare - spent).round(), np.inf)
-    index = cells.mean(logs - np.where((levelled < plain)[sales.item], levels, 0), weights)
+    logs = logs - np.where((levelled < plain)[sales.item], levels, 0)
+    index = cells.mean(logs, weights)
 
     item, line = sales.item[cells.lasts], Grouping(lines.of_entry[cells.lasts], lines.count)
     noise = np.bincount(item, np.minimum(plain, levelled)[item] / cells.sizes, items.count)
     movement = np.bincount(item, line.centred(index) ** 2, items.count)
     unclear = sales.omits_zeros & (noise > MOST_NOISE * movement) & (noise > 1e-12)
+
+    # The last cell gives today's price, so a change within it is not averaged away.
+    is_final = sales.period == sales.period[lines.lasts][lines.of_entry]
+    index[line.lasts] = lines.mean(logs, weights * is_final)
     latest = sales.price[lines.lasts][line.of_entry]
     return np.where(unclear[item], latest, _as_charged(index, sales, cells)), unclear
 

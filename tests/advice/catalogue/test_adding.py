@@ -95,3 +95,12 @@ def test_a_price_that_differs_only_by_who_happened_to_buy_is_unclear():
     added = Added.of(sales_of(prices, rng.poisson(0.08, prices.shape), omits_zeros=True), ROOM)
     assert added.unclear.tolist() == [True, False]
     assert len(set(added.sales.price[added.sales.item == 0])) == 1
+
+
+def test_a_change_within_the_last_week_gives_todays_price():
+    rng = np.random.default_rng(4)
+    prices = chain_prices(rng, 40).repeat(7, axis=0)
+    prices[-2:, :, 0] = 3.49
+    added = Added.of(sales_of(prices, rng.poisson(20, prices.shape), days=True), ROOM)
+    assert added.sales.calendar.unit == "week"
+    assert cube(added.sales, added.sales.price)[-1].tolist() == prices[-1].tolist()
