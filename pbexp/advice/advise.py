@@ -191,6 +191,8 @@ def _findings(decision: Decision, uplift: Uplift, request: Request) -> Iterator[
     yield from decision.best.notes
     yield from hints(market.model.sales, market.constraints, shown)
     yield from grounds(market, decision.safe_prices, request.lasting)
+    if ((shown - market.baseline) * (best - market.baseline) < 0).any():
+        yield Finding("hedged")
     if decision.safe and market.earnings(shown) < 0:
         yield Finding("still_a_loss")
     if not decision.safe:

@@ -10,10 +10,12 @@ from pbexp.advice.market import Market
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.advice.uplift import Gain, Uplift
 from pbexp.common.arrays import Floats
+from pbexp.demand.slips import STRAY
 from pbexp.findings import Finding
 
 # Findings that name something which the file holds and the model lacks, and the objection that each makes.
-LEFT_OUT = {
+LINE_TOTALS = ("price_grows_with_units", "price_of_several", "units_like_money")  # these concern the whole file
+LEFT_OUT = dict.fromkeys(LINE_TOTALS, "against_line_totals") | {
     "unused_column": "against_unused_column",
     "bulk_priced": "against_bulk_prices",
     "mixed_items": "against_mixed_items",
@@ -44,6 +46,8 @@ class Support:
 
         # 3. Nothing that the file holds and the model lacks could change the answer.
         yield from (Finding(LEFT_OUT[each.code]) for each in model.findings if each.code in LEFT_OUT)
+        if (costs := market.constraints.shelf.costs) is not None and (costs > STRAY * market.baseline).any():
+            yield Finding("against_line_totals")
         if model.sales.omitted and market.units_ratio(prices) > THRESHOLDS.more_units:
             yield Finding("against_items_left_out")
 

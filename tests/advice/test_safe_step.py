@@ -52,3 +52,13 @@ def test_it_obeys_the_same_rules(frame):
 def test_a_price_at_its_limit_is_marked(advice):
     assert advice.limits.at[0] == "upper" and advice.limits.upper[0]
     assert advice.answer.prices[0] == advice.basis.market.constraints.space.high[0]
+
+
+def test_moves_against_the_best_guess_are_pointed_out():
+    rng = np.random.default_rng(3)
+    prices = np.where(rng.random((120, 3)) < 0.25, 0.8, 1) * BEST
+    prices[-8:] = BEST
+    units = noisy(rng, VOLUMES * (prices / BEST) ** np.array([-3.2, -2.6, -4.5]))
+    advice = advised(table(prices, units, costs=BEST / 3), {"max_change": "15%"}, lasting=None)
+    against = (advice.safe_prices - BEST) * (advice.answer.prices - BEST) < 0
+    assert advice.safe and against.any() and "act on the list as a whole" in advice.remarks

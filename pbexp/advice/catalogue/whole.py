@@ -18,7 +18,7 @@ from pbexp.advice.catalogue.total import Stake, total, without_luck
 from pbexp.advice.cautions import about_no_costs
 from pbexp.advice.limited import Limited
 from pbexp.advice.rules import RulesCost
-from pbexp.advice.support import shortfall
+from pbexp.advice.support import LINE_TOTALS, shortfall
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.advice.uplift import Gain, Uplift
 from pbexp.advice.verdict import best_guess
@@ -56,6 +56,8 @@ class Whole:
     @cached_property
     def objection(self) -> Finding | None:
         """Only if no block is free of one. Otherwise those that have one stay as they are."""
+        if any(each.code in LINE_TOTALS for each in self.catalogue.given.findings):
+            return Finding("against_line_totals")
         fitted = sorted((part for part in self.parts if part.advice), key=lambda part: -abs(part.earnings))
         if not fitted:
             return Finding("against_nothing_to_price")
@@ -92,7 +94,7 @@ class Whole:
         in_sample, held_out, held_out_se, folds = other_gains(self.parts, self.best, self.earnings)
         uplift = Uplift(in_sample, held_out, held_out_se, supported, folds, request.baseline, **vars(gain))
         offers, safe = (self.best, gain) if supported else self.cautious
-        is_safe = safe.lower >= THRESHOLDS.worthwhile
+        is_safe = safe.lower >= THRESHOLDS.worthwhile and self.objection is None
 
         safe_units = self._units(offers if is_safe else [part.stay for part in self.parts])
         answer = self._answer(uplift, safe if is_safe else None, safe_units)

@@ -16,8 +16,8 @@ WARNINGS = {
     # Columns
     "rows_counted": "No column gives the units, so each row was taken for one. If one does, name it with {--units}.",
     "mixed_items": (
-        "The price of {items} differs with {column!r} on the same day, so its changes may be only a change of mix. To "
-        "tell them apart, use {remedy}."
+        "The price of {items} differs with {column!r}, so its changes may be only a change of mix. To tell them "
+        "apart, use {remedy}."
     ),
     "unpaired_columns": "Left out {columns}: an item needs both a price and a units column.",
     "dates_unused": (
@@ -28,6 +28,10 @@ WARNINGS = {
     "price_grows_with_units": (
         _AS_UNIT_PRICE + ", but grows in proportion to the units. If it is the money for all, name it with {--revenue} "
         "instead."
+    ),
+    "price_of_several": (
+        _AS_UNIT_PRICE + ", but is often exactly a multiple of the item's last, as if a row were for several. Add a "
+        "column of quantities, and name the money with {--revenue}."
     ),
     "units_like_money": (
         "{column!r} was read as units sold, but is always a whole multiple of the price. If it is money, name it with "
@@ -61,6 +65,7 @@ WARNINGS = {
     ),
     "unlabelled_rows": "Left out {count:#row} with no {column!r} (first: row {row}).",
     "item_without_sales": "Left out {items}, for which no period has a price and units.",
+    "ended_without_cost": "Left out {items}, with no cost and no recent sale.",
     "total_left_out": "Left out {name!r}, whose units add up the other {kind}s'.",
     "total_pooled": "{column} {name!r} was pooled with the others. If it adds them up, delete its rows.",
     "total_added": "Rows with {name!r} in {column!r} were added to the others. If they are totals, delete them.",

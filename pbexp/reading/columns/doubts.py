@@ -19,12 +19,15 @@ _PAID = re.compile(r"\b(promo(tion(al)?)?|discounted|actual|effective|final|offe
 _NO_AMOUNT = re.compile(r"\b(flag|indicator|date|from|until|code|id)\b")
 _YEAR = re.compile(r"(fy ?)?(19|20)\d\d([-/]\d\d(\d\d)?)?", re.IGNORECASE)
 _ENOUGH = 20  # numbers, for a pattern among them not to be chance
+_OFTEN = 0.05  # of an item's rows; a half-price offer begins and ends far more seldom
 
 
 def note_doubts(
     layout: Layout, unused: Sequence[Column], values: Mapping[Column, Floats], rows: Ints, options: ReadOptions
 ) -> None:
     """`unused` are the columns that have no role."""
+    if layout.counted:
+        _about_multiples(layout, values, rows[:10_000])
     if not layout.revenues:
         _about_money(layout.prices[0], layout.units[0], values, rows)
         _about_line_totals(layout, values, rows[:10_000])
@@ -55,6 +58,18 @@ def _about_line_totals(layout: Layout, values: Mapping[Column, Floats], rows: In
 
     if 3 * unrest(np.log(price[rows] / units[rows])) + 1e-9 < unrest(np.log(price[rows])):
         note("price_grows_with_units", column=layout.prices[0].name)
+
+
+def _about_multiples(layout: Layout, values: Mapping[Column, Floats], rows: Ints) -> None:
+    """Where rows are counted, those for several units show as a price that keeps leaping to a multiple and back."""
+    price = values[layout.prices[0]]
+    rows = rows[price[rows] > 0]
+    item = layout.item.labels.take(rows).codes if layout.item else np.zeros(len(rows), dtype=np.int64)
+    order = np.argsort(item, kind="stable")
+    factors = np.exp(np.abs(np.diff(np.log(price[rows[order]]))))[np.diff(item[order]) == 0]
+    is_multiple = np.abs(factors - np.rint(factors).clip(2)) < 0.005
+    if is_multiple.sum() >= max(_ENOUGH, _OFTEN * len(factors)):
+        note("price_of_several", column=layout.prices[0].name)
 
 
 def _about_other_prices(price: Column, unused: Sequence[Column], rows: Ints) -> None:

@@ -12,7 +12,7 @@ from pbexp.demand.history import MAX_ITEMS
 from pbexp.demand.sales import Sales
 from pbexp.findings import Finding
 from pbexp.reading.columns import about_summed_totals
-from pbexp.reading.rows.costs import KnownCost, latest_costs
+from pbexp.reading.rows.costs import KnownCost, latest_costs, without_uncosted
 from pbexp.reading.rows.divided import cents_of
 from pbexp.reading.rows.duplicates import at_list_prices, resolve_duplicates
 from pbexp.reading.rows.entries import Entries, Key
@@ -45,6 +45,8 @@ def _assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
     listed, subtotals = without_subtotals(ledger, ledger.entries(picked))
     sound, faults = sound_entries(ledger, listed)
     entries, unknown = listed.take(sound), listed.take(~sound)
+    unsold = _unsold(ledger, unknown, _distinct(entries.item))
+    entries, uncosted = without_uncosted(ledger, entries, known_cost)
     items = _distinct(entries.item)
     costs = latest_costs(ledger, entries, items, known_cost) if ledger.layout.costs else None
 
@@ -64,15 +66,7 @@ def _assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
     sales = replace(
         as_sales(ledger, final),
         costs=None if costs is None else costs[np.isin(items, _distinct(final.item))],
-        findings=(
-            *_doubts(ledger, entries),
-            *subtotals,
-            *faults,
-            *_unsold(ledger, unknown, items),
-            *discounts,
-            *duplicates,
-            *zeros,
-        ),
+        findings=(*_doubts(ledger, entries), *subtotals, *faults, *unsold, *uncosted, *discounts, *duplicates, *zeros),
         omitted=(*ledger.layout.omitted, *omitted),
         empty=len(np.setdiff1d(unknown.place, np.concatenate([final.place, dropped]))) if len(unknown) else 0,
         remedy=RECEIPTS.message if RECEIPTS in ledger.places.findings else "",

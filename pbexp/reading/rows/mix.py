@@ -29,11 +29,15 @@ _OF_THE_PRICE = re.compile("disc|promo|coupon|voucher|offer|rabatt")
 
 
 def check_mix(ledger: Ledger, tolerated: bool) -> None:
-    """Refuse to add up different things, with the options that tell them apart. If that is `tolerated`, only warn."""
-    if ledger.layout.items or ledger.places.duplicates != "sum":
+    """Refuse to add up different things, with the options that tell them apart. If that is `tolerated`, only warn.
+
+    Where no rows are added up, a column can show a mix only if it is named for a variant, and that too is a warning.
+    """
+    if ledger.layout.items:
         return
+    is_added = ledger.places.duplicates == "sum"
     items = np.zeros(len(ledger.rows), dtype=np.int64) if ledger.item_codes is None else ledger.item_codes
-    keys = filter(_may_be_key, ledger.unused)
+    keys = (each for each in ledger.unused if (is_added or _is_variant(each)) and _may_be_key(each))
     columns = [each for each in keys if count_distinct(items, each.labels.codes[ledger.rows]) > len(ledger.items)]
     if not columns:
         return
@@ -46,7 +50,7 @@ def check_mix(ledger: Ledger, tolerated: bool) -> None:
     names = [ledger.items[item] for item in np.flatnonzero(found[column])]
     guesses = readings_with(ledger, entries, [column])
     guesses = guesses if ledger.layout.item else guesses[:1]  # some column must name the items
-    if tolerated or found[column][entries.item].mean() < _WIDESPREAD:
+    if tolerated or not is_added or found[column][entries.item].mean() < _WIDESPREAD:
         note("mixed_items", guesses[0], names, column=column.name)
         return
     key = combine([ledger.series(entries), column.labels.codes[entries.row]])
@@ -91,7 +95,7 @@ def explained_items(ledger: Ledger, entries: Entries, columns: list[Column]) -> 
     for column in columns:
         codes = column.labels.codes[row]
         mixed = np.bincount(item[1:][differ_that_day & (np.diff(codes) != 0)], minlength=count) >= _SIDE_BY_SIDE
-        if (mixed := mixed & (movement > _MATERIAL)).any():
+        if (mixed := (mixed | _is_variant(column)) & (movement > _MATERIAL)).any():
             remaining, recurring = steps(series * (codes.max() + 1) + codes)
             mixed &= (remaining < _LEFT * movement) & (recurring > pairs / 2)  # an order's number seldom recurs
         explained[column] = mixed
@@ -113,7 +117,7 @@ def readings_with(ledger: Ledger, entries: Entries, columns: list[Column]) -> li
         too_many = variants > _MOST_VARIANTS * count_distinct(entries.item)
         if too_many or not explained_items(ledger, entries, [column])[column].any():
             return "store"
-        return "item" if _VARIANT.search(words(column.name)) else None
+        return "item" if _is_variant(column) else None
 
     def reading(items: list[Column]) -> dict[str, Any]:
         own = list(layout.item_parts or ([layout.item] if layout.item else []))
@@ -140,6 +144,10 @@ def _implies(column: Column, entries: Entries) -> bool:
     return count_distinct(entries.item) > 1 and count_distinct(entries.item, codes) == count_distinct(codes)
 
 
+def _is_variant(column: Column) -> bool:
+    return bool(_VARIANT.search(words(column.name)))
+
+
 def _may_be_key(column: Column) -> bool:
     """Texts, or numbers that are named as sizes or codes. Any other may be an amount, which follows from the price."""
     name = words(column.name)
@@ -148,4 +156,4 @@ def _may_be_key(column: Column) -> bool:
     reading = read_cells(column.part(0, _SAMPLE))
     if not (reading.numeric | reading.blank).all():
         return True
-    return bool(_VARIANT.search(name) or (is_code(column.name) and (np.nan_to_num(reading.point) % 1 == 0).all()))
+    return bool(_is_variant(column) or (is_code(column.name) and (np.nan_to_num(reading.point) % 1 == 0).all()))

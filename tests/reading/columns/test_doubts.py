@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 
@@ -40,3 +41,17 @@ def test_totals_that_were_added_to_their_parts(read):
 
 def test_the_money_for_a_line_named_as_the_price(read, long):
     assert doubted(read(long.assign(price=long.price * long.units)), "grows in proportion")
+
+
+def test_a_variant_that_sets_the_price_is_a_mix_on_other_days_too(sales, long):
+    is_large = np.random.default_rng(0).random(60) < 0.5
+    frame = long.assign(price=np.where(is_large, 2.6, 2.0))
+    for name, is_mix in (("variant", True), ("note", False)):
+        assert doubted(sales(frame.assign(**{name: np.where(is_large, "six", "one")})), "change of mix") == is_mix
+
+
+def test_an_item_that_has_ended_needs_no_cost(sales, refusal, long):
+    frame = long.assign(cost=long.cost.mask(long.item != "Latte"))
+    assert "'Café crème' has no cost in column 'cost', nor have 'Thé vert'" in refusal(frame, cost="cost")
+    found = sales(frame[(frame.item == "Latte") | (frame.index < 30)], cost="cost")
+    assert found.items == ("Latte",) and doubted(found, "no cost and no recent sale")
