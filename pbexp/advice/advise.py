@@ -27,7 +27,7 @@ from pbexp.advice.verdict import best_guess
 from pbexp.bounds.intervals import central_intervals
 from pbexp.bounds.problem import Limit
 from pbexp.bounds.table import CONFIDENCE
-from pbexp.common.arrays import Bools
+from pbexp.common.arrays import Bools, Floats
 from pbexp.common.checks import MAX_SEED, require_choice, require_whole
 from pbexp.common.threads import one_thread
 from pbexp.demand.excluded import exclusions
@@ -196,7 +196,7 @@ def _findings(decision: Decision, uplift: Uplift, request: Request) -> Iterator[
     if decision.safe and market.earnings(shown) < 0:
         yield Finding("still_a_loss")
     if not decision.safe:
-        yield from _about_staying(market.constraints)
+        yield from _about_staying(market.constraints, best)
     if not decision.supported:
         yield decision.support.objection(best) or shortfall(decision.gain)
         if (best != market.baseline).any():
@@ -204,10 +204,15 @@ def _findings(decision: Decision, uplift: Uplift, request: Request) -> Iterator[
         yield Finding("try_a_trial", figures={"command": request.trial_command})
 
 
-def _about_staying(constraints: Constraints) -> Iterator[Finding]:
-    """The list to act on is the current one, which the rules may not allow."""
-    if (breaking := constraints.space.changed(constraints.nearest(constraints.shelf.current))).any():
-        yield Finding("current_breaks_rules", constraints.shelf.names(breaking))
+def _about_staying(constraints: Constraints, best: Floats) -> Iterator[Finding]:
+    """The list to act on is the current one. The rules may not allow that, or the default range be what keeps it."""
+    shelf, space = constraints.shelf, constraints.space
+    if (breaking := space.changed(constraints.nearest(shelf.current))).any():
+        yield Finding("current_breaks_rules", shelf.names(breaking))
+    at_top = np.isclose(best, space.high) & np.isclose(best, shelf.seen_high)
+    at_bottom = np.isclose(best, space.low) & np.isclose(best, shelf.seen_low)
+    if (penned := (at_top | at_bottom) & (space.high > space.low) & ~space.changed(best)).any():
+        yield Finding("at_end_of_range", shelf.names(penned), remedy={"max_change": "15%"})
 
 
 def _is_remark(finding: Finding) -> bool:

@@ -38,4 +38,6 @@ def not_overruled(findings: Iterable[Finding], market: Market) -> Iterator[Findi
     """Without those about a cost in whose place the user has given another."""
     shelf = market.constraints.shelf
     costs = {} if shelf.costs is None else dict(zip(shelf.items, shelf.costs, strict=True))
-    return (each for each in findings if each.code != "cost_jump" or costs.get(each.items[0]) == each.figures["taken"])
+    for each in findings:
+        if each.code not in ("cost_jump", "cost_of_offer") or costs.get(each.items[0]) == each.figures["taken"]:
+            yield each

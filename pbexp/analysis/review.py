@@ -8,20 +8,35 @@ import numpy as np
 from pbexp.advice.review.question import Question
 from pbexp.advice.review.result import Review
 from pbexp.advice.review.reviewer import review
+from pbexp.advice.rules import Rules
 from pbexp.analysis.feasible import Feasibility
+from pbexp.analysis.limits import rules_for
 from pbexp.common.errors import InputError
+from pbexp.demand.excluded import exclusions
 from pbexp.demand.sales import Sales
 
 
-def review_sales(groups: Mapping[str, Sales | InputError], feasibility: Feasibility, question: Question) -> Review:
-    """Of a file that was read as one group. Costs that are given by item take the place of the file's, throughout."""
+def review_sales(
+    groups: Mapping[str, Sales | InputError],
+    feasibility: Feasibility,
+    question: Question,
+    tax: object = None,
+    exclude: object = None,
+) -> Review:
+    """Of a file that was read as one group. Money is reckoned without tax.
+
+    Costs that are given by item take the place of the file's, throughout.
+    """
     feasibility.check_names(groups)
     read = groups[""]
     assert isinstance(read, Sales)  # only a group's fault is returned
     sales = feasibility.within(read, read.items).priced(read)
+    rules = rules_for(Rules(tax=tax), feasibility.limits, "", sales.items, sales.omitted)
+    sales = replace(sales, price=sales.price / (1 + rules.taxes(sales.items))[sales.item])
+    costs = sales.costs if feasibility.costs is not None else rules.costs(sales.items, sales.costs)
     if feasibility.costs is not None:
-        return review(replace(sales, cost=None), question)
-    if sales.cost is not None:
+        sales = replace(sales, cost=None)
+    elif sales.cost is not None:
         in_limits = np.array([feasibility.limits.of(item).cost is not None for item in sales.items])
         sales = replace(sales, cost=np.where(in_limits[sales.item], np.nan, sales.cost))
-    return review(sales, question)
+    return review(replace(sales, costs=costs), question, exclusions(exclude))

@@ -8,12 +8,12 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from pbexp.advice.advise import Request, fitted, market_in
+from pbexp.advice.advise import Request, fitted, market_in, price_lists
 from pbexp.advice.catalogue.size import require_one_model
 from pbexp.advice.market import Market
 from pbexp.advice.prediction import Prediction
 from pbexp.analysis.feasible import Feasibility
-from pbexp.analysis.limits import with_column
+from pbexp.analysis.limits import rules_for, with_column
 from pbexp.common.arrays import Bools, picked
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
@@ -21,28 +21,46 @@ from pbexp.common.threads import one_thread
 from pbexp.demand.labelled import foreign_frame, per_item
 from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Sales
-from pbexp.reading import Limits, ReadOptions, Source, read_groups, read_plan
+from pbexp.reading import ReadOptions, Source, read_groups, read_plan
+from pbexp.reading.notes import taking_notes
 
 
 def predict_file(
     source: Source, plan_source: Source, options: ReadOptions, request: Request, feasibility: Feasibility
 ) -> Prediction:
     """With the findings about the sales too."""
-    if isinstance(sales := read_groups(source, options, Limits())[""], InputError):
+    if isinstance(sales := read_groups(source, options, feasibility.limits)[""], InputError):
         raise sales
     require_one_model(sales, "A prediction")
     feasibility.check_names({"": sales})
-    if feasibility.current.groups:
-        raise InputError(f"A prediction starts from one price list. Give {option('current')} one price for each item.")
-    request = replace(
-        request, rules=with_column(request.rules, "current", feasibility.current_prices("", "", sales.items))
-    )
-    plan = read_plan(plan_source, sales, options, changes=True)
+    for name, table in (("current", feasibility.current), ("limits", feasibility.limits)):
+        if table.groups:
+            raise InputError(f"A prediction starts from one price list. Give {option(name)} one row for each item.")
+    rules = rules_for(request.rules, feasibility.limits, "", sales.items, sales.omitted)
+    request = replace(request, rules=with_column(rules, "current", feasibility.current_prices("", "", sales.items)))
+    plan = _in_zones(plan_source, sales, options)
     with one_thread():
         model = fitted(sales, request)
         market = market_in(model, np.ones(len(sales.stores), dtype=bool), request)
         prediction = Prediction.of(market, plan, request.seed)
     return replace(prediction, findings=(*model.findings, *prediction.findings))
+
+
+def _in_zones(source: Source, sales: Sales, options: ReadOptions) -> Plan:
+    """A plan with a list for each zone, as `recommend` writes one, gives each store its zone's."""
+    zones = price_lists(sales)
+    with taking_notes(aloud=False):
+        plans = [read_plan(source, sales, options, zone, changes=True) for zone in zones] if len(zones) > 1 else []
+    lists = {(*each.item, *each.price) for each in plans if each.store is None and each.period is None}
+    if len(lists) < 2:
+        return read_plan(source, sales, options, next(iter(zones)) if lists else None, changes=True)
+    entries = [
+        (plan.item, plan.price, np.full(len(plan), store), np.broadcast_to(plan.relative, len(plan)))
+        for plan, stores in zip(plans, zones.values(), strict=True)
+        for store in np.flatnonzero(stores)
+    ]
+    item, price, store, relative = map(np.concatenate, zip(*entries, strict=True))
+    return Plan(item, price, store, relative=relative)
 
 
 class Predictor(Protocol):

@@ -40,7 +40,16 @@ class Review(result.Review):
 
 
 @public
-def review(history: Data, since: Any = None, *, until: Any = None, against: Any = None, **options: Any) -> Review:
+def review(
+    history: Data,
+    since: Any = None,
+    *,
+    until: Any = None,
+    against: Any = None,
+    tax: Any = None,
+    exclude: Any = None,
+    **options: Any,
+) -> Review:
     """What a change of prices brought in units, revenue and profit, with 90% intervals.
 
     Args:
@@ -48,13 +57,14 @@ def review(history: Data, since: Any = None, *, until: Any = None, against: Any 
         since: The first period with the new prices. Without it, the result lists the recent lasting `changes`.
         until: The last period to judge them by.
         against: The value of `arm` that the stores to compare with have.
+        tax, exclude: As in `recommend`.
         **options: Any keyword of `read_sales`, such as `cost`, or `arm` for the column that says what each store got.
     """
     require_keywords(
         review, options, [name for name in ("limits", *READING) if name not in ("by", "zone", "instrument")]
     )
     given = Given.of(history, **options)
-    found = review_sales(given.groups(), given.feasibility, Question(since, until, against))
+    found = review_sales(given.groups(), given.feasibility, Question(since, until, against), tax, exclude)
     told = history.findings if isinstance(history, Sales | History) else ()
     notice(warnings_in(each for each in found.findings if each not in told))
     return Review(**vars(found), source=given.name)

@@ -1,5 +1,6 @@
 """The analyst's commands: recommend prices, and predict the units at any."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -8,7 +9,7 @@ from typer import Option, Typer
 from pbexp.cli.groups import Sectioned, with_option_groups
 from pbexp.cli.methods import Confidence
 from pbexp.cli.options import ChangeOptions, FileOptions, ModelOptions
-from pbexp.cli.rules import RuleOptions
+from pbexp.cli.rules import RuleOptions, Tax
 from pbexp.cli.trial import TrialPlan, trial_command
 
 app = Typer()
@@ -60,6 +61,7 @@ def recommend(
 def predict(
     shared: FileOptions,
     modelling: ModelOptions,
+    change: ChangeOptions,
     plan: Annotated[
         Path,
         Option(
@@ -67,9 +69,12 @@ def predict(
             help="A table item,price, where +10% is a change; or coming periods like FILE's, less the units.",
         ),
     ],
+    tax: Tax = None,
 ) -> None:
     """The units, revenue and profit to expect at any prices, with 90% intervals."""
     from pbexp.advice.advise import Request
+    from pbexp.advice.review.question import Question
+    from pbexp.advice.rules import Rules
     from pbexp.analysis.what_if import predict_file
     from pbexp.cli.analyse import read_feasibility, read_options
     from pbexp.cli.output import check_outputs, emit_bytes, emit_text, format_for
@@ -77,18 +82,20 @@ def predict(
     from pbexp.findings import warnings_in
     from pbexp.render.prediction import PREDICTION_FORMATS, total_sentence
 
-    check_outputs([shared.output], [shared.file, plan, modelling.current], workbook=shared.output)
-    shared.refuse("predict", "by", "limits", "truth", "p_min", "p_max", "scheduler")
+    check_outputs([shared.output], [shared.file, shared.limits, plan, modelling.current], workbook=shared.output)
+    shared.refuse("predict", "by", "truth", "p_min", "p_max", "scheduler")
     form = format_for(shared.format, shared.output)
     request = Request(
+        rules=Rules(tax=tax),
         model=modelling.model,
         timeless=shared.no_controls,
         seed=shared.seed,
         lasting=modelling.lasting,
         exclude=modelling.exclude,
         holidays=modelling.holidays,
+        change=Question(change.since, change.until, change.against),
     )
-    options = read_options(shared)
+    options = replace(read_options(shared), arm=change.arm)
     prediction = predict_file(shared.file, plan, options, request, read_feasibility(shared, options, modelling.current))
     if shared.output and form == "xlsx":
         from pbexp.render.workbook import prediction_workbook

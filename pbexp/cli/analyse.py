@@ -15,7 +15,7 @@ from pbexp.common.errors import PbexpError, listing
 from pbexp.common.progress import log
 from pbexp.reading import Limits, ReadOptions, read_current
 from pbexp.render.answers import as_csv, as_json
-from pbexp.render.overview import recommendations
+from pbexp.render.overview import overall_verdict, recommendations
 from pbexp.render.terminal import as_table
 from pbexp.render.troubles import failures_of, warnings_of
 
@@ -45,6 +45,8 @@ def analyse_file(
         log.info("%s", whole.recommendation.verdict)  # or a list could be sent on unread
         if form in ("csv", "json") and not whole.recommendation.uplift.supported:
             log.info("The list to act on is 'safe_price'; 'price' is only the best guess.")
+    elif shared.output and recommendations(groups):
+        log.info("%s", overall_verdict(groups))
     if report:
         from pbexp.render.report import as_html
 

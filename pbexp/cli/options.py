@@ -95,6 +95,11 @@ class FileOptions:
                 raise InputError(f"{command} does not take --{name.replace('_', '-')}. Leave it out.")
 
 
+Exclude = Annotated[
+    list[str] | None, _text("Leave out a period, or a range: 2020-03-16..2020-06-07. Repeatable.", "PERIODS")
+]
+
+
 @dataclass(frozen=True)
 class ModelOptions:
     """The demand model."""
@@ -106,10 +111,7 @@ class ModelOptions:
         str | None,
         _text("The share of history's response that a lasting change has, such as 100%, if you know it.", "SHARE"),
     ] = None
-    exclude: Annotated[
-        list[str] | None,
-        _text("Leave a period out of the fit, or a range: 2020-03-16..2020-06-07. Repeatable.", "PERIODS"),
-    ] = None
+    exclude: Exclude = None
     holidays: Annotated[
         str | None, _text("Allow for the public holidays of a country or region, such as GB or DE-BY.", "CODE")
     ] = None

@@ -6,7 +6,8 @@ from typing import Annotated
 from typer import Option, Typer
 
 from pbexp.cli.groups import Sectioned, with_option_groups
-from pbexp.cli.options import ChangeOptions, FileOptions
+from pbexp.cli.options import ChangeOptions, Exclude, FileOptions
+from pbexp.cli.rules import Tax
 
 app = Typer()
 
@@ -17,6 +18,8 @@ def review(
     shared: FileOptions,
     change: ChangeOptions,
     report: Annotated[Path | None, Option(metavar="FILE", help="Also write a self-contained HTML report.")] = None,
+    tax: Tax = None,
+    exclude: Exclude = None,
 ) -> None:
     """What a change of prices brought in units, revenue and profit, with 90% intervals.
 
@@ -40,7 +43,7 @@ def review(
         raise InputError("--report draws one change. Name its first period with --since.")
     form, options = format_for(shared.format, shared.output), replace(read_options(shared), arm=change.arm)
     feasibility, question = read_feasibility(shared, options), Question(change.since, change.until, change.against)
-    found = review_sales(read_groups(shared.file, options, feasibility.limits), feasibility, question)
+    found = review_sales(read_groups(shared.file, options, feasibility.limits), feasibility, question, tax, exclude)
 
     if shared.output and form == "xlsx":
         from pbexp.render.workbook import review_workbook

@@ -9,6 +9,8 @@ from typer import Option
 if TYPE_CHECKING:
     from pbexp.advice.rules import Rules
 
+Tax = Annotated[str | None, Option(metavar="SHARE", help="The tax that prices include and costs do not, such as 20%.")]
+
 
 @dataclass(frozen=True)
 class RuleOptions:
@@ -34,9 +36,7 @@ class RuleOptions:
     keep: Annotated[
         Literal["revenue", "units"] | None, Option(help="Expect no less of this than at the current prices.")
     ] = None
-    tax: Annotated[
-        str | None, Option(metavar="SHARE", help="The tax that prices include and costs do not, such as 20%.")
-    ] = None
+    tax: Tax = None
 
     def read(self, p_min: float | None = None, p_max: float | None = None) -> "Rules":
         from pbexp.advice.rules import Rules

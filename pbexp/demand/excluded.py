@@ -33,6 +33,21 @@ def exclusion(calendar: Calendar, first: int, last: int) -> str:
     return "..".join(dict.fromkeys(calendar.take(np.array([first, last])).labels))
 
 
+def exclusions_of(calendar: Calendar, periods: Bools) -> list[str]:
+    """The values of `exclude` that leave out these periods."""
+    edges = np.flatnonzero(np.diff(periods, prepend=False, append=False))
+    return [exclusion(calendar, start, stop - 1) for start, stop in edges.reshape(-1, 2).tolist()]
+
+
+def exclusions_within(sales: Sales, exclude: Sequence[str], start: int, stop: int) -> tuple[str, ...]:
+    """What is left of them for the sales during these periods."""
+    if not exclude:
+        return ()
+    return tuple(
+        exclusions_of(sales.calendar.take(np.arange(start, stop)), excluded_periods(sales, exclude)[start:stop])
+    )
+
+
 def excluded_periods(sales: Sales, exclude: Sequence[str]) -> Bools:
     """Raises InputError for a value that names no period, and if an item would be left without any."""
     excluded = np.logical_or.reduce([named_periods(sales.calendar, text, "exclude") for text in exclude])

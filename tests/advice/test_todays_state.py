@@ -103,3 +103,27 @@ def test_a_holiday_that_moves_is_forecast_with_its_eve(rng):
 def test_holidays_that_cannot_be_had_are_refused(pbexp, tmp_path, rng, every, place, message):
     table(stepping(rng), 10, every=every).to_csv(tmp_path / "sales.csv", index=False)
     assert message in pbexp("recommend", tmp_path / "sales.csv", "--holidays", place).refusal
+
+
+def test_the_cost_of_a_running_offer_does_not_go_with_the_regular_price(rng):
+    promo = rng.random((60, 3)) < 0.15
+    promo[-6:] = False
+    promo[-3:, 1] = True
+    prices = stepping(rng) * np.where(promo, 0.8, 1)
+    frame = table(prices, sold(rng, prices), costs=BEST / 2 * np.where(promo, 0.75, 1), promo=promo * 1)
+    advice = advised(frame)
+    assert advice.answer.costs == pytest.approx(BEST / 2)
+    assert found(advice)["cost_of_offer"].items == ("kiwi",)
+
+
+def test_a_given_price_with_a_slipped_decimal_is_refused(rng):
+    prices = stepping(rng)
+    with pytest.raises(pbexp.InputError, match="given for 'fig' is 30, but the sales show"):
+        pbexp.recommend(table(prices, sold(rng, prices)), current={"fig": 30})
+
+
+def test_a_price_that_only_the_range_seen_holds_back_is_pointed_out(rng):
+    prices = np.minimum(stepping(rng), BEST)
+    frame = table(prices, sold(rng, prices), costs=0.8 * BEST)
+    assert found(advised(frame))["at_end_of_range"].remedy == {"max_change": "15%"}
+    assert (advised(frame, {"max_change": "15%"}).answer.prices > BEST).all()

@@ -19,7 +19,7 @@ from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.demand.calendar import Calendar
-from pbexp.demand.excluded import exclusion, named_periods
+from pbexp.demand.excluded import exclusions_of, named_periods
 from pbexp.demand.sales import Sales
 
 BLOCK_CELLS = 40_000  # periods × pools × items: a fit of a few seconds
@@ -97,8 +97,7 @@ class Layout:
 
     def exclusions(self, calendar: Calendar) -> list[str]:
         """Those that fall within a block's calendar, which may start later than the catalogue's."""
-        edges = np.flatnonzero(np.diff(self.excluded[-len(calendar) :], prepend=False, append=False))
-        return [exclusion(calendar, start, stop - 1) for start, stop in edges.reshape(-1, 2).tolist()]
+        return exclusions_of(calendar, self.excluded[-len(calendar) :])
 
     def _totals(self, kind: int) -> Totals:
         if kind not in self._latest_totals:  # the blocks come kind by kind

@@ -21,7 +21,7 @@ class Comparison:
     The first `past` periods came before the change. `errors` (replicates × measure × series) are of the counterfactual
     since then, as shares of it: the sum of their products is its covariance, with so many degrees of `freedom`.
     `old_prices` and `new_prices` are each item's average price without the change and with it. `drift` is the chance
-    that the groups of stores were moving apart already.
+    that the groups of stores were moving apart already, and `offers` the share of cells left out for those.
     """
 
     past: int
@@ -32,6 +32,7 @@ class Comparison:
     old_prices: Floats
     new_prices: Floats
     drift: float = 0.0
+    offers: float = 0.0
 
     @cached_property
     def sold(self) -> Floats:

@@ -8,6 +8,7 @@ from pbexp.advice.review.window import Window, ratio
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.common.arrays import Bools
 from pbexp.common.errors import InputError
+from pbexp.demand.excluded import exclusions_within
 from pbexp.demand.shop import FittedModel, Specification
 
 MOST_ITEMS = 60  # a model of more takes far longer than the review
@@ -19,7 +20,9 @@ def model_before(window: Window) -> FittedModel | None:
     if not len(np.unique(before.item)) == len(before.items) <= MOST_ITEMS:
         return None
     try:
-        return FittedModel.of(before, Specification())
+        return FittedModel.of(
+            before, Specification(exclude=exclusions_within(window.sales, window.exclude, 0, window.past))
+        )
     except InputError:
         return None
 

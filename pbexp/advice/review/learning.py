@@ -11,10 +11,10 @@ from pbexp.advice.review.question import Question, about_arms, compare
 from pbexp.advice.review.steps import RegularPrices
 from pbexp.advice.review.window import ratio
 from pbexp.advice.thresholds import THRESHOLDS
-from pbexp.common.arrays import Floats, picked
+from pbexp.common.arrays import Bools, Floats, picked
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, counted, listing
-from pbexp.demand.excluded import exclusion
+from pbexp.demand.excluded import exclusion, exclusions_within
 from pbexp.demand.sales import Sales
 from pbexp.demand.shop import Experiment, FittedModel, Specification
 from pbexp.findings import Finding
@@ -44,7 +44,7 @@ def informed_model(sales: Sales, specification: Specification, question: Questio
 
 def _with_arms(sales: Sales, specification: Specification, question: Question) -> FittedModel:
     """The model is fitted without the experiment's periods, so that they count once and set no current price."""
-    window = question.window(sales)
+    window = question.window(sales, specification.exclude).screened()
     arms, comparisons = compare(RegularPrices.of(window), question.against)
     extent = f"{counted(window.horizon, sales.calendar.unit)} in {counted(int((arms.codes >= 0).sum()), 'store')}"
     findings = (Finding("evidence_trial", figures={"extent": extent}), *about_arms(window, arms, comparisons))
@@ -60,13 +60,22 @@ def _with_arms(sales: Sales, specification: Specification, question: Question) -
         excluded = (*specification.exclude, exclusion(sales.calendar, since, stop - 1))
         specification = replace(specification, exclude=excluded)
     else:
+        specification = replace(specification, exclude=exclusions_within(sales, specification.exclude, 0, since))
         sales = sales.during(0, since)
+        notice = Finding("current_before_change", figures={"since": question.since})
+        experiment = replace(experiment, findings=(*findings, notice))
     if (new := np.bincount(sales.item, minlength=len(sales.items)) == 0).any():
         raise InputError(
             f"{listing(picked(sales.items, new))} sold only during the experiment. Pick the other items with "
             f"{option('items')}."
         )
-    return FittedModel.of(sales, replace(specification, for_trial=True)).given(experiment)
+    model = FittedModel.of(sales, replace(specification, for_trial=True))
+    return model.given(experiment.without(_off_sale(model)))
+
+
+def _off_sale(model: FittedModel) -> Bools:
+    """The model speaks of today's range, so it expects nothing of these items."""
+    return ~model.standing(np.ones(len(model.sales.stores), bool)).on_sale
 
 
 def _experiment(arms: Arms, comparisons: Sequence[Comparison]) -> Experiment:
@@ -109,7 +118,7 @@ def _changes(model: FittedModel, question: Question) -> Iterator[RegularPrices]:
     if question.since is None and sales.calendar.days is None:
         return
     window, stop = question.window(sales), question.places(sales.calendar)[1]
-    window = replace(window, seen=window.seen & model.counted[stop - len(window.seen) : stop])
+    window = window.without(~model.counted[stop - len(window.seen) : stop])
     regular = RegularPrices.of(window)
     for since in regular.standing_changes() if question.since is None else [window.past]:
         yield replace(regular, window=replace(window, past=since))
@@ -122,11 +131,12 @@ def _if_contradicted(model: FittedModel, specification: Specification, regular: 
         arms, comparisons = compare(regular)
     except InputError:  # too short a past to judge by
         return None
-    current, experiment = model.standing(np.ones(len(arms.codes), bool)).current, _experiment(arms, comparisons)
+    current = model.standing(np.ones(len(arms.codes), bool)).current
+    experiment = _experiment(arms, comparisons).without(_off_sale(model))
     before, steps = _prices_before(regular, arms, current), experiment.steps * experiment.tested
     experiment = replace(experiment, before=before, steps=steps, against_stores=bool((arms.codes == 0).any()))
     if not experiment.against_stores:  # a step that today's price lacks is an offer, and the model knows what those do
-        experiment = experiment.without((np.log(current / before) * steps < steps**2 / 2).any(axis=0))
+        experiment = experiment.without(np.log(current / before) * steps[0] < steps[0] ** 2 / 2)
 
     # This model has bent towards those sales. Only if they stray from it even so is it worth fitting one without them.
     if not _surprise(experiment, model.predicted(experiment).mean(axis=0, keepdims=True), THRESHOLDS.contradiction):

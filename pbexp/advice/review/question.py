@@ -46,10 +46,10 @@ class Question:
             raise InputError(f"{option('until', self.until)} is before {option('since', self.since)}. Swap the two.")
         return since, stop
 
-    def window(self, sales: Sales) -> Window:
+    def window(self, sales: Sales, exclude: Sequence[str] = ()) -> Window:
         if self.against is not None and sales.arms is None:
             raise InputError(f"{option('against')} is a value of {option('arm')}. Name that column too.")
-        return Window.of(sales, *self.places(sales.calendar))
+        return Window.of(sales, *self.places(sales.calendar), exclude)
 
 
 def compare(regular: RegularPrices, against: str | None = None) -> tuple[Arms, list[Comparison]]:
@@ -69,6 +69,9 @@ def compare(regular: RegularPrices, against: str | None = None) -> tuple[Arms, l
 def about_arms(window: Window, arms: Arms, comparisons: Sequence[Comparison]) -> Iterator[Finding]:
     """What weakens a comparison."""
     sales, after = window.sales, slice(window.past, None)
+    yield from window.findings
+    if offers := comparisons[0].offers:
+        yield Finding("unlike_offers", figures={"share": max(offers, 0.01)})
     for name, comparison in zip(arms.names[1:], comparisons, strict=True):
         if comparison.drift > 0.5:
             yield Finding("drifting_apart", figures={"arm": name})

@@ -1,6 +1,6 @@
 """From sales and a date to a review."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -18,10 +18,11 @@ from pbexp.demand.shop import FittedModel
 from pbexp.findings import Finding
 
 
-def review(sales: Sales, question: Question) -> Review:
+def review(sales: Sales, question: Question, exclude: Sequence[str] = ()) -> Review:
     objective = "revenue" if sales.costs is None else "profit"
     given = tuple(finding for finding in sales.findings if finding.is_warning)
-    window = question.window(sales)
+    window = question.window(sales, exclude)
+    window = window if question.since is None else window.screened()
     regular, calendar = RegularPrices.of(window), window.sales.calendar
     if question.since is None:
         changes = regular.recent_changes()

@@ -1,6 +1,7 @@
 """Stores against stores: an analysis of covariance, with each store's past weeks as ridge covariates.
 
 1. A two-way table for each item, store size × period level, gives what a store would sell if it moved with the chain.
+   Since the change, only the stores that kept their prices set the level.
 2. A store's `excess` over that, after the change, is regressed on its arm and on its excess revenue in each week
    before. Stores that were steadier count for more.
 3. The variance comes from the scatter among stores, and from the same comparison at earlier dates. The second takes
@@ -16,6 +17,7 @@ from pbexp.advice.review.comparison import PROFIT, REVENUE, TOTAL, UNITS, Compar
 from pbexp.advice.review.window import FEWEST_BACKTESTS, Backtest, Window, ratio, with_total
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.errors import InputError
+from pbexp.demand.shop import on_offer
 
 # The next four were chosen on random splits of real stores. Halving or doubling one moves a width by under 5%.
 HALF_LIFE = 8  # weeks, of a store's level
@@ -25,6 +27,7 @@ LIKE_THE_OTHERS = 0.25  # the weight of the average store's variance in each sto
 
 EARLIEST, ORIGINS = 4, 16  # the fewest past periods of a backtest, and the most backtests
 DRIFT_ODDS, DRIFT_VARIANCE = 0.05, 4.0  # that groups drift apart, before the data; and the factor on the variance then
+UNLIKE = 0.5  # of an arm's stores; offers in fewer show in the scatter among stores, and so in the interval
 BATCH = 2_000_000  # cells of the regressions that are solved at once
 
 
@@ -39,11 +42,15 @@ class Excess:
     scale: Floats
 
     @classmethod
-    def of(cls, window: Window) -> Self:
-        known = window.known
+    def of(cls, window: Window, controls: Bools) -> Self:
+        witnesses = window.known.copy()
+        witnesses[window.past :, ~controls] = False
+        known = window.known & witnesses.any(axis=1, keepdims=True)
         amounts = [window.units * known * each for each in (1.0, window.prices, window.costs)]
         units, revenue, outlay = (with_total(each) for each in amounts)
-        usual_units, usual_revenue, usual_outlay = (with_total(_two_way(each, known, window)) for each in amounts)
+        usual_units, usual_revenue, usual_outlay = (
+            with_total(known * _two_way(each, witnesses, window)) for each in amounts
+        )
         return cls(
             np.stack([units, revenue, revenue - outlay], axis=2),
             np.stack([usual_units, usual_revenue, usual_revenue - usual_outlay], axis=2),
@@ -73,7 +80,9 @@ class Contrasts:
 
 def compare_stores(window: Window, arms: Ints) -> list[Comparison]:
     """Arms 1, 2, … each against arm 0. `arms` has each store's, or −1 to leave it out."""
-    excess = Excess.of(window)
+    unlike = _unlike_offers(window, arms)
+    window, offers = window.without(unlike), float(unlike.sum() / window.seen[window.past :].sum())
+    excess = Excess.of(window, arms == 0)
     now = _contrasts(window, excess, arms, window.past, window.horizon)
     backtest = Backtest.of(window, EARLIEST, ORIGINS)
     earlier = [_contrasts(window, excess, arms, origin, backtest.horizon) for origin in backtest.origins]
@@ -96,8 +105,24 @@ def compare_stores(window: Window, arms: Ints) -> list[Comparison]:
         errors *= ratio(scale, counterfactual[window.past :].sum(axis=0), np.nan)
 
         old, new = _prices(window, excess, arms, arm)
-        comparisons.append(Comparison(window.past, actual, counterfactual, errors, mixed_freedom, old, new, drift))
+        comparisons.append(
+            Comparison(window.past, actual, counterfactual, errors, mixed_freedom, old, new, drift, offers)
+        )
     return comparisons
+
+
+def _unlike_offers(window: Window, arms: Ints) -> Bools:
+    """The flagged offers since the change that some arms had far more often than others.
+
+    A flag that has been on ever since marks the change itself. A cut without a flag is a price like any other.
+    """
+    seen = window.seen.copy()
+    seen[: window.past] = False
+    offered = seen & on_offer(window.sales, window.prices)
+    offered &= (seen & ~offered).any(axis=0)
+    members = [arms == arm for arm in range(arms.max() + 1)]
+    shares = [ratio(offered[:, each].sum(axis=1), seen[:, each].sum(axis=1), np.nan) for each in members]
+    return np.asarray(offered & (np.fmax.reduce(shares) - np.fmin.reduce(shares) > UNLIKE)[:, None])
 
 
 def _errors(residuals: Floats, variances: Floats, past_errors: Floats, weight: float) -> Floats:
@@ -111,12 +136,12 @@ def _errors(residuals: Floats, variances: Floats, past_errors: Floats, weight: f
 
 
 def _two_way(amounts: Floats, known: Bools, window: Window) -> Floats:
-    """By iterative proportional fitting. The sizes are those of the year before the change."""
-    year, levels = window.last_year, np.ones((len(amounts), 1, amounts.shape[2]))
+    """By iterative proportional fitting to the `known` cells. The sizes are those of the year before the change."""
+    year, levels, amounts = window.last_year, np.ones((len(amounts), 1, amounts.shape[2])), amounts * known
     for _ in range(3):
         sizes = ratio(amounts[year].sum(axis=0), (known * levels)[year].sum(axis=0))
         levels = ratio(amounts.sum(axis=1, keepdims=True), (known * sizes).sum(axis=1, keepdims=True))
-    return np.asarray(known * sizes * levels)
+    return np.asarray(sizes * levels)
 
 
 def _contrasts(window: Window, excess: Excess, arms: Ints, origin: int, horizon: int) -> Contrasts:

@@ -1,6 +1,7 @@
 """The sales around a change of prices, laid out as period × store × item."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,8 +11,10 @@ from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.demand.calendar import Calendar
+from pbexp.demand.excluded import excluded_periods, exclusions_within
 from pbexp.demand.sales import Sales
-from pbexp.demand.shop import laid_out
+from pbexp.demand.shop import FOR_A_REVIEW, laid_out, screened
+from pbexp.findings import Finding
 
 PAST_WEEKS = 156  # two years to learn the seasons from, and one to try forecasts on
 MOST_PAST = 800  # periods, since a forecast factorises a matrix of that size
@@ -24,7 +27,8 @@ MOST_CELLS = 20_000_000  # about 2 GB at the peak
 class Window:
     """The first `past` periods came before the change. `units` are 0 where they are not `seen`.
 
-    Prices and costs stand still through gaps. Costs are 0 if the sales have none.
+    Prices and costs stand still through gaps. Costs are 0 if the sales have none. `exclude` names the periods that
+    the user left out, and `findings` say what else was.
     """
 
     sales: Sales
@@ -33,9 +37,11 @@ class Window:
     units: Floats
     prices: Floats
     costs: Floats
+    exclude: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     @classmethod
-    def of(cls, sales: Sales, since: int, stop: int) -> Self:
+    def of(cls, sales: Sales, since: int, stop: int, exclude: Sequence[str] = ()) -> Self:
         """From period `since` up to `stop`, with as much of the past as is of use."""
         room = MOST_CELLS // (len(sales.stores) * len(sales.items)) - (stop - since)
         if room < min(since, periods_in(sales.calendar, 13)):
@@ -44,12 +50,25 @@ class Window:
                 f"the periods up with {option('every', 'week')}, or pick the items that matter with {option('items')}."
             )
         past = min(since, periods_in(sales.calendar, PAST_WEEKS), MOST_PAST, room)
-        sales = sales.during(since - past, stop)
+        exclude, sales = exclusions_within(sales, exclude, since - past, stop), sales.during(since - past, stop)
         units, prices = laid_out(sales, sales.units), laid_out(sales, sales.price)
         costs = np.zeros(units.shape)
         if sales.costs is not None:
             costs = costs + sales.costs if sales.cost is None else filled(laid_out(sales, sales.cost), sales.costs)
-        return cls(sales, past, _recorded(units, sales.omits_zeros), np.nan_to_num(units), filled(prices, 1.0), costs)
+        seen = _recorded(units, sales.omits_zeros)
+        return cls(sales, past, seen, np.nan_to_num(units), filled(prices, 1.0), costs, exclude)
+
+    def screened(self) -> Self:
+        """Without the cells that are suspect. Only those since the change are reported, as the others matter little."""
+        sheet, since = screened(self.sales, self.exclude, FOR_A_REVIEW), set(self.sales.calendar.labels[self.past :])
+        suspect = ~sheet.counted & ~np.isnan(laid_out(self.sales, self.sales.units))
+        if self.exclude:
+            suspect |= excluded_periods(self.sales, self.exclude)[:, None, None]
+        findings = tuple(each for each in sheet.findings if since.intersection(each.periods))
+        return replace(self.without(suspect), prices=filled(sheet.prices, 1.0), findings=findings)
+
+    def without(self, cells: Bools) -> Self:
+        return replace(self, seen=self.seen & ~cells, units=self.units * ~cells)
 
     @property
     def horizon(self) -> int:

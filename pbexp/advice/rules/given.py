@@ -30,6 +30,7 @@ from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.common.progress import log
 from pbexp.demand.labelled import per_item
+from pbexp.demand.slips import STRAY
 from pbexp.findings import Finding
 
 _BLANK = -1.0  # marks the items that a mapping leaves out
@@ -106,6 +107,11 @@ class Rules:
         own = self._column("current", shelf.items)
         if not (given := ~np.isnan(own)).any():
             return shelf
+        for j in np.flatnonzero((own > STRAY * shelf.seen_high) | (own < shelf.seen_low / STRAY))[:1]:
+            raise InputError(
+                f"The current price given for {shelf.items[j]!r} is {own[j]:g}, but the sales show "
+                f"{shelf.seen_low[j]:.4g} to {shelf.seen_high[j]:.4g}. Correct it, and give it in the same units."
+            )
         needed = decimals_of(own)
         decimals = None if shelf.decimals is None or needed is None else max(shelf.decimals, needed)
         return replace(shelf, current=np.where(given, own, shelf.current), decimals=decimals, given=given)

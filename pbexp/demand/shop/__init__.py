@@ -17,6 +17,8 @@ from pbexp.demand.shop.model import MANY_ITEMS, FittedModel, Specification
 from pbexp.demand.shop.near_optimality import Pricing
 from pbexp.demand.shop.past import Past
 from pbexp.demand.shop.preposterior import Preposterior
+from pbexp.demand.shop.promotions import on_offer
+from pbexp.demand.shop.screening.screen import FOR_A_REVIEW, screened
 from pbexp.demand.shop.standing import Standing
 from pbexp.demand.shop.today import Today
 from pbexp.demand.shop.tolerances import TOLERATED
@@ -25,6 +27,7 @@ from pbexp.demand.shop.weighing import Weighed
 __all__ = [
     "ASSUMED",
     "FLOOR",
+    "FOR_A_REVIEW",
     "MANY_ITEMS",
     "TOLERATED",
     "Z_90",
@@ -43,5 +46,7 @@ __all__ = [
     "Today",
     "Weighed",
     "laid_out",
+    "on_offer",
+    "screened",
     "trained_demand",
 ]

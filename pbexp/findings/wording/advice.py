@@ -38,6 +38,10 @@ NOTES = {
     ),
     "lasting_given": "A lasting change is taken to do {of_an_item:.0%} of what past ones did.",
     "best_guess": "The best guess, which is not supported, would bring {gain}.",
+    "at_end_of_range": (
+        "The best guess for {items} is the current price only because none beyond was ever charged. To look further, "
+        "add {remedy}."
+    ),
     "hedged": "Some new prices move against the best guess to offset the others' risk, so act on the list as a whole.",
     "against_possible_loss": "The best guess could be a loss.",
     "against_doubtful_gain": "The best guess could gain next to nothing.",

@@ -23,6 +23,11 @@ NOTES = {
         "A forecast is weaker evidence than stores that kept their prices: whatever else began at the same time "
         "counts as the change's doing. If there are such stores, name their column with {--arm}."
     ),
+    "unlike_offers": "{share:.0%} of the sales are left out, for offers that the arms did not share.",
+    "current_before_change": (
+        "The current prices, from which the gain is reckoned, are those before {since}. Stores that changed theirs "
+        "may have part of it already."
+    ),
     "arms_detected": "Only some stores changed prices in {periods} ({stores}), and are compared with the rest.",
     "pick_a_change": "To review one, add its first period, such as {remedy}.",
 }

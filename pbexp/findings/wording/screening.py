@@ -11,6 +11,8 @@ WARNINGS = {
         "Sales are far from what the price explains for {items}, as after one outsize order or a slip, so they were "
         "left out with their price: {when}."
     ),
+    "cost_left_out": "A cost is far from the usual one for {items}, so it was left out with its sales: {when}.",
+    "sold_out": "No stock was left of {items}, so those sales do not show demand, and were left out: {when}.",
     "outage": "Sales stop dead for {items}, as when nothing can be delivered, so those periods were left out: {when}.",
     "clearance": (
         "Sales fell under a last markdown of {items}, which seems to be ending. Those periods were left out, and the "
@@ -24,6 +26,10 @@ WARNINGS = {
     "cost_jump": (
         "The cost of {items} has only just jumped, from {before:g} to {last:g} in {periods}. It is taken to be "
         "{taken:g}. If that is wrong, give today's as `cost` in {--limits}."
+    ),
+    "cost_of_offer": (
+        "The last cost of {items}, {last:g}, is that of an offer. It is taken to be {taken:g}, as before. If that is "
+        "wrong, give today's as `cost` in {--limits}."
     ),
     "current_guessed": (
         "The last price charged is taken for an offer or a slip, and not for the current one: {prices}. " + _OVERRULE

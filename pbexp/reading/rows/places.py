@@ -139,6 +139,10 @@ def label_of_stores(places: Places, column: Column, rows: Ints, keyword: str) ->
         labels[stores[first]].append(column.labels[rows[first]])
     for store, own in zip(places.stores.names, labels, strict=True):
         if len(own) > 1:
+            if not store:
+                raise InputError(
+                    f"{option(keyword)} describes stores, and none were found. Name them with {option('store')}."
+                )
             raise InputError(
                 f"Store {store!r} is in more than one {option(keyword)}: {listing(own)}. Give each store one."
             )

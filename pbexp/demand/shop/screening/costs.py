@@ -1,15 +1,34 @@
-"""Today's cost, which never rests on one period."""
+"""Costs that cannot be believed. Today's never rests on one period."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from pbexp.demand.shop.cubes import carried_forward, laid_out, median
+from pbexp.demand.shop.promotions import on_offer
 from pbexp.demand.shop.screening.sheet import Sheet
 from pbexp.demand.shop.tolerances import TOLERATED
 from pbexp.findings import Finding
 
 JUST_NOW = 3  # periods, whose median is a cost that has been seen twice
+
+
+def with_regular_costs(sheet: Sheet) -> Sheet:
+    """A supplier often funds an offer. While one is running, the lower cost does not go with the regular price."""
+    sales = sheet.sales
+    if sales.cost is None or sales.costs is None or not (offered := on_offer(sales, sheet.prices))[-1].any():
+        return sheet
+    cube = laid_out(sales, sales.cost)
+    regular = np.where(offered, np.nan, cube)
+    before = carried_forward(regular, ~np.isnan(regular))[-1]
+    costs, findings = sales.costs.copy(), []
+    for item in np.flatnonzero((offered[-1] & (cube[-1] < before)).any(axis=0)):
+        stores = ~np.isnan(cube[-1, :, item] + before[:, item])
+        last, taken = float(cube[-1, stores, item].mean()), float(before[stores, item].mean())
+        if np.isclose(last, costs[item]) and last < taken * np.exp(-TOLERATED.deep):  # unless it was given elsewhere
+            costs[item] = taken
+            findings.append(Finding("cost_of_offer", (sales.items[item],), figures={"last": last, "taken": taken}))
+    return replace(sheet, sales=replace(sales, costs=costs), findings=(*sheet.findings, *findings))
 
 
 def with_settled_costs(sheet: Sheet) -> Sheet:
@@ -39,3 +58,13 @@ def with_settled_costs(sheet: Sheet) -> Sheet:
         figures = {"last": float(sales.costs[item]), "before": before, "taken": float(costs[item])}
         findings.append(Finding("cost_jump", (name,), (sales.calendar.labels[periods[-1]],), figures))
     return replace(sheet, sales=replace(sales, costs=costs), findings=(*sheet.findings, *findings))
+
+
+def without_stray_costs(sheet: Sheet) -> Sheet:
+    """The cells whose cost is many times the item's usual one, or a small fraction of it."""
+    if sheet.sales.cost is None:
+        return sheet
+    costs = laid_out(sheet.sales, sheet.sales.cost)
+    usual = median(median(costs, 1))
+    is_stray = np.maximum(costs, usual) > TOLERATED.stray_price * np.minimum(costs, usual)
+    return sheet.without(is_stray & (usual > 0), "cost_left_out")

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.shop.cubes import by_weekday, chain_level, median, runs, spread
+from pbexp.demand.shop.cubes import by_weekday, chain_level, laid_out, median, runs, spread
 from pbexp.demand.shop.regular import LONGEST_DISCOUNT
 from pbexp.demand.shop.screening.sheet import Sheet
 from pbexp.demand.shop.surprises import log_units, of_the_others
@@ -125,6 +125,11 @@ def without_part_periods(sheet: Sheet) -> Sheet:
     short = np.zeros(len(common), dtype=bool)
     short[[0, -1]] = (common[[0, -1]] < -least) & (common[[0, -1]] - common[[1, -2]] < -TOLERATED.shortfall / 2)
     return sheet.without(short[:, None, None], "part_period", unit=sheet.sales.calendar.unit)
+
+
+def without_sell_outs(sheet: Sheet) -> Sheet:
+    stock = sheet.sales.stock
+    return sheet if stock is None else sheet.without(laid_out(sheet.sales, stock) <= 0, "sold_out")
 
 
 def _mean(values: Floats, axis: int) -> Floats:
