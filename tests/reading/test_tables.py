@@ -155,3 +155,56 @@ def test_the_names_of_sheets_and_files_say_what_they_hold(long, is_clean, tmp_pa
     with pytest.raises(InputError, match="--revenue revenue"):
         read_sales(sold, join=money)
     assert read_sales(sold, join=money, revenue="revenue").price == pytest.approx(long.price)
+
+
+def cost_log(long, dates, spelling="%Y-%m-%d"):
+    """Each item's cost is 1 at first, and 1 more from each of these dates."""
+    written = [f"{pd.Timestamp(date):{spelling}}" for date in (long.date[0], *dates)]
+    return pd.DataFrame({"date": written, "cost": 1 + np.arange(len(written))}).merge(long[:3].item, how="cross")
+
+
+def test_no_oddity_of_a_log_leaves_the_old_cost_in_silence(long):
+    sold, options = long.drop(columns="cost"), {"cost": "cost"}
+    unclear = cost_log(long, ["2024-03-05"], "%d.%m.%Y")
+    with pytest.raises(InputError, match="--date-order"):
+        read_sales(sold, join=unclear, **options)
+    assert read_sales(sold, join=unclear, date_order="dmy", **options).costs.tolist() == [2, 2, 2]
+    total = pd.DataFrame({"date": ["Total"], "cost": 9})
+    assert read_sales(sold, join=pd.concat([cost_log(long, ["2024-03-05"]), total]), **options).costs[0] == 2
+    twice = cost_log(long, ["2024-03-05 09:10", "2024-03-05 09:12"], "%Y-%m-%d %H:%M")
+    assert read_sales(sold, join=twice, **options).costs[0] == 3
+    assert codes(read_sales(sold, join=cost_log(long, ["2024-05-15"]), **options))["later_rows"].figures["count"] == 3
+    with pytest.raises(InputError, match="'cost' already"):
+        read_sales(long, join=cost_log(long, ["2024-03-05"]), **options)
+
+
+def test_a_log_by_week_numbers(long):
+    sold = long.drop(columns=["cost", "date"]).assign(week=np.arange(60) // 3)
+    log = pd.DataFrame({"week": [0, 99, 7], "cost": [1, 3, 2]})
+    assert read_sales(sold, join=log, cost="cost").cost.tolist() == [1] * 21 + [2] * 39
+
+
+@pytest.mark.parametrize(("spelling", "offset"), [("%Y-%m-%d", 0), ("w/e %d %b %Y", 6)])
+def test_a_weekly_table_covers_the_days_of_its_weeks(spelling, offset):
+    days = pd.date_range("2024-01-01", periods=42)
+    labels = (days[::7] + pd.Timedelta(days=offset)).strftime(spelling)
+    sold = pd.DataFrame({"date": days, "units": 5 + np.arange(42)})
+    prices, flags = (pd.DataFrame({"date": labels, name: np.arange(6) % 2 + 1}) for name in ("price", "promo"))
+    sales = read_sales(sold, join=[prices, flags])
+    assert sales.price.tolist() == sales.controls["promo"].values.tolist() == (np.arange(42) // 7 % 2 + 1).tolist()
+
+
+def test_a_list_of_promotions_does_not_hold_until_the_next(long):
+    offers = long[["date", "item", "cost"]][6:9].assign(promo=1)
+    assert np.nansum(read_sales(long.drop(columns="cost"), join=offers).controls["promo"].values) == 3
+
+
+def test_sheets_named_for_a_control_or_in_two_words(long, tmp_path):
+    frame = long.assign(promo=np.arange(60) % 5 == 0).astype({"promo": int})
+    titles = {"Sales": "units", "Promo": "promo", "Cost price": "cost", "Unit price": "price"}
+    with pd.ExcelWriter(book := tmp_path / "book.xlsx") as writer:
+        for title, what in titles.items():
+            pivot(frame, what).to_excel(writer, sheet_name=title, index=False)
+    sales = read_sales(book, sheet="Sales", join=[f"{book}#{title}" for title in list(titles)[1:]], cost="cost")
+    assert (sales.price.tolist(), sales.cost.tolist()) == (long.price.tolist(), long.cost.tolist())
+    assert sales.controls["Promo"].values.tolist() == frame.promo.tolist()

@@ -13,6 +13,11 @@ WARNINGS = {
         "{count:,} of {total:,} rows have a date that {table} lacks, and got its latest row before that, as if each "
         "held until the next."
     ),
+    "later_rows": (
+        "Did not use {count:#row} of {table} with a date after the sales' last. Give any newer cost or price in "
+        "{--limits}."
+    ),
+    "own_columns_kept": "The sales have their own {columns}, which was used in place of that in {table}.",
     # Columns
     "rows_counted": "No column gives the units, so each row was taken for one. If one does, name it with {--units}.",
     "mixed_items": (

@@ -42,13 +42,22 @@ def _with_sheet(source: Source) -> tuple[Source, str | None]:
 
 def _named_measures(sources: list[tuple[Source, str | None]], options: ReadOptions) -> list[str | None]:
     """What a sheet with a column for each period holds, where its name or its file's says so and no other's does."""
-    found = []
-    for source, sheet in sources:
-        title = words(sheet or (Path(source).stem if isinstance(source, str | os.PathLike) else ""))
-        telling = [word for word in title.split() if word != "sales"]  # which may be units or money
-        said = [role for role in _MEASURES if any(is_usual(role, word) for word in telling)]
-        found.append(getattr(options, said[0]) or said[0] if len(said) == 1 else None)
+    titles = [sheet or (Path(each).stem if isinstance(each, str | os.PathLike) else "") for each, sheet in sources]
+    found = [_measure_in(title, options) for title in titles]
     return [each if found.count(each) == 1 else None for each in found]
+
+
+def _measure_in(title: str, options: ReadOptions) -> str | None:
+    """By the whole title or else by its words, but not by 'sales', which may be units or money."""
+    if title.casefold() in map(str.casefold, options.names("control")) or any(
+        is_usual(role, title) for role in ("control", "stock", "sold out")
+    ):
+        return title
+    for names in ([words(title)], words(title).split()):
+        said = [role for role in _MEASURES if any(name != "sales" and is_usual(role, name) for name in names)]
+        if len(said) == 1:
+            return getattr(options, said[0]) or said[0]
+    return None
 
 
 def _lacking(table: Table, options: ReadOptions) -> str:

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from pbexp.common.arrays import Bools, Ints
+from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError, listing
 from pbexp.reading.cells import folded, parse_dates
 from pbexp.reading.labels import combine
@@ -15,7 +15,7 @@ from pbexp.reading.names import hinted_time_unit, is_usual
 from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import Column, Table
-from pbexp.reading.tables.dated import date_key, days_of, latest_rows
+from pbexp.reading.tables.dated import Dated, date_key
 
 
 def joined(sales: Table, other: Table, name: str, options: ReadOptions) -> Table:
@@ -26,20 +26,25 @@ def joined(sales: Table, other: Table, name: str, options: ReadOptions) -> Table
             f"No column of {name} ({listing(other.names)}) is in the sales ({listing(sales.names)}). Give the columns "
             "to match on the same name in both, or first join a table that links them."
         )
-    added = [each for each in other.columns if each.name and each not in keys.values() and not sales.has(each.name)]
+    further = [each for each in other.columns if each.name and each not in keys.values()]
+    added = [each for each in further if not sales.has(each.name)]
+    kept = [each.name for each in further if each not in added]
+    if kept and not added:
+        raise InputError(
+            f"The sales have {listing(kept)} already, so {name} adds nothing. Rename that column in one of the two, "
+            "and name the one to use."
+        )
     codes = {own: _common_codes(own, theirs) for own, theirs in keys.items()}
     own, theirs = np.split(combine(list(codes.values())), [len(sales.row_numbers)])
     first = np.full(max(own.max(initial=0), theirs.max(initial=0)) + 1, -1)
     first[theirs[::-1]] = np.arange(len(theirs))[::-1]
     labelled = np.logical_and.reduce([column.labels.where(bool) for column in keys])
 
-    # Any row holds for its whole day. One with a price or a cost holds until the next.
-    carried = np.zeros(len(own), dtype=bool)
     if (lacking := labelled & (first[own] < 0)).any() and (date := date_key(keys)):
-        latest, same_day = _in_time(sales, other, date, keys[date], codes, options)
-        if any(_is_amount(column.name, ("price", "cost"), options) for column in added):
-            carried = lacking & (latest >= 0) & ~same_day
-        own = np.where(carried | (lacking & same_day), theirs[latest], own)
+        series = combine([0 * codes[date], *(each for column, each in codes.items() if column is not date)])
+        dated = Dated(other, keys[date], name, _holds_until_changed(added, options))
+        latest = dated.rows_for(sales, date, series, labelled, lacking, options.date_order)
+        own = np.where(latest >= 0, theirs[latest], own)
     matches = np.where(labelled, first[own], -1)
 
     def key_of(row: int, columns: Sequence[Column]) -> str:
@@ -61,8 +66,8 @@ def joined(sales: Table, other: Table, name: str, options: ReadOptions) -> Table
             "alike in both, or rename a column that is not meant to be matched."
         )
     note("joined", table=name, keys=[column.name for column in keys.values()], columns=[each.name for each in added])
-    if carried.any():
-        note("carried_forward", count=int(carried.sum()), total=int(labelled.sum()), table=name)
+    if kept:
+        note("own_columns_kept", table=name, columns=kept)
     if unmatched.size:
         example = key_of(unmatched[0], list(keys))
         note("unmatched_rows", count=len(unmatched), total=int(labelled.sum()), table=name, example=example)
@@ -75,7 +80,7 @@ def _keys(sales: Table, other: Table, options: ReadOptions) -> dict[Column, Colu
     Amounts are no keys: a list of products has today's price, and the sales keep their own.
     """
     shared = [name for name in other.names if sales.has(name)]
-    labels = [name for name in shared if not _is_amount(name, ("price", "cost", "units", "revenue"), options)]
+    labels = [name for name in shared if not _is_amount(name, ("price", "cost", "units", "revenue", "stock"), options)]
     keys = {sales.column(name, "join"): other.column(name, "join") for name in labels}
     if sales.headers and sales.headers not in keys and (holder := _holder(sales.headers, other)):
         keys[sales.headers] = holder
@@ -88,15 +93,10 @@ def _is_amount(name: str, roles: Sequence[str], options: ReadOptions) -> bool:
     return any(is_usual(role, name) or name.casefold() == (getattr(options, role) or "").casefold() for role in roles)
 
 
-def _in_time(
-    sales: Table, other: Table, date: Column, their_date: Column, codes: dict[Column, Ints], options: ReadOptions
-) -> tuple[Ints, Bools]:
-    """As `latest_rows`, among those that agree in the other keys. None is chosen among several times of a day."""
-    series = combine([0 * codes[date], *(each for column, each in codes.items() if column is not date)])
-    own_series, their_series = np.split(series, [len(sales.row_numbers)])
-    own_days, their_days = days_of(sales, date, options.date_order), days_of(other, their_date, options.date_order)
-    times = pd.Series(their_date.labels.codes).groupby([their_series, their_days]).nunique()
-    return latest_rows(own_series, own_days, their_series, np.where(times.max() > 1, np.nan, their_days))
+def _holds_until_changed(columns: Sequence[Column], options: ReadOptions) -> bool:
+    """Prices and costs do, except in a list of promotions alone, whose flag is never off."""
+    only_offers = any(is_usual("control", each.name) and len(each.labels.names) == 1 for each in columns)
+    return not only_offers and any(_is_amount(each.name, ("price", "cost"), options) for each in columns)
 
 
 def _holder(headers: Column, table: Table) -> Column | None:
