@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -19,7 +20,7 @@ from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
 from pbexp.common.threads import one_thread
 from pbexp.demand.labelled import foreign_frame, per_item
-from pbexp.demand.plan import Plan
+from pbexp.demand.plan import NotInPlan, Plan
 from pbexp.demand.sales import Sales
 from pbexp.reading import ReadOptions, Source, read_groups, read_plan
 from pbexp.reading.notes import taking_notes
@@ -47,20 +48,22 @@ def predict_file(
 
 
 def _in_zones(source: Source, sales: Sales, options: ReadOptions) -> Plan:
-    """A plan with a list for each zone, as `recommend` writes one, gives each store its zone's."""
-    zones = price_lists(sales)
-    with taking_notes(aloud=False):
-        plans = [read_plan(source, sales, options, zone, changes=True) for zone in zones] if len(zones) > 1 else []
-    lists = {(*each.item, *each.price) for each in plans if each.store is None and each.period is None}
-    if len(lists) < 2:
-        return read_plan(source, sales, options, next(iter(zones)) if lists else None, changes=True)
-    entries = [
-        (plan.item, plan.price, np.full(len(plan), store), np.broadcast_to(plan.relative, len(plan)))
-        for plan, stores in zip(plans, zones.values(), strict=True)
-        for store in np.flatnonzero(stores)
-    ]
-    item, price, store, relative = map(np.concatenate, zip(*entries, strict=True))
-    return Plan(item, price, store, relative=relative)
+    """Zones have their own current prices, so a plan without stores or periods becomes one for each store.
+
+    A zone that it does not name keeps its prices.
+    """
+    zones, plans = price_lists(sales), dict[str, Plan]()
+    for zone in zones if len(zones) > 1 else ():
+        with taking_notes(aloud=not plans), suppress(NotInPlan):
+            plans[zone] = read_plan(source, sales, options, zone, changes=True)
+    if not plans or any(each.store is not None or each.period is not None for each in plans.values()):
+        return read_plan(source, sales, options, changes=True)
+    unchanged, entries = Plan(np.zeros(1, dtype=np.int64), np.ones(1), relative=True), []
+    for store, zone in enumerate(sales.zones or ()):
+        plan = plans.get(zone, unchanged)
+        entries.append((plan.item, plan.price, np.full(len(plan), store), np.broadcast_to(plan.relative, len(plan))))
+    item, price, stores, relative = map(np.concatenate, zip(*entries, strict=True))
+    return Plan(item, price, stores, relative=relative)
 
 
 class Predictor(Protocol):
