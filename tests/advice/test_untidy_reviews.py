@@ -1,8 +1,10 @@
 """Mishaps after a change of prices move neither its review nor the advice that learns from it."""
 
 import json
+from io import StringIO
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import pbexp
@@ -101,3 +103,19 @@ def test_predict_takes_the_list_and_the_options_of_recommend(tmp_path, capsys, o
     assert run(["predict", *shared, "--plan", plan]) == 0
     total = json.loads(capsys.readouterr().out)["total"]["profit"]
     assert total["planned"] == pytest.approx(sum(each["value"] for each in advice.get("groups", [advice])), rel=0.05)
+
+
+def test_a_plan_may_name_one_zone_and_each_starts_from_its_own_prices(tmp_path, capsys):
+    chain().to_csv(sales := tmp_path / "sales.csv", index=False)
+    (plan := tmp_path / "plan.csv").write_text("item,price,group\ntea,+10%,dear\n")
+    assert run(["predict", str(sales), "--zone", "group", "--plan", str(plan), "--format", "csv"]) == 0
+    tea = pd.read_csv(StringIO(capsys.readouterr().out)).query("item == 'tea'").sort_values("store")
+    assert tea.price.tolist() == pytest.approx([5.5 * 1.1] * 5 + [5.0] * 5)
+
+
+def test_a_collapse_in_the_dearer_stores_is_not_passed_over():
+    table = shop(stores=10, changed=5, elasticity=-25)[0]
+    advice = pbexp.recommend(table, cost="cost", arm="group", since=SINCE)
+    tea = advice.answer.items.index("tea")
+    assert advice.answer.elasticities[tea] < -8 and advice.safe_prices[tea] <= 5
+    assert advice.uplift.upper < 0.1  # the collapse says nothing of a cut

@@ -16,7 +16,7 @@ from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, counted, listing
 from pbexp.demand.excluded import exclusion, exclusions_within
 from pbexp.demand.sales import Sales
-from pbexp.demand.shop import Experiment, FittedModel, Specification
+from pbexp.demand.shop import TOLERATED, Experiment, FittedModel, Specification
 from pbexp.findings import Finding
 
 ALARM = 3.0  # standard errors for one item; a change is checked unasked, so chance must seldom pass for contradiction
@@ -89,9 +89,11 @@ def _experiment(arms: Arms, comparisons: Sequence[Comparison]) -> Experiment:
     ]
     deviations = np.sqrt(np.maximum(variances, ratio(np.ones(1), expected)))
 
-    # An effect that no elasticity could explain has another cause.
-    reach = np.abs(steps) + np.abs(steps).mean(axis=1, keepdims=True)
-    effects = np.where(np.abs(effects) < STEEPEST * reach + ALARM * deviations, effects, np.nan)
+    # An effect that no elasticity could explain has another cause. But if other stores show that it came with the
+    # item's own step, it counts as the steepest response.
+    most = STEEPEST * (np.abs(steps) + np.abs(steps).mean(axis=1, keepdims=True)) + ALARM * deviations
+    follows_step = (arms.codes == 0).any() & (np.abs(steps) > TOLERATED.same) & (effects * steps < 0)
+    effects = np.where(follows_step | (np.abs(effects) < most), effects.clip(-most, most), np.nan)
     known, deviations = np.isfinite(effects).ravel(), deviations.ravel()
 
     # Arms are correlated through the stores that they are compared with.

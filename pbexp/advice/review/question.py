@@ -56,7 +56,10 @@ def compare(regular: RegularPrices, against: str | None = None) -> tuple[Arms, l
     """With other stores if any are known to have kept their prices, and else with the forecast."""
     window = regular.window
     if not (window.units * window.known)[window.past :].any():
-        raise InputError(f"Nothing sold both before and after {option('since')}. Choose another period.")
+        remedy = f", or give fewer to {option('exclude')}" if window.exclude else ""
+        raise InputError(
+            f"Nothing that counts sold both before and after {option('since')}. Choose another period{remedy}."
+        )
     if window.sales.arms is not None:
         arms = Arms.given(window, against)
     elif (changed := regular.changed_stores()) is not None:

@@ -112,7 +112,7 @@ class Assumptions:
     # Weighing an experiment against history: sizes of history's bias in an elasticity, each with its prior chance.
     # It is mostly nil beyond what (21)-(24) allow for, or an experiment that shows little would widen the intervals.
     common_bias: tuple[tuple[float, float], ...] = ((0.0, 0.7), (1.2, 0.3))  # as where prices followed demand
-    own_bias: tuple[tuple[float, float], ...] = ((0.0, 0.8), (0.7, 0.13), (2.0, 0.05), (5.0, 0.02))  # as at a threshold
+    own_bias: tuple[tuple[float, float], ...] = ((0.0, 0.8), (0.7, 0.13), (2.0, 0.05), (5.0, 0.02))  # last: a threshold
     cross_bias: float = 0.3  # of an item's own, since only about that share of its lost sales goes to the others
     coincidence: float = 0.2  # the chance that demand shifted as prices changed, which is often why they did
     coincident_shift_sd: float = 0.3  # in log units: a slump or a new rival

@@ -18,6 +18,7 @@ from pbexp.demand.shop.averaging import shared_out
 from pbexp.demand.shop.experiment import Experiment
 from pbexp.demand.shop.slopes import Slopes
 from pbexp.demand.shop.today import Today
+from pbexp.demand.shop.tolerances import TOLERATED
 from pbexp.demand.shop.zone import PROBE
 
 
@@ -90,7 +91,8 @@ class Weighed(Today):
     """Demand `alone`, with its matrix of elasticities moved by `shift`, and each draw's by its `drawn_shifts`.
 
     The shifts act on changes from the `origin` (or else from today's prices), at which the model knows the level of
-    sales, and only within a `span` of prices: a change says nothing about the other side of its start.
+    sales. Outside a `span` of prices, only a share of them holds `beyond`, and each draw's: a threshold says nothing
+    about the other side of where an experiment started, and nor does a change that had no controls.
     """
 
     measurement: Measurement
@@ -98,41 +100,56 @@ class Weighed(Today):
     drawn_shifts: Floats
     origin: Floats | None
     span: tuple[Floats | float, Floats | float]
+    beyond: float
+    drawn_beyond: Floats
 
     @classmethod
     def of(cls, alone: Today, measurement: Measurement) -> Self:
         span: tuple[Floats | float, Floats | float] = (0.0, np.inf)
-        origin = measurement.experiment.before if measurement.experiment else None
-        if measurement.experiment and origin is not None:
-            steps, room = measurement.experiment.steps, np.exp(PROBE * measurement.experiment.tested)
-            was_cut, was_raised = (steps < 0).any(axis=0), (steps > 0).any(axis=0)
-            span = np.where(was_cut, 0, origin / room), np.where(was_raised, np.inf, origin * room)
-        shift, drawn = map(measurement.slopes.matrices, _updates(alone, measurement))
-        return cls(**vars(alone), measurement=measurement, shift=shift, drawn_shifts=drawn, origin=origin, span=span)
+        origin = None
+        if experiment := measurement.experiment:
+            origin, start = experiment.before, experiment.prices(alone.doubts.anchor)[0]
+            steps, room = experiment.steps, np.exp(PROBE * experiment.tested)
+            was_cut, was_raised = (steps < -TOLERATED.faint).any(axis=0), (steps > TOLERATED.faint).any(axis=0)
+            span = np.where(was_cut, 0, start / room), np.where(was_raised, np.inf, start * room)
+        moved, drawn, at_threshold = _updates(alone, measurement)
+        beyond = np.where(at_threshold | (origin is not None), 0.0, 1.0)
+        return cls(
+            **vars(alone),
+            measurement=measurement,
+            shift=measurement.slopes.matrices(moved),
+            drawn_shifts=measurement.slopes.matrices(drawn),
+            origin=origin,
+            span=span,
+            beyond=float(beyond.mean()),
+            drawn_beyond=beyond[:, None, None],
+        )
 
     @property
     def alone(self) -> Today:
         return Today(**{each.name: getattr(self, each.name) for each in fields(Today)})
 
     def units(self, prices: Floats) -> Floats:
-        return super().units(prices) * np.exp(self._changes(prices) @ self.shift.T)
+        return super().units(prices) * np.exp(self._changes(prices, self.beyond) @ self.shift.T)
 
     def drawn_units(self, prices: Floats) -> Floats:
-        return super().drawn_units(prices) * np.exp(self._changes(prices) @ self.drawn_shifts.swapaxes(1, 2))
+        changes = self._changes(prices, self.drawn_beyond)
+        return super().drawn_units(prices) * np.exp(changes @ self.drawn_shifts.swapaxes(1, 2))
 
-    def _changes(self, prices: Floats) -> Floats:
-        return np.log(prices.clip(*self.span) / (self.doubts.anchor if self.origin is None else self.origin))
+    def _changes(self, prices: Floats, beyond: Floats | float) -> Floats:
+        within, origin = prices.clip(*self.span), self.doubts.anchor if self.origin is None else self.origin
+        return np.log(within / origin) + beyond * np.log(prices / within)
 
 
-def _updates(today: Today, measurement: Measurement) -> tuple[Floats, Floats]:
-    """By how much the mean slopes move, and each draw's."""
+def _updates(today: Today, measurement: Measurement) -> tuple[Floats, Floats, Bools]:
+    """By how much the mean slopes move, and each draw's; and which draws put the gap down to a threshold."""
     slopes, loadings, (expected, predicted) = measurement.slopes, measurement.loadings, measurement.predicted(today)
     unbiased = _covariance(slopes.at(today)[1], slopes.items)
     model_is_history = measurement.experiment is not None  # and so the bias is its own, not the measurement's
 
     # For each size of the bias and of the noise: how likely the disagreement is, and the Kalman gain.
     surprise, roots, log_weights, gains = measurement.values - expected, [], [], []
-    cases = product(ASSUMED.common_bias, ASSUMED.own_bias, measurement.noises(expected))
+    cases = list(product(ASSUMED.common_bias, ASSUMED.own_bias, measurement.noises(expected)))
     for (common, chance), (own, own_chance), (noise, noise_chance) in cases:
         bias = slopes.bias(common, own)
         roots.append((_root(bias), _root(noise)))
@@ -153,7 +170,8 @@ def _updates(today: Today, measurement: Measurement) -> tuple[Floats, Floats]:
         biases = scores[chosen] @ bias_root
         gaps = measurement.values - predicted[chosen] - biases @ loadings.T - errors[chosen] @ noise_root
         drawn[chosen] = model_is_history * biases + gaps @ gain
-    return surprise @ np.tensordot(weights, gains, 1), drawn
+    is_threshold = np.array([own == ASSUMED.own_bias[-1] for _, own, _ in cases])
+    return surprise @ np.tensordot(weights, gains, 1), drawn, is_threshold[sizes]
 
 
 def _covariance(draws: Floats, items: Ints) -> Floats:
