@@ -45,8 +45,15 @@ def after(trial, charged):
     return advise(shop(charged), Request(trial=Plan(item, planned.ravel(), store, period, trial.spells.calendar)))[""]
 
 
-def holds_the_truth(advice):
-    return ((advice.elasticity_lower < ELASTICITY) & (advice.elasticity_upper > ELASTICITY)).all()
+def intervals(trials, charged=lambda planned: planned):
+    """Of the elasticities, as plan × end × item. One plan's luck would decide a test of 90% intervals."""
+    advice = [after(each, charged(each.prices[each.spells.numbers])) for each in trials]
+    return np.array([[each.elasticity_lower, each.elasticity_upper] for each in advice])
+
+
+def hold_the_truth(intervals):
+    lower, upper = intervals.swapaxes(0, 1)
+    return ((lower < ELASTICITY) & (upper > ELASTICITY)).mean() >= 2 / 3 and (upper - lower < 1.5).all()
 
 
 @pytest.fixture(scope="module")
@@ -55,8 +62,18 @@ def history():
 
 
 @pytest.fixture(scope="module")
-def trial(history):
-    return Planner(history, Rules(), 0).trial(TRIAL)
+def trials(history):
+    return [Planner(history, Rules(), seed).trial(TRIAL) for seed in range(6)]
+
+
+@pytest.fixture(scope="module")
+def trial(trials):
+    return trials[0]
+
+
+@pytest.fixture(scope="module")
+def as_planned(trials):
+    return intervals(trials)
 
 
 @pytest.fixture(scope="module")
@@ -64,10 +81,10 @@ def planned(trial):
     return trial.prices[trial.spells.numbers]
 
 
-def test_a_trial_corrects_history(history, trial, planned):
+def test_a_trial_corrects_history(history, trial, planned, as_planned):
     advice = after(trial, planned)
     assert (history.elasticity_lower > ELASTICITY + 1).all()
-    assert holds_the_truth(advice) and (advice.elasticity_upper < history.elasticity_lower).all()
+    assert hold_the_truth(as_planned) and (advice.elasticity_upper < history.elasticity_lower).all()
     assert advice.current_prices.tolist() == CURRENT.tolist()
     assert advice.uplift.supported and advice.uplift.evidence == "trial" and (advice.answer.prices < CURRENT).all()
     assert "The trial contradicts history" in advice.remarks
@@ -90,22 +107,24 @@ def test_a_plan_that_was_ignored_supports_nothing_and_leaves_what_history_said(h
     assert (advice.answer.elasticities < history.elasticity_upper).all()
 
 
-def test_stores_that_start_late_are_read_as_they_ran(trial, planned):
+def test_stores_that_start_late_are_read_as_they_ran(trials, trial, planned, as_planned):
     """Half of them are a week behind, so the sales end before their last week."""
-    late = np.concatenate([np.broadcast_to(CURRENT, planned[:1].shape), planned[:-1]])
-    advice = after(trial, np.where((np.arange(STORES) % 2 == 0)[:, None], late, planned))
-    on_time = after(trial, planned)
-    assert advice.elasticity_lower == pytest.approx(on_time.elasticity_lower, abs=0.2)
-    assert advice.elasticity_upper == pytest.approx(on_time.elasticity_upper, abs=0.2)
+
+    def charged(planned):
+        late = np.concatenate([np.broadcast_to(CURRENT, planned[:1].shape), planned[:-1]])
+        return np.where((np.arange(STORES) % 2 == 0)[:, None], late, planned)
+
+    advice = after(trial, charged(planned))
+    assert intervals(trials, charged).mean(axis=0) == pytest.approx(as_planned.mean(axis=0), abs=0.2)
     assert advice.current_prices.tolist() == CURRENT.tolist()
     assert any("1 week late in 8 stores" in warning for warning in advice.answer.warnings)
     assert not any("did not follow" in warning for warning in advice.answer.warnings)
 
 
-def test_offers_during_a_trial_do_not_spoil_it(trial, planned):
+def test_offers_during_a_trial_do_not_spoil_it(trials, trial, planned):
     on_offer = np.random.default_rng(3).random(planned.shape) < 0.25
     advice = after(trial, np.where(on_offer, 0.7 * CURRENT, planned))
-    assert holds_the_truth(advice) and (advice.elasticity_upper - advice.elasticity_lower < 1.5).all()
+    assert hold_the_truth(intervals(trials, lambda planned: np.where(on_offer, 0.7 * CURRENT, planned)))
     assert advice.current_prices.tolist() == CURRENT.tolist() and "gave way to an offer" in advice.remarks
     assert not any("did not follow" in warning for warning in advice.answer.warnings)
 
