@@ -10,7 +10,7 @@ from pbexp.advice.market import Market
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.advice.uplift import Gain, Uplift
 from pbexp.common.arrays import Floats
-from pbexp.demand.slips import STRAY
+from pbexp.demand.shop import TOLERATED
 from pbexp.findings import Finding
 
 # Findings that name something which the file holds and the model lacks, and the objection that each makes.
@@ -46,7 +46,7 @@ class Support:
 
         # 3. Nothing that the file holds and the model lacks could change the answer.
         yield from (Finding(LEFT_OUT[each.code]) for each in model.findings if each.code in LEFT_OUT)
-        if (costs := market.constraints.shelf.costs) is not None and (costs > STRAY * market.baseline).any():
+        if (costs := market.constraints.shelf.costs) is not None and _exceed_any_price(costs, market):
             yield Finding("against_line_totals")
         if model.sales.omitted and market.units_ratio(prices) > THRESHOLDS.more_units:
             yield Finding("against_items_left_out")
@@ -65,6 +65,11 @@ class Support:
             gain, variance = judged(market, model.folds[-1], prices)
             if gain < -THRESHOLDS.contradiction * np.sqrt(max(variance, 0)):
                 yield Finding("against_latest_periods")
+
+
+def _exceed_any_price(costs: Floats, market: Market) -> bool:
+    standing = market.standing
+    return bool((standing.on_sale & (costs > TOLERATED.highest_cost * standing.highest)).any())
 
 
 def shortfall(gain: Gain | Uplift) -> Finding:

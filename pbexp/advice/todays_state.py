@@ -39,5 +39,5 @@ def not_overruled(findings: Iterable[Finding], market: Market) -> Iterator[Findi
     shelf = market.constraints.shelf
     costs = {} if shelf.costs is None else dict(zip(shelf.items, shelf.costs, strict=True))
     for each in findings:
-        if each.code not in ("cost_jump", "cost_of_offer") or costs.get(each.items[0]) == each.figures["taken"]:
+        if each.code not in ("cost_jump", "cost_set_aside") or costs.get(each.items[0]) == each.figures["taken"]:
             yield each

@@ -113,7 +113,7 @@ def test_the_cost_of_a_running_offer_does_not_go_with_the_regular_price(rng):
     frame = table(prices, sold(rng, prices), costs=BEST / 2 * np.where(promo, 0.75, 1), promo=promo * 1)
     advice = advised(frame)
     assert advice.answer.costs == pytest.approx(BEST / 2)
-    assert found(advice)["cost_of_offer"].items == ("kiwi",)
+    assert found(advice)["cost_set_aside"].items == ("kiwi",)
 
 
 def test_a_given_price_with_a_slipped_decimal_is_refused(rng):

@@ -196,6 +196,6 @@ def test_sizes_that_were_added_up_under_one_name_support_nothing(rng):
         return table(np.tile(price, (WEEKS, 1)), units).assign(size=name)
 
     advice = advised(pd.concat([size("small", BEST), size("large", 1.5 * BEST)]), reading={"duplicates": "sum"})
-    assert advice.uplift.lower > 0.01
+    assert advice.uplift.expected > 0.1
     assert advice.safe is None
     assert "changes of mix" in advice.verdict

@@ -43,6 +43,8 @@ class Assumptions:
     control_sd: float = 1.0  # a display can double or treble sales
     control_of_each_sd: float = 0.15  # * and does much the same for every item
     launch_sd: float = 1.0  # a new item may take all its sales from the others
+    opening_sd: float = 0.5  # a new store or item may start at half its trade, or at twice
+    opening_days: tuple[float, float] = (28, 91)  # and that fades within a month or a quarter
     most_levels: int = 30  # of a categorical control; rarer ones have too few rows to measure
 
     shift_sd: float = 0.7  # * of demand, for each unit of a move of all log prices: a third of a usual response

@@ -15,6 +15,7 @@ from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.peaks import yearly_peaks
 from pbexp.demand.shop.promotions import is_flag
 from pbexp.demand.shop.seasons import YEAR, has_seasons, in_other_years
+from pbexp.demand.shop.shifts import STORE_SHIFTS, store_moves
 from pbexp.demand.shop.terms import Term
 from pbexp.demand.shop.tolerances import TOLERATED
 
@@ -50,6 +51,10 @@ class Conditions:
     on_sale: Bools
     covariates: tuple[Covariate, ...] = ()
 
+    def without_shifts(self) -> Self:
+        """For prices that were no reaction to demand."""
+        return replace(self, covariates=tuple(each for each in self.covariates if each.title != STORE_SHIFTS))
+
     def during(self, periods: Bools) -> Self:
         covariates = tuple(replace(each, columns=each.columns[periods]) for each in self.covariates)
         return type(self)(self.price[periods], self.depth[periods], self.on_sale[periods], covariates)
@@ -69,6 +74,8 @@ def conditions_of(
         *seasonal_prices(panel, periods),
         *peaks(panel, periods),
         *packs(panel, periods),
+        *store_shifts(panel, shares, periods),
+        *openings(panel, periods),
         *range_on_sale(panel, on_sale, shares),
         *controls(panel, control_values),
     )
@@ -142,6 +149,25 @@ def packs(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
         yield Covariate(
             "changed packs", earlier[:, None, :, None], (Term("earlier pack", ASSUMED.earlier_pack_sd, own=True),)
         )
+
+
+def store_shifts(panel: Panel, shares: Floats, periods: Calendar) -> Iterator[Covariate]:
+    """A store's trade may shift in proportion to a move of all its prices against the other stores'."""
+    past = panel.sales.calendar
+    if len(panel.sales.stores) > 1 and not panel.timeless and past.days is not None:
+        moves = store_moves(panel, shares)
+        if np.abs(moves).max() > TOLERATED.same:
+            columns = moves[np.searchsorted(past.steps, periods.steps).clip(max=len(past) - 1), :, None, None]
+            yield Covariate(STORE_SHIFTS, columns, (Term(STORE_SHIFTS, ASSUMED.shift_sd, learnt=True),))
+
+
+def openings(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
+    """The trade of a new store or item takes months to build or settle, and often has an opening offer meanwhile."""
+    past, days, firsts = panel.sales.calendar.days, periods.days, panel.on_sale.argmax(axis=0)
+    if not panel.timeless and past is not None and days is not None and (is_new := firsts > TOLERATED.recent).any():
+        ages = (days[:, None, None] - past[firsts]).clip(0)
+        columns = is_new[..., None] * np.exp(-ages[..., None] / np.array(ASSUMED.opening_days))
+        yield Covariate("launches", columns, (Term("openings", ASSUMED.opening_sd, len(ASSUMED.opening_days)),))
 
 
 def range_on_sale(panel: Panel, on_sale: Bools, shares: Floats) -> Iterator[Covariate]:

@@ -83,6 +83,7 @@ def planned(evidence: Evidence, plan: Plan) -> Conditions:
     whole = conditions_of(
         panel, evidence.items.shares, calendar, np.log(prices / panel.reference), depth, on_sale, controls
     )
+    whole = whole if evidence.kind == "history" else whole.without_shifts()
     return whole.during(np.isin(np.arange(len(calendar)), new))
 
 

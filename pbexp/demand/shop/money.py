@@ -1,4 +1,4 @@
-"""Today's money: where prices and costs rose together, a past price is worth more than it reads."""
+"""Today's money: where prices and costs rose together, a past price is worth more than it reads, and the reverse."""
 
 import numpy as np
 
@@ -17,7 +17,8 @@ def money_index(regular: Floats, costs: Floats, seen: Bools, steps: Floats) -> F
     by_price = _smoothed(_chained(np.log(regular), seen), steps)
     by_cost = _smoothed(_chained(np.log(np.where(costed, costs, 1)), costed), steps)
     price_rise, cost_rise = by_price[-1] - by_price[0], by_cost[-1] - by_cost[0]
-    noticeable = np.interp(min(price_rise, cost_rise), TOLERATED.inflation, (0, 1))
+    both = min(abs(price_rise), abs(cost_rise)) if price_rise * cost_rise > 0 else 0.0
+    noticeable = np.interp(both, TOLERATED.inflation, (0, 1))
     if not noticeable:
         return np.ones(len(steps))
     together = np.interp(np.corrcoef(by_price, by_cost)[0, 1], TOLERATED.together, (0, 1))

@@ -56,6 +56,19 @@ class RegularPrices:
         return cls(np.minimum(logs - regular, 0), np.exp(latest), (unfinished[-1] | doubted) & ~announced[-1])
 
 
+def scatter(regular: Floats, seen: Bools, calendar: Calendar) -> Floats:
+    """The part of log regular prices that passes within a discount's time, for items whose price seldom stands still.
+
+    An average of prices paid scatters so. Were that taken for regular changes, they would all seem to do little.
+    """
+    restless = np.interp(_share(_standing(regular), seen[1:]), TOLERATED.restless, (1, 0))
+    reach, found = LONGEST_DISCOUNT.get(calendar.unit, 0), np.zeros(regular.shape)
+    for item in np.flatnonzero(restless):
+        own = regular[..., item, None]
+        found[..., item, None] = restless[item] * (own - np.median(_windows(own, reach, reach, "reflect"), axis=-1))
+    return found
+
+
 def _flagged_cuts(logs: Floats, flagged: Bools, dips: Bools, longest: int) -> Bools:
     """The last prices, if they are under a flag and below the last one without it, unless the flag has long been on.
 

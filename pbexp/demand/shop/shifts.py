@@ -2,6 +2,7 @@
 
 So at each of the largest such moves, the level of demand may shift too, by an amount in proportion to the move (10).
 One episode then cannot settle what the whole range's price does, and one that contradicts the others is set aside.
+Likewise where one store moves against the others: it was refitted, or is new, or has a new rival.
 """
 
 from dataclasses import dataclass
@@ -12,12 +13,13 @@ import numpy as np
 from pbexp.common.arrays import Floats, Ints
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.shop.assumptions import ASSUMED
+from pbexp.demand.shop.cubes import carried_forward
 from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.seasons import Component
 from pbexp.demand.shop.terms import Term
 from pbexp.demand.shop.tolerances import TOLERATED
 
-SHIFTS = "shifts"
+SHIFTS, STORE_SHIFTS = "shifts", "stores' own trade"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +31,9 @@ class RangeMoves:
 
     @classmethod
     def of(cls, panel: Panel, shares: Floats) -> Self:
-        """A discount counts only as far as all items have it. Sales without time have no such moves."""
-        calendar, depth = panel.sales.calendar, panel.regular.depth
-        prices = np.log(panel.prices) - depth
-        if len(shares) > 1:
-            prices += depth.max(axis=2, keepdims=True, where=panel.seen, initial=depth.min())
-        weights = shares * (panel.seen[1:] & panel.seen[:-1])
+        """A move during a gap counts when sales resume. Sales without time have no such moves."""
+        calendar, prices = panel.sales.calendar, carried_forward(_range_prices(panel), panel.seen)
+        weights = shares * (panel.seen[1:] & np.logical_or.accumulate(panel.seen)[:-1])
         moved = (np.diff(prices, axis=0) * weights).sum(axis=(1, 2))
         changes = moved / weights.sum(axis=(1, 2)).clip(1e-300)
         count = 0 if panel.timeless or calendar.days is None else ASSUMED.most_shifts
@@ -47,3 +46,23 @@ class RangeMoves:
         columns = np.where(periods.steps[:, None] < self.steps, -1.0, 0.0)
         term = Term(SHIFTS, ASSUMED.shift_sd * np.abs(self.changes), len(self.steps), learnt=True)
         return [Component("trend", columns, (term,), recurring=False)] if term.size else []
+
+
+def store_moves(panel: Panel, shares: Floats) -> Floats:
+    """How far each store's range has still to move in log price, beyond the chain's moves, as period × store.
+
+    A move is the chain's only if three quarters of the stores make it.
+    """
+    steps = np.diff(carried_forward(_range_prices(panel), panel.seen), axis=0, prepend=0)
+    steps[0], open_ = 0, np.vstack([panel.on_sale[:1], panel.on_sale[1:] & panel.on_sale[:-1]])
+    ranked = np.argsort(np.where(open_, np.abs(steps), np.inf), axis=1, kind="stable")
+    quartile = np.take_along_axis(ranked, (open_.sum(axis=1, keepdims=True) - 1).clip(0) // 4, axis=1)
+    moved = (((steps - np.take_along_axis(steps, quartile, axis=1)) * open_) @ shares).cumsum(axis=0)
+    return np.asarray(moved - moved[-1])
+
+
+def _range_prices(panel: Panel) -> Floats:
+    """Log prices, in which a discount counts only as far as all items have it."""
+    depth = panel.regular.depth
+    shared = depth.max(axis=2, keepdims=True, where=panel.seen, initial=depth.min()) if depth.shape[2] > 1 else 0
+    return np.log(panel.prices) - depth + shared

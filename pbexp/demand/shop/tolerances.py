@@ -10,6 +10,7 @@ class Tolerances:
     same: float = 0.01  # a price that moves less stands still
     deep: float = 0.07  # the least cut that counts as a discount: regular prices move by about 5%
     often: float = 0.3  # of the periods; a price that dips more often, and never stands still, has no regular level
+    restless: tuple[float, float] = (0.5, 0.7)  # of the periods standing still; a shelf price stands in more
     unseen_cuts: float = 0.2  # lasting cuts a store, added to those seen, so that one discount is no proof
     recent: int = 8  # periods: enough for a median that one or two odd ones do not move
     jump: float = 0.15  # as far as advice moves a price, so a slip of this size would decide it
@@ -17,6 +18,7 @@ class Tolerances:
 
     # What is suspect.
     stray_price: float = 5.0  # times the usual price, or that fraction: half a slipped decimal, and beyond any offer
+    highest_cost: float = 1.5  # times the highest price; no loss leader costs that much, but a case does
     stray_sales: float = 0.7  # twice or half what the price explains; less does little harm
     stands_apart: float = 2.0  # times the item's largest ordinary surprise, so that wild sales have no strays
     most_strays: tuple[int, int] = (3, 5)  # the rank of that one, by the history's length: what is commoner is a habit

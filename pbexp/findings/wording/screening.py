@@ -27,9 +27,9 @@ WARNINGS = {
         "The cost of {items} has only just jumped, from {before:g} to {last:g} in {periods}. It is taken to be "
         "{taken:g}. If that is wrong, give today's as `cost` in {--limits}."
     ),
-    "cost_of_offer": (
-        "The last cost of {items}, {last:g}, is that of an offer. It is taken to be {taken:g}, as before. If that is "
-        "wrong, give today's as `cost` in {--limits}."
+    "cost_set_aside": (
+        "The last cost of {items}, {last:g}, seems to be that of an offer or a slip. It is taken to be {taken:g}, as "
+        "before. If that is wrong, give today's as `cost` in {--limits}."
     ),
     "current_guessed": (
         "The last price charged is taken for an offer or a slip, and not for the current one: {prices}. " + _OVERRULE

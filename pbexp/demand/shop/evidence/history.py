@@ -11,6 +11,7 @@ from pbexp.demand.shop.conditions import conditions_of
 from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind, Observed
 from pbexp.demand.shop.forms.interface import Assortment
 from pbexp.demand.shop.panel import Panel
+from pbexp.demand.shop.regular import scatter
 from pbexp.demand.shop.seasons import Component
 from pbexp.demand.shop.shifts import RangeMoves
 from pbexp.findings import Finding
@@ -25,7 +26,8 @@ class HistoryEvidence(Evidence):
         sales, items, depth = panel.sales, Assortment.of(panel), panel.regular.depth
         controls = {name: panel.control(name) for name in sales.controls}
         price = np.log(panel.prices / panel.reference)
-        conditions = conditions_of(panel, items.shares, sales.calendar, price, depth, panel.on_sale, controls)
+        passing = depth + scatter(price - depth, panel.seen, sales.calendar) if depth.any() else depth
+        conditions = conditions_of(panel, items.shares, sales.calendar, price, passing, panel.on_sale, controls)
         components = (*panel.components(sales.calendar), *RangeMoves.of(panel, items.shares).components(sales.calendar))
         return cls(panel, items, Observed.of(panel), components, conditions, conditions, bool(depth.any()), None)
 

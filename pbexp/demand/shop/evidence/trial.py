@@ -55,11 +55,11 @@ class TrialEvidence(Evidence):
         usual = np.log(panel.regular.latest / panel.reference)
         centres = np.where(in_trial, plain.conditions.price - charged, 0).sum(axis=0) / in_trial.sum(axis=0).clip(1)
         centres = np.where(in_trial.any(axis=0), centres, usual)
-        depth = np.where(on_offer, panel.written - np.log(standing), plain.conditions.depth).clip(max=0)
+        depth = np.where(on_offer, panel.written - np.log(standing), panel.regular.depth).clip(max=0)
         untrusted = _as_control(plain, plain.conditions.price - centres - charged, depth)
 
         def conditions(moves: Floats) -> Conditions:
-            others = (each for each in plain.conditions.covariates if each.role != "timing")
+            others = (each for each in plain.conditions.without_shifts().covariates if each.role != "timing")
             covariates = (*dip(panel, moves, sales.calendar), *others, untrusted)
             return Conditions(centres + moves, np.zeros(moves.shape), panel.on_sale, covariates)
 

@@ -14,20 +14,27 @@ JUST_NOW = 3  # periods, whose median is a cost that has been seen twice
 
 
 def with_regular_costs(sheet: Sheet) -> Sheet:
-    """A supplier often funds an offer. While one is running, the lower cost does not go with the regular price."""
+    """The cost before, where the last is nil, or that of a case, or lowered by a supplier for a running offer."""
     sales = sheet.sales
-    if sales.cost is None or sales.costs is None or not (offered := on_offer(sales, sheet.prices))[-1].any():
+    if sales.cost is None or sales.costs is None:
         return sheet
-    cube = laid_out(sales, sales.cost)
-    regular = np.where(offered, np.nan, cube)
+    cube, highest = laid_out(sales, sales.cost), np.fmax.reduce(sheet.prices, axis=(0, 1))
+    impossible, offered = (cube <= 0) | (cube > TOLERATED.highest_cost * highest), on_offer(sales, sheet.prices)
+    if not (impossible | offered)[-1].any():
+        return sheet
+    regular = np.where(impossible | offered, np.nan, cube)
     before = carried_forward(regular, ~np.isnan(regular))[-1]
+    is_odd = impossible[-1] | (offered[-1] & (cube[-1] < before * np.exp(-TOLERATED.deep)))
     costs, findings = sales.costs.copy(), []
-    for item in np.flatnonzero((offered[-1] & (cube[-1] < before)).any(axis=0)):
+    for item in np.flatnonzero((is_odd & ~np.isnan(before)).any(axis=0)):
         stores = ~np.isnan(cube[-1, :, item] + before[:, item])
-        last, taken = float(cube[-1, stores, item].mean()), float(before[stores, item].mean())
-        if np.isclose(last, costs[item]) and last < taken * np.exp(-TOLERATED.deep):  # unless it was given elsewhere
+        last, taken = (
+            float(cube[-1, stores, item].mean()),
+            float(np.where(is_odd, before, cube[-1])[stores, item].mean()),
+        )
+        if np.isclose(last, costs[item]):  # or else it was given elsewhere
             costs[item] = taken
-            findings.append(Finding("cost_of_offer", (sales.items[item],), figures={"last": last, "taken": taken}))
+            findings.append(Finding("cost_set_aside", (sales.items[item],), figures={"last": last, "taken": taken}))
     return replace(sheet, sales=replace(sales, costs=costs), findings=(*sheet.findings, *findings))
 
 

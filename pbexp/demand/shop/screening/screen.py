@@ -23,8 +23,8 @@ SHORTFALLS_AND_STRAYS: Screens = (without_part_periods, without_outages, without
 FOR_A_FIT: Screens = (
     in_todays_packs,
     without_stray_prices,
-    with_regular_costs,
     with_settled_costs,
+    with_regular_costs,
     without_clearances,
     *SHORTFALLS_AND_STRAYS,
 )
