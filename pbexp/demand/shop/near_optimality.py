@@ -129,12 +129,16 @@ def _independent_axes(posterior: Gaussian, gradients: Gradients) -> tuple[Floats
     with_each = posterior.given(gradients.structure).covariance_with(gradients.loadings)
     contrast_variances, rotation = np.linalg.eigh(contrasts @ with_each.dot(gradients.loadings) @ contrasts.T)
     axes = np.vstack([mean_axis, rotation.T @ contrasts])
-    measured = np.r_[with_mean.dot(mean_loadings).item(), contrast_variances].clip(ASSUMED.least_variance)
+    covariances = Coefficients.stacked([with_mean, with_each.mixed(axes[1:])])
+
+    # Sales with next to no noise can round a variance below what its covariances imply, by Cauchy and Schwarz.
+    variances = np.abs(posterior.shared_covariance.diagonal()[: posterior.named_size]) + ASSUMED.least_variance
+    implied = (covariances.shared**2 / variances).max(axis=1, initial=ASSUMED.least_variance)
+    measured = np.maximum(np.r_[with_mean.dot(mean_loadings).item(), contrast_variances], implied)
 
     # What every form misjudges is an error of the gradients too, and is corrected through the same coefficients.
     errors = measured + ASSUMED.misspecification**2 * np.r_[1 + count, np.ones(count - 1)]
-    growth = (errors / measured)[:, None]
-    return axes, errors, Coefficients.stacked([with_mean.mixed(growth[:1]), with_each.mixed(growth[1:] * axes[1:])])
+    return axes, errors, covariances.mixed(np.diag(errors / measured))
 
 
 def _pairs_of_sds(count: int) -> tuple[Floats, Floats]:
