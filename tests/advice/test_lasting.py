@@ -5,6 +5,8 @@ from pbexp import History, InputError
 from pbexp.advice.advise import Request, recommend
 from tests.shops import BEST, VOLUMES, advised, noisy, scattered, table
 
+pytestmark = pytest.mark.slow
+
 
 def shop(weeks_a_price, weeks=208):
     """Every elasticity is −2, and no item affects another."""

@@ -7,7 +7,7 @@ import pytest
 import pbexp
 from tests.shops import BEST, advised, noisy, scattered, straight_demand, table
 
-pytestmark = pytest.mark.filterwarnings("ignore::pbexp.PbexpWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::pbexp.PbexpWarning")]
 
 
 def till(items):

@@ -6,6 +6,8 @@ import pytest
 
 from tests.shops import BEST, VOLUMES, advised, noisy, scattered, table
 
+pytestmark = pytest.mark.slow
+
 WEEKS = 100
 DATES = pd.date_range("2021-03-01", periods=WEEKS, freq="7D").strftime("%Y-%m-%d")
 

@@ -191,6 +191,7 @@ def test_advice_goes_back_on_a_change_that_backfired_and_no_further():
 
 
 @pytest.mark.parametrize(("step", "hit"), [(0.08, list(ITEMS)), (-0.1, list(ITEMS)), (-0.1, ["tea"])])
+@pytest.mark.slow
 def test_a_slump_that_began_with_a_change_is_not_put_down_to_it(step, hit):
     table = shop(step=step, elasticity=-2)[0]
     table.loc[table["item"].isin(hit) & (table["week"] >= SINCE), "units"] *= 0.65

@@ -6,7 +6,7 @@ import pytest
 
 import pbexp
 
-pytestmark = pytest.mark.filterwarnings("ignore::pbexp.PbexpWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::pbexp.PbexpWarning")]
 
 WEEKS, PRICES, ELASTICITY = 104, np.array([4.0, 6.0, 9.0, 11.0]), -2.7
 WEEK, STORE = np.arange(WEEKS)[:, None, None], np.arange(6)[:, None]

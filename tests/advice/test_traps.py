@@ -6,6 +6,8 @@ import pytest
 
 from tests.shops import BEST, ITEMS, VOLUMES, advised, noisy, scattered, straight_demand, table, warned
 
+pytestmark = pytest.mark.slow
+
 WEEKS = 130
 
 

@@ -11,7 +11,7 @@ import pbexp
 from pbexp.cli import run
 from tests.advice.test_review import PAST, SINCE, codes, shop
 
-pytestmark = pytest.mark.filterwarnings("ignore::pbexp.PbexpWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::pbexp.PbexpWarning")]
 
 
 def chain():

@@ -14,6 +14,7 @@ from pbexp.common.fanout import ROUND_PER_WORKER, Failure, fan_out
 
 @pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_a_slow_reader_holds_back_the_tasks_and_closing_stops_the_workers(jobs):
     def echo(task):
         time.sleep(60 * (task == 400))  # so that something is running at the end

@@ -138,11 +138,13 @@ def test_pooled_shares_are_ratios_of_means_with_the_spread_that_they_claim():
         ({"gain": where("world == 'least' and kind in @KINDS", 0.02, 0.05)}, "in the world 'least'"),
     ],
 )
+@pytest.mark.slow
 def test_each_target_can_be_missed_alone(columns, missed):
     (subject,) = verdicts(invented_runs(**columns))["FAILED"]
     assert missed in subject
 
 
+@pytest.mark.slow
 def test_the_targets_pass_only_on_enough_shops_of_every_kind_and_world():
     counts = {status: len(found) for status, found in verdicts(invented_runs(10)).items()}
     assert counts == {"ok": 6 + len(KINDS | MISHAPS) + len(KINDS) - 1 + len(LASTING)}
@@ -156,6 +158,7 @@ def test_shares_won_are_required_only_where_prices_are_far_from_the_best():
     assert len(verdicts(invented_runs(expected_upper=0.03), "shops")["FAILED"]) == 2
 
 
+@pytest.mark.slow
 def test_a_far_shop_has_more_to_win():
     def attainable(market):
         scenarios = [Scenario(3, 20, 0.2, run, 1, market=market).by_kind()["plain"] for run in range(12)]
@@ -164,6 +167,7 @@ def test_a_far_shop_has_more_to_win():
     assert attainable("shops-far") > 1.3 * attainable("shops")
 
 
+@pytest.mark.slow
 def test_figure_7_shows_the_summary_with_nothing_overlapping_or_cut_off():
     runs = pd.concat([invented_runs(2, method="cv", gain=-0.2), invented_runs(2), invented_runs(2, level=0.5, gain=0)])
     with matplotlib.style.context(STYLE):

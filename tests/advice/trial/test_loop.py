@@ -13,6 +13,8 @@ from pbexp.demand.calendar import Calendar
 from pbexp.demand.plan import Plan
 from pbexp.demand.sales import Sales
 
+pytestmark = pytest.mark.slow
+
 STORES, WEEKS, TRIAL = 16, 40, 8
 CURRENT, COSTS, VOLUMES = np.array([3.0, 4.0, 5.0]), np.array([0.9, 1.2, 1.5]), np.array([400, 200, 20])
 ELASTICITY = -3
@@ -91,7 +93,6 @@ def test_a_trial_corrects_history(history, trial, planned, as_planned):
     assert not any("follow" in warning or "tell apart" in warning for warning in advice.answer.warnings)
 
 
-@pytest.mark.slow
 def test_stores_that_refuse_a_cut_when_they_are_busy_do_not_bias_it(trial, planned):
     advice = after(trial, np.where(BUSY[:, None], np.maximum(planned, 1.1 * CURRENT).round(2), planned))
     assert advice.answer.elasticities == pytest.approx(after(trial, planned).answer.elasticities, abs=0.1)

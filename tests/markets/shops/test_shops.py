@@ -20,6 +20,7 @@ def table(sales, values):
 
 
 @pytest.mark.parametrize("kind", EVERY_KIND)
+@pytest.mark.slow
 def test_no_point_of_a_grid_beats_the_best_prices(kind):
     truth = shop_of(kind, m=3, n=30, seed=EVERY_KIND.index(kind)).truth
     grid = np.array(list(itertools.product(*np.linspace(truth.lower, truth.upper, 15).T)))
@@ -86,6 +87,7 @@ def test_a_regression_in_logs_finds_the_elasticities_of_the_power_law():
     assert abs(fitted[:4].T - shop.truth.elasticities).max() < 0.12
 
 
+@pytest.mark.slow
 def test_gains_are_a_few_percent_unless_prices_are_settled():
     def gains(kind):
         truths = [shop_of(kind, n=20, seed=seed).truth for seed in range(9)]
