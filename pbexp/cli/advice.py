@@ -82,7 +82,7 @@ def predict(
     from pbexp.findings import warnings_in
     from pbexp.render.prediction import PREDICTION_FORMATS, total_sentence
 
-    check_outputs([shared.output], [shared.file, shared.limits, plan, modelling.current], workbook=shared.output)
+    check_outputs([shared.output], [*shared.inputs, plan, modelling.current], workbook=shared.output)
     shared.refuse("predict", "by", "truth", "p_min", "p_max", "scheduler")
     form = format_for(shared.format, shared.output)
     request = Request(

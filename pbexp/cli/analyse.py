@@ -28,8 +28,7 @@ def analyse_file(
     current: Path | None = None,
     arm: str | None = None,
 ) -> None:
-    sources = [shared.file, shared.limits, shared.truth, current, *inputs]
-    check_outputs([shared.output, report], sources, workbook=shared.output)
+    check_outputs([shared.output, report], [*shared.inputs, current, *inputs], workbook=shared.output)
     form = format_for(shared.format, shared.output)
     options = replace(read_options(shared), arm=arm)
     feasibility = read_feasibility(shared, options, current)

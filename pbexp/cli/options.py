@@ -88,6 +88,12 @@ class FileOptions:
         Option("-o", "--output", metavar="FILE", readable=False, help="Write the result here; .xlsx makes a workbook."),
     ] = None
 
+    @property
+    def inputs(self) -> list[Path | str | None]:
+        """The files that these options read. A joined table may be written as FILE#SHEET."""
+        joined = self.join or []
+        return [self.file, self.limits, self.truth, *joined, *(each.rpartition("#")[0] for each in joined)]
+
     def refuse(self, command: str, *names: str) -> None:
         """These options mean nothing to the command, and must not seem to be obeyed."""
         for name in names:

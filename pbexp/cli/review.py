@@ -37,7 +37,7 @@ def review(
     from pbexp.reading import read_groups
     from pbexp.render.review import as_csv, as_json, as_text
 
-    check_outputs([shared.output, report], [shared.file, shared.limits], workbook=shared.output)
+    check_outputs([shared.output, report], shared.inputs, workbook=shared.output)
     shared.refuse("review", "by", "zone", "instrument", "truth", "p_min", "p_max", "scheduler")
     if report and change.since is None:
         raise InputError("--report draws one change. Name its first period with --since.")

@@ -45,8 +45,7 @@ def plan_trial(
     from pbexp.common.progress import log
     from pbexp.render.trial import plan_as_csv, summary_as_json, summary_as_text
 
-    inputs = [shared.file, shared.limits, shared.truth, ruling.rules, trial, modelling.current]
-    check_outputs([shared.output], inputs, workbook=shared.output)
+    check_outputs([shared.output], [*shared.inputs, ruling.rules, trial, modelling.current], workbook=shared.output)
     shared.refuse("trial", "scheduler")
     if (form := format_for(None, shared.output)) == "json":
         raise InputError("-o writes the plan. Name a .csv or .xlsx file; --format json prints the summary as JSON.")

@@ -196,6 +196,14 @@ def test_bad_usage_is_refused_in_one_line_with_nothing_lost(pbexp, arguments, me
     assert (len(finished.err.splitlines()), Path("sales.csv").read_bytes()) == (1, before)
 
 
+@pytest.mark.parametrize("command", [["recommend"], ["review"], ["trial"], ["predict", "--plan", "sales.csv"]])
+@pytest.mark.parametrize("joined", ["prices.xlsx", "prices.xlsx#Costs"])
+def test_a_joined_table_is_not_overwritten(pbexp, command, joined):
+    Path("prices.xlsx").write_text("kept")
+    assert "is an input" in pbexp(*command, "sales.csv", "--join", joined, "-o", "prices.xlsx").refusal
+    assert Path("prices.xlsx").read_text() == "kept"
+
+
 def test_a_failed_write_keeps_the_old_file(pbexp, monkeypatch):
     def full(descriptor):
         raise OSError(28, "No space left on device")
