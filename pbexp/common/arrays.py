@@ -23,3 +23,9 @@ def as_floats(values: ArrayLike, name: str, order: Literal["C", "F"] = "C") -> F
 
 def picked(names: Sequence[str], chosen: Bools) -> tuple[str, ...]:
     return tuple(name for name, taken in zip(names, chosen, strict=True) if taken)
+
+
+def runs(marks: Bools) -> tuple[Ints, Ints]:
+    """Where each run of true values in a series starts, and where it has stopped."""
+    edges = np.diff(marks.astype(np.int8), prepend=0, append=0)
+    return np.flatnonzero(edges > 0), np.flatnonzero(edges < 0)

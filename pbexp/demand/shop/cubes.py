@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.calendar import Calendar
 from pbexp.demand.sales import Sales
 
@@ -69,12 +69,6 @@ def by_weekday(values: Floats, calendar: Calendar) -> Floats:
 def spread(values: Floats) -> Floats:
     """The standard deviation along the first axis, if the values are normal around zero, whatever a few others are."""
     return 1.48 * median(np.abs(values))
-
-
-def runs(marks: Bools) -> tuple[Ints, Ints]:
-    """Where each run of true values in a series starts, and where it has stopped."""
-    edges = np.diff(marks.astype(np.int8), prepend=0, append=0)
-    return np.flatnonzero(edges > 0), np.flatnonzero(edges < 0)
 
 
 def extent(values: Floats, where: Bools) -> Floats:

@@ -7,9 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from pbexp.common.arrays import Bools, Floats, picked
+from pbexp.common.arrays import Bools, Floats, picked, runs
 from pbexp.demand.sales import Sales
-from pbexp.demand.shop.cubes import laid_out, runs
+from pbexp.demand.shop.cubes import laid_out
 from pbexp.demand.shop.surprises import Surprises
 from pbexp.findings import Finding
 

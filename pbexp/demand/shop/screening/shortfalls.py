@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.shop.cubes import by_weekday, chain_level, laid_out, median, runs, spread
+from pbexp.common.arrays import Bools, Floats, runs
+from pbexp.demand.shop.cubes import by_weekday, chain_level, laid_out, median, spread
 from pbexp.demand.shop.regular import LONGEST_DISCOUNT
 from pbexp.demand.shop.screening.sheet import Sheet
 from pbexp.demand.shop.surprises import log_units, of_the_others
