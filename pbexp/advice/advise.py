@@ -18,6 +18,7 @@ from pbexp.advice.market import Market, lasting_share
 from pbexp.advice.review.learning import informed_model
 from pbexp.advice.review.question import Question
 from pbexp.advice.rules import Constraints, Rules, cost_of_rules, hints
+from pbexp.advice.rules.defaults import REACH
 from pbexp.advice.stretches import about_stretches
 from pbexp.advice.support import shortfall
 from pbexp.advice.thresholds import THRESHOLDS
@@ -212,7 +213,7 @@ def _about_staying(constraints: Constraints, best: Floats) -> Iterator[Finding]:
     at_top = np.isclose(best, space.high) & np.isclose(best, shelf.seen_high)
     at_bottom = np.isclose(best, space.low) & np.isclose(best, shelf.seen_low)
     if (penned := (at_top | at_bottom) & (space.high > space.low) & ~space.changed(best)).any():
-        yield Finding("at_end_of_range", shelf.names(penned), remedy={"max_change": "15%"})
+        yield Finding("at_end_of_range", shelf.names(penned), remedy={"max_change": f"{REACH:.0%}"})
 
 
 def _is_remark(finding: Finding) -> bool:

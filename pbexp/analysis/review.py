@@ -33,10 +33,9 @@ def review_sales(
     sales = feasibility.within(read, read.items).priced(read)
     rules = rules_for(Rules(tax=tax), feasibility.limits, "", sales.items, sales.omitted)
     sales = replace(sales, price=sales.price / (1 + rules.taxes(sales.items))[sales.item])
-    costs = sales.costs if feasibility.costs is not None else rules.costs(sales.items, sales.costs)
     if feasibility.costs is not None:
-        sales = replace(sales, cost=None)
-    elif sales.cost is not None:
+        return review(replace(sales, cost=None), question, exclusions(exclude))
+    if sales.cost is not None:
         in_limits = np.array([feasibility.limits.of(item).cost is not None for item in sales.items])
         sales = replace(sales, cost=np.where(in_limits[sales.item], np.nan, sales.cost))
-    return review(replace(sales, costs=costs), question, exclusions(exclude))
+    return review(replace(sales, costs=rules.costs(sales.items, sales.costs)), question, exclusions(exclude))

@@ -7,7 +7,7 @@ from datetime import date, datetime
 
 import numpy as np
 
-from pbexp.common.arrays import Bools, picked
+from pbexp.common.arrays import Bools, picked, runs
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
 from pbexp.demand.calendar import DAYS_IN, Calendar, Dates
@@ -35,8 +35,7 @@ def exclusion(calendar: Calendar, first: int, last: int) -> str:
 
 def exclusions_of(calendar: Calendar, periods: Bools) -> list[str]:
     """The values of `exclude` that leave out these periods."""
-    edges = np.flatnonzero(np.diff(periods, prepend=False, append=False))
-    return [exclusion(calendar, start, stop - 1) for start, stop in edges.reshape(-1, 2).tolist()]
+    return [exclusion(calendar, start, stop - 1) for start, stop in zip(*runs(periods), strict=True)]
 
 
 def exclusions_within(sales: Sales, exclude: Sequence[str], start: int, stop: int) -> tuple[str, ...]:

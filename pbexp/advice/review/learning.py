@@ -11,7 +11,7 @@ from pbexp.advice.review.question import Question, about_arms, compare
 from pbexp.advice.review.steps import RegularPrices
 from pbexp.advice.review.window import ratio
 from pbexp.advice.thresholds import THRESHOLDS
-from pbexp.common.arrays import Bools, Floats, picked
+from pbexp.common.arrays import Floats, picked
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, counted, listing
 from pbexp.demand.excluded import exclusion, exclusions_within
@@ -70,12 +70,8 @@ def _with_arms(sales: Sales, specification: Specification, question: Question) -
             f"{option('items')}."
         )
     model = FittedModel.of(sales, replace(specification, for_trial=True))
-    return model.given(experiment.without(_off_sale(model)))
-
-
-def _off_sale(model: FittedModel) -> Bools:
-    """The model speaks of today's range, so it expects nothing of these items."""
-    return ~model.standing(np.ones(len(model.sales.stores), bool)).on_sale
+    on_sale = model.standing(np.ones(len(arms.codes), bool)).on_sale  # the model expects nothing of other items
+    return model.given(experiment.without(~on_sale))
 
 
 def _experiment(arms: Arms, comparisons: Sequence[Comparison]) -> Experiment:
@@ -133,8 +129,8 @@ def _if_contradicted(model: FittedModel, specification: Specification, regular: 
         arms, comparisons = compare(regular)
     except InputError:  # too short a past to judge by
         return None
-    current = model.standing(np.ones(len(arms.codes), bool)).current
-    experiment = _experiment(arms, comparisons).without(_off_sale(model))
+    standing = model.standing(np.ones(len(arms.codes), bool))
+    current, experiment = standing.current, _experiment(arms, comparisons).without(~standing.on_sale)
     before, steps = _prices_before(regular, arms, current), experiment.steps * experiment.tested
     experiment = replace(experiment, before=before, steps=steps, against_stores=bool((arms.codes == 0).any()))
     if not experiment.against_stores:  # a step that today's price lacks is an offer, and the model knows what those do

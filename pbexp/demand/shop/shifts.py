@@ -32,7 +32,7 @@ class RangeMoves:
     @classmethod
     def of(cls, panel: Panel, shares: Floats) -> Self:
         """A move during a gap counts when sales resume. Sales without time have no such moves."""
-        calendar, prices = panel.sales.calendar, carried_forward(_range_prices(panel), panel.seen)
+        calendar, prices = panel.sales.calendar, _range_prices(panel)
         weights = shares * (panel.seen[1:] & np.logical_or.accumulate(panel.seen)[:-1])
         moved = (np.diff(prices, axis=0) * weights).sum(axis=(1, 2))
         changes = moved / weights.sum(axis=(1, 2)).clip(1e-300)
@@ -53,7 +53,7 @@ def store_moves(panel: Panel, shares: Floats) -> Floats:
 
     A move is the chain's only if three quarters of the stores make it.
     """
-    steps = np.diff(carried_forward(_range_prices(panel), panel.seen), axis=0, prepend=0)
+    steps = np.diff(_range_prices(panel), axis=0, prepend=0)
     steps[0], open_ = 0, np.vstack([panel.on_sale[:1], panel.on_sale[1:] & panel.on_sale[:-1]])
     ranked = np.argsort(np.where(open_, np.abs(steps), np.inf), axis=1, kind="stable")
     quartile = np.take_along_axis(ranked, (open_.sum(axis=1, keepdims=True) - 1).clip(0) // 4, axis=1)
@@ -62,7 +62,7 @@ def store_moves(panel: Panel, shares: Floats) -> Floats:
 
 
 def _range_prices(panel: Panel) -> Floats:
-    """Log prices, in which a discount counts only as far as all items have it."""
+    """Log prices that stand still through gaps, and in which a discount counts only as far as all items have it."""
     depth = panel.regular.depth
     shared = depth.max(axis=2, keepdims=True, where=panel.seen, initial=depth.min()) if depth.shape[2] > 1 else 0
-    return np.log(panel.prices) - depth + shared
+    return carried_forward(np.log(panel.prices) - depth + shared, panel.seen)

@@ -91,7 +91,7 @@ class Weighed(Today):
     """Demand `alone`, with its matrix of elasticities moved by `shift`, and each draw's by its `drawn_shifts`.
 
     The shifts act on changes from the `origin` (or else from today's prices), at which the model knows the level of
-    sales. Outside a `span` of prices, only a share of them holds `beyond`, and each draw's: a threshold says nothing
+    sales. They hold within a `span` of prices, and in some draws `beyond` it: a threshold says nothing
     about the other side of where an experiment started, and nor does a change that had no controls.
     """
 
@@ -100,8 +100,7 @@ class Weighed(Today):
     drawn_shifts: Floats
     origin: Floats | None
     span: tuple[Floats | float, Floats | float]
-    beyond: float
-    drawn_beyond: Floats
+    beyond: Floats
 
     @classmethod
     def of(cls, alone: Today, measurement: Measurement) -> Self:
@@ -121,8 +120,7 @@ class Weighed(Today):
             drawn_shifts=measurement.slopes.matrices(drawn),
             origin=origin,
             span=span,
-            beyond=float(beyond.mean()),
-            drawn_beyond=beyond[:, None, None],
+            beyond=beyond[:, None, None],
         )
 
     @property
@@ -130,10 +128,10 @@ class Weighed(Today):
         return Today(**{each.name: getattr(self, each.name) for each in fields(Today)})
 
     def units(self, prices: Floats) -> Floats:
-        return super().units(prices) * np.exp(self._changes(prices, self.beyond) @ self.shift.T)
+        return super().units(prices) * np.exp(self._changes(prices, float(self.beyond.mean())) @ self.shift.T)
 
     def drawn_units(self, prices: Floats) -> Floats:
-        changes = self._changes(prices, self.drawn_beyond)
+        changes = self._changes(prices, self.beyond)
         return super().drawn_units(prices) * np.exp(changes @ self.drawn_shifts.swapaxes(1, 2))
 
     def _changes(self, prices: Floats, beyond: Floats | float) -> Floats:

@@ -51,7 +51,7 @@ def _about_line_totals(layout: Layout, values: Mapping[Column, Floats], rows: In
     rows = rows[(price[rows] > 0) & (units[rows] > 0)]
     if len(rows) < _ENOUGH or usual_names("revenue", [layout.prices[0].name]):
         return
-    item = layout.item.labels.take(rows).codes if layout.item else np.zeros(len(rows), dtype=np.int64)
+    item = _item_codes(layout, rows)
 
     def unrest(logs: Floats) -> float:
         return float(np.var(logs - (np.bincount(item, logs) / np.bincount(item))[item]))
@@ -64,12 +64,16 @@ def _about_multiples(layout: Layout, values: Mapping[Column, Floats], rows: Ints
     """Where rows are counted, those for several units show as a price that keeps leaping to a multiple and back."""
     price = values[layout.prices[0]]
     rows = rows[price[rows] > 0]
-    item = layout.item.labels.take(rows).codes if layout.item else np.zeros(len(rows), dtype=np.int64)
+    item = _item_codes(layout, rows)
     order = np.argsort(item, kind="stable")
     factors = np.exp(np.abs(np.diff(np.log(price[rows[order]]))))[np.diff(item[order]) == 0]
     is_multiple = np.abs(factors - np.rint(factors).clip(2)) < 0.005
     if is_multiple.sum() >= max(_ENOUGH, _OFTEN * len(factors)):
         note("price_of_several", column=layout.prices[0].name)
+
+
+def _item_codes(layout: Layout, rows: Ints) -> Ints:
+    return layout.item.labels.take(rows).codes if layout.item else np.zeros(len(rows), dtype=np.int64)
 
 
 def _about_other_prices(price: Column, unused: Sequence[Column], rows: Ints) -> None:

@@ -40,9 +40,9 @@ def find_plan_layout(table: Table, sales: Sales, options: ReadOptions) -> PlanLa
     by, price = (next(iter(_given(table, options, role)), None) for role in ("by", "price"))
     parts = _given(table, options, "item")
     item = keys.as_one(parts) or keys.item_column(table, table.names, np.arange(len(table.row_numbers)))
-    by = (
-        by or own_group_column(table, options) or next(iter([] if options.by else _given(table, options, "zone")), None)
-    )
+    by = by or own_group_column(table, options)
+    if not by and not options.by:
+        by = next(iter(_given(table, options, "zone")), None)
     prices, items = ([price], None) if price else _prices(table, options, may_be_wide=not item)
     if items is None and not item and len(sales.items) > 1:
         raise InputError(f"None of the columns {listing(table.names, 15)} names the items. Call that one 'item'.")

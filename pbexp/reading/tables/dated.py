@@ -51,7 +51,7 @@ class Times:
             place = table.place(rows[0], column)
             raise InputError(f"The dates from {place} on can be read in several ways. Add {option('date_order')}.")
         calendar, labels = periods.calendar, column.labels.take(rows)
-        if calendar.dates is None:
+        if calendar.dates is None or (days := calendar.days) is None:
             if all(map(str.isdecimal, labels.names)):
                 starts[rows] = np.array(list(map(float, labels.names)))[labels.codes]
             return cls(starts)
@@ -59,7 +59,6 @@ class Times:
         is_regular = are_periods and len(calendar) > 2 and np.median(np.diff(calendar.steps)) == 1
         length = np.ceil(DAYS_IN.get(calendar.unit, 1)) if is_regular else 1.0
         is_named_by_end = length > 1 and _ENDING.search(words(f"{column.name} {labels.names[0]}"))
-        days = calendar.dates.astype("datetime64[s]").astype(np.float64) / 86400
         starts[rows] = days[periods.codes] - (length - 1 if is_named_by_end else 0)
         return cls(starts, True, length)
 
