@@ -19,8 +19,8 @@ from pbexp.advice.review.question import Question, compare
 from pbexp.advice.review.steps import RegularPrices
 from pbexp.advice.review.window import Backtest, Window
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.sales import Sales
 from pbexp.reading import read_sales
+from pbexp.sales.sales import Sales
 
 SEED, RUNS = 7200, 300  # the methods were developed on other seeds
 HORIZONS, PLAIN_WEEKS, LEAST_PAST, BEERS = (4, 8, 13), 16, 40, 40

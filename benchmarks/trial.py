@@ -13,11 +13,11 @@ from pbexp.advice.review.window import periods_in
 from pbexp.advice.rules import Rules
 from pbexp.advice.trial.planner import Planner
 from pbexp.common.arrays import Floats
-from pbexp.demand.plan import Plan
 from pbexp.markets.shops.kinds import HIDDEN_KINDS, KINDS, simulate
 from pbexp.markets.shops.shop import Shop
 from pbexp.markets.shops.truth import slopes
 from pbexp.markets.shops.world import FUTURE_WEEKS
+from pbexp.sales.plan import Plan
 
 FIRST_SEED, ITEMS, WEEKS, NOISE = 9000, 6, 104, 0.2
 CASES = (  # the kind of shop, the weeks of its trial, and the number of shops

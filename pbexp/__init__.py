@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from pbexp.api.reviewing import Review, review
     from pbexp.api.tables import read_history, read_sales
     from pbexp.common.errors import InputError, PbexpError, PbexpWarning
-    from pbexp.demand.history import History
     from pbexp.demand.linear.model import maximise_revenue
-    from pbexp.demand.sales import Sales
     from pbexp.markets.synthetic import generate
+    from pbexp.sales.history import History
+    from pbexp.sales.sales import Sales
 
 __version__ = "0.3.0"
 __all__ = [
@@ -44,13 +44,13 @@ __all__ = [
 _HOMES = {
     "Answer": "api.answer",
     "DemandModel": "api.model",
-    "History": "demand.history",
+    "History": "sales.history",
     "InputError": "common.errors",
     "PbexpError": "common.errors",
     "PbexpWarning": "common.errors",
     "Recommendation": "api.recommendation",
     "Review": "api.reviewing",
-    "Sales": "demand.sales",
+    "Sales": "sales.sales",
     "estimate_bounds": "api.functions",
     "fit": "api.fitting",
     "generate": "markets.synthetic",

@@ -31,12 +31,12 @@ from pbexp.bounds.table import CONFIDENCE
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.checks import MAX_SEED, require_choice, require_whole
 from pbexp.common.threads import one_thread
-from pbexp.demand.excluded import exclusions
-from pbexp.demand.history import History
-from pbexp.demand.plan import Plan
-from pbexp.demand.sales import Sales
 from pbexp.demand.shop import FittedModel, Specification
 from pbexp.findings import Finding
+from pbexp.sales.excluded import exclusions
+from pbexp.sales.history import History
+from pbexp.sales.plan import Plan
+from pbexp.sales.sales import Sales
 
 METHOD = "recommend"
 

@@ -5,8 +5,8 @@ from typing import Literal
 
 from pbexp.common.arrays import Floats
 from pbexp.demand.linear.model import Demand
-from pbexp.demand.told import UNTOLD, in_step
 from pbexp.findings import Finding
+from pbexp.sales.told import UNTOLD, in_step
 
 
 @dataclass(frozen=True, eq=False)

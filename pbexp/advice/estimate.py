@@ -15,10 +15,10 @@ from pbexp.bounds.table import find_method
 from pbexp.common.checks import MAX_SEED, require_number, require_whole
 from pbexp.common.errors import InputError
 from pbexp.common.threads import one_thread
-from pbexp.demand.history import History
 from pbexp.demand.linear.controls import asked_controls
 from pbexp.demand.linear.model import Demand
-from pbexp.demand.slips import require_sales
+from pbexp.panel.slips import require_sales
+from pbexp.sales.history import History
 
 DEFAULT_SHARE = 1 / 3  # of the feasible range: the paper compares its methods at a width of 0.2 in 0.6
 

@@ -11,8 +11,8 @@ from pbexp.advice.curves import Curve, Points, adjusted_points, gain_curve, sale
 from pbexp.advice.held_out import LastStretch
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.threads import one_thread
-from pbexp.demand.calendar import Calendar
 from pbexp.demand.shop import Driver
+from pbexp.sales.calendar import Calendar
 
 
 @dataclass(frozen=True, eq=False)

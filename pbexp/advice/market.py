@@ -13,8 +13,9 @@ from pbexp.advice.uplift import Baseline
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
-from pbexp.demand.sales import Sales
-from pbexp.demand.shop import MANY_ITEMS, FittedModel, Pricing, Standing, Today
+from pbexp.demand.shop import MANY_ITEMS, FittedModel, Pricing, Today
+from pbexp.panel.standing import Standing
+from pbexp.sales.sales import Sales
 from pbexp.solver.hills import climb_all
 
 CORNERS = 6  # random starts of the search, besides the current prices and both ends of the range

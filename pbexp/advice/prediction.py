@@ -10,9 +10,9 @@ from pbexp.advice.gain import gain_between
 from pbexp.advice.market import Market
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.common.arrays import Floats, Ints
-from pbexp.demand.plan import Plan
 from pbexp.demand.shop import Today
 from pbexp.findings import Finding
+from pbexp.sales.plan import Plan
 
 FAR = 1.1  # times the highest price seen, or that fraction of the lowest: about as far as the forms still agree
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from pbexp.common.arrays import picked
-from pbexp.demand.history import History
 from pbexp.demand.linear.fit import CONSTANT, Fit
-from pbexp.demand.slips import odd_costs, stops_dead, stray_prices
 from pbexp.findings import Finding
+from pbexp.panel.slips import odd_costs, stops_dead, stray_prices
+from pbexp.sales.history import History
 
 FAINT = 0.005  # a range of prices, as a share of their level
 DOMINANT = 0.75  # one period's share of an item's squared residuals

@@ -10,8 +10,8 @@ from pbexp.advice.market import Market
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.advice.uplift import Gain, Uplift
 from pbexp.common.arrays import Floats
-from pbexp.demand.shop import TOLERATED
 from pbexp.findings import Finding
+from pbexp.panel.tolerances import TOLERATED
 
 # Findings that name something which the file holds and the model lacks, and the objection that each makes.
 LINE_TOTALS = ("price_grows_with_units", "price_of_several", "units_like_money")  # these concern the whole file

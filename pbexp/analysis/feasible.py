@@ -16,11 +16,11 @@ from pbexp.common.checks import require_number
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing, suggestion
 from pbexp.common.progress import log
-from pbexp.demand.history import History
-from pbexp.demand.labelled import PerItem, per_item
-from pbexp.demand.sales import Sales
 from pbexp.reading import Limits, ReadOptions, Source, read_limits
 from pbexp.reading.labels import matching
+from pbexp.sales.history import History
+from pbexp.sales.labelled import PerItem, per_item
+from pbexp.sales.sales import Sales
 
 Data = TypeVar("Data", Sales, History)
 

@@ -17,10 +17,10 @@ from pbexp.analysis.outcome import Analysis
 from pbexp.common.arrays import picked
 from pbexp.common.dialect import command, option
 from pbexp.common.errors import InputError
-from pbexp.demand.history import History
-from pbexp.demand.sales import Sales
 from pbexp.demand.shop import FittedModel
 from pbexp.reading import ReadOptions, Source, read_plan
+from pbexp.sales.history import History
+from pbexp.sales.sales import Sales
 
 
 @dataclass(frozen=True)

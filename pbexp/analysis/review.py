@@ -12,8 +12,8 @@ from pbexp.advice.rules import Rules
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.limits import rules_for
 from pbexp.common.errors import InputError
-from pbexp.demand.excluded import exclusions
-from pbexp.demand.sales import Sales
+from pbexp.sales.excluded import exclusions
+from pbexp.sales.sales import Sales
 
 
 def review_sales(

@@ -10,8 +10,8 @@ from pbexp.analysis.jobs import Advise
 from pbexp.common.errors import InputError
 from pbexp.common.progress import log
 from pbexp.common.threads import one_thread
-from pbexp.demand.sales import Sales
 from pbexp.reading import ReadOptions, Source, read_groups
+from pbexp.sales.sales import Sales
 
 
 def plan_trials(

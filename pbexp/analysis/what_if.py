@@ -19,11 +19,11 @@ from pbexp.common.arrays import Bools, picked
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
 from pbexp.common.threads import one_thread
-from pbexp.demand.labelled import foreign_frame, per_item
-from pbexp.demand.plan import NotInPlan, Plan
-from pbexp.demand.sales import Sales
 from pbexp.reading import ReadOptions, Source, read_groups, read_plan
 from pbexp.reading.notes import taking_notes
+from pbexp.sales.labelled import foreign_frame, per_item
+from pbexp.sales.plan import NotInPlan, Plan
+from pbexp.sales.sales import Sales
 
 
 def predict_file(

@@ -11,8 +11,8 @@ from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.common.progress import Progress
-from pbexp.demand.sales import Sales
 from pbexp.reading import ReadOptions, Source, read_groups
+from pbexp.sales.sales import Sales
 
 
 def analyse(

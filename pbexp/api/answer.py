@@ -7,9 +7,9 @@ import pandas as pd
 from pbexp.advice import answer
 from pbexp.common.errors import InputError, counted
 from pbexp.common.public import public
-from pbexp.demand.labelled import per_item
 from pbexp.render.answers import item_columns
 from pbexp.render.views import answer_html
+from pbexp.sales.labelled import per_item
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -15,9 +15,9 @@ from pbexp.api.predictions import total_frame, units_frame
 from pbexp.api.recommendation import Recommendation
 from pbexp.common.errors import InputError, counted, listing, suggestion
 from pbexp.common.public import notice, public
-from pbexp.demand.plan import NotInPlan
 from pbexp.render.price_list import safe_gain
 from pbexp.render.views import groups_html, write_report
+from pbexp.sales.plan import NotInPlan
 
 
 class ByGroup(Mapping[str, Any]):

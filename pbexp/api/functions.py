@@ -20,8 +20,8 @@ from pbexp.api.results import results_of
 from pbexp.bounds.problem import Limit
 from pbexp.common.errors import InputError
 from pbexp.common.public import public, require_keywords
-from pbexp.demand.history import History
 from pbexp.reading import Source
+from pbexp.sales.history import History
 
 MOST_MODELS = 100  # of more groups, none keeps its fitted model, which is large
 PLANNING = "Recommendation.trial(), or `pbexp trial` in a shell"

@@ -17,9 +17,9 @@ from pbexp.api.recommendation import Recommendation
 from pbexp.bounds.problem import Limit
 from pbexp.common.checks import require_whole
 from pbexp.common.errors import InputError
-from pbexp.demand.history import History
-from pbexp.demand.sales import Sales
 from pbexp.reading import Limits, ReadOptions, Source, read_current, read_groups
+from pbexp.sales.history import History
+from pbexp.sales.sales import Sales
 
 Data: TypeAlias = History | Sales | Source
 READING = tuple(each.name for each in fields(ReadOptions))

@@ -14,9 +14,9 @@ from pbexp.api.given import READING, Data, Given
 from pbexp.common.errors import InputError
 from pbexp.common.files import write_lines
 from pbexp.common.public import notice, public, require_keywords
-from pbexp.demand.history import History
-from pbexp.demand.sales import Sales
 from pbexp.findings import warnings_in
+from pbexp.sales.history import History
+from pbexp.sales.sales import Sales
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -8,8 +8,8 @@ from pbexp import reading
 from pbexp.api.given import READING
 from pbexp.common.errors import InputError
 from pbexp.common.public import notice, public, require_keywords
-from pbexp.demand.history import History
-from pbexp.demand.sales import Sales
+from pbexp.sales.history import History
+from pbexp.sales.sales import Sales
 
 Arguments = ParamSpec("Arguments")
 Read = TypeVar("Read", Sales, History)

@@ -8,10 +8,10 @@ import numpy as np
 from pbexp.common.arrays import Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
-from pbexp.demand.history import History
-from pbexp.demand.labelled import PerItem, per_item
 from pbexp.demand.linear.fit import Fit
 from pbexp.demand.linear.portable import portable_fit
+from pbexp.sales.history import History
+from pbexp.sales.labelled import PerItem, per_item
 
 Limit: TypeAlias = PerItem | None
 

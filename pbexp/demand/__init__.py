@@ -1,1 +1,1 @@
-"""The history, the linear demand model and its fits."""
+"""Demand models: `linear` is the paper's, and `shop` that of `recommend`."""

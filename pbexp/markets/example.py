@@ -8,9 +8,9 @@ from numpy.random import RandomState
 
 from pbexp.common.arrays import Floats, Ints
 from pbexp.common.errors import InputError
-from pbexp.demand.plan import Plan
-from pbexp.demand.sales import Sales
 from pbexp.markets.shops.paths import WEEKS_A_YEAR, persistent, shocks, stepping
+from pbexp.sales.plan import Plan
+from pbexp.sales.sales import Sales
 
 WEEKS, WEEKS_OF_A_LIST = 156, 12
 FIRST_MONDAY = date(2023, 1, 2)

@@ -9,10 +9,10 @@ from numpy.random import RandomState
 from pbexp.common.checks import MAX_SEED, require_choice, require_number, require_whole
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
-from pbexp.demand.history import MAX_ITEMS, History, check_size
 from pbexp.markets import shops
 from pbexp.markets.linear import MARKETS
 from pbexp.markets.truth import Truth
+from pbexp.sales.history import MAX_ITEMS, History, check_size
 
 NOISES = ("per-item", "shared")
 FAR = "-far"  # ends the name of a market of shops whose prices are far from the best

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError
-from pbexp.demand.sales import Sales
+from pbexp.sales.sales import Sales
 
 
 class LazyGroups(Mapping[str, Sales | InputError]):

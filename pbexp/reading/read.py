@@ -10,10 +10,6 @@ import pyarrow as pa
 
 from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError, NeedsOptions
-from pbexp.demand.history import History
-from pbexp.demand.labelled import per_item
-from pbexp.demand.plan import NotInPlan, Plan
-from pbexp.demand.sales import Sales
 from pbexp.findings import Finding
 from pbexp.reading.columns import find_layout, find_plan_layout, lacks_units
 from pbexp.reading.formats.source import Source
@@ -27,6 +23,10 @@ from pbexp.reading.remedy import completed
 from pbexp.reading.rows import Ledger, assemble, assemble_plan, read_ledger
 from pbexp.reading.table import Table
 from pbexp.reading.tables import sales_table
+from pbexp.sales.history import History
+from pbexp.sales.labelled import per_item
+from pbexp.sales.plan import NotInPlan, Plan
+from pbexp.sales.sales import Sales
 
 
 def read_sales(

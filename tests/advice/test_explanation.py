@@ -7,9 +7,9 @@ import pytest
 from pbexp.advice.advise import Request, advise
 from pbexp.advice.curves import MOST_POINTS
 from pbexp.advice.explanation import Explanation
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.plan import Plan
-from pbexp.demand.sales import Control, Sales
+from pbexp.sales.calendar import Calendar
+from pbexp.sales.plan import Plan
+from pbexp.sales.sales import Control, Sales
 
 WEEKS, SIZES, ELASTICITY, COST = 130, np.array([100.0, 400.0]), -2.0, 1.0
 SEASON = 0.4 * np.sin(2 * np.pi * np.arange(WEEKS) * 7 / 365.25)

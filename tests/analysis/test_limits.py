@@ -6,8 +6,8 @@ from pbexp.advice.rules import Rules
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.limits import rules_for
 from pbexp.common.errors import InputError
-from pbexp.demand.history import History
 from pbexp.reading import Limits, ReadOptions, read_limits
+from pbexp.sales.history import History
 from tests.advice.rules.shops import shelf_of
 
 

@@ -9,10 +9,10 @@ from pbexp.advice.rules import Rules
 from pbexp.advice.uplift import Gain
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.jobs import Advise
-from pbexp.demand.history import History
-from pbexp.demand.sales import Sales
 from pbexp.markets.synthetic import generate
 from pbexp.reading import Limits
+from pbexp.sales.history import History
+from pbexp.sales.sales import Sales
 
 
 @pytest.fixture(scope="session")

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pbexp.demand.calendar import Calendar
 from pbexp.render import report
 from pbexp.render.price_list import KEEP_PRICES
 from pbexp.render.report import as_html
@@ -14,6 +13,7 @@ from pbexp.render.report.axes import Axis, number_axis, time_axis
 from pbexp.render.report.charts import gain_chart, history_chart
 from pbexp.render.report.heat_map import MOST_ITEMS, HeatMap
 from pbexp.render.report.plot import HEIGHT, WIDTH, Plot
+from pbexp.sales.calendar import Calendar
 
 MARKUP = '"><img src=x>{{7*7}}'
 

@@ -11,8 +11,8 @@ from pbexp.advice.catalogue.pools import Periods, store_pools
 from pbexp.advice.catalogue.zeros import BY_CHANCE, lone_purchases, with_zeros
 from pbexp.advice.rules import decimals_of
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.sales import Sales
 from pbexp.findings import Finding
+from pbexp.sales.sales import Sales
 
 RECENT = 4  # periods: what has a row in these is part of today's range
 

@@ -13,7 +13,7 @@ from pbexp.advice.rules import Rules
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.common.threads import one_thread
-from pbexp.demand.sales import Sales
+from pbexp.sales.sales import Sales
 
 
 def advise_by_blocks(

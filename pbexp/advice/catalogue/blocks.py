@@ -9,7 +9,7 @@ from scipy import sparse
 
 from pbexp.advice.catalogue.cells import Grouping, ratio
 from pbexp.common.arrays import Floats, Ints
-from pbexp.demand.sales import Sales
+from pbexp.sales.sales import Sales
 
 BLOCK = 40  # items: beyond this a model's time grows much faster than their number
 STEPS = 12  # of the power method; the direction need not be exact

@@ -20,7 +20,7 @@ from pbexp.common.arrays import Floats, picked
 from pbexp.common.errors import InputError
 from pbexp.common.fanout import Failure, fan_out
 from pbexp.common.progress import Progress
-from pbexp.demand.sales import Sales
+from pbexp.sales.sales import Sales
 
 PICTURED = 24  # best sellers, whose curves are kept for a report
 TODAY = ("units", "units_lower", "units_upper", "tax")

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.sales import Control, Sales
+from pbexp.sales.sales import Control, Sales
 
 AMOUNTS = ("cost", "stock", "spread", "bulk")  # what an entry may have besides its price, units and controls
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pbexp.advice.catalogue.cells import Grouping, by_item, ratio
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.sales import Sales
+from pbexp.sales.sales import Sales
 
 SWEEPS = 8  # of alternating means; they need one where no row is missing
 NEAR = 0.02  # in logs: an index this close to a price that was charged is that price

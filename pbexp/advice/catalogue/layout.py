@@ -18,9 +18,9 @@ from pbexp.advice.catalogue.zeros import given_a_sale
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.excluded import exclusions_of, named_periods
-from pbexp.demand.sales import Sales
+from pbexp.sales.calendar import Calendar
+from pbexp.sales.excluded import exclusions_of, named_periods
+from pbexp.sales.sales import Sales
 
 BLOCK_CELLS = 40_000  # periods × pools × items: a fit of a few seconds
 KEPT_TOGETHER = 200  # items that keep their prices, and so need no model

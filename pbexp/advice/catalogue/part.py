@@ -19,9 +19,10 @@ from pbexp.advice.rules.goal import Goal
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.common.arrays import Bools, Floats, picked
 from pbexp.common.errors import InputError
-from pbexp.demand.sales import Sales
-from pbexp.demand.shop import FittedModel, Standing
+from pbexp.demand.shop import FittedModel
 from pbexp.findings import Finding
+from pbexp.panel.standing import Standing
+from pbexp.sales.sales import Sales
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ from scipy import sparse
 
 from pbexp.advice.catalogue.cells import Grouping, by_item, by_store, ratio, revenues, taken
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.sales import Sales
+from pbexp.sales.calendar import Calendar
+from pbexp.sales.sales import Sales
 
 LITTLE = 0.1  # of the variance of prices: losing that much widens an elasticity's interval by a twentieth
 THIN = 0.5  # with a row in a smaller share of its cells, a store or a day does not show its own prices

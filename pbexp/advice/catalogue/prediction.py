@@ -14,8 +14,8 @@ from pbexp.advice.catalogue.part import Task
 from pbexp.advice.prediction import Prediction, Total
 from pbexp.common.arrays import Floats, picked
 from pbexp.common.errors import InputError, listing
-from pbexp.demand.plan import Plan
 from pbexp.findings import Finding
+from pbexp.sales.plan import Plan
 
 UNITS = ("units", "units_lower", "units_upper")
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from pbexp.advice.catalogue.cells import AMOUNTS, Grouping, controls_of, ratio, taken, with_controls
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.sales import Control, Sales
+from pbexp.sales.sales import Control, Sales
 
 REST = "(the other items)"
 

@@ -8,9 +8,10 @@ from pbexp.advice.catalogue.adding import RECENT, Added
 from pbexp.advice.catalogue.cells import Grouping, by_item
 from pbexp.advice.catalogue.pools import THIN
 from pbexp.common.arrays import Bools, Ints
-from pbexp.demand.calendar import DAYS_IN
-from pbexp.demand.sales import Sales
-from pbexp.demand.shop import ASSUMED, TOLERATED
+from pbexp.demand.shop import ASSUMED
+from pbexp.panel.tolerances import TOLERATED
+from pbexp.sales.calendar import DAYS_IN
+from pbexp.sales.sales import Sales
 
 FEWEST_SALES = 4  # periods with a sale: two at each of two prices
 ENOUGH_SALES = 10  # these give even a rare seller's level within a third; with fewer, some draws of it run wild

@@ -12,7 +12,7 @@ from pbexp.advice.rules.relation import parse
 from pbexp.advice.rules.shelf import require_item
 from pbexp.advice.rules.values import ItemLimits
 from pbexp.common.dialect import option
-from pbexp.demand.labelled import per_item
+from pbexp.sales.labelled import per_item
 
 BY_ITEM = ("p_min", "p_max", "max_change", "min_margin", "tax")
 

@@ -5,8 +5,8 @@ import numpy as np
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.dialect import command, option
 from pbexp.common.errors import InputError
-from pbexp.demand.history import MAX_ITEMS
-from pbexp.demand.sales import Sales
+from pbexp.sales.history import MAX_ITEMS
+from pbexp.sales.sales import Sales
 
 MOST_ITEMS = 50  # a little more than a block, so that no shop is split for the sake of a few items
 MOST_WORK = 10**7  # cells × coefficients a cell: about half a minute of fitting

@@ -14,7 +14,7 @@ from pbexp.advice.catalogue.part import Offer, Part
 from pbexp.advice.explanation import Explanation
 from pbexp.advice.rules import RulesCost
 from pbexp.common.arrays import Floats
-from pbexp.demand.history import MAX_ITEMS
+from pbexp.sales.history import MAX_ITEMS
 
 
 def other_gains(parts: Sequence[Part], offers: Sequence[Offer], earnings: float) -> tuple[float, float, float, int]:

@@ -7,7 +7,7 @@ import numpy as np
 from pbexp.advice.catalogue.cells import Grouping, by_item, controls_of, taken, with_controls
 from pbexp.advice.catalogue.pools import THIN
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.sales import Control, Sales
+from pbexp.sales.sales import Control, Sales
 
 BY_CHANCE = 25  # the most sales that can fail to happen by chance, as when the file is read
 MANY_CHANCES = 5  # stores or days in a cell: with fewer, two purchases often fall in one row

@@ -9,7 +9,7 @@ import numpy as np
 
 from pbexp.advice.review.window import Window
 from pbexp.common.arrays import Floats
-from pbexp.demand.calendar import DAYS_IN
+from pbexp.sales.calendar import DAYS_IN
 
 # Variances, over that of a period's own noise. Each list spans steady shops and restless ones.
 WANDERING = (0.002, 0.03, 0.3)  # added to the level each week

@@ -8,8 +8,8 @@ from pbexp.advice.review.window import Window, ratio
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.common.arrays import Bools
 from pbexp.common.errors import InputError
-from pbexp.demand.excluded import exclusions_within
 from pbexp.demand.shop import FittedModel, Specification
+from pbexp.sales.excluded import exclusions_within
 
 MOST_ITEMS = 60  # a model of more takes far longer than the review
 

@@ -19,7 +19,7 @@ from pbexp.advice.review.steps import RegularPrices
 from pbexp.advice.review.window import FEWEST_BACKTESTS, Backtest, Window, filled, ratio, with_total
 from pbexp.common.arrays import Floats
 from pbexp.common.errors import InputError, counted
-from pbexp.demand.shop import laid_out
+from pbexp.panel.cubes import laid_out
 
 EARLIEST, ORIGINS = 8, 26  # the fewest past periods of a backtest, and the most backtests
 FLOOR = 0.1  # of an item's usual units, added before the logarithm so that a zero is no outlier

@@ -14,10 +14,11 @@ from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.common.arrays import Floats, picked
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, counted, listing
-from pbexp.demand.excluded import exclusion, exclusions_within
-from pbexp.demand.sales import Sales
-from pbexp.demand.shop import TOLERATED, Experiment, FittedModel, Specification
+from pbexp.demand.shop import Experiment, FittedModel, Specification
 from pbexp.findings import Finding
+from pbexp.panel.tolerances import TOLERATED
+from pbexp.sales.excluded import exclusion, exclusions_within
+from pbexp.sales.sales import Sales
 
 ALARM = 3.0  # standard errors for one item; a change is checked unasked, so chance must seldom pass for contradiction
 STEEPEST = 12.0  # elasticity; four standard deviations from the model's prior

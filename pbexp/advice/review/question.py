@@ -14,10 +14,10 @@ from pbexp.advice.review.window import Window
 from pbexp.common.arrays import picked
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.excluded import named_periods
-from pbexp.demand.sales import Sales
 from pbexp.findings import Finding
+from pbexp.sales.calendar import Calendar
+from pbexp.sales.excluded import named_periods
+from pbexp.sales.sales import Sales
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import numpy as np
 from pbexp.advice.review.comparison import MEASURES, PROFIT, REVENUE, UNITS, Comparison
 from pbexp.advice.review.steps import PriceChange
 from pbexp.common.errors import counted
-from pbexp.demand.calendar import Calendar
 from pbexp.findings import Finding, warnings_in
+from pbexp.sales.calendar import Calendar
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from pbexp.advice.review.steps import RegularPrices
 from pbexp.advice.review.window import Window
 from pbexp.common.arrays import Bools, picked
 from pbexp.common.threads import one_thread
-from pbexp.demand.sales import Sales
 from pbexp.demand.shop import FittedModel
 from pbexp.findings import Finding
+from pbexp.sales.sales import Sales
 
 
 def review(sales: Sales, question: Question, exclude: Sequence[str] = ()) -> Review:

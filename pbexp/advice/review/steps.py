@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from pbexp.advice.review.window import Window, filled, ratio
 from pbexp.common.arrays import Bools, Floats, picked
-from pbexp.demand.shop import TOLERATED
+from pbexp.panel.tolerances import TOLERATED
 
 DISCOUNT_WEEKS = 6  # a discount is over within so long, as in the model
 OLD_WEEKS = 3  # whose median is the old price, so that one odd week is not

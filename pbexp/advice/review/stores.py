@@ -17,7 +17,7 @@ from pbexp.advice.review.comparison import PROFIT, REVENUE, TOTAL, UNITS, Compar
 from pbexp.advice.review.window import FEWEST_BACKTESTS, Backtest, Window, ratio, with_total
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.errors import InputError
-from pbexp.demand.shop import on_offer
+from pbexp.panel.promotions import on_offer
 
 # The next four were chosen on random splits of real stores. Halving or doubling one moves a width by under 5%.
 HALF_LIFE = 8  # weeks, of a store's level

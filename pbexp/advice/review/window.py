@@ -10,11 +10,12 @@ from pbexp.advice.trial.layout import periods_a_week
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.excluded import excluded_periods, exclusions_within
-from pbexp.demand.sales import Sales
-from pbexp.demand.shop import FOR_A_REVIEW, laid_out, screened
 from pbexp.findings import Finding
+from pbexp.panel.cubes import laid_out
+from pbexp.panel.screening.screen import FOR_A_REVIEW, screened
+from pbexp.sales.calendar import Calendar
+from pbexp.sales.excluded import excluded_periods, exclusions_within
+from pbexp.sales.sales import Sales
 
 PAST_WEEKS = 156  # two years to learn the seasons from, and one to try forecasts on
 MOST_PAST = 800  # periods, since a forecast factorises a matrix of that size

@@ -29,9 +29,9 @@ from pbexp.common.checks import require_choice, require_whole
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.common.progress import log
-from pbexp.demand.labelled import per_item
-from pbexp.demand.slips import STRAY
 from pbexp.findings import Finding
+from pbexp.panel.slips import STRAY
+from pbexp.sales.labelled import per_item
 
 _BLANK = -1.0  # marks the items that a mapping leaves out
 _BY_ITEM = {"p_min": as_price, "p_max": as_price, "max_change": as_share, "min_margin": as_share, "tax": as_share}

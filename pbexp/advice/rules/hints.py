@@ -13,8 +13,8 @@ from pbexp.advice.rules.grid import Grid, decimals_of
 from pbexp.advice.rules.relation import spelled
 from pbexp.advice.rules.values import as_typed
 from pbexp.common.arrays import Floats
-from pbexp.demand.sales import Sales
 from pbexp.findings import Finding
+from pbexp.sales.sales import Sales
 
 CHANCE = 1e-3  # past prices share an ending by habit if they are less likely than this to share it by chance
 MOST_ENDINGS = 10  # more than this are no list that anyone would type

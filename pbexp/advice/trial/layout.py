@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
-from pbexp.demand.calendar import DAYS_IN, Calendar
+from pbexp.sales.calendar import DAYS_IN, Calendar
 
 FEWEST_RUNS = 12  # stores × spells. Fewer leave too few ways to draw a balanced plan
 CANDIDATES = 40  # random draws for each price, of which the best balanced is taken

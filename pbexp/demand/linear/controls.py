@@ -6,9 +6,9 @@ import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
 from pbexp.common.errors import InputError, listing
-from pbexp.demand.calendar import DAYS_IN
-from pbexp.demand.history import History
-from pbexp.demand.sales import Control, Sales
+from pbexp.sales.calendar import DAYS_IN
+from pbexp.sales.history import History
+from pbexp.sales.sales import Control, Sales
 
 TREND_DEGREE = 3
 WAVES = 6  # a year, which is as fine as months are

@@ -13,8 +13,8 @@ import numpy as np
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, counted, listing
-from pbexp.demand.history import History
 from pbexp.demand.linear.model import Demand
+from pbexp.sales.history import History
 
 CONSTANT = 1e-9  # a price whose range is a smaller share of its level never changes
 COLLINEAR = 1e-5  # the least spread of a combination of standardised prices that tells their effects apart

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from pbexp.common.arrays import Bools, Floats, Ints, as_floats
 from pbexp.common.errors import InputError
-from pbexp.demand.labelled import require_one_order
+from pbexp.sales.labelled import require_one_order
 from pbexp.solver.box import BRISK, THOROUGH
 from pbexp.solver.earnings import maximise_earnings
 

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.history import History
 from pbexp.demand.linear.fit import BLIND, RIDGE, Fit
 from pbexp.demand.linear.model import Demand
+from pbexp.sales.history import History
 from pbexp.solver import regression
 
 MOST_ITEMS = 12  # with more, BLAS is much faster

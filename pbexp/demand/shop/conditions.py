@@ -7,17 +7,17 @@ from typing import Literal, Self, TypeAlias
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.sales import Control
 from pbexp.demand.shop.assumptions import ASSUMED
-from pbexp.demand.shop.cubes import laid_out
-from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.peaks import yearly_peaks
-from pbexp.demand.shop.promotions import is_flag
-from pbexp.demand.shop.seasons import YEAR, has_seasons, in_other_years
+from pbexp.demand.shop.seasons import YEAR, has_seasons
 from pbexp.demand.shop.shifts import STORE_SHIFTS, store_moves
 from pbexp.demand.shop.terms import Term
-from pbexp.demand.shop.tolerances import TOLERATED
+from pbexp.panel.cubes import laid_out
+from pbexp.panel.panel import Panel
+from pbexp.panel.promotions import is_flag
+from pbexp.panel.tolerances import TOLERATED
+from pbexp.sales.calendar import Calendar, in_other_years
+from pbexp.sales.sales import Control
 
 # How many periods back each part of the dip after a cheap period reaches.
 DIP_REACH = {"day": (1, 7, 14, 28), "week": (1, 2, 4, 8), "period": (1, 2, 4, 8), "month": (1,)}

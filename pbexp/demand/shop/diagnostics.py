@@ -9,11 +9,11 @@ from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.evidence.base import Evidence
 from pbexp.demand.shop.evidence.instrument import about_costs_as_instrument
-from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.shifts import SHIFTS, RangeMoves
 from pbexp.demand.shop.unused import about_unused_columns
-from pbexp.demand.slips import odd_costs
 from pbexp.findings import Finding
+from pbexp.panel.panel import Panel
+from pbexp.panel.slips import odd_costs
 
 ENTANGLED = 0.85  # the share of a price's variance that something else explains
 

@@ -12,7 +12,6 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.calendar import DAYS_IN
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.folds import Fold
@@ -20,6 +19,7 @@ from pbexp.demand.shop.gaussian import Gaussian
 from pbexp.demand.shop.linearised import Linearised
 from pbexp.demand.shop.terms import Coefficients
 from pbexp.demand.shop.zone import PROBE, Zone, elasticity_matrices, probed
+from pbexp.sales.calendar import DAYS_IN
 
 
 @dataclass(frozen=True, eq=False)

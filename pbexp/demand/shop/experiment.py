@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.shop.standing import Standing
-from pbexp.demand.shop.tolerances import TOLERATED
 from pbexp.findings import Finding
+from pbexp.panel.standing import Standing
+from pbexp.panel.tolerances import TOLERATED
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,16 +6,16 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.plan import Plan
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.conditions import Conditions, conditions_of
 from pbexp.demand.shop.evidence.base import Evidence
 from pbexp.demand.shop.fitting import FormFit
 from pbexp.demand.shop.noise import scatter
-from pbexp.demand.shop.regular import RegularPrices
 from pbexp.demand.shop.seasons import wandering
+from pbexp.panel.regular import RegularPrices
+from pbexp.sales.calendar import Calendar
+from pbexp.sales.plan import Plan
 
 DRAWS = 60
 Z_90 = 1.645

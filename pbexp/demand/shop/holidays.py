@@ -7,7 +7,7 @@ import numpy as np
 from pbexp.common.arrays import Floats
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
-from pbexp.demand.calendar import Calendar
+from pbexp.sales.calendar import Calendar
 
 # The days from a period's date within which a holiday counts, for each of its columns. A day may be the holiday, its
 # eve, in the days before that, or the day after. A week may hold it or come before it, or be dated by its end.

@@ -12,9 +12,9 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.calendar import DAYS_IN
 from pbexp.demand.shop.assumptions import ASSUMED, SplitNormal
 from pbexp.demand.shop.evidence.base import Evidence
+from pbexp.sales.calendar import DAYS_IN
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,8 +12,6 @@ from pbexp.common.checks import require_choice
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, counted, listing
 from pbexp.common.threads import one_thread
-from pbexp.demand.plan import Plan
-from pbexp.demand.sales import Sales
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.diagnostics import diagnostics
@@ -29,16 +27,19 @@ from pbexp.demand.shop.folds import Fold, folds_of
 from pbexp.demand.shop.forecast import Forecast
 from pbexp.demand.shop.forms import FORMS
 from pbexp.demand.shop.gaussian import Gaussian
+from pbexp.demand.shop.holidays import require_holidays
 from pbexp.demand.shop.near_optimality import Pricing
-from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.past import Past
 from pbexp.demand.shop.preposterior import Preposterior
 from pbexp.demand.shop.slopes import Slopes
-from pbexp.demand.shop.standing import Standing
 from pbexp.demand.shop.today import Doubts, Today
 from pbexp.demand.shop.weighing import Measurement, Weighed
-from pbexp.demand.slips import require_sales
 from pbexp.findings import Finding
+from pbexp.panel.panel import Panel
+from pbexp.panel.slips import require_sales
+from pbexp.panel.standing import Standing
+from pbexp.sales.plan import Plan
+from pbexp.sales.sales import Sales
 
 DRAWS, DRAWS_OF_MANY, MANY_ITEMS = 400, 100, 25
 
@@ -80,6 +81,8 @@ class FittedModel:
     def of(cls, sales: Sales, specification: Specification) -> Self:
         """Raises InputError if the sales allow no model."""
         with one_thread():
+            if specification.holidays is not None:
+                require_holidays(specification.holidays, sales.calendar)
             panel = Panel.of(sales, specification.timeless, specification.exclude, specification.holidays)
             _require_enough(panel, specification)
             return cls(ModelAverage.of(_evidence(panel, specification), specification.form))

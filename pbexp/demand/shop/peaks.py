@@ -3,12 +3,11 @@
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.shop.cubes import median, spread
-from pbexp.demand.shop.promotions import under_a_flag
-from pbexp.demand.shop.screening import Sheet
-from pbexp.demand.shop.seasons import in_other_years
-from pbexp.demand.shop.tolerances import TOLERATED
+from pbexp.panel.cubes import median, spread
+from pbexp.panel.promotions import under_a_flag
+from pbexp.panel.screening import Sheet
+from pbexp.panel.tolerances import TOLERATED
+from pbexp.sales.calendar import Calendar, in_other_years
 
 SURE = 3  # standard deviations, which chance passes in two years of three at one time of 90,000
 

@@ -7,7 +7,6 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.calendar import Calendar
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.conditions import Conditions, dip
@@ -23,6 +22,7 @@ from pbexp.demand.shop.residuals import known_noise, learnt_noise
 from pbexp.demand.shop.seasons import components
 from pbexp.demand.shop.terms import Coefficients
 from pbexp.demand.shop.zone import Zone
+from pbexp.sales.calendar import Calendar
 
 LEAD_IN = 12  # periods at the current prices, which stand for what history says about each store's level
 

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.calendar import DAYS_IN, Calendar
+from pbexp.common.arrays import Floats
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.holidays import holiday_columns
 from pbexp.demand.shop.terms import Prior, Term
+from pbexp.panel.panel import Panel
+from pbexp.sales.calendar import DAYS_IN, Calendar
 
 YEAR = DAYS_IN["year"]
 
@@ -45,19 +46,13 @@ def components(
     return found
 
 
+def components_of(panel: Panel, periods: Calendar) -> list[Component]:
+    return components(panel.sales.calendar, periods, panel.timeless, panel.holidays)
+
+
 def has_seasons(past: Calendar) -> bool:
     """Within one year a season cannot be told from the drift, which then stands in for it."""
     return past.days is not None and past.unit != "year" and bool(np.ptp(past.days) > 1.1 * YEAR)
-
-
-def in_other_years(past: Calendar, periods: Calendar) -> tuple[Ints, Bools]:
-    """As period × year: the past's period nearest to the same time of each other year, and whether it is near."""
-    if past.days is None or periods.days is None or len(past) < 2:
-        return np.zeros((len(periods), 0), dtype=np.int64), np.zeros((len(periods), 0), dtype=bool)
-    most = int(np.ptp(np.concatenate([past.days, periods.days])) / YEAR) + 1
-    then = periods.days[:, None] + YEAR * np.array([years for years in range(-most, most + 1) if years])
-    nearest = np.rint(np.interp(then, past.days, np.arange(len(past)))).astype(int)
-    return nearest, np.abs(past.days[nearest] - then) <= 0.75 * np.median(np.diff(past.days))
 
 
 def wandering(prior: Prior, past: Calendar) -> float:

@@ -11,13 +11,13 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
-from pbexp.demand.calendar import Calendar
 from pbexp.demand.shop.assumptions import ASSUMED
-from pbexp.demand.shop.cubes import carried_forward
-from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.seasons import Component
 from pbexp.demand.shop.terms import Term
-from pbexp.demand.shop.tolerances import TOLERATED
+from pbexp.panel.cubes import carried_forward
+from pbexp.panel.panel import Panel
+from pbexp.panel.tolerances import TOLERATED
+from pbexp.sales.calendar import Calendar
 
 SHIFTS, STORE_SHIFTS = "shifts", "stores' own trade"
 

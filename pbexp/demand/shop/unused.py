@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from pbexp.common.arrays import Floats
-from pbexp.demand.sales import Control, Sales
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.conditions import Covariate, controls
-from pbexp.demand.shop.cubes import laid_out
 from pbexp.demand.shop.disagreement import Elasticities
 from pbexp.demand.shop.linearised import Linearised
-from pbexp.demand.shop.standing import Standing
 from pbexp.demand.shop.terms import Coefficients
 from pbexp.findings import Finding
+from pbexp.panel.cubes import laid_out
+from pbexp.panel.standing import Standing
+from pbexp.sales.sales import Control, Sales
 
 MOST_TRIED = 4  # columns, those that go most with the price: each costs as much as a control
 

@@ -18,8 +18,8 @@ from pbexp.demand.shop.averaging import shared_out
 from pbexp.demand.shop.experiment import Experiment
 from pbexp.demand.shop.slopes import Slopes
 from pbexp.demand.shop.today import Today
-from pbexp.demand.shop.tolerances import TOLERATED
 from pbexp.demand.shop.zone import PROBE
+from pbexp.panel.tolerances import TOLERATED
 
 
 @dataclass(frozen=True, eq=False)

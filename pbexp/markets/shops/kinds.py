@@ -8,12 +8,12 @@ from numpy.random import RandomState
 
 from pbexp.common.arrays import Floats
 from pbexp.common.checks import MAX_SEED, require_choice, require_number, require_whole
-from pbexp.demand.sales import Sales
 from pbexp.markets.shops import mishaps, parts
 from pbexp.markets.shops.customers import Response, line, logit, power
 from pbexp.markets.shops.shop import Shop
 from pbexp.markets.shops.truth import ShopTruth, slopes
 from pbexp.markets.shops.world import World
+from pbexp.sales.sales import Sales
 
 
 @dataclass(frozen=True)

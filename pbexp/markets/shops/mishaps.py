@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import RandomState
 
-from pbexp.demand.sales import Sales
 from pbexp.markets.shops.world import QUIET_WEEKS, World
+from pbexp.sales.sales import Sales
 
 
 def _stretch(world: World, shortest: int, longest: int, rng: RandomState) -> slice:

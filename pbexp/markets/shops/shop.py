@@ -10,12 +10,12 @@ from numpy.random import RandomState
 
 from pbexp.common.arrays import Floats
 from pbexp.common.errors import InputError
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.sales import Control, Sales
 from pbexp.markets.shops.customers import Response
 from pbexp.markets.shops.paths import fading
 from pbexp.markets.shops.truth import LASTING, ShopTruth
 from pbexp.markets.shops.world import World
+from pbexp.sales.calendar import Calendar
+from pbexp.sales.sales import Control, Sales
 
 MEMORY = 0.8  # the weight that customers' idea of the normal price keeps from one period to the next
 PANTRY = 0.65  # the share of what they bought ahead that is left a period later

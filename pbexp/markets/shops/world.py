@@ -8,8 +8,8 @@ import numpy as np
 from numpy.random import RandomState
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.calendar import Dates
 from pbexp.markets.shops.paths import WEEKS_A_YEAR, shocks, stepping
+from pbexp.sales.calendar import Dates
 
 FUTURE_WEEKS = 104
 QUIET_WEEKS = 4  # no regular price moves at the end of the history, so that it shows the current ones

@@ -7,9 +7,9 @@ from typing import TypeAlias
 import numpy as np
 
 from pbexp.common.arrays import Floats
-from pbexp.demand.calendar import DAYS_IN, Calendar, Dates, Unit
 from pbexp.reading.cells.dates import NO_YEAR, WrittenDate
 from pbexp.reading.names import time_unit
+from pbexp.sales.calendar import DAYS_IN, Calendar, Dates, Unit
 
 Parts: TypeAlias = dict[str, Floats]  # by unit of time; a "date" counts days from 1970
 

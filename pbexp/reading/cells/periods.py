@@ -12,7 +12,6 @@ import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
 from pbexp.common.arrays import Floats, Ints
-from pbexp.demand.calendar import Calendar
 from pbexp.reading.cells.calendars import DAY, Parts, calendar_of, parts_of_label, parts_of_numbers
 from pbexp.reading.cells.date_order import read_dates
 from pbexp.reading.cells.dates import without_clock
@@ -21,6 +20,7 @@ from pbexp.reading.labels import combine
 from pbexp.reading.names import hinted_time_unit, time_unit
 from pbexp.reading.notes import note
 from pbexp.reading.table import Column, Table
+from pbexp.sales.calendar import Calendar
 
 _GROUPED = r"\d{1,3}([,. ]\d{3})*"
 _LIKE_A_DATE = re.compile(r"(19|20)\d\d\D+\d|\d\D+(19|20)\d\d|\d[-/.]\d\d?[-/.]\d|\d[-/]\d\d?\b|\d ?[^\W\d]{3,}")

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from pbexp.common.errors import InputError, listing
-from pbexp.demand.sales import Sales
 from pbexp.reading.columns import keys, wide
 from pbexp.reading.columns.extras import Extra, named_extra
 from pbexp.reading.names import TIME_UNITS, time_unit, usual_names
 from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import Column, Table
+from pbexp.sales.sales import Sales
 
 
 @dataclass(frozen=True)

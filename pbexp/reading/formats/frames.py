@@ -9,10 +9,10 @@ import pandas as pd
 import pyarrow as pa
 
 from pbexp.common.errors import InputError
-from pbexp.demand.labelled import foreign_frame
 from pbexp.reading.formats.arrow import holds_numbers, placeholder, plain_cells
 from pbexp.reading.labels import tidy
 from pbexp.reading.table import Column, LazyColumn, Table, cell_text, check_shape
+from pbexp.sales.labelled import foreign_frame
 
 
 def read_frame(source: object) -> Table:

@@ -7,11 +7,11 @@ import numpy as np
 
 from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError
-from pbexp.demand.calendar import DAYS_IN, Calendar, Dates
 from pbexp.reading.cells import Periods, order_periods, parse_dates
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.rows.receipts import starts_of
 from pbexp.reading.table import Column, Table
+from pbexp.sales.calendar import DAYS_IN, Calendar, Dates
 
 _DAY = np.timedelta64(1, "D")
 

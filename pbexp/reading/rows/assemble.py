@@ -8,8 +8,6 @@ from pbexp.advice.rules.grid import decimals_of
 from pbexp.common.arrays import Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
-from pbexp.demand.history import MAX_ITEMS
-from pbexp.demand.sales import Sales
 from pbexp.findings import Finding
 from pbexp.reading.columns import about_summed_totals
 from pbexp.reading.rows.costs import KnownCost, latest_costs, without_uncosted
@@ -23,6 +21,8 @@ from pbexp.reading.rows.opening import open_places
 from pbexp.reading.rows.receipts import RECEIPTS
 from pbexp.reading.rows.totals import pooled_totals, without_subtotals
 from pbexp.reading.rows.zeros import omits_zeros, with_zeros
+from pbexp.sales.history import MAX_ITEMS
+from pbexp.sales.sales import Sales
 
 
 def assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
-from pbexp.demand.sales import Control, Sales
 from pbexp.reading.rows.entries import Entries, renumbered
 from pbexp.reading.rows.ledger import Ledger
+from pbexp.sales.sales import Control, Sales
 
 _SAME = 0.9  # the share of variance in common, beyond which one column was worked out from the other
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from pbexp.common.arrays import Bools, Ints
-from pbexp.demand.calendar import Calendar
 from pbexp.reading.rows.entries import renumbered
 from pbexp.reading.rows.ledger import Ledger
+from pbexp.sales.calendar import Calendar
 
 SINGLES = 5  # periods with one unit sold, which show that others had none
 _CHANGES = 8  # of price, for their weekday not to be chance

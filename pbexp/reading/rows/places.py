@@ -9,7 +9,6 @@ import pandas as pd
 from pbexp.common.arrays import Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
-from pbexp.demand.calendar import Calendar
 from pbexp.findings import Finding
 from pbexp.reading.cells import Periods, order_periods, with_commonest_spellings
 from pbexp.reading.columns import Layout
@@ -26,6 +25,7 @@ from pbexp.reading.rows.receipts import (
     without_part_periods,
 )
 from pbexp.reading.table import Column, Table
+from pbexp.sales.calendar import Calendar
 
 _SLIP = 0.25  # a store's name in another spelling, used this much less often, is no other store
 

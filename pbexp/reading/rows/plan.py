@@ -7,8 +7,6 @@ import pandas as pd
 
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.errors import InputError, listing, suggestion
-from pbexp.demand.plan import NotInPlan, Plan
-from pbexp.demand.sales import Control, Sales
 from pbexp.reading.cells import readings_of, settle_numbers, without_percent
 from pbexp.reading.columns import Extra, PlanLayout
 from pbexp.reading.labels import Labels, combine, matching, unguarded
@@ -20,6 +18,8 @@ from pbexp.reading.rows.extras import coded, codes_of, read_extra
 from pbexp.reading.rows.margins import data_rows, refuse_blank_labels
 from pbexp.reading.rows.places import store_labels
 from pbexp.reading.table import Table
+from pbexp.sales.plan import NotInPlan, Plan
+from pbexp.sales.sales import Control, Sales
 
 
 def assemble_plan(

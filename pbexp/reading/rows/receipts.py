@@ -7,7 +7,6 @@ import numpy as np
 from pbexp.common.arrays import Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
-from pbexp.demand.calendar import DAYS_IN, Calendar, Dates, Unit
 from pbexp.findings import Finding
 from pbexp.reading.cells import Periods, clock_of, order_periods, parse_dates, readings_of, without_clock
 from pbexp.reading.columns import Layout
@@ -16,6 +15,7 @@ from pbexp.reading.names import is_usual, time_unit
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.rows.list_prices import pay_by_size
 from pbexp.reading.table import Column, Table
+from pbexp.sales.calendar import DAYS_IN, Calendar, Dates, Unit
 
 RECEIPTS = Finding("times_of_day", remedy={"daily": True})
 _SAMPLE = 1000

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.history import MAX_CELLS, MAX_ITEMS
 from pbexp.findings import Finding
 from pbexp.reading.rows.duplicates import RECEIPTS
 from pbexp.reading.rows.entries import Entries, Key, renumbered
 from pbexp.reading.rows.opening import SINGLES, after_change
 from pbexp.reading.rows.places import Places
+from pbexp.sales.history import MAX_CELLS, MAX_ITEMS
 
 _BY_CHANCE = 25  # the most sales that an absence may have cost at the item's usual rate
 _FEW_ZEROS = 250_000  # take a tenth of a second

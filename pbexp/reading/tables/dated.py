@@ -11,11 +11,11 @@ import pandas as pd
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
-from pbexp.demand.calendar import DAYS_IN
 from pbexp.reading.cells import order_periods
 from pbexp.reading.names import hinted_time_unit, words
 from pbexp.reading.notes import note, taking_notes
 from pbexp.reading.table import Column, Table
+from pbexp.sales.calendar import DAYS_IN
 
 _ENDING = re.compile(r"\b(w ?e|end|ending)\b")
 _END_OF_DAY = 1 - 1e-6

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pbexp.common.arrays import Floats
-from pbexp.demand.calendar import Calendar
+from pbexp.sales.calendar import Calendar
 
 _DATE_STEPS = (  # NumPy's unit, multiples of it, and how such a tick is written
     ("h", (1, 3, 6, 12), "%d %b %H:%M"),

@@ -7,11 +7,11 @@ import numpy as np
 from pbexp.advice.advice import Advice
 from pbexp.advice.explanation import Backtest, ItemExplanation
 from pbexp.common.arrays import Floats
-from pbexp.demand.calendar import Calendar
 from pbexp.demand.shop import Z_90, Driver
 from pbexp.render.price_list import price_marks, safe_gain
 from pbexp.render.report.axes import Axis, number_axis, time_axis, times_of
 from pbexp.render.report.plot import Plot
+from pbexp.sales.calendar import Calendar
 
 LONG_GAP = 4  # times the usual step between periods
 STRAY = 0.98  # the points above this quantile do not stretch the axis

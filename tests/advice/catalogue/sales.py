@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.sales import Sales
+from pbexp.sales.calendar import Calendar
+from pbexp.sales.sales import Sales
 
 
 def sales_of(prices, units, present=True, *, days=False, omits_zeros=False, **more):

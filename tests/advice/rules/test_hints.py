@@ -5,8 +5,8 @@ import pytest
 
 from pbexp.advice.rules import Rules, hints
 from pbexp.common.dialect import speaking
-from pbexp.demand.history import History
-from pbexp.demand.sales import Sales
+from pbexp.sales.history import History
+from pbexp.sales.sales import Sales
 from tests.advice.rules.shops import shelf_of
 
 NOISE = np.random.default_rng(0).uniform(-0.3, 0.3, (40, 3))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pbexp.advice.trial.layout import Spells, draw_signs
-from pbexp.demand.calendar import Calendar
+from pbexp.sales.calendar import Calendar
 
 WEEKS = Calendar(np.arange(60), "week")
 

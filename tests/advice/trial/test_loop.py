@@ -9,9 +9,9 @@ from pbexp import InputError
 from pbexp.advice.advise import Request, advise
 from pbexp.advice.rules import Rules
 from pbexp.advice.trial.planner import Planner
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.plan import Plan
-from pbexp.demand.sales import Sales
+from pbexp.sales.calendar import Calendar
+from pbexp.sales.plan import Plan
+from pbexp.sales.sales import Sales
 
 pytestmark = pytest.mark.slow
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from pbexp.advice.advise import Request, advise
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.sales import Control, Sales
 from pbexp.demand.shop.evidence.instrument import InstrumentEvidence
+from pbexp.sales.calendar import Calendar
+from pbexp.sales.sales import Control, Sales
 
 PERIODS = 500
 

@@ -9,8 +9,8 @@ from pbexp.demand.shop.evidence.history import HistoryEvidence
 from pbexp.demand.shop.fitting import FormFit
 from pbexp.demand.shop.forms import FORMS
 from pbexp.demand.shop.gaussian import Gaussian
-from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.terms import Coefficients
+from pbexp.panel.panel import Panel
 from tests.shops import noisy, scattered, straight_demand, table
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pbexp.demand.history import MAX_ITEMS
+from pbexp.sales.history import MAX_ITEMS
 
 
 def test_generated_data_is_read_bit_for_bit(read):

@@ -2,7 +2,7 @@ import unicodedata
 
 import pandas as pd
 
-from pbexp.demand.history import MAX_ITEMS
+from pbexp.sales.history import MAX_ITEMS
 
 
 def one_week(*items):

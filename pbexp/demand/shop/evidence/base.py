@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, ClassVar, Literal, Self, TypeAlias
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.calendar import Calendar
 from pbexp.demand.shop.conditions import Conditions
 from pbexp.demand.shop.forms.interface import Assortment
-from pbexp.demand.shop.panel import Panel
-from pbexp.demand.shop.seasons import Component
+from pbexp.demand.shop.seasons import Component, components_of
 from pbexp.findings import Finding
+from pbexp.panel.panel import Panel
+from pbexp.sales.calendar import Calendar
 
 if TYPE_CHECKING:
     from pbexp.demand.shop.averaging import ModelAverage
@@ -78,7 +78,7 @@ class Evidence:
 
     def components_in(self, periods: Calendar) -> list[Component]:
         """The calendar's components in any periods, which may lie beyond the sales."""
-        return self.panel.components(periods)
+        return components_of(self.panel, periods)
 
     def findings(self) -> Iterator[Finding]:
         """First a note on what the evidence is, and then whatever weakens it."""

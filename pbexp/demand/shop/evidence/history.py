@@ -6,15 +6,15 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from pbexp.demand.calendar import Calendar
 from pbexp.demand.shop.conditions import conditions_of
 from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind, Observed
 from pbexp.demand.shop.forms.interface import Assortment
-from pbexp.demand.shop.panel import Panel
-from pbexp.demand.shop.regular import scatter
-from pbexp.demand.shop.seasons import Component
+from pbexp.demand.shop.seasons import Component, components_of
 from pbexp.demand.shop.shifts import RangeMoves
 from pbexp.findings import Finding
+from pbexp.panel.panel import Panel
+from pbexp.panel.regular import scatter
+from pbexp.sales.calendar import Calendar
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +28,14 @@ class HistoryEvidence(Evidence):
         price = np.log(panel.prices / panel.reference)
         passing = depth + scatter(price - depth, panel.seen, sales.calendar) if depth.any() else depth
         conditions = conditions_of(panel, items.shares, sales.calendar, price, passing, panel.on_sale, controls)
-        components = (*panel.components(sales.calendar), *RangeMoves.of(panel, items.shares).components(sales.calendar))
+        components = (
+            *components_of(panel, sales.calendar),
+            *RangeMoves.of(panel, items.shares).components(sales.calendar),
+        )
         return cls(panel, items, Observed.of(panel), components, conditions, conditions, bool(depth.any()), None)
 
     def components_in(self, periods: Calendar) -> list[Component]:
-        return [*self.panel.components(periods), *RangeMoves.of(self.panel, self.items.shares).components(periods)]
+        return [*components_of(self.panel, periods), *RangeMoves.of(self.panel, self.items.shares).components(periods)]
 
     def findings(self) -> Iterator[Finding]:
         yield Finding("evidence_history")

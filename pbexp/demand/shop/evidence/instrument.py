@@ -10,10 +10,11 @@ from pbexp.common.arrays import Bools, Floats, picked
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.conditions import dip
-from pbexp.demand.shop.cubes import carried_forward, laid_out
 from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind
-from pbexp.demand.shop.panel import Panel
+from pbexp.demand.shop.seasons import components_of
 from pbexp.findings import Finding
+from pbexp.panel.cubes import carried_forward, laid_out
+from pbexp.panel.panel import Panel
 
 NOTHING_LEFT = 1e-8  # the share of a column's squares that is rounding, once other columns are taken out
 
@@ -30,7 +31,7 @@ class InstrumentEvidence(Evidence):
         """For instruments with one value an entry."""
         panel, autocorrelation = history.evidence.panel, history.likeliest.noise.model.autocorrelation
         # What an instrument moves is no reaction to demand, so it needs no shifts.
-        actual, components = history.evidence.conditions.without_shifts(), panel.components(panel.sales.calendar)
+        actual, components = history.evidence.conditions.without_shifts(), components_of(panel, panel.sales.calendar)
         past = replace(history.evidence, conditions=actual, components=tuple(components))
         columns = np.stack([_coded(panel, values) for values in instruments], axis=-1)
         stages = [_first_stage(past, item, columns[:, :, item], autocorrelation) for item in range(columns.shape[2])]

@@ -8,10 +8,10 @@ import numpy as np
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.dialect import command, option
 from pbexp.common.errors import InputError
-from pbexp.demand.calendar import DAYS_IN
-from pbexp.demand.plan import Plan
-from pbexp.demand.shop.panel import Panel
-from pbexp.demand.shop.tolerances import TOLERATED
+from pbexp.panel.panel import Panel
+from pbexp.panel.tolerances import TOLERATED
+from pbexp.sales.calendar import DAYS_IN
+from pbexp.sales.plan import Plan
 
 LONGEST_DELAY = 91  # days, either way
 

@@ -12,7 +12,6 @@ import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints, picked
 from pbexp.common.errors import InputError, counted
-from pbexp.demand.plan import Plan
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.conditions import Conditions, Covariate, dip
@@ -20,10 +19,12 @@ from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind
 from pbexp.demand.shop.evidence.history import HistoryEvidence
 from pbexp.demand.shop.evidence.schedule import Schedule
 from pbexp.demand.shop.forms.interface import of_others
-from pbexp.demand.shop.panel import Panel
+from pbexp.demand.shop.seasons import components_of
 from pbexp.demand.shop.terms import Term
-from pbexp.demand.shop.tolerances import TOLERATED
 from pbexp.findings import Finding
+from pbexp.panel.panel import Panel
+from pbexp.panel.tolerances import TOLERATED
+from pbexp.sales.plan import Plan
 
 FAITHFUL = 0.8  # a store that charged fewer of the plan's prices did not follow it
 
@@ -65,7 +66,7 @@ class TrialEvidence(Evidence):
 
         passed_on = (charged * drawn * in_trial).sum(axis=(0, 1)) / (drawn**2 * in_trial).sum(axis=(0, 1)).clip(1e-300)
         actual, trusted = conditions(charged), conditions(drawn * passed_on.clip(0, 1))
-        components = tuple(panel.components(sales.calendar))
+        components = tuple(components_of(panel, sales.calendar))
         history, offers = _history(panel, start, form), float(on_offer.sum() / scheduled.sum())
         return cls(
             panel, plain.items, plain.observed, components, actual, trusted, False, history, schedule, planned, offers

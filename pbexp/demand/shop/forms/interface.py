@@ -8,8 +8,8 @@ import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.demand.shop.assumptions import ASSUMED
-from pbexp.demand.shop.panel import Panel
 from pbexp.demand.shop.terms import Named, Term
+from pbexp.panel.panel import Panel
 
 CROSS = "cross"  # the name of every form's free cross effects, which are tried at several scales
 

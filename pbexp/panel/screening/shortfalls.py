@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, runs
-from pbexp.demand.shop.cubes import by_weekday, chain_level, laid_out, median, spread
-from pbexp.demand.shop.regular import LONGEST_DISCOUNT
-from pbexp.demand.shop.screening.sheet import Sheet
-from pbexp.demand.shop.surprises import log_units, of_the_others
-from pbexp.demand.shop.tolerances import TOLERATED
+from pbexp.panel.cubes import by_weekday, chain_level, laid_out, median, spread
+from pbexp.panel.regular import LONGEST_DISCOUNT
+from pbexp.panel.screening.sheet import Sheet
+from pbexp.panel.surprises import log_units, of_the_others
+from pbexp.panel.tolerances import TOLERATED
 
 LAST_FEW = 3  # periods, in which a stock that is being cleared runs low
 

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.sales import Sales
+from pbexp.sales.calendar import Calendar
+from pbexp.sales.sales import Sales
 
 _CYCLES = {"day": 7, "hour": 168}  # periods in a week
 

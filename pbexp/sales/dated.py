@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pbexp.common.arrays import Ints
-from pbexp.demand.calendar import Calendar
+from pbexp.sales.calendar import Calendar
 
 
 def calendar_behind(times: Any, ranks: Ints, known: Calendar | None) -> Calendar | None:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pbexp.demand.calendar import Calendar
+from pbexp.sales.calendar import Calendar
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.shop.cubes import extent
-from pbexp.demand.shop.tolerances import TOLERATED
+from pbexp.panel.cubes import extent
+from pbexp.panel.tolerances import TOLERATED
 
 FEWEST, RAREST = 5, 0.04  # periods at a ceiling, and their share of all; fewer do no harm
 JUST_BELOW = 0.9  # of the highest number

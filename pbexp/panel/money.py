@@ -3,7 +3,7 @@
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.shop.tolerances import TOLERATED
+from pbexp.panel.tolerances import TOLERATED
 
 KNOTS = 6
 ONE_EVENT = 2  # periods either side, over which one change of a cost may come in

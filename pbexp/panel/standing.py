@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.sales import Sales
-from pbexp.demand.shop.panel import Panel
-from pbexp.demand.shop.tolerances import TOLERATED
+from pbexp.panel.panel import Panel
+from pbexp.panel.tolerances import TOLERATED
+from pbexp.sales.sales import Sales
 
 JUST_NOW = 3  # periods, or weeks of days
 

@@ -6,7 +6,7 @@ from typing import Literal, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pbexp.common.arrays import Floats, Ints
+from pbexp.common.arrays import Bools, Floats, Ints
 
 Dates: TypeAlias = NDArray[np.datetime64]
 Unit: TypeAlias = Literal["hour", "day", "week", "month", "quarter", "year", "period"]
@@ -107,3 +107,13 @@ def _later(dates: Dates, unit: Unit, ahead: Ints) -> Dates:
     if (last + day).astype("datetime64[M]") != month:
         return ends
     return np.minimum(months.astype("datetime64[s]") + (last - month.astype("datetime64[s]")), ends)
+
+
+def in_other_years(past: Calendar, periods: Calendar) -> tuple[Ints, Bools]:
+    """As period × year: the past's period nearest to the same time of each other year, and whether it is near."""
+    if past.days is None or periods.days is None or len(past) < 2:
+        return np.zeros((len(periods), 0), dtype=np.int64), np.zeros((len(periods), 0), dtype=bool)
+    most = int(np.ptp(np.concatenate([past.days, periods.days])) / DAYS_IN["year"]) + 1
+    then = periods.days[:, None] + DAYS_IN["year"] * np.array([years for years in range(-most, most + 1) if years])
+    nearest = np.rint(np.interp(then, past.days, np.arange(len(past)))).astype(int)
+    return nearest, np.abs(past.days[nearest] - then) <= 0.75 * np.median(np.diff(past.days))

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pbexp.demand.shop.cubes import carried_forward, laid_out, median
-from pbexp.demand.shop.promotions import on_offer
-from pbexp.demand.shop.screening.sheet import Sheet
-from pbexp.demand.shop.tolerances import TOLERATED
 from pbexp.findings import Finding
+from pbexp.panel.cubes import carried_forward, laid_out, median
+from pbexp.panel.promotions import on_offer
+from pbexp.panel.screening.sheet import Sheet
+from pbexp.panel.tolerances import TOLERATED
 
 JUST_NOW = 3  # periods, whose median is a cost that has been seen twice
 

@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 from pbexp.common.arrays import Bools, Floats, Ints, as_floats
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.dated import calendar_behind
-from pbexp.demand.labelled import PerItem, aligned, dates_of, in_order_of, per_item
-from pbexp.demand.told import UNTOLD, in_step
 from pbexp.findings import Finding
+from pbexp.sales.calendar import Calendar
+from pbexp.sales.dated import calendar_behind
+from pbexp.sales.labelled import PerItem, aligned, dates_of, in_order_of, per_item
+from pbexp.sales.told import UNTOLD, in_step
 
 if TYPE_CHECKING:
-    from pbexp.demand.sales import Sales
+    from pbexp.sales.sales import Sales
 
 MAX_ITEMS = 300
 MAX_CELLS = 50_000_000  # periods × items

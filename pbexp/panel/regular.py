@@ -7,9 +7,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.shop.cubes import carried_forward
-from pbexp.demand.shop.tolerances import TOLERATED
+from pbexp.panel.cubes import carried_forward
+from pbexp.panel.tolerances import TOLERATED
+from pbexp.sales.calendar import Calendar
 
 LONGEST_DISCOUNT = {"hour": 168, "day": 28, "week": 6, "period": 6, "month": 1}  # in periods
 

@@ -8,10 +8,10 @@ from typing import Any, Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, picked, runs
-from pbexp.demand.sales import Sales
-from pbexp.demand.shop.cubes import laid_out
-from pbexp.demand.shop.surprises import Surprises
 from pbexp.findings import Finding
+from pbexp.panel.cubes import laid_out
+from pbexp.panel.surprises import Surprises
+from pbexp.sales.sales import Sales
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from pbexp import read_sales
-from pbexp.demand.shop.cubes import filled_prices, median, running_median
-from pbexp.demand.shop.panel import Panel
+from pbexp.panel.cubes import filled_prices, median, running_median
+from pbexp.panel.panel import Panel
 from tests.shops import BEST, VOLUMES, noisy, scattered, table
 
 WEEKS = 90

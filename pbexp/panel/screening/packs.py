@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from pbexp.common.arrays import Floats
-from pbexp.demand.shop.cubes import chain_level, laid_out
-from pbexp.demand.shop.regular import LONGEST_DISCOUNT
-from pbexp.demand.shop.screening.sheet import Sheet
-from pbexp.demand.shop.surprises import log_units
-from pbexp.demand.shop.tolerances import TOLERATED
 from pbexp.findings import Finding
+from pbexp.panel.cubes import chain_level, laid_out
+from pbexp.panel.regular import LONGEST_DISCOUNT
+from pbexp.panel.screening.sheet import Sheet
+from pbexp.panel.surprises import log_units
+from pbexp.panel.tolerances import TOLERATED
 
 FEWEST_SINCE = 3  # periods; fewer may be slips. One less will do if the cost steps too
 

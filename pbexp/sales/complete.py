@@ -8,11 +8,11 @@ import numpy as np
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, counted, listing
-from pbexp.demand.history import check_size
 from pbexp.findings import Finding
+from pbexp.sales.history import check_size
 
 if TYPE_CHECKING:
-    from pbexp.demand.sales import Sales
+    from pbexp.sales.sales import Sales
 
 _MOST_SUGGESTED = 20
 _PERIODS_PER_TERM = 3  # a suggestion should allow a useful fit, not merely a possible one

@@ -10,18 +10,15 @@ import numpy as np
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, counted
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.sales import Sales
-from pbexp.demand.shop.cubes import extent, filled_prices, laid_out, median
-from pbexp.demand.shop.holidays import require_holidays
-from pbexp.demand.shop.money import money_index
-from pbexp.demand.shop.promotions import on_offer
-from pbexp.demand.shop.regular import RegularPrices
-from pbexp.demand.shop.screening import Sheet, screened
-from pbexp.demand.shop.screening.ceilings import ceilings
-from pbexp.demand.shop.seasons import Component, components
-from pbexp.demand.shop.tolerances import TOLERATED
 from pbexp.findings import Finding
+from pbexp.panel.cubes import extent, filled_prices, laid_out, median
+from pbexp.panel.money import money_index
+from pbexp.panel.promotions import on_offer
+from pbexp.panel.regular import RegularPrices
+from pbexp.panel.screening import Sheet, screened
+from pbexp.panel.screening.ceilings import ceilings
+from pbexp.panel.tolerances import TOLERATED
+from pbexp.sales.sales import Sales
 
 MOST_CELLS = 2_500_000  # periods × stores × items
 MOST_CHAINS = 100_000  # periods × items
@@ -51,8 +48,6 @@ class Panel:
 
     @classmethod
     def of(cls, sales: Sales, timeless: bool = False, exclude: Sequence[str] = (), holidays: str | None = None) -> Self:
-        if holidays is not None:
-            require_holidays(holidays, sales.calendar)
         return cls._of_sheet(screened(_latest(sales), exclude), timeless, holidays)
 
     @classmethod
@@ -83,9 +78,6 @@ class Panel:
     @property
     def findings(self) -> tuple[Finding, ...]:
         return self.sheet.findings
-
-    def components(self, periods: Calendar) -> list[Component]:
-        return components(self.sales.calendar, periods, self.timeless, self.holidays)
 
     def control(self, name: str) -> Floats:
         """A control's values. In a row that is missing it is as in the other stores, or else NaN."""

@@ -10,8 +10,8 @@ import numpy as np
 from pbexp.common.arrays import Bools, picked, runs
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
-from pbexp.demand.calendar import DAYS_IN, Calendar, Dates
-from pbexp.demand.sales import Sales
+from pbexp.sales.calendar import DAYS_IN, Calendar, Dates
+from pbexp.sales.sales import Sales
 
 _ISO_DATE = re.compile(r"\d{4}(-\d\d(-\d\d([ T]\d\d(:\d\d){0,2})?)?)?")
 _ISO_WEEK = re.compile(r"(\d{4})-?W(\d\d?)", re.IGNORECASE)

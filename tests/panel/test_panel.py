@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pbexp import read_sales
-from pbexp.demand.shop.panel import Panel
+from pbexp.panel.panel import Panel
 from tests.shops import BEST, noisy, scattered, straight_demand, table
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.errors import InputError
-from pbexp.demand.calendar import Calendar
+from pbexp.sales.calendar import Calendar
 
 
 class NotInPlan(InputError):

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from pbexp.demand.shop.cubes import carried_forward, median
-from pbexp.demand.shop.promotions import under_a_flag
-from pbexp.demand.shop.screening.sheet import Sheet
-from pbexp.demand.shop.seasons import in_other_years
-from pbexp.demand.shop.surprises import of_the_others
-from pbexp.demand.shop.tolerances import TOLERATED
+from pbexp.panel.cubes import carried_forward, median
+from pbexp.panel.promotions import under_a_flag
+from pbexp.panel.screening.sheet import Sheet
+from pbexp.panel.surprises import of_the_others
+from pbexp.panel.tolerances import TOLERATED
+from pbexp.sales.calendar import in_other_years
 
 
 def without_stray_prices(sheet: Sheet) -> Sheet:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.sales import Control, Sales
-from pbexp.demand.shop.cubes import laid_out
-from pbexp.demand.shop.tolerances import TOLERATED
+from pbexp.panel.cubes import laid_out
+from pbexp.panel.tolerances import TOLERATED
+from pbexp.sales.sales import Control, Sales
 
 
 def is_flag(control: Control) -> bool:

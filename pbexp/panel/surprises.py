@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Floats
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.shop.cubes import by_weekday, median, running_median, spread
-from pbexp.demand.shop.tolerances import TOLERATED
+from pbexp.panel.cubes import by_weekday, median, running_median, spread
+from pbexp.panel.tolerances import TOLERATED
+from pbexp.sales.calendar import Calendar
 
 REACH = {"hour": 24, "day": 21, "month": 3}  # periods either side that make up the usual level; otherwise 6
 ROUNDS = 3  # of reweighting

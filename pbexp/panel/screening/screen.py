@@ -3,19 +3,19 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from pbexp.demand.excluded import excluded_periods
-from pbexp.demand.sales import Sales
-from pbexp.demand.shop.screening.costs import with_regular_costs, with_settled_costs, without_stray_costs
-from pbexp.demand.shop.screening.packs import in_todays_packs
-from pbexp.demand.shop.screening.sheet import Sheet
-from pbexp.demand.shop.screening.shortfalls import (
+from pbexp.panel.screening.costs import with_regular_costs, with_settled_costs, without_stray_costs
+from pbexp.panel.screening.packs import in_todays_packs
+from pbexp.panel.screening.sheet import Sheet
+from pbexp.panel.screening.shortfalls import (
     without_clearances,
     without_outages,
     without_part_periods,
     without_sell_outs,
 )
-from pbexp.demand.shop.screening.strays import without_stray_prices, without_stray_sales
-from pbexp.demand.shop.tolerances import TOLERATED
+from pbexp.panel.screening.strays import without_stray_prices, without_stray_sales
+from pbexp.panel.tolerances import TOLERATED
+from pbexp.sales.excluded import excluded_periods
+from pbexp.sales.sales import Sales
 
 Screens: TypeAlias = Sequence[Callable[[Sheet], Sheet]]
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
 from pbexp.common.errors import InputError, counted, listing
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.complete import complete_periods
-from pbexp.demand.history import History
-from pbexp.demand.told import UNTOLD, in_step
 from pbexp.findings import Finding
+from pbexp.sales.calendar import Calendar
+from pbexp.sales.complete import complete_periods
+from pbexp.sales.history import History
+from pbexp.sales.told import UNTOLD, in_step
 
 if TYPE_CHECKING:
     import pandas as pd

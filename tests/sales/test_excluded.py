@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from pbexp import InputError, read_sales
-from pbexp.demand.calendar import Calendar
-from pbexp.demand.excluded import excluded_periods, exclusion, exclusions, named_periods
+from pbexp.sales.calendar import Calendar
+from pbexp.sales.excluded import excluded_periods, exclusion, exclusions, named_periods
 from tests.shops import BEST, table
 
 MONDAYS = Calendar.of_dates(np.datetime64("2021-03-01") + 7 * np.arange(12))
