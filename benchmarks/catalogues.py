@@ -13,7 +13,7 @@ import numpy as np
 import pbexp
 from benchmarks.measure import DATA, Rows, command, command_memory, duration, python, ratio
 from pbexp.common.workers import cores
-from pbexp.markets.catalogue import Catalogue, Setting
+from pbexp.markets.catalogue import Setting, SimulatedCatalogue
 
 LIGHTGBM = """
 import sys
@@ -67,7 +67,7 @@ def tenfold() -> Rows:
 
 
 def _written(setting: Setting, folder: Path) -> list[object]:
-    Catalogue.simulated(setting, 0).sales.to_parquet(path := folder / "sales.parquet")
+    SimulatedCatalogue.simulated(setting, 0).sales.to_parquet(path := folder / "sales.parquet")
     return [path, "--cost", "cost"]
 
 
@@ -86,7 +86,7 @@ class Outcome:
 
     @classmethod
     def of(cls, setting: Setting, with_categories: bool, seed: int, jobs: int | None = None) -> "Outcome":
-        catalogue = Catalogue.simulated(setting, seed)
+        catalogue = SimulatedCatalogue.simulated(setting, seed)
         sales = catalogue.sales if with_categories else catalogue.sales.drop(columns="category")
         with warnings.catch_warnings(action="ignore", category=pbexp.PbexpWarning):
             advice = pbexp.recommend(sales, cost="cost", jobs=jobs)

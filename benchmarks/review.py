@@ -17,7 +17,7 @@ from pbexp.advice.review.comparison import PROFIT, REVENUE, TOTAL, UNITS, Compar
 from pbexp.advice.review.forecast import EARLIEST, ORIGINS
 from pbexp.advice.review.question import Question, compare
 from pbexp.advice.review.steps import RegularPrices
-from pbexp.advice.review.window import Backtest, Window
+from pbexp.advice.review.window import Placebos, Window
 from pbexp.common.arrays import Bools, Floats
 from pbexp.reading import read_sales
 from pbexp.sales.sales import Sales
@@ -113,7 +113,7 @@ def _before_and_after(window: Window, measure: int) -> Intervals:
     logs = pd.Series(_weekly_logs(window, measure)[:, 0])
     before, after = logs.iloc[window.past - PLAIN_WEEKS : window.past], logs.iloc[window.past :]
     low, high = stats.ttest_ind(after.dropna(), before.dropna()).confidence_interval(0.9)
-    tried = Backtest.of(window, EARLIEST, ORIGINS)
+    tried = Placebos.of(window, EARLIEST, ORIGINS)
     errors = pd.Series(
         [logs.iloc[at : at + tried.horizon].mean() - logs.iloc[:at].tail(PLAIN_WEEKS).mean() for at in tried.origins]
     )

@@ -36,7 +36,7 @@ class ItemExplanation:
 
 
 @dataclass(frozen=True, eq=False)
-class Backtest:
+class HeldOutForecast:
     """The last periods' units and their forecast from the earlier ones, as period × item with NaN in the gaps."""
 
     calendar: Calendar
@@ -53,7 +53,7 @@ class Explanation:
     stores: int
     items: tuple[ItemExplanation, ...]
     drivers: tuple[Driver, ...]
-    backtest: Backtest | None
+    backtest: HeldOutForecast | None
 
     @classmethod
     def of(cls, advice: Advice) -> Self:
@@ -65,7 +65,7 @@ class Explanation:
         backtest = None
         if last := LastStretch.of(model, market.stores):
             actual, forecast = (_total(units, last.compared) for units in (last.actual, last.forecast))
-            backtest = Backtest(calendar.take(last.periods), actual, forecast)
+            backtest = HeldOutForecast(calendar.take(last.periods), actual, forecast)
         with one_thread():
             items = explained_items(advice, range(len(answer.items)))
             moved = model.drivers(market.stores)

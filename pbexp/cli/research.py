@@ -60,10 +60,10 @@ def sweep(
     """
     flags = {name: value for name, value in locals().items() if name != "config"}
     from pbexp.common.progress import log
-    from pbexp.experiment.config import Plan
+    from pbexp.experiment.config import SweepPlan
     from pbexp.experiment.sweep import finished_sweep
 
-    plan = Plan.load(config, flags)
+    plan = SweepPlan.load(config, flags)
     try:
         with finished_sweep(plan):
             _show(plan.folder, plan.plot)

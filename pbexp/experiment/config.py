@@ -17,7 +17,7 @@ BUILT_IN = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE
 
 
 @dataclass(frozen=True)
-class Plan:
+class SweepPlan:
     """The settings, and the options that change no result: where and how to compute, and what else to make."""
 
     settings: Settings

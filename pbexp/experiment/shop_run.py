@@ -26,7 +26,7 @@ ITEM_COLUMNS = "m,n,delta,run,kind,method,level,item,current,best,price,lower,up
 
 
 @dataclass(frozen=True, eq=False)
-class Advice:
+class ShopAdvice:
     """Prices and their bounds, the gain over the current prices that is expected, its interval, and the verdict.
 
     `safe_prices` are the list to act on, or None if that is to change nothing.
@@ -41,15 +41,17 @@ class Advice:
     safe_prices: Floats | None = None
 
 
-def _recommended(shop: Shop, level: float, seed: int) -> Advice:
+def _recommended(shop: Shop, level: float, seed: int) -> ShopAdvice:
     advice = recommend(shop.sales, level, p_min=shop.truth.lower, p_max=shop.truth.upper, seed=seed)
     answer, uplift = advice.answer, advice.uplift
     interval = uplift.lower, uplift.upper
     safe_prices = advice.safe_prices if advice.safe else None
-    return Advice(answer.prices, answer.lower, answer.upper, uplift.expected, interval, uplift.supported, safe_prices)
+    return ShopAdvice(
+        answer.prices, answer.lower, answer.upper, uplift.expected, interval, uplift.supported, safe_prices
+    )
 
 
-def _from_a_line(shop: Shop, method: str, level: float, seed: int) -> Advice:
+def _from_a_line(shop: Shop, method: str, level: float, seed: int) -> ShopAdvice:
     """Where the method refuses the export, as when a late launch leaves few complete weeks, no price changes."""
     current = shop.truth.current
     scale = float(current.mean()) if METHODS[method].level == WIDTH else 1.0
@@ -57,11 +59,11 @@ def _from_a_line(shop: Shop, method: str, level: float, seed: int) -> Advice:
         problem = Problem.of(shop.sales.history(), shop.truth.lower, shop.truth.upper)
         answer, demand = answer_to(problem, method, scale * level, Tuning(np.random.RandomState(seed)))
     except InputError:
-        return Advice(current, current, current, expected=0.0)
+        return ShopAdvice(current, current, current, expected=0.0)
     today = demand.earnings(current, problem.costs)
     expected = (answer.value - today) / abs(today)
     # A method without a verdict always advises its prices.
-    return Advice(answer.prices, answer.lower, answer.upper, expected, supported=True, safe_prices=answer.prices)
+    return ShopAdvice(answer.prices, answer.lower, answer.upper, expected, supported=True, safe_prices=answer.prices)
 
 
 def compute_shop_run(scenario: Scenario, settings: Settings) -> RunRows:
@@ -87,12 +89,12 @@ def compute_shop_run(scenario: Scenario, settings: Settings) -> RunRows:
     return RunRows("".join(runs), "".join(items))
 
 
-def _scores(advice: Advice, truth: ShopTruth) -> tuple[object, ...]:
+def _scores(advice: ShopAdvice, truth: ShopTruth) -> tuple[object, ...]:
     width = np.mean((advice.upper - advice.lower) / truth.current)
     coverage = np.mean((advice.lower - ROUNDING <= truth.best) & (truth.best <= advice.upper + ROUNDING))
     gains = truth.gain(truth.best), truth.gain(advice.prices), advice.expected, *advice.interval
     return width, coverage, *gains, int(advice.supported)
 
 
-def _safe_scores(advice: Advice, truth: ShopTruth) -> tuple[object, ...]:
+def _safe_scores(advice: ShopAdvice, truth: ShopTruth) -> tuple[object, ...]:
     return (0, 0.0) if advice.safe_prices is None else (1, truth.gain(advice.safe_prices))

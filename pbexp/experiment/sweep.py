@@ -10,7 +10,7 @@ from pbexp.common.fanout import Failure, fan_out
 from pbexp.common.files import write_lines
 from pbexp.common.progress import Progress, log
 from pbexp.common.threads import one_thread
-from pbexp.experiment.config import Plan
+from pbexp.experiment.config import SweepPlan
 from pbexp.experiment.folder import claim
 from pbexp.experiment.journal import Journal, open_journal
 from pbexp.experiment.manifest import Manifest, current_versions
@@ -20,7 +20,7 @@ from pbexp.experiment.timing import TIMED_METHODS, timing_lines
 
 
 @contextmanager
-def finished_sweep(plan: Plan) -> Iterator[None]:
+def finished_sweep(plan: SweepPlan) -> Iterator[None]:
     """Compute what the folder lacks, and keep it locked while the caller reads it."""
     folder, settings = plan.folder, plan.settings
     with claim(folder, settings) as found:
@@ -44,7 +44,7 @@ def finished_sweep(plan: Plan) -> Iterator[None]:
         yield
 
 
-def _compute_missing(plan: Plan, journal: Journal) -> None:
+def _compute_missing(plan: SweepPlan, journal: Journal) -> None:
     settings = plan.settings
     total, done = len(settings.grid()) * settings.runs, journal.count(settings.runs)
     log.info(
@@ -81,7 +81,7 @@ def _compute_missing(plan: Plan, journal: Journal) -> None:
         raise PbexpError(f"{counted(failures, 'run')} failed, first {first_failure}")
 
 
-def _time_methods(path: Path, plan: Plan) -> None:
+def _time_methods(path: Path, plan: SweepPlan) -> None:
     methods = [name for name in plan.settings.method if name in TIMED_METHODS]
     if methods and not plan.settings.of_shops and not path.exists():
         log.info("Timing the methods for Figure 4.")

@@ -28,7 +28,7 @@ ADDED_TO_SHOPS: dict[str, str | float] = {"world": "full"} | dict.fromkeys(
 
 
 @dataclass(frozen=True)
-class Layout:
+class FolderLayout:
     """The headers of a folder's files, and how one setting's runs become its lines of the summary."""
 
     runs: str
@@ -37,10 +37,12 @@ class Layout:
     summarise: Callable[[Iterable[RunRows]], Iterator[str]]
 
 
-def layout_of(settings: Settings | None) -> Layout:
+def layout_of(settings: Settings | None) -> FolderLayout:
     if settings and settings.of_shops:
-        return Layout(shop_run.RUN_COLUMNS, shop_run.ITEM_COLUMNS, shop_measures.SUMMARY_COLUMNS, _summarise_shops)
-    return Layout(run.RUN_COLUMNS, run.ITEM_COLUMNS, SUMMARY_COLUMNS, _summarise)
+        return FolderLayout(
+            shop_run.RUN_COLUMNS, shop_run.ITEM_COLUMNS, shop_measures.SUMMARY_COLUMNS, _summarise_shops
+        )
+    return FolderLayout(run.RUN_COLUMNS, run.ITEM_COLUMNS, SUMMARY_COLUMNS, _summarise)
 
 
 def write_tables(folder: Path, journal: Journal, settings: Settings) -> dict[str, str]:

@@ -91,7 +91,7 @@ class Category:
 
 
 @dataclass(frozen=True, eq=False)
-class Catalogue:
+class SimulatedCatalogue:
     """The `sales` as a shop would export them, and the truth behind them."""
 
     sales: pd.DataFrame

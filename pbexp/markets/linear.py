@@ -18,7 +18,7 @@ USUAL_PRICE, PRICE_SPREAD, P_MIN, P_MAX = 0.8, 0.1, 0.5, 1.1
 
 
 @dataclass(frozen=True, eq=False)
-class Market:
+class LinearMarket:
     """True demand, past prices, and shocks of variance about 1. `volumes` scales each item's noise."""
 
     truth: Truth
@@ -27,22 +27,22 @@ class Market:
     volumes: Floats
 
 
-def paper(m: int, n: int, rng: RandomState) -> Market:
+def paper(m: int, n: int, rng: RandomState) -> LinearMarket:
     """Substitutes of like size, with prices and noise that are normal and independent."""
     intercepts = rng.uniform(m, 3 * m, m)
     own = np.eye(m, dtype=bool)
     slopes = rng.uniform(np.where(own, -3 * m, 0), np.where(own, -2 * m, 3))
     normal = standard_normal(rng, (n, 2, m))
     truth = Truth(intercepts, slopes, np.full(m, P_MIN), np.full(m, P_MAX))
-    return Market(truth, USUAL_PRICE + PRICE_SPREAD * normal[:, 0], normal[:, 1], np.ones(m))
+    return LinearMarket(truth, USUAL_PRICE + PRICE_SPREAD * normal[:, 0], normal[:, 1], np.ones(m))
 
 
-def _with_optimum(market: Market, slopes: Floats, optimum: Floats) -> Market:
+def _with_optimum(market: LinearMarket, slopes: Floats, optimum: Floats) -> LinearMarket:
     """The market with these slopes, and intercepts that make revenue level at `optimum`."""
     return replace(market, truth=replace(market.truth, intercepts=-(slopes + slopes.T) @ optimum, slopes=slopes))
 
 
-def sparse(m: int, n: int, rng: RandomState) -> Market:
+def sparse(m: int, n: int, rng: RandomState) -> LinearMarket:
     """Each item has about two strong cross effects, a third of them complements, and no others."""
     market = paper(m, n, rng)
     linked = (rng.random_sample((m, m)) < 2 / max(m - 1, 2)) & ~np.eye(m, dtype=bool)
@@ -51,45 +51,45 @@ def sparse(m: int, n: int, rng: RandomState) -> Market:
     return _with_optimum(market, np.diag(own) + linked * cross, rng.uniform(0.55, 1.05, m))
 
 
-def uneven(m: int, n: int, rng: RandomState) -> Market:
+def uneven(m: int, n: int, rng: RandomState) -> LinearMarket:
     """Items differ up to 10-fold in price, 100-fold in volume and 4-fold in noise."""
     market = paper(m, n, rng)
     money, volumes, noisiness = np.array([[10.0], [100.0], [4.0]]) ** rng.uniform(-0.5, 0.5, (3, m))
     money /= money.mean()  # the average feasible width stays the paper's
     plain = market.truth
     truth = Truth(plain.intercepts * volumes, plain.slopes * np.outer(volumes, 1 / money), P_MIN * money, P_MAX * money)
-    return Market(truth, market.prices * money, market.shocks * noisiness, volumes)
+    return LinearMarket(truth, market.prices * money, market.shocks * noisiness, volumes)
 
 
-def heavy_tails(m: int, n: int, rng: RandomState) -> Market:
+def heavy_tails(m: int, n: int, rng: RandomState) -> LinearMarket:
     """Noise is Student's t with 3 degrees of freedom."""
     return replace(paper(m, n, rng), shocks=rng.standard_t(3, (n, m)) / np.sqrt(3))
 
 
-def common_shocks(m: int, n: int, rng: RandomState) -> Market:
+def common_shocks(m: int, n: int, rng: RandomState) -> LinearMarket:
     """Half of the noise's variance hits all items at once, as weather or a holiday does."""
     market = paper(m, n, rng)
     return replace(market, shocks=(market.shocks + rng.standard_normal((n, 1))) / np.sqrt(2))
 
 
-def discounts(m: int, n: int, rng: RandomState) -> Market:
+def discounts(m: int, n: int, rng: RandomState) -> LinearMarket:
     """Each item is at its list price seven periods in ten, and else 10, 20 or 30% off."""
     return replace(paper(m, n, rng), prices=0.9 * rng.choice([1, 0.9, 0.8, 0.7], (n, m), p=[0.7, 0.1, 0.1, 0.1]))
 
 
-def underpriced(m: int, n: int, rng: RandomState) -> Market:
+def underpriced(m: int, n: int, rng: RandomState) -> LinearMarket:
     """Every best price lies well above the usual one."""
     market = paper(m, n, rng)
     return _with_optimum(market, market.truth.slopes, rng.uniform(0.9, 1.1, m))
 
 
-def settled(m: int, n: int, rng: RandomState) -> Market:
+def settled(m: int, n: int, rng: RandomState) -> LinearMarket:
     """The usual prices are already the best, so any promised gain is false."""
     market = paper(m, n, rng)
     return _with_optimum(market, market.truth.slopes, np.full(m, USUAL_PRICE))
 
 
-MARKETS: dict[str, Callable[[int, int, RandomState], Market]] = {
+MARKETS: dict[str, Callable[[int, int, RandomState], LinearMarket]] = {
     market.__name__.replace("_", "-"): market
     for market in (paper, sparse, uneven, heavy_tails, common_shocks, discounts, underpriced, settled)
 }

@@ -7,7 +7,7 @@ import pytest
 
 from pbexp.bounds import quantile
 from pbexp.experiment import sweep
-from pbexp.experiment.config import BUILT_IN, Plan
+from pbexp.experiment.config import BUILT_IN, SweepPlan
 from pbexp.experiment.settings import Settings
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
@@ -132,10 +132,10 @@ def test_verify_never_passes_on_nothing(pbexp, small):
 
 
 def test_built_in_configs_load_and_flags_win():
-    plans = {path.stem: Plan.load(path, {}) for path in BUILT_IN.glob("*.toml")}
+    plans = {path.stem: SweepPlan.load(path, {}) for path in BUILT_IN.glob("*.toml")}
     assert plans["paper"].settings == Settings()
     assert plans["as-printed"].settings.levels_of("cv", 10)[-1] == 0.3
-    settings = Plan.load(Path("quick"), {"m": [7, 3], "runs": None}).settings
+    settings = SweepPlan.load(Path("quick"), {"m": [7, 3], "runs": None}).settings
     assert (settings.m, settings.runs) == ((3, 7), 5)
 
 

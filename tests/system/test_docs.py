@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from pbexp.experiment.config import Plan
+from pbexp.experiment.config import SweepPlan
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -42,7 +42,7 @@ def test_the_commands_run(page, tmp_path):
             assert code in output
         elif kind == "toml":
             (tmp_path / "config.toml").write_text(code)
-            assert Plan.load(tmp_path / "config.toml", {}).settings.levels
+            assert SweepPlan.load(tmp_path / "config.toml", {}).settings.levels
 
 
 def test_the_links_lead_somewhere():

@@ -7,7 +7,7 @@ import numpy as np
 
 from pbexp.advice.catalogue.cells import Grouping, by_store, ratio, revenues, taken, with_extras
 from pbexp.advice.catalogue.index import cell_prices
-from pbexp.advice.catalogue.pools import Periods, store_pools
+from pbexp.advice.catalogue.pools import Coarsening, store_pools
 from pbexp.advice.catalogue.zeros import BY_CHANCE, lone_purchases, with_zeros
 from pbexp.advice.rules import decimals_of
 from pbexp.common.arrays import Bools, Floats, Ints
@@ -36,7 +36,7 @@ class Added:
         sales = taken(given, np.flatnonzero(given.units != 0)) if given.omits_zeros else given
         if sales.decimals is None:  # which could no longer be seen among indices
             sales = replace(sales, decimals=decimals_of(sales.price))
-        periods = Periods.of(sales)
+        periods = Coarsening.of(sales)
         pools = store_pools(sales, periods, cells_an_item // len(periods.calendar))
         findings = []
         if len(periods.calendar) < len(sales.calendar):
@@ -57,7 +57,7 @@ class Added:
         return cls(sales, pools, periods.of_old, unclear, lone, tuple(findings))
 
 
-def _added(sales: Sales, periods: Periods, pools: Ints, cells: Grouping) -> tuple[Sales, Bools]:
+def _added(sales: Sales, periods: Coarsening, pools: Ints, cells: Grouping) -> tuple[Sales, Bools]:
     """A cell's units are what all of today's stores would have sold in a whole period, whichever of them have rows."""
     period, pool = periods.of_old[sales.period], pools[sales.store]
     lines = Grouping.by(sales.item, pool)
@@ -94,7 +94,7 @@ def _stock(stock: Floats, cells: Grouping, weights: Floats) -> Floats:
     return np.where(cells.mean((stock <= 0).astype(np.float64), weights) > 0.5, 0, cells.mean(stock, weights))
 
 
-def _stocked_shares(sales: Sales, periods: Periods, cells: Grouping, lines: Grouping) -> tuple[Floats, Floats]:
+def _stocked_shares(sales: Sales, periods: Coarsening, cells: Grouping, lines: Grouping) -> tuple[Floats, Floats]:
     """Each entry's usual units, and each cell's as a share of those of the stores that stock the item today."""
     shelves, share = Grouping.by(sales.item, sales.store), periods.share[sales.period]
     usual = (shelves.sum(np.abs(sales.units)) / shelves.sum(share)).clip(1e-9)
@@ -104,7 +104,7 @@ def _stocked_shares(sales: Sales, periods: Periods, cells: Grouping, lines: Grou
     return weights, cells.sum(weights) / line.sum(usual * stocked)[lines.of_entry[cells.lasts]]
 
 
-def _open_shares(sales: Sales, periods: Periods, pools: Ints) -> Floats:
+def _open_shares(sales: Sales, periods: Coarsening, pools: Ints) -> Floats:
     """Period × pool: the share of today's trade that was open. A store too thin to always have a row never closes."""
     visits = Grouping.by(sales.period, sales.store)
     period, store, stores = sales.period[visits.lasts], sales.store[visits.lasts], len(pools)

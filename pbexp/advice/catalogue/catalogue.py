@@ -10,7 +10,7 @@ import numpy as np
 
 from pbexp.advice.advise import Request
 from pbexp.advice.catalogue.changes import allowances, most_changed
-from pbexp.advice.catalogue.layout import Layout
+from pbexp.advice.catalogue.layout import Arrangement
 from pbexp.advice.catalogue.part import Part, Task, parts_of
 from pbexp.advice.catalogue.roles import Role
 from pbexp.advice.catalogue.rules import WholeRules
@@ -54,7 +54,7 @@ class Catalogue:
     """
 
     given: Sales
-    layout: Layout
+    layout: Arrangement
     request: Request
     rules: Mapping[str, WholeRules]
     workers: Workers
@@ -66,7 +66,7 @@ class Catalogue:
         rules = {zone: WholeRules.of(each, given.items) for zone, each in zone_rules.items()}
         first = next(iter(rules.values()))
         aside = np.array([item in first.rules.aside for item in given.items])
-        layout = Layout.of(
+        layout = Arrangement.of(
             given, aside, first.links.values(), first.rules.taxes(given.items), request.specification.exclude
         )
 

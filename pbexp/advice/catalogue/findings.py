@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pbexp.advice.catalogue.layout import Layout
+from pbexp.advice.catalogue.layout import Arrangement
 from pbexp.advice.catalogue.rest import REST
 from pbexp.advice.catalogue.roles import Role
 from pbexp.advice.catalogue.size import latest_revenues
@@ -20,7 +20,7 @@ REASONS = {
 }
 
 
-def about_layout(layout: Layout) -> Iterator[Finding]:
+def about_layout(layout: Arrangement) -> Iterator[Finding]:
     sales, roles = layout.sales, layout.roles
     yield from layout.added.findings
     fitted = [block.kind for block in layout.blocks if block.kind is not None]

@@ -35,7 +35,7 @@ class Block:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class Arrangement:
     """`kinds` numbers each item's category, and `roles` says whether it is priced. Only ended items are in no block."""
 
     added: Added

@@ -46,7 +46,7 @@ class Task:
 
 
 @dataclass(frozen=True, eq=False)
-class Offer:
+class Proposal:
     """Prices for the block's items and their units, and what those have `earned`.
 
     They multiply the units of the rest of the category by `spill`.
@@ -75,9 +75,9 @@ class Part:
     value an item, and `worth` says what each one's change adds.
     """
 
-    best: Offer
-    safe: Offer | None
-    stay: Offer
+    best: Proposal
+    safe: Proposal | None
+    stay: Proposal
     earnings: float
     columns: Mapping[str, Any]
     findings: tuple[Finding, ...]
@@ -90,7 +90,7 @@ class Part:
     def objection(self) -> Finding | None:
         return next((each for each in self.findings if self.advice and each.message == self.advice.objection), None)
 
-    def changed(self, offer: Offer) -> Bools:
+    def changed(self, offer: Proposal) -> Bools:
         return ~np.isclose(offer.prices, self.columns["current"], rtol=1e-9, atol=0)
 
 
@@ -113,10 +113,10 @@ def _advised(advice: Advice, task: Task) -> Part:
     market, answer, kind = advice.require_basis().market, advice.answer, task.kind or 0
     assert advice.safe_prices is not None and advice.limits is not None
     constraints, own = market.constraints, np.array(answer.items) != REST
-    best, current = Offer.of(market, answer.prices, kind), constraints.shelf.current
-    safe = Offer.of(market, advice.safe_prices, kind) if advice.safe else None
+    best, current = Proposal.of(market, answer.prices, kind), constraints.shelf.current
+    safe = Proposal.of(market, advice.safe_prices, kind) if advice.safe else None
     nearest = constraints.nearest(current)
-    stay = Offer.of(market, nearest, kind) if Goal.of(constraints, market.today.units).is_met(nearest) else best
+    stay = Proposal.of(market, nearest, kind) if Goal.of(constraints, market.today.units).is_met(nearest) else best
 
     acted_on = advice.safe_prices if safe else answer.prices
     undone = np.where(np.eye(len(current), dtype=bool), current, acted_on)
@@ -171,7 +171,7 @@ def _kept(task: Task, findings: tuple[Finding, ...]) -> dict[str, Part]:
         earnings = float((units * constraints.margins(prices))[own].sum())
         columns |= {"units": units.clip(0), "tax": constraints.tax}
         parts[zone] = Part(
-            stay := Offer(prices[own], units[own].clip(0), earnings),
+            stay := Proposal(prices[own], units[own].clip(0), earnings),
             None,
             stay,
             earnings=earnings,

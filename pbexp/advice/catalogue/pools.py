@@ -20,7 +20,7 @@ HOURS_A_WEEK, DAYS_A_QUARTER = 168, 91
 
 
 @dataclass(frozen=True, eq=False)
-class Periods:
+class Coarsening:
     """The new `calendar`, the place in it `of_old` periods, and the `share` of a new period's trade that each has."""
 
     calendar: Calendar
@@ -63,7 +63,7 @@ class Periods:
         )
 
 
-def store_pools(sales: Sales, periods: Periods, most: int) -> Ints:
+def store_pools(sales: Sales, periods: Coarsening, most: int) -> Ints:
     """Each store's pool. Stores whose prices move alike share one, up to `most`, and so do a zone's others."""
     zones = np.unique(sales.zones or [""] * len(sales.stores), return_inverse=True)[1]
     pools = zones.copy()
@@ -89,7 +89,7 @@ def _without_small(pools: Ints, zones: Ints, sizes: Floats) -> Ints:
     return np.where(of_pool < LITTLE * of_zone, largest[zones], pools)
 
 
-def _alike(best: Sales, periods: Periods, sizes: Floats) -> tuple[Ints, Bools]:
+def _alike(best: Sales, periods: Coarsening, sizes: Floats) -> tuple[Ints, Bools]:
     """The largest stores that are not thin, and which stores' prices move like each one's."""
     occasions = Grouping.by(periods.of_old[best.period], best.item)
     cells = Grouping.by(best.store, occasions.of_entry)

@@ -9,15 +9,15 @@ import numpy as np
 from pbexp.advice.advice import ModelSummary
 from pbexp.advice.answer import Answer
 from pbexp.advice.catalogue.catalogue import Catalogue
-from pbexp.advice.catalogue.layout import Layout
-from pbexp.advice.catalogue.part import Offer, Part
+from pbexp.advice.catalogue.layout import Arrangement
+from pbexp.advice.catalogue.part import Part, Proposal
 from pbexp.advice.explanation import Explanation
 from pbexp.advice.rules import RulesCost
 from pbexp.common.arrays import Floats
 from pbexp.sales.history import MAX_ITEMS
 
 
-def other_gains(parts: Sequence[Part], offers: Sequence[Offer], earnings: float) -> tuple[float, float, float, int]:
+def other_gains(parts: Sequence[Part], offers: Sequence[Proposal], earnings: float) -> tuple[float, float, float, int]:
     """In sample, held out with its standard error, and the number of folds, for the blocks whose best prices count."""
     pairs = zip(parts, offers, strict=True)
     counted = [(part.advice.uplift, part.whole) for part, offer in pairs if part.advice and offer is part.best]
@@ -43,7 +43,7 @@ def model_summary(parts: Sequence[Part]) -> ModelSummary:
     )
 
 
-def cross_elasticities(layout: Layout, parts: Sequence[Part]) -> Floats | None:
+def cross_elasticities(layout: Arrangement, parts: Sequence[Part]) -> Floats | None:
     """NaN between blocks. The matrix of a large catalogue would be vast and all but empty, so there is none."""
     if (count := len(layout.listed)) > MAX_ITEMS:
         return None

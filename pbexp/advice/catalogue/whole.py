@@ -12,7 +12,7 @@ from pbexp.advice.advise import METHOD
 from pbexp.advice.answer import Answer
 from pbexp.advice.catalogue.catalogue import TODAY, Catalogue
 from pbexp.advice.catalogue.findings import about_layout, merged
-from pbexp.advice.catalogue.part import Offer, Part
+from pbexp.advice.catalogue.part import Part, Proposal
 from pbexp.advice.catalogue.summary import cross_elasticities, explanation, model_summary, other_gains
 from pbexp.advice.catalogue.total import Stake, total, without_luck
 from pbexp.advice.cautions import about_no_costs
@@ -64,7 +64,7 @@ class Whole:
         return fitted[0].objection if all(part.objection for part in fitted) else None
 
     @cached_property
-    def best(self) -> list[Offer]:
+    def best(self) -> list[Proposal]:
         """No block is left out for a small gain, so none is in the sum for a lucky one."""
         return [part.stay if part.objection and not self.objection else part.best for part in self.parts]
 
@@ -77,7 +77,7 @@ class Whole:
         return total(self._stakes(self.best), self.earnings, self.rationed)
 
     @cached_property
-    def cautious(self) -> tuple[list[Offer], Gain]:
+    def cautious(self) -> tuple[list[Proposal], Gain]:
         """The safe steps of the blocks that have one which is no fluke."""
         steps = {number: part.safe for number, part in enumerate(self.parts) if part.safe}
         passed_over = sum(bool(part.advice) for part in self.parts) - len(steps)
@@ -157,7 +157,7 @@ class Whole:
             findings=tuple(findings),
         )
 
-    def _stakes(self, offers: Sequence[Offer]) -> list[Stake]:
+    def _stakes(self, offers: Sequence[Proposal]) -> list[Stake]:
         """Each block reckons that the others stay. In truth their spills multiply, and fall on its new earnings."""
         kinds = np.array([block.kind or 0 for block in self.catalogue.layout.blocks])
         spills = np.array([offer.spill for offer in offers])
@@ -169,7 +169,7 @@ class Whole:
             if offer.stake
         ]
 
-    def _units(self, offers: Sequence[Offer]) -> Floats:
+    def _units(self, offers: Sequence[Proposal]) -> Floats:
         """Each item also gains or loses what the other blocks of its category spill."""
         layout = self.catalogue.layout
         spills = np.ones(layout.kinds.max() + 1)
@@ -191,7 +191,7 @@ class Whole:
             yield Finding("blocks_doubted", named, figures={"reason": reason})
         yield from merged(blocks)
 
-    def _pairs(self) -> Iterator[tuple[Part, Offer]]:
+    def _pairs(self) -> Iterator[tuple[Part, Proposal]]:
         return zip(self.parts, self.best, strict=True)
 
     def _column(self, name: str, otherwise: object = np.nan) -> Any:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pbexp.advice.review.comparison import TOTAL, UNITS, Comparison
-from pbexp.advice.review.result import Effect, Prediction
+from pbexp.advice.review.result import Effect, Expectation
 from pbexp.advice.review.window import Window, ratio
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.common.arrays import Bools
@@ -27,7 +27,7 @@ def model_before(window: Window) -> FittedModel | None:
         return None
 
 
-def predict(model: FittedModel, stores: Bools, comparison: Comparison, measure: int) -> Prediction | None:
+def predict(model: FittedModel, stores: Bools, comparison: Comparison, measure: int) -> Expectation | None:
     """The model's response to the change, applied to what would have sold without it."""
     current, changes = model.standing(stores).current, np.nan_to_num(comparison.price_changes[:TOTAL])
     result, error = comparison.changes[0, measure, TOTAL], comparison.standard_errors[measure, TOTAL]
@@ -42,4 +42,4 @@ def predict(model: FittedModel, stores: Bools, comparison: Comparison, measure: 
     lower, upper = np.quantile(gains, THRESHOLDS.interval).tolist()
     effect = Effect(float(gains.mean()), lower, upper, float(gains.mean() * earnings.sum()))
     spread = np.hypot(gains.std(), (1 + result) * error)
-    return Prediction(effect, bool(abs(result - effect.change) <= THRESHOLDS.contradiction * spread))
+    return Expectation(effect, bool(abs(result - effect.change) <= THRESHOLDS.contradiction * spread))

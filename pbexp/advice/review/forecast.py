@@ -16,7 +16,7 @@ import numpy as np
 from pbexp.advice.review.baseline import Baseline
 from pbexp.advice.review.comparison import TOTAL, Comparison
 from pbexp.advice.review.steps import RegularPrices
-from pbexp.advice.review.window import FEWEST_BACKTESTS, Backtest, Window, filled, ratio, with_total
+from pbexp.advice.review.window import FEWEST_BACKTESTS, Placebos, Window, filled, ratio, with_total
 from pbexp.common.arrays import Floats
 from pbexp.common.errors import InputError, counted
 from pbexp.panel.cubes import laid_out
@@ -139,7 +139,7 @@ class Forecaster:
 
 def compare_with_forecast(regular: RegularPrices) -> Comparison:
     window = regular.window
-    backtest = Backtest.of(window, EARLIEST, ORIGINS)
+    backtest = Placebos.of(window, EARLIEST, ORIGINS)
     if len(backtest.origins) < FEWEST_BACKTESTS:
         raise InputError(
             f"The sales have {counted(window.past, 'period')} before the change, and a forecast with an interval "

@@ -63,7 +63,7 @@ class Effects:
 
 
 @dataclass(frozen=True)
-class Prediction:
+class Expectation:
     """The change in the objective that the model of the periods before expects, and whether the result `agrees`."""
 
     effect: Effect
@@ -80,7 +80,7 @@ class Arm(Effects):
     arm: str
     stores: int
     items: tuple[Effects, ...]
-    predicted: Prediction | None
+    predicted: Expectation | None
     more_periods: int | None
     comparison: Comparison
 

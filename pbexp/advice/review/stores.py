@@ -14,7 +14,7 @@ from typing import Self
 import numpy as np
 
 from pbexp.advice.review.comparison import PROFIT, REVENUE, TOTAL, UNITS, Comparison
-from pbexp.advice.review.window import FEWEST_BACKTESTS, Backtest, Window, ratio, with_total
+from pbexp.advice.review.window import FEWEST_BACKTESTS, Placebos, Window, ratio, with_total
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.errors import InputError
 from pbexp.panel.promotions import on_offer
@@ -84,7 +84,7 @@ def compare_stores(window: Window, arms: Ints) -> list[Comparison]:
     window, offers = window.without(unlike), float(unlike.sum() / window.seen[window.past :].sum())
     excess = Excess.of(window, arms == 0)
     now = _contrasts(window, excess, arms, window.past, window.horizon)
-    backtest = Backtest.of(window, EARLIEST, ORIGINS)
+    backtest = Placebos.of(window, EARLIEST, ORIGINS)
     earlier = [_contrasts(window, excess, arms, origin, backtest.horizon) for origin in backtest.origins]
     shape = (len(earlier), *now.effects.shape)
     past_errors = np.reshape([each.effects for each in earlier], shape)
@@ -211,7 +211,7 @@ def _paths(window: Window, excess: Excess, now: Contrasts, arms: Ints, arm: int)
     return actual, counterfactual, scale[after].sum(axis=0)
 
 
-def _drift(errors: Floats, variances: Floats, backtest: Backtest, freedom: int) -> float:
+def _drift(errors: Floats, variances: Floats, backtest: Placebos, freedom: int) -> float:
     """The chance that the groups' past differences were larger than the scatter among stores explains.
 
     The ratio of the two has an F distribution, scaled by 1 or by `DRIFT_VARIANCE`.

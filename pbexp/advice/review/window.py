@@ -89,7 +89,7 @@ class Window:
 
 
 @dataclass(frozen=True, eq=False)
-class Backtest:
+class Placebos:
     """Dates in the past, the `origins`, at which a comparison is tried on the next `horizon` periods."""
 
     origins: Ints

@@ -13,7 +13,7 @@ import pyarrow as pa
 from pbexp.common.errors import InputError, listing
 from pbexp.reading.formats.arrow import holds_numbers, joined
 from pbexp.reading.formats.frames import column_name
-from pbexp.reading.formats.parts import Part, parts_of
+from pbexp.reading.formats.parts import FilePart, parts_of
 from pbexp.reading.table import SHRINK, Column, LazyColumn, Table, check_shape
 
 
@@ -37,7 +37,7 @@ def read_parquet(content: bytes | Path, name: str) -> Table:
 class _Store:
     """The row groups of all the parts, end to end."""
 
-    def __init__(self, parts: list[Part], name: str) -> None:
+    def __init__(self, parts: list[FilePart], name: str) -> None:
         self.name, self.schema, self.loaded = name, parts[0].schema, 0
         self.groups = [(part, group) for part in parts for group, rows in enumerate(part.group_rows) if rows]
         self.starts = np.cumsum([0, *(part.group_rows[group] for part, group in self.groups)])
@@ -67,7 +67,7 @@ class _Store:
         return Column("", joined(pieces or [pa.nulls(0, pa.large_string())]), typed)
 
 
-def _titles(part: Part) -> list[tuple[str, str]]:
+def _titles(part: FilePart) -> list[tuple[str, str]]:
     """Each field, and the name of its column. The index comes first, if it has a name or holds dates."""
     notes = part.schema.pandas_metadata or {}
     stored = {column["field_name"]: column for column in notes.get("columns", ())}
@@ -87,7 +87,7 @@ def _titles(part: Part) -> list[tuple[str, str]]:
     return levels + others
 
 
-def _counting_index(parts: list[Part], rows: int) -> list[Column]:
+def _counting_index(parts: list[FilePart], rows: int) -> list[Column]:
     """pandas stores a named index that counts in even steps as a note, not as a column."""
     for index in (parts[0].schema.pandas_metadata or {}).get("index_columns", ()):
         if isinstance(index, dict) and index["name"] not in (None, *parts[0].names) and len(parts) == 1:

@@ -20,7 +20,7 @@ _NO_KEY = "__HIVE_DEFAULT_PARTITION__"
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class FilePart:
     """One file. `keys` are the columns that its folders stand for, as in store=7/year=2024."""
 
     content: bytes | Path
@@ -78,10 +78,10 @@ class Part:
         return pa.BufferReader(self.content)
 
 
-def parts_of(content: bytes | Path, name: str) -> list[Part]:
+def parts_of(content: bytes | Path, name: str) -> list[FilePart]:
     """The file itself, or those in a folder in natural order. Names that start with . or _ are not data."""
     if isinstance(content, bytes) or not content.is_dir():
-        return [Part(content, {})]
+        return [FilePart(content, {})]
     if (content / "_delta_log").exists():
         raise InputError(f"{name} is a Delta table, which keeps deleted rows in its files. Export it as Parquet.")
     parts = []
@@ -92,7 +92,7 @@ def parts_of(content: bytes | Path, name: str) -> list[Part]:
         for file in sorted(filter(_is_data, files), key=natural_key):
             if not _is_parquet(path := Path(folder, file)):
                 raise InputError(f"{name} is a folder, and {file!r} in it is not Parquet. Name the file to read.")
-            parts.append(Part(path, keys))
+            parts.append(FilePart(path, keys))
     if not parts:
         raise InputError(f"{name} is a folder without Parquet files. Name the file to read.")
     return parts

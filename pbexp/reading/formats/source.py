@@ -21,14 +21,14 @@ from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import MAX_BYTES, SHRINK, Table
 
 
-class Frame(Protocol):
+class ForeignTable(Protocol):
     """A table of another library, such as polars or Arrow."""
 
     @property
     def columns(self) -> Any: ...
 
 
-Source: TypeAlias = str | os.PathLike[str] | Readable | pd.DataFrame | Frame
+Source: TypeAlias = str | os.PathLike[str] | Readable | pd.DataFrame | ForeignTable
 
 _WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0")
 _PARQUET = b"PAR1"

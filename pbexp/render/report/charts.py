@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from pbexp.advice.advice import Advice
-from pbexp.advice.explanation import Backtest, ItemExplanation
+from pbexp.advice.explanation import HeldOutForecast, ItemExplanation
 from pbexp.common.arrays import Floats
 from pbexp.demand.shop import Z_90, Driver
 from pbexp.render.price_list import price_marks, safe_gain
@@ -65,7 +65,7 @@ def driver_chart(driver: Driver, calendar: Calendar) -> Plot:
     return plot.grid().line("cause", *series(calendar, driver.effect))
 
 
-def backtest_chart(backtest: Backtest) -> Plot:
+def backtest_chart(backtest: HeldOutForecast) -> Plot:
     """All items together."""
     calendar, known = backtest.calendar, np.isfinite(backtest.actual).any(axis=1)
     actual, forecast = (
@@ -75,7 +75,7 @@ def backtest_chart(backtest: Backtest) -> Plot:
     return plot.line("actual", *series(calendar, actual)).line("fit", *series(calendar, forecast))
 
 
-def forecast_error(backtest: Backtest | None, item: int) -> float:
+def forecast_error(backtest: HeldOutForecast | None, item: int) -> float:
     if backtest is None:
         return np.nan
     actual, forecast = backtest.actual[:, item], backtest.forecast[:, item]

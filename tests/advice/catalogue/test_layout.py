@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pbexp.advice.catalogue.blocks import BLOCK, price_paths, split
-from pbexp.advice.catalogue.layout import Layout
+from pbexp.advice.catalogue.layout import Arrangement
 from pbexp.advice.catalogue.rest import REST
 from pbexp.advice.catalogue.roles import Role
 from pbexp.common.errors import InputError
@@ -10,7 +10,7 @@ from tests.advice.catalogue.sales import cube, sales_of
 
 
 def layout_of(sales, aside=(), links=()):
-    return Layout.of(sales, np.isin(np.arange(len(sales.items)), aside), links, np.zeros(len(sales.items)), ())
+    return Arrangement.of(sales, np.isin(np.arange(len(sales.items)), aside), links, np.zeros(len(sales.items)), ())
 
 
 def moving(rng, items, periods=40):

@@ -17,7 +17,7 @@ from pbexp.reading.formats.workbooks.xlsx import part_named, xlsx_surveyor
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Worksheet:
     name: str
     cells: CalamineSheet
     survey: Survey
@@ -50,11 +50,11 @@ class Book:
             if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
         ]
 
-    def sheets(self, titles: list[str]) -> list[Sheet]:
+    def sheets(self, titles: list[str]) -> list[Worksheet]:
         surveys = [self._survey(self.titles.index(title)) for title in titles]
         check_size(surveys, self._size, self._name)
         return [
-            Sheet(title, self._book.get_sheet_by_name(title), survey)
+            Worksheet(title, self._book.get_sheet_by_name(title), survey)
             for title, survey in zip(titles, surveys, strict=True)
         ]
 

@@ -9,7 +9,7 @@ from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing, suggestion
 from pbexp.common.progress import Progress
 from pbexp.reading.formats.header import HEAD_ROWS, Header, RoleOf, find_header
-from pbexp.reading.formats.workbooks.book import Book, Sheet
+from pbexp.reading.formats.workbooks.book import Book, Worksheet
 from pbexp.reading.notes import note
 from pbexp.reading.table import Column, Table, cell_text
 
@@ -53,11 +53,11 @@ def _named_sheet(book: Book, wanted: str) -> str:
     raise InputError(f"There is no sheet {wanted!r}. {suggestion(wanted, book.titles)}")
 
 
-def _with_header(sheet: Sheet, role_of: RoleOf) -> tuple[Sheet, Header]:
+def _with_header(sheet: Worksheet, role_of: RoleOf) -> tuple[Worksheet, Header]:
     return sheet, find_header([[cell_text(cell) for cell in row] for row in sheet.rows(HEAD_ROWS)], role_of)
 
 
-def _best_sheet(tried: list[tuple[Sheet, Header]], name: str) -> tuple[Sheet, Header]:
+def _best_sheet(tried: list[tuple[Worksheet, Header]], name: str) -> tuple[Worksheet, Header]:
     filled = [(sheet, header) for sheet, header in tried if any(header.names)]
     if not filled:
         raise InputError(f"{name} has no table to read. Export it again, or name another sheet with {option('sheet')}.")
