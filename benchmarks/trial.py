@@ -7,7 +7,8 @@ import numpy as np
 
 from benchmarks.measure import Rows
 from pbexp.advice.advice import Advice
-from pbexp.advice.advise import Request, advise, fitted
+from pbexp.advice.advise import advise, fitted
+from pbexp.advice.request import Request
 from pbexp.advice.review.question import Question
 from pbexp.advice.review.window import periods_in
 from pbexp.advice.rules import Rules

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from pbexp.api.answer import Answer
+    from pbexp.api.estimating import estimate_bounds
     from pbexp.api.fitting import fit
-    from pbexp.api.functions import estimate_bounds, recommend
+    from pbexp.api.functions import recommend
     from pbexp.api.model import DemandModel
     from pbexp.api.recommendation import Recommendation
     from pbexp.api.reviewing import Review, review
@@ -51,7 +52,7 @@ _HOMES = {
     "Recommendation": "api.recommendation",
     "Review": "api.reviewing",
     "Sales": "sales.sales",
-    "estimate_bounds": "api.functions",
+    "estimate_bounds": "api.estimating",
     "fit": "api.fitting",
     "generate": "markets.synthetic",
     "maximise_revenue": "demand.linear.model",

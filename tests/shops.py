@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from pbexp import read_sales
-from pbexp.advice.advise import Request, advise
+from pbexp.advice.advise import advise
+from pbexp.advice.request import Request
 from pbexp.advice.rules import Rules
 
 ITEMS = ["fig", "kiwi", "plum"]

@@ -1,53 +1,25 @@
 """What can be done with one group's sales: one of the paper's methods, or a recommendation."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from pbexp.advice.advice import Advice, Origin
-from pbexp.advice.advise import Request, advise, price_lists
+from pbexp.advice.advise import advise, price_lists
 from pbexp.advice.catalogue.size import best_sellers, is_catalogue, require_one_model
+from pbexp.advice.request import Request
 from pbexp.advice.review.question import Question
 from pbexp.advice.rules import Rules
+from pbexp.analysis.estimate import Estimate
 from pbexp.analysis.feasible import Feasibility, list_name
 from pbexp.analysis.limits import rules_for, with_column
 from pbexp.analysis.outcome import Analysis
 from pbexp.common.arrays import picked
-from pbexp.common.dialect import command, option
-from pbexp.common.errors import InputError
 from pbexp.demand.shop import FittedModel
 from pbexp.reading import ReadOptions, Source, read_plan
-from pbexp.sales.history import History
 from pbexp.sales.sales import Sales
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """`tuning` holds further arguments of `estimate_bounds`."""
-
-    method: str
-    level: float | None
-    tuning: Mapping[str, Any] = field(default_factory=dict)
-
-    def run(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> dict[str, Analysis]:
-        if sales.zones or sales.instruments:
-            raise InputError(
-                f"{self.method} takes neither {option('zone')} nor {option('instrument')}. "
-                f"Use {command('recommend')}, or {option('by')}."
-            )
-        history = sales.history()
-        read = (sales.literal if isinstance(sales.literal, Sales) else sales).warnings
-        analysis = self.on(group, history, feasibility)
-        return {group: replace(analysis, of_reading=read, of_gaps=history.warnings[len(read) :])}
-
-    def on(self, group: str, history: History, feasibility: Feasibility) -> Analysis:
-        from pbexp.advice.estimate import estimate_bounds  # `recommend` need not wait for it to load
-
-        history, low, high = feasibility.apply(history, group)
-        answer = estimate_bounds(history, self.method, self.level, p_min=low, p_max=high, **self.tuning)
-        return Analysis(answer, None, feasibility.score(answer, low, high))
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from pbexp.advice.advise import Request, fitted
+from pbexp.advice.advise import fitted
 from pbexp.advice.catalogue.size import require_one_model
+from pbexp.advice.request import Request
 from pbexp.advice.review.question import Question
 from pbexp.analysis.jobs import Advise
 from pbexp.api.given import READING, Data, Given

@@ -34,7 +34,7 @@ def recommend(
     Allows for seasons, promotions, stockpiling and stores. Without limits, each price stays within the range seen and
     within 15% of the current one.
     """
-    from pbexp.advice.advise import Request
+    from pbexp.advice.request import Request
     from pbexp.advice.review.question import Question
     from pbexp.analysis.jobs import Advise
     from pbexp.cli.analyse import analyse_file, read_options
@@ -72,7 +72,7 @@ def predict(
     tax: Tax = None,
 ) -> None:
     """The units, revenue and profit to expect at any prices, with 90% intervals."""
-    from pbexp.advice.advise import Request
+    from pbexp.advice.request import Request
     from pbexp.advice.review.question import Question
     from pbexp.advice.rules import Rules
     from pbexp.analysis.what_if import predict_file

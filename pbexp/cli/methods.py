@@ -16,7 +16,7 @@ Confidence = Annotated[
 
 
 def _analyse(shared: FileOptions, method: str, level: float | None, **tuning: Any) -> None:
-    from pbexp.analysis.jobs import Estimate
+    from pbexp.analysis.estimate import Estimate
     from pbexp.cli.analyse import analyse_file
 
     if level is not None:

@@ -36,7 +36,7 @@ def plan_trial(
 
     -o writes the plan as CSV or .xlsx. Once it has run, give that file to `pbexp recommend --trial`.
     """
-    from pbexp.advice.advise import Request
+    from pbexp.advice.request import Request
     from pbexp.analysis.jobs import Advise
     from pbexp.analysis.trial import plan_trials
     from pbexp.cli.analyse import read_feasibility, read_options

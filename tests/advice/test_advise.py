@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from pbexp import History, InputError, estimate_bounds, generate, read_sales
-from pbexp.advice.advise import Request, advise, recommend
+from pbexp.advice.advise import advise, recommend
+from pbexp.advice.request import Request
 from pbexp.markets.shops import simulate
 from tests.shops import BEST, VOLUMES, advised, noisy, scattered, straight_demand, table, warned
 

@@ -4,9 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pbexp.advice.advise import Request, advise
+from pbexp.advice.advise import advise
 from pbexp.advice.curves import MOST_POINTS
 from pbexp.advice.explanation import Explanation
+from pbexp.advice.request import Request
 from pbexp.sales.calendar import Calendar
 from pbexp.sales.plan import Plan
 from pbexp.sales.sales import Control, Sales

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from pbexp import History, InputError
-from pbexp.advice.advise import Request, recommend
+from pbexp.advice.advise import recommend
+from pbexp.advice.request import Request
 from tests.shops import BEST, VOLUMES, advised, noisy, scattered, table
 
 pytestmark = pytest.mark.slow

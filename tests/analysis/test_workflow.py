@@ -4,7 +4,7 @@ import weakref
 import pytest
 
 from benchmarks.catalogue import catalogue
-from pbexp.advice.advise import Request
+from pbexp.advice.request import Request
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.jobs import Advise
 from pbexp.analysis.workflow import analyse

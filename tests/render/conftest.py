@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pbexp.advice.advise import Request
 from pbexp.advice.limited import Limited
+from pbexp.advice.request import Request
 from pbexp.advice.rules import Rules
 from pbexp.advice.uplift import Gain
 from pbexp.analysis.feasible import Feasibility

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from pbexp.advice.advice import Advice
-from pbexp.advice.advise import Request
 from pbexp.advice.catalogue.catalogue import Catalogue, Workers
 from pbexp.advice.catalogue.changes import most_changed
 from pbexp.advice.catalogue.summary import rules_cost
 from pbexp.advice.catalogue.whole import Whole
+from pbexp.advice.request import Request
 from pbexp.advice.rules import Rules
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from pbexp import InputError
-from pbexp.advice.advise import Request, advise
+from pbexp.advice.advise import advise
+from pbexp.advice.request import Request
 from pbexp.advice.rules import Rules
 from pbexp.advice.trial.planner import Planner
 from pbexp.sales.calendar import Calendar

@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pbexp.advice.advise import Request, advise
+from pbexp.advice.advise import advise
+from pbexp.advice.request import Request
 from pbexp.demand.shop.evidence.instrument import InstrumentEvidence
 from pbexp.sales.calendar import Calendar
 from pbexp.sales.sales import Control, Sales
