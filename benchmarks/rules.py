@@ -53,6 +53,6 @@ def run() -> Rows:
         now, chosen, mended = (
             _profit(constraints, units, prices) for prices in (shelf.current, choice.prices, constraints.nearest(start))
         )
-        require(bool(constraints.keep) or chosen >= mended, f"{name}: mending beats the search")
-        gains = [f"{chosen / now - 1:.3%}", "" if constraints.keep else f"{mended / now - 1:.3%}"]
+        require(bool(constraints.keeps) or chosen >= mended, f"{name}: mending beats the search")
+        gains = [f"{chosen / now - 1:.3%}", "" if constraints.keeps else f"{mended / now - 1:.3%}"]
         yield [name, str(m), duration(seconds), ratio(seconds, free), duration(costing) if cost else "", *gains]

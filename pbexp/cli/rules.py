@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -34,7 +34,12 @@ class RuleOptions:
         int | None, Option(metavar="N", help="Price only the N best sellers; the others count, and keep their prices.")
     ] = None
     keep: Annotated[
-        Literal["revenue", "units"] | None, Option(help="Expect no less of this than at the current prices.")
+        list[str] | None,
+        Option(
+            metavar="TOTAL",
+            help="Expect no less revenue, or no fewer units, than today; or give a tolerance, such as 'units>=-3%' "
+            "or 'index<=+1%' for the price level. Repeatable.",
+        ),
     ] = None
     tax: Tax = None
 

@@ -10,7 +10,8 @@ from pbexp.advice.rules.clauses import Bound, Clause, OnGrid, ends, those
 from pbexp.advice.rules.conflict import refusal
 from pbexp.advice.rules.constraints import Constraints
 from pbexp.advice.rules.defaults import REACH, usual_range
-from pbexp.advice.rules.goal import Goal, Risk, Units
+from pbexp.advice.rules.goal import Goal, Risk
+from pbexp.advice.rules.keep import Units
 from pbexp.advice.rules.search import search
 from pbexp.common.arrays import Floats
 from pbexp.findings import Finding

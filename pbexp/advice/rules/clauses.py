@@ -59,7 +59,11 @@ class MostChanges(Clause):
 
 @dataclass(frozen=True)
 class Keep(Clause):
+    """The total of `what` changes from today's by at least, or at most, the share `change`."""
+
     what: str
+    sign: str = ">="
+    change: float = 0.0
 
 
 Kind = TypeVar("Kind", bound=Clause)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from pbexp.advice.rules.clauses import FARTHEST, Bound, Clause, Keep, Link, Most
 from pbexp.advice.rules.conflict import refusal
 from pbexp.advice.rules.defaults import narrowed, usual_range, with_ties
 from pbexp.advice.rules.grid import Grid, decimals_in
+from pbexp.advice.rules.keep import KeptTotal
 from pbexp.advice.rules.nearest import is_possible, nearest
 from pbexp.advice.rules.shelf import Shelf
 from pbexp.advice.rules.space import Space
@@ -35,14 +37,15 @@ class Constraints:
     groups: Ints
     space: Space
 
-    @property
-    def keep(self) -> str | None:
-        return next((clause.what for clause in those(Keep, self.clauses)), None)
+    @cached_property
+    def keeps(self) -> tuple[KeptTotal, ...]:
+        shelf = self.shelf
+        return tuple(KeptTotal(clause, shelf.current, self.tax, shelf.own) for clause in those(Keep, self.clauses))
 
     @property
     def entangled(self) -> bool:
         """Whether a rule of the user's involves several items."""
-        return bool(those(Link, self.clauses) or self.keep or self.space.most_changes is not None)
+        return bool(those(Link, self.clauses) or self.keeps or self.space.most_changes is not None)
 
     def margins(self, prices: Floats) -> Floats:
         """What a unit earns: its price without tax, less any cost."""

@@ -8,7 +8,8 @@ import numpy as np
 from pbexp.advice.rules.choice import Choice
 from pbexp.advice.rules.clauses import OnGrid, those
 from pbexp.advice.rules.constraints import Constraints
-from pbexp.advice.rules.goal import Goal, Units
+from pbexp.advice.rules.goal import Goal
+from pbexp.advice.rules.keep import Units
 from pbexp.advice.rules.neighbours import climb
 from pbexp.advice.rules.program import ceiling
 from pbexp.advice.rules.search import curves_around, search, strides

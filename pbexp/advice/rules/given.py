@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from pbexp.advice.rules.clauses import Bound, Clause, Keep, Link, MostChanges, OnGrid
+from pbexp.advice.rules.clauses import Bound, Clause, Link, MostChanges, OnGrid
 from pbexp.advice.rules.constraints import Constraints, constrain
 from pbexp.advice.rules.grid import Grid, decimals_of
+from pbexp.advice.rules.keep import parse_keep
 from pbexp.advice.rules.relation import parse, require_comparison
 from pbexp.advice.rules.shelf import Shelf, require_item
 from pbexp.advice.rules.values import (
@@ -25,7 +26,7 @@ from pbexp.advice.rules.values import (
     quoted,
 )
 from pbexp.common.arrays import Bools, Floats
-from pbexp.common.checks import require_choice, require_whole
+from pbexp.common.checks import require_whole
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.common.progress import log
@@ -43,7 +44,7 @@ class Rules:
     and an item's row in `limits` wins over them. Shares are written '10%' or 0.1.
 
     The items that are set `aside` count, but are not being priced: they keep their prices, whatever the rules say.
-    Once the sales are known, all but the `top` best sellers join them.
+    Once the sales are known, all but the `top` best sellers join them. The `stand_ins` are those of `Shelf`.
     """
 
     p_min: Any = None
@@ -56,14 +57,16 @@ class Rules:
     rules: Any = ()
     hold: Any = ()
     max_changes: int | None = None
-    keep: str | None = None
+    keep: Any = ()
     limits: Mapping[str, ItemLimits] = field(default_factory=dict)
     aside: frozenset[str] = frozenset()
     top: int | None = None
+    stand_ins: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
         read: dict[str, Any] = {name: by_item(getattr(self, name), option(name), how) for name, how in _BY_ITEM.items()}
         read |= {"endings": as_endings(self.endings), "rules": as_texts(self.rules), "hold": as_texts(self.hold)}
+        read["keep"] = as_texts(self.keep)
         read["step"] = None if self.step is None else as_price(self.step, option("step"))
         for name, value in read.items():
             object.__setattr__(self, name, value)
@@ -79,13 +82,14 @@ class Rules:
             require_whole(option("max_changes"), self.max_changes, 0)
         if self.top is not None:
             require_whole(option("top"), self.top, 1)
-        if self.keep is not None:
-            require_choice(option("keep"), self.keep, ("revenue", "units"))
+        for text in self.keep:
+            parse_keep(text)
 
     def on(self, shelf: Shelf) -> Constraints:
         """What these rules and the defaults allow on a shelf. Raises InputError if the rules cannot all hold."""
         aside = np.array([item in self.aside for item in shelf.items])
         shelf = replace(shelf, fixed=shelf.fixed | aside, aside=aside) if aside.any() else shelf
+        shelf = replace(shelf, stand_ins=np.array([item in self.stand_ins for item in shelf.items]))
         shelf = replace(self._today(shelf), costs=self.costs(shelf.items, shelf.costs))
         tax = self.taxes(shelf.items)
         bounds = [bound for bound in (*self._limits(shelf), *self._bounds(shelf, tax)) if not aside[bound.item]]
@@ -187,5 +191,4 @@ class Rules:
             yield Link(rule := quoted("rules", text), rule, parse(text, shelf.items))
         if self.max_changes is not None:
             yield MostChanges(rule := option("max_changes", self.max_changes), rule, self.max_changes)
-        if self.keep:
-            yield Keep(rule := option("keep", self.keep), rule, self.keep)
+        yield from dict.fromkeys(map(parse_keep, self.keep))

@@ -22,12 +22,12 @@ SHORTFALL = 1e3  # the weight of falling short of what is to be kept, against th
 class Curves:
     """Arrays of points × items. The first point is the current price, and serves only an item that keeps it.
 
-    The sum over the items of `spare` should not be negative.
+    `slacks` has one such array for each --keep, whose sum over the items should not be negative.
     """
 
     points: Floats
     values: Floats
-    spare: Floats | None = None
+    slacks: Floats | None = None
 
 
 def solve(
@@ -40,7 +40,7 @@ def solve(
     if found is None:
         return None
     weights = found.x[: curves.points.size].reshape(curves.points.shape)
-    stays = (found.x[-len(space.current) - 1 : -1] > 0.5) & (space.most_changes is not None)
+    stays = (found.x[-len(space.current) :] > 0.5) & (space.most_changes is not None)
     part = space.within(np.where(stays, space.current, 0), np.where(stays, space.current, np.inf))
     return None if part is None else part.raised(part.rounded((weights * curves.points).sum(axis=0)))
 
@@ -59,36 +59,38 @@ def _run(
     (k, m), grid, floors = curves.points.shape, space.grid, space.floors
     e, unit, eye = len(grid.endings), sparse.diags(1 / space.current), sparse.identity(m, format="csr")
     price = sparse.hstack([sparse.diags(row) for row in curves.points], format="csr")
-    most_periods = np.floor(space.high / grid.period) + 1
+    whole = whole_prices & (grid.period > FINE * space.current)
+    # HiGHS takes a tiny coefficient for zero, so a price that need not be whole is counted in current prices.
+    period = np.where(whole, grid.period, space.current)
+    most_periods = np.floor(space.high / period) + 1
     excess = sparse.diags(1 / space.current[floors.over]) @ (
         price[floors.over] - sparse.diags(floors.factor) @ price[floors.under]
     )
     endings = sparse.hstack([ending * unit for ending in grid.endings])
-    spare = np.zeros((1, k * m)) if curves.spare is None else curves.spare.reshape(1, -1)
+    slacks = np.zeros((0, k * m)) if curves.slacks is None else curves.slacks.reshape(-1, k * m)
     least_stays = 0 if space.most_changes is None else m - space.most_changes
-    rows: list[tuple[list[Any], Any, Any]] = [  # over the weights, periods, endings, stays and the shortfall
+    rows: list[tuple[list[Any], Any, Any]] = [  # over the weights, periods, endings, shortfalls and stays
         ([sparse.hstack([eye] * k), None, None, None, None], np.ones(m), 1),
-        ([-unit @ price, grid.period * unit, endings, eye, None], np.zeros(m), 0),
-        ([None, None, sparse.hstack([eye] * e), eye, None], np.ones(m), 1),
-        ([None, eye, None, sparse.diags(most_periods), None], np.zeros(m), most_periods),
-        ([sparse.eye(m, k * m), None, None, -eye, None], np.zeros(m), 0),
-        ([None, None, None, np.ones((1, m)), None], np.full(1, least_stays), np.inf),
-        ([spare, None, None, None, np.ones((1, 1))], np.zeros(1), np.inf),
+        ([-unit @ price, sparse.diags(period) @ unit, endings, None, eye], np.zeros(m), 0),
+        ([None, None, sparse.hstack([eye] * e), None, eye], np.ones(m), 1),
+        ([None, eye, None, None, sparse.diags(most_periods)], np.zeros(m), most_periods),
+        ([sparse.eye(m, k * m), None, None, None, -eye], np.zeros(m), 0),
+        ([None, None, None, None, np.ones((1, m))], np.full(1, least_stays), np.inf),
+        ([slacks, None, None, np.eye(len(slacks)), None], np.zeros(len(slacks)), np.inf),
         ([excess, None, None, None, None], floors.amount / space.current[floors.over], np.inf),
     ]
-    whole = whole_prices & (grid.period > FINE * space.current)
     can_stay = space.may_stay & (space.low <= space.current) & (space.current <= space.high)
     can_stay &= whole_changes or space.most_changes is not None
     columns: list[tuple[int, Any, Any, Any]] = [  # their number, gain, upper bound and whether they are whole
         (k * m, curves.values.ravel(), 1, False),
         (m, 0, most_periods, whole),
         (e * m, 0, 1, np.tile(whole, e)),
+        (len(slacks), -SHORTFALL, np.inf, False),
         (m, 0, can_stay, whole_changes),
-        (1, -SHORTFALL, np.inf, False),
     ]
     gain, upper, integral = (np.concatenate([np.full(it[0], it[n], float) for it in columns]) for n in (1, 2, 3))
     lower = np.zeros_like(upper)
-    lower[k * m : k * m + m] = np.where(whole, 0, -1)
+    lower[k * m : k * m + m] = np.where(whole, 0, -grid.period / period)
     matrix = sparse.bmat([[None if it is None else sparse.coo_matrix(it) for it in blocks] for blocks, _, _ in rows])
     least = np.concatenate([low for _, low, _ in rows])
     most = np.concatenate([np.full(len(low), high, float) for _, low, high in rows])

@@ -66,7 +66,7 @@ def _approach(space: Space, goal: Goal, prices: Floats, rough: bool) -> Floats:
                 break
             settled = any(np.array_equal(found, earlier) for earlier in tried)
             tried.append(found)
-            if goal.constraints.keep:
+            if goal.constraints.keeps:
                 reach = max(reach // 2, 1 if on_grid else NEAR)
                 settled = settled and goal.is_met(found) if on_grid else reach == NEAR
             if settled:
@@ -88,11 +88,12 @@ def curves_around(space: Space, goal: Goal, prices: Floats, reach: float = math.
     pairs, inverse = np.unique(np.column_stack([items, points[rows, items]]), axis=0, return_inverse=True)
     stack = np.tile(prices, (len(pairs) + 1, 1))
     stack[np.arange(len(pairs)), pairs[:, 0].astype(int)] = pairs[:, 1]
-    earnings, spare = goal.measure(stack)
-    values, spares = np.full_like(points, 1 / len(prices)), np.full_like(points, spare[-1] / len(prices))
+    earnings, slacks = goal.measure(stack)
+    values = np.full_like(points, 1 / len(prices))
     values[rows, items] += earnings[inverse.ravel()] - earnings[-1]
-    spares[rows, items] += spare[inverse.ravel()] - spare[-1]
-    return Curves(points, SCALE * values, SCALE * spares)
+    shares = np.zeros_like(points) + slacks[:, -1, None, None] / len(prices)
+    shares[:, rows, items] += slacks[:, inverse.ravel()] - slacks[:, -1:]
+    return Curves(points, SCALE * values, SCALE * shares)
 
 
 def strides(space: Space) -> Ints:

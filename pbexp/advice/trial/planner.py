@@ -137,5 +137,5 @@ class Planner:
             yield Finding("trial_levels_prices")
         if spells.lengths.min() < round(SPELL_WEEKS * self.a_week):
             yield Finding("short_spells")
-        if self.scope.constraints.keep:
+        if self.scope.constraints.keeps:
             yield Finding("keep_in_trial")
