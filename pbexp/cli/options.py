@@ -87,6 +87,7 @@ class FileOptions:
         Path | None,
         Option("-o", "--output", metavar="FILE", readable=False, help="Write the result here; .xlsx makes a workbook."),
     ] = None
+    verbose: Annotated[bool, Option("--verbose", help="Show every warning and note.")] = False
 
     @property
     def inputs(self) -> list[Path | str | None]:
