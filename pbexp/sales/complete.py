@@ -1,41 +1,19 @@
-"""The periods that have every item, and what would work when they are too few."""
+"""The periods that lack an item, and what would work when too few have them all."""
 
 from difflib import get_close_matches
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.common.arrays import Bools, Floats
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, counted, listing
 from pbexp.findings import Finding
-from pbexp.sales.history import check_size
-
-if TYPE_CHECKING:
-    from pbexp.sales.sales import Sales
 
 _MOST_SUGGESTED = 20
 _PERIODS_PER_TERM = 3  # a suggestion should allow a useful fit, not merely a possible one
 
 
-def complete_periods(sales: "Sales") -> tuple[Floats, Floats, Ints, Ints, list[Finding]]:
-    """Their prices and units, one row each, each row's period and store, and a warning about the others."""
-    check_size(0, len(sales.items))
-    starts = np.concatenate([[True], (sales.period[1:] != sales.period[:-1]) | (sales.store[1:] != sales.store[:-1])])
-    periods, stores = sales.period[starts], sales.store[starts]
-    shape = len(periods) + sales.empty, len(sales.items)
-    check_size(*shape)
-    if len(sales) == shape[0] * shape[1]:
-        return sales.price.reshape(shape), sales.units.reshape(shape), periods, stores, []
-    cell = starts.cumsum() - 1, sales.item
-    prices, units = np.full((2, *shape), np.nan)
-    prices[cell], units[cell] = sales.price, sales.units
-    warnings = _report_gaps(prices, list(sales.items), sales.remedy)
-    kept = np.flatnonzero(~np.isnan(prices).any(axis=1))
-    return prices[kept], units[kept], periods[kept], stores[kept], warnings
-
-
-def _report_gaps(prices: Floats, items: list[str], remedy: str) -> list[Finding]:
+def report_gaps(prices: Floats, items: list[str], remedy: str) -> list[Finding]:
     """A warning about the incomplete periods. `prices` is NaN where an item is absent."""
     present = ~np.isnan(prices)
     periods, complete, needed = len(present), int(present.all(axis=1).sum()), len(items) + 2

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,9 +16,6 @@ from pbexp.sales.calendar import Calendar
 from pbexp.sales.dated import calendar_behind
 from pbexp.sales.labelled import PerItem, aligned, dates_of, in_order_of, per_item
 from pbexp.sales.told import UNTOLD, in_step
-
-if TYPE_CHECKING:
-    from pbexp.sales.sales import Sales
 
 MAX_ITEMS = 300
 MAX_CELLS = 50_000_000  # periods × items
@@ -59,7 +56,7 @@ class History:
     stores: Ints | None
     warnings: tuple[str, ...]
     calendar: Calendar | None = field(repr=False)
-    origin: "Sales | None" = field(repr=False)
+    origin: object = field(repr=False)
     findings: tuple[Finding, ...] = field(repr=False)
 
     def __init__(
@@ -73,7 +70,7 @@ class History:
         stores: ArrayLike | None = None,
         warnings: Sequence[str] = UNTOLD,
         calendar: Calendar | None = None,
-        origin: "Sales | None" = None,
+        origin: object = None,
         findings: Sequence[Finding] = (),
     ) -> None:
         times = dates_of(prices) if times is None else in_order_of(prices, times)

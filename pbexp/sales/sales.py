@@ -10,8 +10,8 @@ from pbexp.common.arrays import Floats, Ints
 from pbexp.common.errors import InputError, counted, listing
 from pbexp.findings import Finding
 from pbexp.sales.calendar import Calendar
-from pbexp.sales.complete import complete_periods
-from pbexp.sales.history import History
+from pbexp.sales.complete import report_gaps
+from pbexp.sales.history import History, check_size
 from pbexp.sales.told import UNTOLD, in_step
 
 if TYPE_CHECKING:
@@ -106,7 +106,11 @@ class Sales:
     def of(cls, history: History) -> "Sales":
         """The sales behind a history: all that its file says, unless more than its costs was changed since."""
         origin = history.origin
-        if origin and origin.items == history.items and _same_numbers(made := origin.history(), history):
+        if (
+            isinstance(origin, Sales)
+            and origin.items == history.items
+            and _same_numbers(made := origin.history(), history)
+        ):
             added = [finding for finding in history.findings if finding not in made.findings]
             return replace(origin, costs=history.costs, findings=(*origin.findings, *added))
         stores = np.zeros(history.n, dtype=np.int64) if history.stores is None else history.stores
@@ -149,7 +153,7 @@ class Sales:
         sales = self.literal if literal and self.literal is not None else self
         if isinstance(sales, str):
             raise InputError(sales)
-        prices, units, periods, stores, gaps = complete_periods(sales)
+        prices, units, periods, stores, gaps = _complete_periods(sales)
         used, times = np.unique(periods, return_inverse=True)
         return History(
             prices,
@@ -198,3 +202,20 @@ def _same_numbers(first: History, second: History) -> bool:
     calendars = [each.calendar and each.calendar.days for each in (first, second)]
     pairs = [(getattr(first, name), getattr(second, name)) for name in fields]
     return all(np.array_equal(*pair) for pair in (*pairs, calendars))
+
+
+def _complete_periods(sales: Sales) -> tuple[Floats, Floats, Ints, Ints, list[Finding]]:
+    """Their prices and units, one row each, each row's period and store, and a warning about the others."""
+    check_size(0, len(sales.items))
+    starts = np.concatenate([[True], (sales.period[1:] != sales.period[:-1]) | (sales.store[1:] != sales.store[:-1])])
+    periods, stores = sales.period[starts], sales.store[starts]
+    shape = len(periods) + sales.empty, len(sales.items)
+    check_size(*shape)
+    if len(sales) == shape[0] * shape[1]:
+        return sales.price.reshape(shape), sales.units.reshape(shape), periods, stores, []
+    cell = starts.cumsum() - 1, sales.item
+    prices, units = np.full((2, *shape), np.nan)
+    prices[cell], units[cell] = sales.price, sales.units
+    warnings = report_gaps(prices, list(sales.items), sales.remedy)
+    kept = np.flatnonzero(~np.isnan(prices).any(axis=1))
+    return prices[kept], units[kept], periods[kept], stores[kept], warnings
