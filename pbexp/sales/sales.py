@@ -10,7 +10,7 @@ from pbexp.common.arrays import Floats, Ints
 from pbexp.common.errors import InputError, counted, listing
 from pbexp.findings import Finding
 from pbexp.sales.calendar import Calendar
-from pbexp.sales.complete import report_gaps
+from pbexp.sales.gaps import report_gaps
 from pbexp.sales.history import History, check_size
 from pbexp.sales.told import UNTOLD, in_step
 
