@@ -1,7 +1,7 @@
 """Where the prices of some stores stand today, and where they have been."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.panel.panel import Panel
 from pbexp.panel.tolerances import TOLERATED
 from pbexp.sales.sales import Sales
+
+CurrentIs: TypeAlias = Literal["charged", "regular", "doubtful"]
 
 JUST_NOW = 3  # periods, or weeks of days
 
@@ -27,6 +29,8 @@ class Standing:
     last: Floats
     earlier: Floats
     guessed: Bools
+    current_is: tuple[CurrentIs, ...]
+    cost_is_doubtful: Bools
     in_stores: Floats
     stocked: Bools
     average: Floats
@@ -49,9 +53,12 @@ class Standing:
         def middle(prices: Floats) -> Floats:
             return np.nanquantile(np.where(counted, prices, np.nan), 0.5, axis=0, method="lower")
 
+        current, last = middle(panel.regular.latest), middle(written[-1])
         return cls(
-            current=middle(panel.regular.latest),
-            last=middle(written[-1]),
+            current=current,
+            last=last,
+            current_is=tuple("charged" if same else "regular" for same in np.isclose(current, last, TOLERATED.faint)),
+            cost_is_doubtful=np.zeros(len(current), dtype=bool),
             earlier=middle((written / np.exp(panel.regular.depth))[-1 - JUST_NOW * week :][0]),
             guessed=np.any(panel.regular.guessed & counted, axis=0),
             in_stores=panel.regular.latest,
