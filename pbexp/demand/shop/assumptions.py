@@ -88,6 +88,7 @@ class Assumptions:
     # Near-optimality (19).
     blind_gradient_sd: float = 0.6  # what the priors above imply, as if prices had been set blindly
     ordinary_gradient_sd: float = 0.4  # of the mean gradient; a whole range is seldom further off than that
+    own_over_common_gradient: float = 3.0  # single prices are seldom off by more than this times their common level
     typical_gradient_sds: tuple[float, float] = (0.2, 0.3)  # common and own, where prices are a tenth from the best
     misspecification: float = 0.06  # by which a well-measured response still missed the truth in simulated shops
 

@@ -50,15 +50,19 @@ class Candidate:
 
 @dataclass(frozen=True, eq=False)
 class ModelAverage:
-    """The posterior of demand: a mixture of `candidates`, the likeliest first."""
+    """The posterior of demand: a mixture of `candidates`, the likeliest first.
+
+    `history` is the model by history alone, where the evidence is of another kind.
+    """
 
     evidence: Evidence
     fits: dict[str, FormFit]
     candidates: tuple[Candidate, ...]
     weights: Floats
+    history: "ModelAverage | None"
 
     @classmethod
-    def of(cls, evidence: Evidence, form: str | None = None) -> Self:
+    def of(cls, evidence: Evidence, form: str | None = None, history: Self | None = None) -> Self:
         """With one `form`, or else with all that suit the sales."""
         first, *others = _suitable(evidence, form)
         with Progress("Fitting", 1 + len(others), "form") as bar:
@@ -69,11 +73,12 @@ class ModelAverage:
                 bar.update()
         fits = {name: fit for name, fit in fits.items() if not any(map(fit.is_hopeless_against, fits.values()))}
         candidates = [candidate for name, fit in fits.items() for candidate in _candidates(name, fit)]
-        weights = _weights(candidates, fits, evidence)
+        weights = _weights(candidates, fits, evidence, history.forms if history else {})
         order = np.argsort(-weights, kind="stable")
         weight_ahead = weights[order].cumsum() - weights[order]
         kept = order[weight_ahead < 1 - ASSUMED.dropped_weight]
-        return cls(evidence, fits, tuple(candidates[index] for index in kept), weights[kept] / weights[kept].sum())
+        likely = tuple(candidates[index] for index in kept)
+        return cls(evidence, fits, likely, weights[kept] / weights[kept].sum(), history)
 
     @property
     def forms(self) -> dict[str, float]:
@@ -148,14 +153,15 @@ def _candidates(name: str, fit: FormFit) -> Iterator[Candidate]:
                 yield Candidate(name, scale, prior, zeroed, full)
 
 
-def _weights(candidates: Sequence[Candidate], fits: Mapping[str, FormFit], evidence: Evidence) -> Floats:
+def _weights(
+    candidates: Sequence[Candidate], fits: Mapping[str, FormFit], evidence: Evidence, by_history: Mapping[str, float]
+) -> Floats:
     """Within a form by the marginal likelihood, and between forms by the tempered one (16).
 
     An instrument or a trial moves prices too little to show the form of demand, so that is still asked of history.
     """
     forms = np.array([candidate.form for candidate in candidates])
     log_likelihoods = np.array([-candidate.deviance / 2 for candidate in candidates])
-    by_history = evidence.history.forms if evidence.history else {}
     log_weights = np.empty(len(candidates))
     for name, fit in fits.items():
         total = np.logaddexp.reduce(log_likelihoods[forms == name])

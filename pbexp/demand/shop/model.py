@@ -18,7 +18,7 @@ from pbexp.demand.shop.diagnostics import diagnostics
 from pbexp.demand.shop.disagreement import Disagreement, Elasticities, without_each_source
 from pbexp.demand.shop.drivers import Driver, drivers
 from pbexp.demand.shop.estimates import Estimates
-from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind
+from pbexp.demand.shop.evidence.base import EvidenceKind
 from pbexp.demand.shop.evidence.history import HistoryEvidence
 from pbexp.demand.shop.evidence.instrument import InstrumentEvidence
 from pbexp.demand.shop.evidence.trial import TrialEvidence
@@ -85,7 +85,7 @@ class FittedModel:
                 require_holidays(specification.holidays, sales.calendar)
             panel = Panel.of(sales, specification.timeless, specification.exclude, specification.holidays)
             _require_enough(panel, specification)
-            return cls(ModelAverage.of(_evidence(panel, specification), specification.form))
+            return cls(_fitted(panel, specification))
 
     def given(self, experiment: Experiment, whole: Self | None = None) -> Self:
         """The model of the `whole` sales still makes the forecasts, which need the latest periods most."""
@@ -122,7 +122,7 @@ class FittedModel:
     @cached_property
     def by_history(self) -> Self | None:
         """The model by history alone, if this one was fitted to evidence of another kind."""
-        history = self._average.evidence.history
+        history = self._average.history
         return None if history is None else type(self)(history)
 
     @property
@@ -243,16 +243,16 @@ def _require_enough(panel: Panel, specification: Specification) -> None:
         )
 
 
-def _evidence(panel: Panel, specification: Specification) -> Evidence:
-    """A trial, or else the sales' instruments, or else history."""
-    instruments = panel.sales.instruments
+def _fitted(panel: Panel, specification: Specification) -> ModelAverage:
+    """To a trial, or else to what the sales' instruments move, or else to all of history."""
+    instruments, form = panel.sales.instruments, specification.form
     if specification.trial is not None:
         if instruments:
             raise InputError(f"A trial needs no instrument. Leave out {option('instrument')}, or {option('trial')}.")
-        return TrialEvidence.under(panel, specification.trial, specification.form)
-    history = HistoryEvidence.of(panel)
-    return (
-        InstrumentEvidence.by(ModelAverage.of(history, specification.form), instruments.values())
-        if instruments
-        else history
-    )
+        trial = TrialEvidence.under(panel, specification.trial)
+        before = trial.history()
+        return ModelAverage.of(trial, form, ModelAverage.of(before, form) if before else None)
+    history = ModelAverage.of(HistoryEvidence.of(panel), form)
+    if not instruments:
+        return history
+    return ModelAverage.of(InstrumentEvidence.by(history, instruments.values()), form, history)

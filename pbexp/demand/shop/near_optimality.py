@@ -144,12 +144,25 @@ def _independent_axes(posterior: Gaussian, gradients: Gradients) -> tuple[Floats
 def _pairs_of_sds(count: int) -> tuple[Floats, Floats]:
     """For each pair in (19): the standard deviation along each axis, and the log of its prior weight."""
     common, own = np.reshape(np.meshgrid(COMMON_SDS, OWN_SDS), (2, -1))
-    # The posterior already holds the forms' own prior of the contrasts, so that is divided out.
-    added = (own**-2 - ASSUMED.blind_gradient_sd**-2) ** -0.5
-    sds = np.column_stack([np.sqrt(count * common**2 + own**2), np.outer(added, np.ones(count - 1))])
-    # A whole range is seldom far off, and where single prices are, their common level is seldom right.
-    rarity = (1 + (common / ASSUMED.ordinary_gradient_sd) ** 2) * (1 + own / common / 3)
-    return sds, (count - 1) * np.log(added / own) - np.log(rarity)
+    of_the_mean = np.sqrt(count * common**2 + own**2)
+    # The posterior already holds the forms' own prior of the contrasts, so that normal density is divided out. The
+    # quotient is a wider normal density, times the ratio of the two standard deviations for each contrast.
+    of_a_contrast = (own**-2 - ASSUMED.blind_gradient_sd**-2) ** -0.5
+    log_normalisers = (count - 1) * np.log(of_a_contrast / own)
+    sds = np.column_stack([of_the_mean, np.outer(of_a_contrast, np.ones(count - 1))])
+    return sds, np.log(_prior_weights(common, own)) + log_normalisers
+
+
+def _prior_weights(common: Floats, own: Floats) -> Floats:
+    """How plausible each pair of standard deviations is before any data, up to a constant.
+
+    The grids are even in logs, and two beliefs thin them out. A whole range is seldom far from its best prices: the
+    first factor is a half at a `common` of 0.4, and a tenth at 1.2. And a shop that misjudges single prices seldom has
+    their common level just right: the second is a half where `own` is three times `common`.
+    """
+    range_is_near = 1 / (1 + (common / ASSUMED.ordinary_gradient_sd) ** 2)
+    level_errs_too = 1 / (1 + own / (ASSUMED.own_over_common_gradient * common))
+    return range_is_near * level_errs_too
 
 
 def drawn_gradients(fitted: Floats, covariance: Floats, count: int, rng: np.random.Generator) -> Floats:

@@ -130,4 +130,4 @@ def _imagined(model: ModelAverage, stores: Bools, current: Floats, moves: Floats
     conditions = Conditions(moves, np.zeros(moves.shape), everywhere & panel.on_sale[-1, stores], dips)
     observed = Observed(np.zeros(moves.shape), everywhere, ~everywhere, panel.sizes, periods.steps)
     anchored = replace(panel, anchor=current)
-    return HistoryEvidence(anchored, model.evidence.items, observed, drifts, conditions, conditions, False, None)
+    return HistoryEvidence(anchored, model.evidence.items, observed, drifts, conditions, conditions, False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar, Literal, Self, TypeAlias
+from typing import ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 
@@ -13,9 +13,6 @@ from pbexp.demand.shop.seasons import Component, components_of
 from pbexp.findings import Finding
 from pbexp.panel.panel import Panel
 from pbexp.sales.calendar import Calendar
-
-if TYPE_CHECKING:
-    from pbexp.demand.shop.averaging import ModelAverage
 
 EvidenceKind: TypeAlias = Literal["history", "instrument", "trial"]
 
@@ -46,7 +43,6 @@ class Evidence:
 
     `trusted` are the conditions with only those movements of prices that count as evidence. The fit takes its
     residuals at the actual prices and its derivatives at the trusted ones, which is instrumental variables (17).
-    `history` is the model by history alone, where the evidence is of another kind.
     """
 
     panel: Panel
@@ -56,7 +52,6 @@ class Evidence:
     conditions: Conditions
     trusted: Conditions
     has_discounts: bool
-    history: "ModelAverage | None"
 
     kind: ClassVar[EvidenceKind]
     reliance_on_form: ClassVar[float] = 1.0

@@ -32,7 +32,7 @@ class HistoryEvidence(Evidence):
             *components_of(panel, sales.calendar),
             *RangeMoves.of(panel, items.shares).components(sales.calendar),
         )
-        return cls(panel, items, Observed.of(panel), components, conditions, conditions, bool(depth.any()), None)
+        return cls(panel, items, Observed.of(panel), components, conditions, conditions, bool(depth.any()))
 
     def components_in(self, periods: Calendar) -> list[Component]:
         return [*components_of(self.panel, periods), *RangeMoves.of(self.panel, self.items.shares).components(periods)]

@@ -41,7 +41,7 @@ class InstrumentEvidence(Evidence):
         others = (each for each in actual.covariates if each.role != "timing")
         covariates = (*dip(panel, price, panel.sales.calendar), *others)
         trusted = replace(actual, price=price, depth=depth, covariates=covariates)
-        return cls(**vars(past) | {"trusted": trusted, "history": history, "strengths": strengths})
+        return cls(**vars(past) | {"trusted": trusted, "strengths": strengths})
 
     @property
     def tested(self) -> Bools:

@@ -13,7 +13,6 @@ import numpy as np
 from pbexp.common.arrays import Bools, Floats, Ints, picked
 from pbexp.common.errors import InputError, counted
 from pbexp.demand.shop.assumptions import ASSUMED
-from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.conditions import Conditions, Covariate, dip
 from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind
 from pbexp.demand.shop.evidence.history import HistoryEvidence
@@ -33,17 +32,18 @@ FAITHFUL = 0.8  # a store that charged fewer of the plan's prices did not follow
 class TrialEvidence(Evidence):
     """`planned` are the plan's prices, NaN where it has none, nothing was recorded or an offer took their place.
 
-    `offers` is the share of the last. `history` is the model of the periods before, if they allow one.
+    `offers` is the share of the last. The trial's first period is the one at `start`.
     """
 
     schedule: Schedule
     planned: Floats
     offers: float
+    start: int
     kind: ClassVar[EvidenceKind] = "trial"
     reliance_on_form: ClassVar[float] = 0.5  # it charged the very prices that advice is about
 
     @classmethod
-    def under(cls, panel: Panel, plan: Plan, form: str | None = None) -> Self:
+    def under(cls, panel: Panel, plan: Plan) -> Self:
         sales, schedule = panel.sales, Schedule.of(panel, plan)
         scheduled = ~np.isnan(schedule.planned)
         start = int(scheduled.any(axis=(1, 2)).argmax())
@@ -67,10 +67,17 @@ class TrialEvidence(Evidence):
         passed_on = (charged * drawn * in_trial).sum(axis=(0, 1)) / (drawn**2 * in_trial).sum(axis=(0, 1)).clip(1e-300)
         actual, trusted = conditions(charged), conditions(drawn * passed_on.clip(0, 1))
         components = tuple(components_of(panel, sales.calendar))
-        history, offers = _history(panel, start, form), float(on_offer.sum() / scheduled.sum())
+        offers = float(on_offer.sum() / scheduled.sum())
         return cls(
-            panel, plain.items, plain.observed, components, actual, trusted, False, history, schedule, planned, offers
+            panel, plain.items, plain.observed, components, actual, trusted, False, schedule, planned, offers, start
         )
+
+    def history(self) -> HistoryEvidence | None:
+        """That of the periods before the trial, if they allow a model."""
+        if self.start < ASSUMED.fewest_before_trial or not (self.panel.units[: self.start] > 0).any(axis=(0, 1)).all():
+            return None
+        past = HistoryEvidence.of(self.panel.until(self.start))
+        return past if past.panel.varying.any() else None
 
     @property
     def cells(self) -> Bools:
@@ -156,14 +163,6 @@ def _still_standing(actual: Panel, in_trial: Bools, standing: Floats) -> Panel:
         written=actual.written,
         anchor=np.median(standing, axis=0),
     )
-
-
-def _history(panel: Panel, periods: int, form: str | None) -> ModelAverage | None:
-    """Of the first so many periods."""
-    if periods < ASSUMED.fewest_before_trial or not (panel.units[:periods] > 0).any(axis=(0, 1)).all():
-        return None
-    past = HistoryEvidence.of(panel.until(periods))
-    return ModelAverage.of(past, form) if past.panel.varying.any() else None
 
 
 def _as_control(past: Evidence, moves: Floats, depth: Floats) -> Covariate:
