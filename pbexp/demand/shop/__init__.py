@@ -6,6 +6,7 @@ Other packages use only the names below, of which `FittedModel` is the way in. I
 """
 
 from pbexp.demand.shop.assumptions import ASSUMED
+from pbexp.demand.shop.conditions import DIP_REACH
 from pbexp.demand.shop.drivers import FLOOR, Driver
 from pbexp.demand.shop.estimates import Estimates
 from pbexp.demand.shop.evidence.base import EvidenceKind
@@ -21,6 +22,7 @@ from pbexp.demand.shop.weighing import Weighed
 
 __all__ = [
     "ASSUMED",
+    "DIP_REACH",
     "FLOOR",
     "MANY_ITEMS",
     "Z_90",

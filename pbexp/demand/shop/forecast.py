@@ -23,11 +23,16 @@ Z_90 = 1.645
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """The mean `units` of each entry of a plan, and a 90% interval."""
+    """The mean `units` of each entry of a plan, and a 90% interval.
+
+    `drawn` are the mean units by each of some equally likely models, as draws × entries. Generators with the same
+    seed give the same models, so two plans can be compared draw by draw.
+    """
 
     units: Floats
     lower: Floats
     upper: Floats
+    drawn: Floats
 
     @classmethod
     def of(cls, model: ModelAverage, plan: Plan, rng: np.random.Generator) -> Self:
@@ -58,7 +63,8 @@ class Forecast:
         chance = entries(noise.variances * scatter(evidence.panel.sizes, cells, noise.powers) ** 2 * conditions.on_sale)
         drift = wandering(best.prior, evidence.panel.sales.calendar) * ahead[plan.period]
         variances = np.var(drawn, axis=0) + chance + (noise.shock_variances[plan.item] + drift) * units**2
-        return cls(units, *_gamma_interval(units, variances, whole=not (evidence.panel.units % 1).any()))
+        lower, upper = _gamma_interval(units, variances, whole=not (evidence.panel.units % 1).any())
+        return cls(units, lower, upper, np.array(drawn))
 
 
 def planned(evidence: Evidence, plan: Plan) -> Conditions:

@@ -97,8 +97,12 @@ class FittedModel:
     # What was fitted.
 
     @property
+    def panel(self) -> Panel:
+        return self._average.evidence.panel
+
+    @property
     def sales(self) -> Sales:
-        return self._average.evidence.panel.sales
+        return self.panel.sales
 
     @property
     def evidence(self) -> EvidenceKind:
@@ -117,7 +121,7 @@ class FittedModel:
     @property
     def counted(self) -> Bools:
         """The cells whose sales count, as period × store × item."""
-        return self._average.evidence.panel.seen
+        return self.panel.seen
 
     @cached_property
     def by_history(self) -> Self | None:
@@ -132,7 +136,7 @@ class FittedModel:
     @property
     def controls(self) -> tuple[str, ...]:
         """What the model allows for besides prices."""
-        evidence, panel = self._average.evidence, self._average.evidence.panel
+        evidence, panel = self._average.evidence, self.panel
         titles = [each.title for each in evidence.components]
         titles += [each.title for each in evidence.conditions.covariates if each.role != "timing"]
         found = {
@@ -163,7 +167,7 @@ class FittedModel:
     # The past.
 
     def standing(self, stores: Bools) -> Standing:
-        standing = Standing.of(self._average.evidence.panel, stores)
+        standing = Standing.of(self.panel, stores)
         return self.experiment.added_to(standing) if self.experiment else standing
 
     def past(self, stores: Bools) -> Past:
@@ -174,7 +178,7 @@ class FittedModel:
 
     def store_sizes(self) -> Floats:
         """The usual units of what is on sale today, as store × item, up to a factor for each item."""
-        return next(iter(self._average.fits.values())).design.store_sizes * self._average.evidence.panel.on_sale[-1]
+        return next(iter(self._average.fits.values())).design.store_sizes * self.panel.on_sale[-1]
 
     # What prices would do.
 
