@@ -51,6 +51,7 @@ class WholeRules:
             self.rules,
             limits=limits,
             aside=aside,
+            stand_ins=frozenset({REST}.intersection(items)),
             top=None,
             hold=[item for item in items if item in self.held],
             rules=[text for text, (left, _) in self.links.items() if left in numbers],

@@ -10,7 +10,7 @@ WARNINGS = {
     "priced_together": "The prices of {items} always moved together, so they are priced together.",
     "uneven_prices": (
         "The stores charge different prices for {items}, and the advice is for the middle one. Apply it as a "
-        "percentage, or give each price list its own with {--zone}."
+        "percentage. To give each price list its own, add {--zone}."
     ),
     "rising_demand": (
         "Fitted demand rises with its own price for {items}. That is usually noise, or prices that were raised when "
