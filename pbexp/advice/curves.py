@@ -52,9 +52,7 @@ def sales_curve(market: Market, past: Past, item: int, marks: Floats) -> Curve:
 
 def gain_curve(market: Market, item: int, marks: Floats, advised: Floats) -> Curve:
     """What all items earn more than with this one at its current price, while the others have their `advised` ones."""
-    constraints = market.constraints
-    current = constraints.shelf.current[item]
-    prices = np.union1d(_steps(np.append(marks, [constraints.lower[item], constraints.upper[item]])), marks)
+    current, prices = market.constraints.shelf.current[item], np.union1d(_steps(marks), marks)
     lists = _lists(market, item, np.append(current, prices), advised)
     expected, drawn = market.earnings(lists), market.drawn_earnings(lists)
     return Curve.of(prices, expected[1:] - expected[0], drawn[:, 1:] - drawn[:, :1])

@@ -2,22 +2,26 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from pbexp.advice.advice import Advice
 from pbexp.advice.curves import Curve, Points, adjusted_points, gain_curve, sales_curve
 from pbexp.advice.held_out import LastStretch
+from pbexp.advice.market import Market
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.threads import one_thread
 from pbexp.demand.shop import Driver
 from pbexp.sales.calendar import Calendar
 
+if TYPE_CHECKING:
+    from pbexp.advice.advice import Advice
+
 
 @dataclass(frozen=True, eq=False)
 class ItemExplanation:
     """`sales` are the item's units. `gain` is what the whole list earns a period more than at its `current` price.
+    Both curves cover the prices that are allowed, from `lowest` to `highest`.
 
     `history` has its price in each period as the file gives it, averaged over the stores, and NaN in the gaps. The
     data say nothing about a price that is `fixed`, so its curves are only assumed.
@@ -25,8 +29,8 @@ class ItemExplanation:
 
     name: str
     current: float
-    lower: float
-    upper: float
+    lowest: float
+    highest: float
     price: float
     fixed: bool
     points: Points
@@ -56,40 +60,49 @@ class Explanation:
     backtest: HeldOutForecast | None
 
     @classmethod
-    def of(cls, advice: Advice) -> Self:
+    def of(cls, advice: "Advice") -> Self:
         """From a recommendation that still has its `basis`, unless it was explained already."""
         if isinstance(advice.explanation, cls):
             return advice.explanation
-        answer, market = advice.answer, advice.require_basis().market
+        return cls.at(advice.require_basis().market, advice.answer.prices)
+
+    @classmethod
+    def at(cls, market: Market, prices: Floats) -> Self:
+        """Of all items, around this list of prices."""
         model, calendar = market.model, market.model.sales.calendar
         backtest = None
         if last := LastStretch.of(model, market.stores):
             actual, forecast = (_total(units, last.compared) for units in (last.actual, last.forecast))
             backtest = HeldOutForecast(calendar.take(last.periods), actual, forecast)
         with one_thread():
-            items = explained_items(advice, range(len(answer.items)))
+            items = items_explained(market, range(len(prices)), prices)
             moved = model.drivers(market.stores)
-        return cls(answer.objective, calendar, int(market.stores.sum()), items, moved, backtest)
+        return cls(market.objective, calendar, int(market.stores.sum()), items, moved, backtest)
 
 
-def explained_items(advice: Advice, items: Iterable[int]) -> tuple[ItemExplanation, ...]:
-    answer, market = advice.answer, advice.require_basis().market
-    shelf, past = market.constraints.shelf, market.model.past(market.stores)
+def explained_items(advice: "Advice", items: Iterable[int]) -> tuple[ItemExplanation, ...]:
+    return items_explained(advice.require_basis().market, items, advice.answer.prices)
+
+
+def items_explained(market: Market, items: Iterable[int], prices: Floats) -> tuple[ItemExplanation, ...]:
+    """Each one's price moves while the others stay at these `prices`."""
+    constraints, past = market.constraints, market.model.past(market.stores)
+    shelf = constraints.shelf
     histories = _total(past.written, past.seen) / past.seen.sum(axis=1).clip(1)
 
     def explained(item: int) -> ItemExplanation:
-        marks = np.array([each[item] for each in (shelf.current, answer.lower, answer.upper, answer.prices)])
-        current, lower, upper, price = marks.tolist()
+        marks = np.array([each[item] for each in (shelf.current, constraints.lower, constraints.upper, prices)])
+        current, lowest, highest, price = marks.tolist()
         return ItemExplanation(
-            answer.items[item],
+            shelf.items[item],
             current,
-            lower,
-            upper,
+            lowest,
+            highest,
             price,
             fixed=bool(shelf.fixed[item]),
             points=adjusted_points(market, past, item),
             sales=sales_curve(market, past, item, marks),
-            gain=gain_curve(market, item, marks, answer.prices),
+            gain=gain_curve(market, item, marks, prices),
             history=histories[:, item],
         )
 

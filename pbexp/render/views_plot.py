@@ -130,7 +130,7 @@ def _sales(axes: Axes, item: ItemExplanation) -> None:
 
 def _gain(axes: Axes, item: ItemExplanation, objective: str, marks: Mapping[str, float]) -> None:
     _curve(axes, item.gain)
-    axes.axvspan(item.lower, item.upper, color=GREEN, alpha=0.12, linewidth=0, label="bounds")
+    axes.axvspan(item.lowest, item.highest, color=GREEN, alpha=0.12, linewidth=0, label="bounds")
     axes.axvline(item.current, color=GREY, linestyle="--", label="current price")
     for label, price in marks.items():
         axes.axvline(price, color=GREEN, linewidth=1.6, linestyle=":" if label == "best guess" else "-", label=label)

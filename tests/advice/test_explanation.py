@@ -56,7 +56,7 @@ def test_points_and_curve_show_the_true_demand_without_season_display_or_store(w
 def test_the_gain_is_zero_at_the_current_price_and_highest_at_the_advice(why):
     for item in why.items:
         assert item.gain.expected[item.gain.prices == item.current] == pytest.approx([0], abs=1e-9)
-        within = (item.lower <= item.gain.prices) & (item.gain.prices <= item.upper)
+        within = (item.lowest <= item.gain.prices) & (item.gain.prices <= item.highest)
         assert item.gain.prices[within][item.gain.expected[within].argmax()] == pytest.approx(item.price, abs=0.011)
 
 

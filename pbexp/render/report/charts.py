@@ -37,7 +37,7 @@ def sales_chart(item: ItemExplanation, marks: Mapping[str, float]) -> Plot:
 def gain_chart(item: ItemExplanation, marks: Mapping[str, float]) -> Plot:
     curve = item.gain
     plot = Plot(number_axis(curve.prices, "price"), number_axis(np.append(curve.lower, curve.upper)))
-    plot.upright("bounds", item.lower, item.upper).grid().band("band", curve.prices, curve.lower, curve.upper)
+    plot.upright("bounds", item.lowest, item.highest).grid().band("band", curve.prices, curve.lower, curve.upper)
     return _marked(plot.line("fit", curve.prices, curve.expected), {"now": item.current, **marks})
 
 
@@ -50,10 +50,10 @@ def _marked(plot: Plot, marks: Mapping[str, float]) -> Plot:
 def history_chart(item: ItemExplanation, calendar: Calendar, marks: Mapping[str, float]) -> Plot:
     times, prices = (
         time_axis(calendar),
-        number_axis(np.append(item.history, [item.lower, item.upper, *marks.values()]), "price"),
+        number_axis(np.append(item.history, [item.lowest, item.highest, *marks.values()]), "price"),
     )
     ends, level = np.array([times.low, times.high]), np.ones(2)
-    plot = Plot(times, prices).band("bounds", ends, item.lower * level, item.upper * level).grid()
+    plot = Plot(times, prices).band("bounds", ends, item.lowest * level, item.highest * level).grid()
     plot.line("past", *series(calendar, item.history))
     for kind, price in marks.items():
         plot.line(kind, ends, price * level)
