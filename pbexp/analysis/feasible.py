@@ -18,6 +18,7 @@ from pbexp.common.errors import InputError, listing, suggestion
 from pbexp.common.progress import log
 from pbexp.reading import Limits, ReadOptions, Source, read_limits
 from pbexp.reading.labels import matching
+from pbexp.sales.cost_share import CostShare
 from pbexp.sales.history import History
 from pbexp.sales.labelled import PerItem, per_item
 from pbexp.sales.sales import Sales
@@ -49,7 +50,7 @@ class Feasibility:
     p_max: Limit = None
     limits: Limits = field(default_factory=Limits)
     truth: KnownMarket | None = None
-    costs: PerItem | None = None
+    costs: PerItem | CostShare | None = None
     current: Limits = field(default_factory=Limits)
 
     def __post_init__(self) -> None:
@@ -86,8 +87,7 @@ class Feasibility:
 
     def current_prices(self, group: str, zone: str, items: Sequence[str]) -> dict[str, float]:
         """Those that were given for a price list, under its whole name or under that of its group or zone."""
-        name = next((each for each in (list_name(group, zone), group, zone) if matching(each, self.current.groups)), "")
-        own = self.current.for_group(name)
+        own = self.current.for_group(listed_as(self.current, group, zone))
         return {item: price for item in items if (price := own.of(item).current) is not None}
 
     def check_costs(self, costs: Floats | None) -> None:
@@ -109,7 +109,12 @@ class Feasibility:
     def priced(self, data: Data) -> Data:
         if self.costs is None:
             return data
-        return replace(data, costs=per_item(self.costs, "cost", data.items, np.full(len(data.items), np.nan)))
+        if isinstance(self.costs, CostShare):
+            if isinstance(data, History):
+                return replace(data, costs=self.costs.applied_to(Sales.of(data)).costs)
+            return self.costs.applied_to(data)
+        costs = per_item(self.costs, "cost", data.items, np.full(len(data.items), np.nan))
+        return replace(data, costs=costs) if isinstance(data, History) else replace(data, costs=costs, cost_share=None)
 
     def score(self, answer: Answer, low: Floats, high: Floats) -> float | None:
         """The relative revenue, if there is a truth."""
@@ -138,6 +143,11 @@ class Feasibility:
 def list_name(group: str, zone: str) -> str:
     """Of a price list."""
     return " / ".join(filter(None, (group, zone)))
+
+
+def listed_as(table: Limits, group: str, zone: str) -> str:
+    """The name under which a table has a price list's rows: its whole name, or that of its group or its zone."""
+    return next((each for each in (list_name(group, zone), group, zone) if matching(each, table.groups)), "")
 
 
 def limits_in(source: Source, options: ReadOptions) -> Limits:

@@ -18,6 +18,7 @@ from pbexp.bounds.problem import Limit
 from pbexp.common.checks import require_whole
 from pbexp.common.errors import InputError
 from pbexp.reading import Limits, ReadOptions, Source, read_current, read_groups
+from pbexp.sales.cost_share import CostShare
 from pbexp.sales.history import History
 from pbexp.sales.sales import Sales
 
@@ -49,6 +50,7 @@ class Given:
         current: Any = None,
         **reading: Any,
     ) -> Self:
+        cost = CostShare.given_as(cost) or cost
         column, costs = (cost, None) if isinstance(cost, str) else (None, cost)
         options = ReadOptions(cost=column, **reading)
         if isinstance(data, History | Sales):

@@ -26,7 +26,7 @@ class FileOptions:
     count: Annotated[bool, Option("--count", help="Each row is one unit sold.")] = False
     revenue: Annotated[str | None, _text("The money taken, if the file lacks the price or the units.")] = None
     cost: Annotated[
-        str | None, _text("The unit cost, likewise. Makes the objective profit, at each item's latest cost.")
+        str | None, _text("The unit cost, likewise, or a share of the current price, such as 35%. For profit.")
     ] = None
     item: Annotated[str | None, _text("The item column of a long file; 'name,size' makes one of several.")] = None
     period: Annotated[str | None, _text("The period column; 'store,week' pools stores.")] = None
@@ -62,7 +62,9 @@ class FileOptions:
     ] = None
     p_min: Annotated[float | None, _text("All items' lowest feasible price. [default: as observed]", "PRICE")] = None
     p_max: Annotated[float | None, _text("All items' highest feasible price. [default: as observed]", "PRICE")] = None
-    limits: Annotated[Path | None, _text("A table item,min,max[,cost] that overrides those two.", "FILE")] = None
+    limits: Annotated[
+        Path | None, _text("A table item,min,max[,cost], or pbexp's own price list. Overrides those two.", "FILE")
+    ] = None
     truth: Annotated[
         Path | None, _text("From `generate`: adds relative_revenue, and sets the default feasible range.", "FILE")
     ] = None

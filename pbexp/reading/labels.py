@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from pbexp.common.arrays import Bools, Ints
 
 _PLAIN_NUMBER = re.compile("[1-9][0-9]{0,30}")
+_SPELLED_OUT = re.compile(r"\\x[0189][0-9a-f]|\\x7f|\\u202[a-e]|\\u206[6-9]")
 _INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\u200b\u200e\u200f\ufeff"))
 
 
@@ -30,8 +31,9 @@ def matching(name: str, known: Collection[str]) -> list[str]:
 
 
 def unguarded(name: str) -> str:
-    """Without the apostrophes by which pbexp's own CSV keeps a name from being run as a formula."""
-    return re.sub(r"^'(?=\s*[-+=@])", "", name).replace(";'", ";")
+    """A name as it was before pbexp wrote it, with apostrophes against formulas and control characters spelled out."""
+    bare = re.sub(r"^'(?=\s*[-+=@])", "", name).replace(";'", ";")
+    return _SPELLED_OUT.sub(lambda code: chr(int(code[0][2:], 16)), bare)
 
 
 def natural_key(name: str) -> tuple[list[str | tuple[int, str]], str]:

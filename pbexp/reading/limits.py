@@ -12,14 +12,18 @@ from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
 from pbexp.reading.cells import read_cells, settle_numbers, without_percent
 from pbexp.reading.columns.keys import as_one, given_columns
-from pbexp.reading.formats.source import Source, load_table
-from pbexp.reading.labels import matching
+from pbexp.reading.columns.plan import own_group_column
+from pbexp.reading.formats.lists import load_list
+from pbexp.reading.formats.source import Source
+from pbexp.reading.labels import matching, unguarded
 from pbexp.reading.limit_cells import Cell, row_limits
 from pbexp.reading.names import LIMITS, is_total, limits_role, usual_names
 from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.rows import data_rows, refuse_blank_labels
 from pbexp.reading.table import Column, Table
+
+_NEW_PRICES = ("safe_price", "new price")  # the list to act on, in pbexp's CSV or JSON and in its workbook
 
 
 @dataclass(frozen=True)
@@ -53,10 +57,37 @@ def read_limits(source: Source, options: ReadOptions) -> Limits:
     this table has such columns.
     """
     try:
-        table = load_table(source, ReadOptions(encoding=options.encoding), limits_role)
+        table = load_list(source, ReadOptions(encoding=options.encoding), limits_role)
+        if all(map(table.has, ("item", "floor", "ceiling"))) and any(map(table.has, _NEW_PRICES)):
+            return _floors_and_ceilings(table, options)
         return _limits_in(table, options)
     except InputError as error:
         raise InputError(f"{option('limits')}: {error}") from None
+
+
+def _floors_and_ceilings(table: Table, options: ReadOptions) -> Limits:
+    """Of a price list that pbexp wrote. Its costs and current prices were those of its day, and are not taken."""
+    columns = {"min": table.column("floor", "limits"), "max": table.column("ceiling", "limits")}
+    found = limits_in_list(table, table.column("item", "limits"), columns, options)
+    note("limits_of_list")
+    return found
+
+
+def limits_in_list(table: Table, item: Column, columns: Mapping[str, Column], options: ReadOptions) -> Limits:
+    """As `limits_by_row`, for a list that pbexp may have written: with its column of groups, and guarded names."""
+    named = (table.column(name, "by") for name in (options.by, options.zone) if name and table.has(name))
+    by = own_group_column(table, options) or next(named, None)
+    if by is None and table.names[0] == "group" and len(table.columns[0].labels.names) > 1:
+        raise InputError(
+            f"It has the prices of several groups. Add the {option('by')} or {option('zone')} that made it."
+        )
+    found = limits_by_row(table, item, by, columns, options)
+
+    def unguarded_items(rows: Mapping[str, ItemLimits]) -> dict[str, ItemLimits]:
+        return {unguarded(name): row for name, row in rows.items()}
+
+    groups = {unguarded(group): unguarded_items(rows) for group, rows in found.groups.items()}
+    return Limits(unguarded_items(found.shared), groups)
 
 
 def _limits_in(table: Table, options: ReadOptions) -> Limits:

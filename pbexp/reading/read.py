@@ -12,17 +12,18 @@ from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError, NeedsOptions
 from pbexp.findings import Finding
 from pbexp.reading.columns import find_layout, find_plan_layout, lacks_units
+from pbexp.reading.formats.lists import load_list
 from pbexp.reading.formats.source import Source
 from pbexp.reading.groups import LazyGroups
 from pbexp.reading.limits import Limits
 from pbexp.reading.names import sales_roles
 from pbexp.reading.notes import note, taking_notes
 from pbexp.reading.options import Names, ReadOptions
-from pbexp.reading.price_lists import load_list
 from pbexp.reading.remedy import completed
 from pbexp.reading.rows import Ledger, assemble, assemble_plan, read_ledger
 from pbexp.reading.table import Table
 from pbexp.reading.tables import sales_table
+from pbexp.sales.cost_share import CostShare
 from pbexp.sales.history import History
 from pbexp.sales.labelled import per_item
 from pbexp.sales.plan import NotInPlan, Plan
@@ -66,7 +67,8 @@ def read_sales(
         price, units: In a long table, a column. In a wide one, a pattern whose * is the item's name, such as
             "PRICE*". Found by their usual names when left out.
         revenue: Likewise, but read only when given: the money taken, for a table that lacks the price or the units.
-        cost: Likewise read only when given, or a dict by item. Each item's latest cost makes the objective profit.
+        cost: Likewise read only when given; or a dict by item; or a share of each current price, such as "35%".
+            Each item's latest cost makes the objective profit.
         item, period, store: Columns, found by their usual names. Each may take a list of them.
         zone: The column that gives each store's price list.
         arm: The column that says what each store got in an experiment.
@@ -163,9 +165,11 @@ def read_plan(
 
 
 def _read_one(source: Source, cost: Any, **given: Any) -> Sales:
-    by_item = hasattr(cost, "keys")
-    sales = read_groups(source, ReadOptions(cost=None if by_item else cost, **given), Limits())[""]
+    by_item, share = hasattr(cost, "keys"), CostShare.given_as(cost)
+    sales = read_groups(source, ReadOptions(cost=None if by_item or share else cost, **given), Limits())[""]
     assert isinstance(sales, Sales)  # only a group's fault is returned
+    if share:
+        return share.applied_to(sales)
     if not by_item:
         return sales
     wanted = {item: value for item, value in cost.items() if str(item) not in sales.omitted}

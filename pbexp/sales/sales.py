@@ -49,6 +49,9 @@ class Sales:
     entries are filled in unless they are very many, as in a large catalogue. `decimals` are those of the shop's
     own prices, where `price` has more for being averaged or divided.
 
+    `cost_share` says that the user gave each cost as that share of the current price. Where the file has both a code
+    and a name for its items, `items` holds one of them, and `names` or `codes` the other, with "" for a blank.
+
     `omitted` names the file's other items, where only some were picked. `findings` say what was assumed or left out,
     and `warnings` are those of them that ask for attention, in words.
 
@@ -84,6 +87,9 @@ class Sales:
     unused: Mapping[str, Control] = field(default_factory=dict)
     omits_zeros: bool = False
     decimals: int | None = None
+    cost_share: float | None = None
+    names: tuple[str, ...] | None = None
+    codes: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         vars(self).update(in_step(self.findings, self.warnings))
@@ -112,7 +118,8 @@ class Sales:
             and _same_numbers(made := origin.history(), history)
         ):
             added = [finding for finding in history.findings if finding not in made.findings]
-            return replace(origin, costs=history.costs, findings=(*origin.findings, *added))
+            share = origin.cost_share if _same(history.costs, origin.costs) else None
+            return replace(origin, costs=history.costs, cost_share=share, findings=(*origin.findings, *added))
         stores = np.zeros(history.n, dtype=np.int64) if history.stores is None else history.stores
         rows = np.lexsort((stores, history.timeline))
         return cls(
@@ -201,7 +208,12 @@ def _same_numbers(first: History, second: History) -> bool:
     fields = ("prices", "units", "times", "stores")
     calendars = [each.calendar and each.calendar.days for each in (first, second)]
     pairs = [(getattr(first, name), getattr(second, name)) for name in fields]
-    return all(np.array_equal(*pair) for pair in (*pairs, calendars))
+    return all(_same(*pair) for pair in (*pairs, calendars))
+
+
+def _same(first: Any, second: Any) -> bool:
+    """Of two arrays, either of which may be None."""
+    return np.array_equal(first, second)
 
 
 def _complete_periods(sales: Sales) -> tuple[Floats, Floats, Ints, Ints, list[Finding]]:

@@ -63,7 +63,8 @@ def _best_sheet(tried: list[tuple[Worksheet, Header]], name: str) -> tuple[Works
         raise InputError(f"{name} has no table to read. Export it again, or name another sheet with {option('sheet')}.")
     most_roles = max(header.fit[0] for _, header in filled)
     best = [(sheet, header) for sheet, header in filled if header.fit[0] == most_roles]
-    if len(best) > 1:
+    # The workbook that pbexp writes begins with its price list, and may repeat some of the columns on later sheets.
+    if len(best) > 1 and not (best[0][0].name == "Prices" and "new price" in best[0][1].names):
         titles = listing(sheet.name for sheet, _ in best)
         raise InputError(
             f"The table could be on any of the sheets {titles} of {name}. "
