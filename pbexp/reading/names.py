@@ -105,6 +105,7 @@ _TIME_NAME = (
     "|week|period|start|end) ?)*(?:{})"
     "(?: ?(?:id|no|nr|num|number|index|key|of|start|starting|beginning|commencing|end|ending))?"
 )
+_CODE = re.compile(r"\b(id|no|nr|number|(bar|stock)?code|sku|upc|ean|gtin|asin|plu)\b|(prod|cust|item|ret|store)id")
 _PLACE = re.compile(r"\b(area|city|town|state|country|district|territory|zone|channel|customer|chain|place)\b")
 TOTAL = re.compile(
     "(?:grand |sub ?|overall )?(?:totals?|sum|average|avg|mean|summe|gesamt|gesamtergebnis|totale|totaal"
@@ -141,7 +142,7 @@ def is_usual(role: str, name: str) -> bool:
 
 def is_code(name: str) -> bool:
     """Whether numbers in a column with this name are labels."""
-    return bool(re.search(r"\b(id|no|nr|number|code|sku|upc|ean|plu)\b|(prod|cust|item|ret|store)id", words(name)))
+    return bool(_CODE.search(words(name)))
 
 
 def is_place(name: str) -> bool:

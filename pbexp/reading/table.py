@@ -69,6 +69,7 @@ class Column:
         encoded = self.cells.dictionary_encode(null_encoding="encode")
         cells = encoded.dictionary
         if pa.types.is_floating(cells.type):
+            cells = pc.if_else(pc.is_nan(cells), None, cells)  # Arrow and polars tell NaN from a blank
             values = cells.drop_null().to_numpy()
             if (np.abs(values) < 2**53).all() and (values == np.rint(values)).all():
                 cells = cells.cast(pa.int64())  # or else a barcode is spelled 4.0063e+12

@@ -4,7 +4,7 @@ from pbexp.reading.columns.amounts import lacks_units
 from pbexp.reading.columns.doubts import about_summed_totals, note_doubts
 from pbexp.reading.columns.extras import FEW_LEVELS, Extra, find_extras, spare_extras
 from pbexp.reading.columns.find import find_layout
-from pbexp.reading.columns.keys import pick_items
+from pbexp.reading.columns.keys import alias_columns, pick_items
 from pbexp.reading.columns.layout import Layout
 from pbexp.reading.columns.plan import PlanLayout, find_plan_layout
 from pbexp.reading.columns.unnamed import check_missing_keys
@@ -15,6 +15,7 @@ __all__ = [
     "Layout",
     "PlanLayout",
     "about_summed_totals",
+    "alias_columns",
     "check_missing_keys",
     "find_extras",
     "find_layout",

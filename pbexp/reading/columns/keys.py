@@ -11,7 +11,7 @@ from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, NeedsOptions, listing, suggestion
 from pbexp.reading.cells import order_periods, parse_dates, without_clock
 from pbexp.reading.labels import combine, count_distinct, matching, tidy
-from pbexp.reading.names import TIME_UNITS, hinted_time_unit, time_unit, usual_names, words
+from pbexp.reading.names import TIME_UNITS, hinted_time_unit, is_code, is_usual, time_unit, usual_names, words
 from pbexp.reading.notes import note
 from pbexp.reading.table import Column, Table
 
@@ -32,17 +32,27 @@ def item_column(table: Table, names: list[str], rows: Ints) -> Column | None:
     codes = [column.labels.codes[rows] for column in found]
     if min(map(count_distinct, codes)) < count_distinct(*codes):
         raise _unsure(
-            "item", sorted(found, key=lambda each: (-count_distinct(each.labels.codes[rows]), _is_code(each)))
+            "item", sorted(found, key=lambda each: (-count_distinct(each.labels.codes[rows]), _lacks_name(each)))
         )
-    best = min(found, key=lambda column: (_is_code(column), column.name))
+    best = min(found, key=lambda column: (_lacks_name(column), column.name))
     note("same_items", columns=[column.name for column in found], column=best.name)
     return best
+
+
+def alias_columns(item: Column, unused: Sequence[Column]) -> dict[str, Column]:
+    """The column with the items' "names" if `item` holds their codes, or that with their "codes" if it holds names."""
+    others = [each for each in unused if is_usual("item", each.name) and _is_brand(each) == _is_brand(item)]
+    codes = [each for each in others if is_code(each.name) and _lacks_name(each)]
+    names = sorted((each for each in others if each not in codes), key=_lacks_name)
+    if _lacks_name(item) and (is_code(item.name) or (names and not _lacks_name(names[0]))):
+        return {"names": names[0]} if names else {}
+    return {"codes": codes[0]} if codes else {}
 
 
 def category_column(table: Table, names: list[str], item: Column, rows: Ints) -> Column | None:
     """The column among `names` that has a usual name for categories, and puts nearly every item in only one."""
     usual = usual_names("category", names)
-    for column in sorted((column for column in table.columns if column.name in usual), key=_is_code):
+    for column in sorted((column for column in table.columns if column.name in usual), key=_lacks_name):
         filled = rows[column.labels.where(bool)[rows]]
         items, kinds = item.labels.codes[filled], column.labels.codes[filled]
         if count_distinct(kinds) > 1 and count_distinct(items, kinds) <= (1 + _MOVED) * count_distinct(items):
@@ -142,8 +152,13 @@ def pick_items(wanted: Sequence[str], known: Sequence[str]) -> set[str]:
     return picked
 
 
-def _is_code(column: Column) -> bool:
+def _lacks_name(column: Column) -> bool:
+    """Whether the header does not say that the column holds names, so that it may well hold codes."""
     return not re.search("name|desc|title", words(column.name))
+
+
+def _is_brand(column: Column) -> bool:
+    return words(column.name).startswith("brand")
 
 
 def _is_date(text: str, name: str) -> bool:

@@ -22,6 +22,7 @@ def as_sales(ledger: Ledger, entries: Entries) -> Sales:
         for each in ledger.extras
         if each.key[0] == "control" and (each.extra.asked or _varies(entries.more[each.key]))
     }
+    aliases = {kind: tuple(labels[index] for index in items) for kind, labels in ledger.aliases.items()}
     return Sales(
         tuple(ledger.items[index] for index in items),
         tuple(names[index] for index in stores),
@@ -40,6 +41,8 @@ def as_sales(ledger: Ledger, entries: Entries) -> Sales:
         zones=tuple(ledger.zones[index] for index in stores) if ledger.zones else None,
         arms=tuple(ledger.arms[index] for index in stores) if ledger.arms else None,
         categories=tuple(ledger.categories[index] for index in items) if ledger.categories else None,
+        names=aliases.get("names"),
+        codes=aliases.get("codes"),
         unused={
             each.extra.name: Control(entries.more[each.key], each.levels, asked=False)
             for each in ledger.spare

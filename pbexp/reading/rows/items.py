@@ -44,8 +44,8 @@ def item_labels(table: Table, layout: Layout, column: Column, rows: Ints) -> Lab
     return joined.sorted()
 
 
-def categories_of(items: Labels, column: Column, rows: Ints) -> list[str]:
-    """The category in most of each item's rows, or '' if all are blank."""
+def label_of_items(items: Labels, column: Column, rows: Ints) -> list[str]:
+    """The label in most of each item's rows, such as its category, or '' if all are blank."""
     kinds = with_commonest_spellings(column.labels.take(rows)).sorted()
     filled, names = kinds.where(bool), [""] * len(items.names)
     for item, kind in zip(*commonest(items.codes[filled], kinds.codes[filled]), strict=True):

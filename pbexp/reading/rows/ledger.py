@@ -1,6 +1,6 @@
 """The cells of a table, wide or long, as one list of sales."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -23,8 +23,8 @@ class Ledger:
 
     `item_codes`, `picked` and the places have one value for each of `rows`. `item_codes` is None where the column,
     not the row, says which item a number is about. `literal` are the places without what `places` assumes.
-    `zones` and `arms` have a name for each store, and `categories` for each item. `spare` are the unused columns that
-    could be controls.
+    `zones` and `arms` have a name for each store, and `categories` for each item, as have the `aliases` under
+    "names" or "codes". `spare` are the unused columns that could be controls.
     """
 
     table: Table
@@ -40,6 +40,7 @@ class Ledger:
     zones: list[str] | None = None
     arms: list[str] | None = None
     categories: list[str] | None = None
+    aliases: Mapping[str, list[str]] = field(default_factory=dict)
     spare: Sequence[Values] = ()
     findings: tuple[Finding, ...] = ()
     opened: dict[bool, Ints] = field(default_factory=dict, init=False)  # what `open_places` found for `one_shop`

@@ -8,13 +8,13 @@ from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError, listing
 from pbexp.common.progress import Progress
 from pbexp.reading.cells import readings_of, settle_numbers
-from pbexp.reading.columns import Layout, check_missing_keys, find_extras, note_doubts, spare_extras
+from pbexp.reading.columns import Layout, alias_columns, check_missing_keys, find_extras, note_doubts, spare_extras
 from pbexp.reading.names import usual_names
 from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.rows.divided import from_revenues
 from pbexp.reading.rows.extras import read_extras, read_spare
-from pbexp.reading.rows.items import categories_of, item_labels, labelled_rows, picked_items
+from pbexp.reading.rows.items import item_labels, label_of_items, labelled_rows, picked_items
 from pbexp.reading.rows.ledger import Ledger
 from pbexp.reading.rows.margins import data_rows
 from pbexp.reading.rows.mix import check_mix
@@ -67,13 +67,16 @@ def _read(table: Table, layout: Layout, rows: Ints, options: ReadOptions) -> Led
         read_extras(table, extras, rows[picked], layout.prices[0], options.decimal),
         zones=label_of_stores(places, layout.zone, rows, "zone") if layout.zone else None,
         arms=label_of_stores(places, layout.arm, rows, "arm") if layout.arm else None,
-        categories=categories_of(items, layout.category, rows) if items and layout.category else None,
+        categories=label_of_items(items, layout.category, rows) if items and layout.category else None,
     )
     unused = ledger.unused
     check_missing_keys(layout, unused, rows, places.stores.codes)
     note_doubts(layout, unused, values, rows[picked], options)
     _say_what_was_taken(ledger)
     check_mix(ledger, tolerated=options.duplicates == "sum")
+    if items and layout.item:
+        aliases = alias_columns(layout.item, unused)
+        ledger = replace(ledger, aliases={kind: label_of_items(items, each, rows) for kind, each in aliases.items()})
     if options.no_controls:
         return ledger
     return replace(
