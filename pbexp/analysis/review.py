@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pbexp.advice.review.question import Question
-from pbexp.advice.review.result import Review
+from pbexp.advice.review.result import ChangeReview
 from pbexp.advice.review.reviewer import review
 from pbexp.advice.rules import Rules
 from pbexp.analysis.feasible import Feasibility
@@ -22,7 +22,7 @@ def review_sales(
     question: Question,
     tax: object = None,
     exclude: object = None,
-) -> Review:
+) -> ChangeReview:
     """Of a file that was read as one group. Money is reckoned without tax.
 
     Costs that are given by item take the place of the file's, throughout.

@@ -20,8 +20,8 @@ from pbexp.sales.sales import Sales
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Review(result.Review):
-    __doc__ = result.Review.__doc__
+class Review(result.ChangeReview):
+    __doc__ = result.ChangeReview.__doc__
 
     source: str = "the sales given"
 

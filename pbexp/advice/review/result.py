@@ -99,7 +99,7 @@ class Arm(Effects):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Review:
+class ChangeReview:
     """What a change of prices brought in each of the `arms`, `against` other "stores" or a "forecast".
 
     `calendar` has the periods that were used, of which the last so many `periods` are since the change. `controls`
@@ -179,3 +179,6 @@ class Review:
     def __repr__(self) -> str:
         found = [f"{arm.arm} {arm.effect}" for arm in self.arms] or [counted(len(self.changes), "lasting change")]
         return f"<Review of {self.objective}: {', '.join(found)}>"
+
+
+Review = ChangeReview

@@ -8,7 +8,7 @@ from pbexp.advice.review.arms import Arms
 from pbexp.advice.review.comparison import PROFIT, REVENUE, TOTAL, Comparison
 from pbexp.advice.review.expectation import model_before, predict
 from pbexp.advice.review.question import Question, about_arms, compare
-from pbexp.advice.review.result import Arm, Effects, Review
+from pbexp.advice.review.result import Arm, ChangeReview, Effects
 from pbexp.advice.review.steps import RegularPrices
 from pbexp.advice.review.window import Window
 from pbexp.common.arrays import Bools, picked
@@ -18,7 +18,7 @@ from pbexp.findings import Finding
 from pbexp.sales.sales import Sales
 
 
-def review(sales: Sales, question: Question, exclude: Sequence[str] = ()) -> Review:
+def review(sales: Sales, question: Question, exclude: Sequence[str] = ()) -> ChangeReview:
     objective = "revenue" if sales.costs is None else "profit"
     given = tuple(finding for finding in sales.findings if finding.is_warning)
     window = question.window(sales, exclude)
@@ -27,7 +27,7 @@ def review(sales: Sales, question: Question, exclude: Sequence[str] = ()) -> Rev
     if question.since is None:
         changes = regular.recent_changes()
         hints = [Finding("pick_a_change", remedy={"since": each.since}) for each in changes[:1]]
-        return Review(None, objective, calendar, changes=changes, findings=(*given, *hints))
+        return ChangeReview(None, objective, calendar, changes=changes, findings=(*given, *hints))
 
     with one_thread():
         arms, comparisons = compare(regular, question.against)
@@ -38,7 +38,7 @@ def review(sales: Sales, question: Question, exclude: Sequence[str] = ()) -> Rev
         )
     controls = int((arms.codes == 0).sum())
     findings = (*given, *_about_method(window, arms, comparisons[0]), *about_arms(window, arms, comparisons))
-    return Review(
+    return ChangeReview(
         "stores" if controls else "forecast", objective, calendar, window.horizon, controls, reviewed, (), findings
     )
 
