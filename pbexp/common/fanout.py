@@ -14,7 +14,7 @@ from pbexp.common.cluster import on_cluster
 from pbexp.common.dialect import Dialect, dialect, speaking
 from pbexp.common.errors import PbexpError
 from pbexp.common.threads import one_thread
-from pbexp.common.workers import cores, on_this_machine
+from pbexp.common.workers import cores, may_start_workers, on_this_machine
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -36,11 +36,12 @@ def fan_out(
 ) -> Generator[tuple[Task, Result | Failure], None, None]:
     """Each of `count` tasks with its outcome, as it finishes. Close the generator to stop the workers.
 
-    Tasks are drawn in the caller's thread, a round at a time, so memory does not grow with their number.
+    Tasks are drawn in the caller's thread, a round at a time, so memory does not grow with their number. Calls from
+    several threads do not disturb each other, or the program's own use of joblib.
     """
     attempt = partial(_attempt, work, dialect())
     processes = min(jobs or cores(), count)
-    if not scheduler and processes <= 1:
+    if not scheduler and (processes <= 1 or not may_start_workers()):
         yield from ((task, attempt(task)) for task in tasks)
         return
     remaining = iter(tasks)
@@ -57,7 +58,7 @@ def _as_finished(
         for number, outcome in outcomes:
             yield tasks[number], outcome
     finally:
-        with suppress(CancelledError):  # stops unfinished tasks, as close() would, but without a warning about them
+        with suppress(CancelledError):  # as close() would, but without a warning about unfinished tasks
             outcomes.throw(CancelledError())
 
 

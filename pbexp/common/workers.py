@@ -1,19 +1,39 @@
-"""Worker processes on this machine."""
+"""Worker processes on this machine. Those of one call serve no other until it has ended."""
 
+import multiprocessing
 import os
 import signal
 import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
-from joblib import Parallel, cpu_count, delayed, parallel_config
+from joblib import Parallel, ParallelBackendBase, cpu_count
+from joblib.externals.loky import ProcessPoolExecutor
 
+from pbexp.common.backend import parallel_on
 from pbexp.common.dialect import option
 from pbexp.common.errors import PbexpError
 from pbexp.common.garbage import collect_seldom
+
+IDLE_SECONDS = 300  # after which a worker ends
+ONE_THREAD_EACH = dict.fromkeys(ParallelBackendBase.MAX_NUM_THREADS_VARS, "1")
+
+
+class _Crew(NamedTuple):
+    """What a call needs of its workers."""
+
+    size: int
+    folder: Path
+
+
+# Workers take a second to load pbexp, so those of the call that ended last wait here for a call that needs the same.
+_idle: dict[_Crew, ProcessPoolExecutor] = {}
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)
 
 
 def cores() -> int:
@@ -21,26 +41,62 @@ def cores() -> int:
     return int(cpu_count())
 
 
+def may_start_workers() -> bool:
+    """A daemon, such as a worker of Dask or of a `multiprocessing.Pool`, may have no children."""
+    return not multiprocessing.current_process().daemon
+
+
 @contextmanager
 def on_this_machine(count: int) -> Iterator[Parallel]:
-    with parallel_config("loky", inner_max_num_threads=1):
-        parallel = Parallel(
-            count,
-            return_as="generator_unordered",
-            batch_size=1,  # tasks differ in length, and each outcome is stored as soon as it exists
-            max_nbytes=None,  # or large arrays would arrive as read-only maps of temporary files
-            initializer=_start_worker,
-            initargs=(os.getpid(), Path.cwd()),  # joblib keeps idle workers for as long as these stay the same
-        )
+    """If the caller stops early, its workers are killed."""
+    crew = _Crew(count, Path.cwd())
     try:
-        with _ctrl_c_ignored():  # workers start with the first call and inherit that, which leaves Ctrl-C to us
-            first_call = parallel([delayed(os.getpid)()])
-        list(first_call)
-        yield parallel
+        executor = _from_the_idle(crew) or _started(crew)
+        with _killed_on_error(executor):
+            yield parallel_on(executor.submit, count)
     except BrokenExecutor:
         raise PbexpError(
             f"A worker process died. If memory ran out, use fewer processes with {option('jobs')}."
         ) from None
+    _dismiss_the_idle()
+    if _idle.setdefault(crew, executor) is not executor:  # another thread was quicker
+        executor.shutdown(kill_workers=True)
+
+
+def _from_the_idle(crew: _Crew) -> ProcessPoolExecutor | None:
+    with suppress(KeyError, BrokenExecutor):  # there are none, or one was killed while it waited
+        return _awake(_idle.pop(crew))
+    return None
+
+
+def _started(crew: _Crew) -> ProcessPoolExecutor:
+    _dismiss_the_idle()
+    start = {"initializer": _start_worker, "initargs": (os.getpid(), crew.folder)}
+    return _awake(ProcessPoolExecutor(crew.size, timeout=IDLE_SECONDS, env=ONE_THREAD_EACH, **start))
+
+
+def _awake(executor: ProcessPoolExecutor) -> ProcessPoolExecutor:
+    with _killed_on_error(executor):
+        with _ctrl_c_ignored():  # workers start with the first call and inherit that, which leaves Ctrl-C to us
+            first_call = executor.submit(os.getpid)
+        first_call.result()
+    return executor
+
+
+def _dismiss_the_idle() -> None:
+    with suppress(KeyError):
+        while True:
+            _, executor = _idle.popitem()
+            executor.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _killed_on_error(executor: ProcessPoolExecutor) -> Iterator[None]:
+    try:
+        yield
+    except BaseException:
+        executor.shutdown(kill_workers=True)
+        raise
 
 
 @contextmanager
