@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from pbexp.analysis.outcome import Analysis, Groups
+from pbexp.analysis.remedies import minding_options
 from pbexp.api.answer import Answer
 from pbexp.api.by_group import ByGroup
 from pbexp.api.given import Given
@@ -14,6 +15,7 @@ from pbexp.common.public import notice
 def results_of(analyses: Groups, given: Given) -> Any:
     """The one result, or one for each group. Gives notice of what was left out since the caller last had the data."""
     by = " / ".join(filter(None, (given.options.by, given.options.zone))) or "zone"
+    analyses = minding_options(analyses, vars(given.options))
     answered = {name: each for name, each in analyses.items() if isinstance(each, Analysis)}
     errors = {name: each for name, each in analyses.items() if isinstance(each, str)}
     notice(f"{by} {name!r} has no answer: {reason}" for name, reason in errors.items())

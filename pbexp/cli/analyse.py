@@ -8,16 +8,18 @@ from pathlib import Path
 from pbexp.analysis.feasible import Feasibility, limits_in
 from pbexp.analysis.jobs import Job
 from pbexp.analysis.outcome import Analysis, Groups
+from pbexp.analysis.remedies import minding_options
 from pbexp.analysis.workflow import analyse
 from pbexp.cli.options import FileOptions
 from pbexp.cli.output import check_outputs, emit_bytes, emit_text, format_for, text_width
+from pbexp.cli.warnings import heard, tell
 from pbexp.common.errors import PbexpError, listing
 from pbexp.common.progress import log
 from pbexp.reading import Limits, ReadOptions, read_current
 from pbexp.render.answers import as_csv, as_json
 from pbexp.render.overview import overall_verdict, recommendations
 from pbexp.render.terminal import as_table
-from pbexp.render.troubles import failures_of, warnings_of
+from pbexp.render.troubles import failures_of, troubles_of
 
 
 def analyse_file(
@@ -32,13 +34,11 @@ def analyse_file(
     form = format_for(shared.format, shared.output)
     options = replace(read_options(shared), arm=arm)
     feasibility = read_feasibility(shared, options, current)
-    groups = analyse(shared.file, options, feasibility, job, shared.jobs, shared.scheduler)
+    with heard() as said:
+        groups = analyse(shared.file, options, feasibility, job, shared.jobs, shared.scheduler)
+    groups = minding_options(groups, vars(shared))
     by = " / ".join(filter(None, (shared.by, shared.zone))) or None
 
-    # A catalogue has many warnings, which would push its list off the screen if they came last.
-    warn_first = any(advice.catalogue for advice in recommendations(groups).values())
-    if warn_first:
-        _warn(groups, by)
     _emit_answers(groups, by, form, shared.output)
     if shared.output and isinstance(whole := groups.get(""), Analysis) and whole.recommendation:
         log.info("%s", whole.recommendation.verdict)  # or a list could be sent on unread
@@ -51,8 +51,10 @@ def analyse_file(
 
         source = "standard input" if shared.file == "-" else Path(shared.file).name
         emit_text(as_html(groups, by, source), report)
-    if not warn_first:
-        _warn(groups, by)
+    if shared.verbose:
+        is_printed = form == "table" and not shared.output
+        _tell_other_notes(groups, said, is_printed)
+    tell(troubles_of(groups, by), shared.verbose)
     for failure in failures_of(groups, by):
         log.error("%s", failure)
     if failures := [name for name, outcome in groups.items() if isinstance(outcome, str)]:
@@ -78,9 +80,14 @@ def read_feasibility(shared: FileOptions, options: ReadOptions, current: Path | 
     )
 
 
-def _warn(groups: Groups, by: str | None) -> None:
-    for warning in warnings_of(groups, by):
-        log.warning("%s", warning)
+def _tell_other_notes(groups: Groups, said: set[str], is_printed: bool) -> None:
+    """Those that were not `said` as the file was read, and are not in a table that `is_printed`."""
+    analyses = [each for each in groups.values() if isinstance(each, Analysis)]
+    printed = " ".join(f"{each.verdict} {each.remarks}" for each in recommendations(groups).values() if is_printed)
+    notes = (finding.message for each in analyses for finding in each.answer.findings if not finding.is_warning)
+    for note in dict.fromkeys(notes):
+        if note not in said and note not in printed:
+            log.info("%s", note)
 
 
 def _emit_answers(groups: Groups, by: str | None, form: str, path: Path | None) -> None:

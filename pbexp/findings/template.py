@@ -12,6 +12,7 @@
 | any other tuple or list | its first few entries, quoted; `{columns:10}` shows ten |
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from string import Formatter
 from typing import Any
@@ -24,7 +25,7 @@ class _Wording(Formatter):
     def get_value(self, key: int | str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
         name, _, argument = str(key).partition(" ")
         if name.startswith("--"):
-            return option(name.removeprefix("--").replace("-", "_"), argument or None)
+            return option(_keyword(name), argument or None)
         if name == "pbexp":
             return command(argument)
         value = kwargs[name]
@@ -46,3 +47,18 @@ class _Wording(Formatter):
 
 def filled(template: str, fields: Mapping[str, Any]) -> str:
     return _Wording().vformat(template, (), fields)
+
+
+def sentences(template: str) -> list[str]:
+    return re.split(r"(?<=\.) (?=[A-Z{])", template)
+
+
+def offered(template: str, remedy: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that it names, by their keywords, each with its value or None."""
+    fields = [field for _, field, _, _ in Formatter().parse(template) if field]
+    flags = (field.partition(" ") for field in fields if field.startswith("--"))
+    return {_keyword(flag): value or None for flag, _, value in flags} | dict(remedy if "remedy" in fields else {})
+
+
+def _keyword(flag: str) -> str:
+    return flag.removeprefix("--").replace("-", "_")

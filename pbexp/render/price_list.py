@@ -69,7 +69,7 @@ def _change(old: float, new: float) -> float:
 
 def price_rows(advice: Advice) -> list[PriceRow]:
     answer, limits, count = advice.answer, advice.limits, len(advice.answer.items)
-    prices = (advice.last_prices, advice.current_prices, _new_prices(advice), answer.prices, answer.lower, answer.upper)
+    prices = (advice.last_prices, advice.current_prices, new_prices(advice), answer.prices, answer.lower, answer.upper)
     units = answer.units if advice.uplift.supported else advice.safe_units
     elasticities = (answer.elasticities, advice.elasticity_lower, advice.elasticity_upper)
     numbers = [
@@ -80,7 +80,7 @@ def price_rows(advice: Advice) -> list[PriceRow]:
     return [PriceRow(*row) for row in zip(answer.items, *columns, strict=True)]
 
 
-def _new_prices(advice: Advice) -> Floats | None:
+def new_prices(advice: Advice) -> Floats | None:
     """A recommendation that a program made for itself may lack `safe_prices` and `safe`."""
     if advice.uplift.supported:
         return advice.answer.prices
@@ -110,7 +110,7 @@ def what_to_do(advice: Advice) -> str:
 
 def price_marks(advice: Advice) -> dict[str, Floats]:
     """The lists that a picture marks besides the current one, by their labels."""
-    new = _new_prices(advice)
+    new = new_prices(advice)
     marks = {"new price": new} if new is not None and safe_gain(advice) else {}
     return marks if advice.uplift.supported else marks | {"best guess": advice.answer.prices}
 
@@ -141,7 +141,7 @@ def beneath(advice: Advice) -> list[str]:
 
 
 def price_decimals(advice: Advice) -> int:
-    lists = (advice.answer.prices, advice.current_prices, _new_prices(advice))
+    lists = (advice.answer.prices, advice.current_prices, new_prices(advice))
     return exact_decimals(np.concatenate([each for each in lists if each is not None]))
 
 

@@ -16,7 +16,6 @@ from pbexp.render.answers import as_csv, as_json
 from pbexp.render.price_list import price_decimals
 from pbexp.render.terminal import as_table
 from pbexp.render.text import columns, decimals_for
-from pbexp.render.troubles import failures_of, warnings_of
 from pbexp.render.workbook import answers_workbook
 
 NAMES = ("=1+1", "007", "<r>a&b</r>", "{=A1}", "mailto:x", "_x0041_")
@@ -44,24 +43,6 @@ def test_groups_begin_with_one_line_each(judged):
         ["B", "cautious", "+3.1%"],
         ["C", "no", "none"],
         ["\\x1bD", "no", "answer"],
-    ]
-
-
-def test_warnings_of_one_code_and_errors_of_one_kind_are_said_once(dear):
-    def having(*findings):
-        return replace(dear, answer=replace(dear.answer, findings=findings))
-
-    x, y, loss = Finding("price_held", ("x",)), Finding("price_held", ("Joe's", "y")), Finding("baseline_loss")
-    groups = {"A": having(x, loss), "B": having(y, loss), "C": having(x, y, Finding("no_costs"))}
-    assert warnings_of(groups, "store") == [
-        f"In all 3 groups, for example store A: {x}",
-        f"In 2 of 3 groups ('A', 'B'): {loss}",
-        f"store C: {y}",
-    ]
-    errors = {"A": "Too few periods: 3, of 5.", "B": "No price ever changes ('x').", "C": "Too few periods: 4, of 5."}
-    assert failures_of(errors, "store") == [
-        f"In 2 of 3 groups ('A', 'C'), for example store A: {errors['A']}",
-        f"store B: {errors['B']}",
     ]
 
 

@@ -20,7 +20,7 @@ from pbexp.render.foremost import by_importance
 from pbexp.render.report import charts, plot
 from pbexp.render.report.heat_map import HeatMap
 from pbexp.render.text import amount, number, printable
-from pbexp.render.troubles import warnings_of
+from pbexp.render.troubles import troubles_of
 
 MOST_PICTURED = 1000  # items in all the groups together, which keeps a page under about 5 MB
 
@@ -30,7 +30,13 @@ def as_html(groups: Groups, by: str | None, source: str) -> str:
     advice = overview.recommendations(groups)
     pictured = partial(_pictured, most=max(MOST_PICTURED // len(advice), 1))
     script = _script() if any(each.catalogue for each in advice.values()) else None
-    values = {"by": by, "source": source, "warnings": warnings_of(groups, by), "pictured": pictured, "script": script}
+    values = {
+        "by": by,
+        "source": source,
+        "warnings": [case for each in troubles_of(groups, by) for case in each.cases],
+        "pictured": pictured,
+        "script": script,
+    }
     return page_of("page.html", groups=groups, advice=advice, **values)
 
 
