@@ -20,6 +20,7 @@ from pbexp.render.answers import as_csv, as_json
 from pbexp.render.overview import overall_verdict, recommendations
 from pbexp.render.terminal import as_table
 from pbexp.render.troubles import failures_of, troubles_of
+from pbexp.sales.cost_share import CostShare
 
 
 def analyse_file(
@@ -66,6 +67,8 @@ def read_options(shared: FileOptions) -> ReadOptions:
     if shared.items:
         lists = (text.replace("\r", " ").replace("\n", " ") for text in shared.items)
         values["items"] = [name for row in csv.reader(lists, skipinitialspace=True) for name in row]
+    if CostShare.given_as(shared.cost):
+        values["cost"] = None
     return ReadOptions(**values)
 
 
@@ -75,9 +78,8 @@ def read_feasibility(shared: FileOptions, options: ReadOptions, current: Path | 
         from pbexp.markets.truth import Truth
 
         truth = Truth.read(shared.truth)
-    return Feasibility(
-        shared.p_min, shared.p_max, limits, truth, current=read_current(current, options) if current else Limits()
-    )
+    today = read_current(current, options) if current else Limits()
+    return Feasibility(shared.p_min, shared.p_max, limits, truth, CostShare.given_as(shared.cost), today)
 
 
 def _tell_other_notes(groups: Groups, said: set[str], is_printed: bool) -> None:
