@@ -5,14 +5,14 @@ import math
 import textwrap
 from typing import Any
 
-from pbexp.advice.review.result import Arm, Effects, Review
+from pbexp.advice.review.result import Arm, ChangeReview, Effects
 from pbexp.common.errors import listing
 from pbexp.render.text import columns, csv_text, number, printable
 
 MOST_ROWS = 40  # items in a terminal's table
 
 
-def as_text(review: Review, width: int | None) -> str:
+def as_text(review: ChangeReview, width: int | None) -> str:
     def wrapped(text: str) -> str:
         return (textwrap.fill(printable(text), width, break_on_hyphens=False) if width else printable(text)) + "\n"
 
@@ -26,12 +26,12 @@ def as_text(review: Review, width: int | None) -> str:
     return "\n".join([*parts, "".join(["Brackets hold 90% intervals.\n", *notes])])
 
 
-def as_csv(review: Review) -> str:
+def as_csv(review: ChangeReview) -> str:
     table = review.table()
     return csv_text([list(table), *zip(*table.values(), strict=True)])
 
 
-def as_json(review: Review) -> str:
+def as_json(review: ChangeReview) -> str:
     record = {name: getattr(review, name) for name in ("against", "verdict", "objective", "since", "until", "periods")}
     record |= {
         "controls": review.controls,
@@ -57,7 +57,7 @@ def leading_items(arm: Arm, most: int) -> list[Effects]:
     return [item for item in arm.items if item.item in chosen]
 
 
-def _changes(review: Review) -> str:
+def _changes(review: ChangeReview) -> str:
     rows = [
         [each.since, f"{each.price_change:+z.1%}", f"{each.share:.0%}", f"{each.stores:,}", listing(each.items, most=3)]
         for each in review.changes

@@ -9,7 +9,7 @@ import xlsxwriter
 
 from pbexp.advice.prediction import Prediction
 from pbexp.advice.review.comparison import MEASURES
-from pbexp.advice.review.result import Review
+from pbexp.advice.review.result import ChangeReview
 from pbexp.advice.uplift import Gain
 from pbexp.analysis.feasible import list_name
 from pbexp.analysis.outcome import Analysis, Groups
@@ -72,7 +72,7 @@ def trial_workbook(trials: Trials, by: str | None) -> bytes:
     return _workbook(sheets, exact_decimals([row[-1] for row in rows]))
 
 
-def review_workbook(review: Review) -> bytes:
+def review_workbook(review: ChangeReview) -> bytes:
     """The sheets Review, Verdict and Warnings. The row without an item is an arm's total."""
     table = review.table()
     rows = [_spelled(dict(zip(table, row, strict=True))) for row in zip(*table.values(), strict=True)]

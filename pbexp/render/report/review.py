@@ -3,7 +3,7 @@
 import numpy as np
 
 from pbexp.advice.review.comparison import TOTAL
-from pbexp.advice.review.result import Arm, Review
+from pbexp.advice.review.result import Arm, ChangeReview
 from pbexp.render.report import charts, page_of
 from pbexp.render.report.axes import number_axis, time_axis, times_of
 from pbexp.render.report.plot import Plot
@@ -13,7 +13,7 @@ SHOWN_BEFORE, LEAST_BEFORE = 3, 26  # periods before the change: so many for eac
 MOST_ROWS = 500
 
 
-def review_html(review: Review, source: str) -> str:
+def review_html(review: ChangeReview, source: str) -> str:
     return page_of(
         "review.html",
         review=review,
@@ -24,7 +24,7 @@ def review_html(review: Review, source: str) -> str:
     )
 
 
-def paths_chart(review: Review, arm: Arm) -> Plot:
+def paths_chart(review: ChangeReview, arm: Arm) -> Plot:
     comparison = arm.comparison
     shown = np.arange(len(review.calendar))[-review.periods - max(SHOWN_BEFORE * review.periods, LEAST_BEFORE) :]
     calendar, traded = review.calendar.take(shown), comparison.actual[shown].any(axis=(1, 2))
@@ -38,7 +38,7 @@ def paths_chart(review: Review, arm: Arm) -> Plot:
     return plot.line("actual", *charts.series(calendar, counterfactual)).line("fit", *charts.series(calendar, actual))
 
 
-def cumulative_chart(review: Review, arm: Arm) -> Plot:
+def cumulative_chart(review: ChangeReview, arm: Arm) -> Plot:
     """From the last period before the change. The band is the whole result's interval, shared out over the periods."""
     comparison, shown = arm.comparison, np.arange(len(review.calendar))[-review.periods - 1 :]
     actual, counterfactual = (
