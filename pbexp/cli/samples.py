@@ -16,7 +16,8 @@ Seed = Annotated[
 ]
 NOISE_HELP = "per-item, as in the authors' program, or shared, as Eq. 18 is printed."
 MARKET_HELP = (
-    "paper, sparse, uneven, heavy-tails, common-shocks, discounts, underpriced or settled; or shop-KIND, where KIND is "
+    "paper, sparse, uneven, heavy-tails, common-shocks, discounts, underpriced, settled or curved; FILE.py:NAME for "
+    "your own; or shop-KIND, where KIND is "
     "plain, promoted, seasonal, weekdays, inflation, stockpiling, sell-outs, rival, slow, chain, launches, settled, "
     "power, line, regular, hidden or hidden-chain, or a mishap: slump, boom, outage, clearance, large-order, "
     "changed-pack, mistyped-cost, slipped-decimal, part-weeks or lost-rows. Add -far for prices far from the best."
@@ -68,19 +69,24 @@ def generate(
 ) -> None:
     """Write a synthetic history, as the paper makes them, or a simulated shop's export."""
     from pbexp.cli.output import check_outputs, emit
+    from pbexp.common.plugins import name_or_plugin
+    from pbexp.markets.linear import MARKETS
     from pbexp.markets.synthetic import SHOP_MARKETS, Scenario, wide_lines
+    from pbexp.markets.truth import Truth
 
-    check_outputs([output, truth])
+    check_outputs([output, truth], [market.rpartition(":")[0]])
     usual_m, usual_n, usual_delta = (6, 156, 0.2) if market in SHOP_MARKETS else (5, 1000, 0.5)
     size = (usual_m if m is None else m, usual_n if n is None else n, usual_delta if delta is None else delta)
-    scenario = Scenario(*size, run, seed, noise, market)
+    scenario = Scenario(*size, run, seed, noise, name_or_plugin("market", market))
+    if truth and market not in MARKETS:
+        raise InputError(
+            "A truth file holds a line, and this market's demand is none. Leave out --truth, and use a sweep."
+        )
     if market not in SHOP_MARKETS:
         history, true_demand = scenario.simulate(scenario.stream())
         emit(wide_lines(history), output)
-        if truth:
+        if truth and isinstance(true_demand, Truth):
             emit([true_demand.to_json()], truth)
-    elif truth:
-        raise InputError("A truth file holds a line, and a shop's demand is none. Leave out --truth, and use a sweep.")
     else:
         table = scenario.shop(scenario.stream()).sales.to_frame().rename(columns={"period": "date"})
         emit([table.to_csv(index=False, float_format="%.12g", lineterminator="\n")], output)

@@ -18,7 +18,7 @@ from types import ModuleType
 from typing import Any, Self
 
 from pbexp.common.errors import InputError, PbexpError, suggestion
-from pbexp.common.own_code import checksum_of, is_own_file, own_modules, packed
+from pbexp.common.own_code import is_own_file, own_modules, packed
 
 MODULE = "pbexp_plugin"  # a file's `__name__` while it runs
 IN_PYTHON = "python"  # stands for the file of a plug-in that was given as an object
@@ -84,6 +84,8 @@ class Plugin:
 
     def checksum(self) -> str:
         """The SHA-256 of its file followed by the own modules that this imports; for an object, of its code."""
+        from pbexp.common.checksum import checksum_of  # joblib is slow to import
+
         with self._pickling():
             return self._source_checksum or checksum_of(self._value)
 
@@ -116,6 +118,15 @@ class Plugin:
         except Exception as error:
             cause = self.fault(f"uses something that cannot be sent to a worker ({_described(error)})")
             raise InputError(f"{cause}. Make that inside the function.") from error
+
+
+def name_or_plugin(role: str, given: object) -> str | Plugin:
+    """A built-in name as it is, and anything else as a plug-in, which must be a function unless it is a model."""
+    if isinstance(given, str) and not is_plugin(given):
+        return given
+    if role != "model" and not isinstance(given, str | Plugin) and not callable(given):
+        raise InputError(f"There is no {role} {given!r}. Give a name, FILE.py:NAME or a function.")
+    return Plugin.of(role, given)
 
 
 def _parsed(role: str, given: str) -> tuple[Path, str]:

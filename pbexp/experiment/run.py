@@ -43,7 +43,7 @@ def compute_run(scenario: Scenario, settings: Settings) -> RunRows:
     history, truth = scenario.simulate(rng)
     after_data = rng.get_state()
     problem = Problem.of(history, truth.p_min, truth.p_max, portable=True)
-    costs, ideal = problem.costs, truth.optimum
+    ideal = truth.optimum
 
     runs, items = [], []
     for method in settings.method:
@@ -55,7 +55,7 @@ def compute_run(scenario: Scenario, settings: Settings) -> RunRows:
         scores = zip(levels, widths.mean(axis=1), covered.mean(axis=1), strict=True)
         for k, (level, width, coverage) in enumerate(scores):
             key = (scenario.m, scenario.n, scenario.delta, scenario.run, method, level)
-            relative_revenue = share_of(ideal.value, truth.demand.earnings(prices[k], costs))
+            relative_revenue = share_of(ideal.value, truth.revenue(prices[k]))
             runs.append(csv_line(*key, width, relative_revenue, coverage))
             if ITEM_LEVELS.get(method) == level:
                 items += [csv_line(*key, j + 1, r2, widths[k, j]) for j, r2 in enumerate(problem.fit.r2)]

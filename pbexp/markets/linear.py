@@ -27,14 +27,19 @@ class LinearMarket:
     volumes: Floats
 
 
+def prices_and_shocks(m: int, n: int, rng: RandomState) -> tuple[Floats, Floats]:
+    """As the paper draws them: normal and independent."""
+    normal = standard_normal(rng, (n, 2, m))
+    return USUAL_PRICE + PRICE_SPREAD * normal[:, 0], normal[:, 1]
+
+
 def paper(m: int, n: int, rng: RandomState) -> LinearMarket:
-    """Substitutes of like size, with prices and noise that are normal and independent."""
+    """Substitutes of like size."""
     intercepts = rng.uniform(m, 3 * m, m)
     own = np.eye(m, dtype=bool)
     slopes = rng.uniform(np.where(own, -3 * m, 0), np.where(own, -2 * m, 3))
-    normal = standard_normal(rng, (n, 2, m))
     truth = Truth(intercepts, slopes, np.full(m, P_MIN), np.full(m, P_MAX))
-    return LinearMarket(truth, USUAL_PRICE + PRICE_SPREAD * normal[:, 0], normal[:, 1], np.ones(m))
+    return LinearMarket(truth, *prices_and_shocks(m, n, rng), np.ones(m))
 
 
 def _with_optimum(market: LinearMarket, slopes: Floats, optimum: Floats) -> LinearMarket:

@@ -35,6 +35,9 @@ class Truth:
         """The feasible prices with the highest true revenue (p* of Eq. 20)."""
         return self.demand.optimum(self.p_min, self.p_max, np.zeros(len(self.p_min)))
 
+    def revenue(self, prices: Floats) -> float:
+        return self.demand.earnings(prices, np.zeros(len(prices)))
+
     def for_items(self, items: Sequence[str]) -> Self:
         """The truth in the order of these items, if they are its own "1", "2", ...; otherwise in its own order."""
         m = len(self.intercepts)
@@ -51,8 +54,7 @@ class Truth:
 
     def relative_revenue(self, prices: Floats, p_min: Floats, p_max: Floats) -> float:
         """The true revenue of `prices`, over the most that can be earned within the limits (Eq. 21)."""
-        costs = np.zeros(len(prices))
-        return share_of(self.demand.optimum(p_min, p_max, costs).value, self.demand.earnings(prices, costs))
+        return share_of(self.demand.optimum(p_min, p_max, np.zeros(len(prices))).value, self.revenue(prices))
 
     def to_json(self) -> str:
         return json.dumps({"format": FORMAT} | {name: array.tolist() for name, array in vars(self).items()}) + "\n"

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from pbexp.common.checksum import checksum_of
 from pbexp.common.errors import InputError
-from pbexp.common.own_code import checksum_of
 from pbexp.common.plugins import Plugin, PluginFault, is_plugin
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
