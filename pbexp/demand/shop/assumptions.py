@@ -64,6 +64,7 @@ class Assumptions:
     fine_wave_sd: float = 0.04  # * they draw mild peaks, and most shops have none
     cycle_sds: tuple[float, float] = (1.0, 0.1)  # a weekday or an hour can double sales, and does so for all items
     holiday_sds: tuple[float, float] = (0.3, 0.1)  # * likewise, but holidays are few and most do little
+    run_up_sds: tuple[float, float] = (0.1, 0.1)  # * the weeks before Easter are often one item's season alone
 
     # Noise (7)-(9).
     least_expected: float = 0.05  # of an item's usual units: a cell expected to sell nothing is not free of noise

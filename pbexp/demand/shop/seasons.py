@@ -6,7 +6,7 @@ import numpy as np
 
 from pbexp.common.arrays import Floats
 from pbexp.demand.shop.assumptions import ASSUMED
-from pbexp.demand.shop.holidays import holiday_columns
+from pbexp.demand.shop.holidays import holiday_columns, run_up_columns
 from pbexp.demand.shop.terms import Prior, Term
 from pbexp.panel.panel import Panel
 from pbexp.sales.calendar import DAYS_IN, Calendar
@@ -31,7 +31,7 @@ def components(
     past: Calendar, periods: Calendar, timeless: bool = False, holidays: str | None = None
 ) -> list[Component]:
     """The components that the past can show, at these periods, which may lie beyond it."""
-    asked = [] if holidays is None else _holidays(holiday_columns(holidays, past, periods))
+    asked = [] if holidays is None else _holidays(holidays, past, periods)
     if timeless:
         return asked
     found = _trends(past, periods) + asked
@@ -90,13 +90,17 @@ def _seasons(days: Floats, waves: int) -> list[Component]:
     return found
 
 
-def _holidays(marks: Floats) -> list[Component]:
-    """What all holidays do on average, and how each departs from that."""
+def _holidays(place: str, past: Calendar, periods: Calendar) -> list[Component]:
+    """What all holidays do on average, how each departs from that, and the season before a feast that moves."""
+    marks, run_ups = holiday_columns(place, past, periods), run_up_columns(place, past, periods)
     windows, each = marks.shape[1], marks.reshape(len(marks), -1)
-    return [
+    found = [
         Component("holidays", marks.sum(axis=2), _both("holidays", *ASSUMED.holiday_sds, windows)),
         Component("holidays", each, (Term("each holiday", ASSUMED.holiday_sds[0], each.shape[1], learnt=True),)),
     ]
+    if run_ups.size:
+        found.append(Component("holidays", run_ups, _both("run-up", *ASSUMED.run_up_sds, run_ups.shape[1])))
+    return found
 
 
 def _cycle(name: str, past: Floats, places: Floats) -> Component:
