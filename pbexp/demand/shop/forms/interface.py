@@ -18,12 +18,13 @@ CROSS = "cross"  # the name of every form's free cross effects, which are tried 
 class Assortment:
     """What a form may know of the items.
 
-    `shares` are of the volume. `swings` say how much each item's sales vary for its size, against the average item's.
+    `shares` are of the volume, and `takings` of the revenue. `swings` say how much each item's sales vary for its size, against the average item's.
     `dearness` is the log of the usual price over the typical item's. Sales that are `signed` have no floor at zero.
     `ranks` put the best seller first. Whatever depends on an order of the items takes that one, and not their names'.
     """
 
     shares: Floats
+    takings: Floats
     swings: Floats
     dearness: Floats
     ranks: Ints
@@ -41,12 +42,16 @@ class Assortment:
         swings /= swings @ volumes / volumes.sum()
         dearness = np.log(panel.reference / np.median(panel.reference)).clip(-1, 1)
         order = np.lexsort((panel.reference, -volumes))
-        return cls(
-            volumes / volumes.sum(), swings, dearness, np.argsort(order), order[: ASSUMED.most_rivals], panel.signed
-        )
+        shares, takings = (each / each.sum() for each in (volumes, volumes * panel.reference))
+        return cls(shares, takings, swings, dearness, np.argsort(order), order[: ASSUMED.most_rivals], panel.signed)
 
-    def cross_term(self, weights: Floats) -> Term:
-        """Each item's response to each rival's price, which is expected to be in proportion to that rival's weight."""
+    def cross_term(self, scales: Floats | float = 1.0) -> Term:
+        """Each item's response to each rival's price, which is expected to be in proportion to that rival's weight.
+
+        A rival weighs as much as the customers that it can send, or as the money that its price takes from their
+        budget (Slutsky's symmetry), whichever is more. So a dear machine that sells slowly can still drive its refills.
+        """
+        weights = scales * np.maximum(self.shares, self.takings)
         itself = np.arange(len(weights))[:, None] == self.rivals
         return Term(CROSS, np.where(itself, 1e-6, weights[self.rivals]), len(self.rivals), own=True)
 

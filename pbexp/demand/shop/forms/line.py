@@ -16,7 +16,7 @@ def terms(items: Assortment) -> list[Term]:
         Term("level", ASSUMED.level_sd, mean=1.0, own=True),
         *elasticity_terms(items),
         Term.normal("substitution", ASSUMED.substitution),
-        items.cross_term(_weights(items)),
+        items.cross_term(items.swings),
     ]
 
 

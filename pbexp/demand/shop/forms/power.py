@@ -13,7 +13,7 @@ def terms(items: Assortment) -> list[Term]:
         Term("level", ASSUMED.level_sd, own=True),
         *elasticity_terms(items),
         Term.normal("substitution", ASSUMED.substitution),
-        items.cross_term(items.shares),
+        items.cross_term(),
     ]
 
 

@@ -20,7 +20,7 @@ def terms(items: Assortment) -> list[Term]:
         Term.normal("curvature", ASSUMED.curvature),
         Term.normal("buying", ASSUMED.buying_log_odds),
         Term.normal("nesting", ASSUMED.nesting),
-        items.cross_term(items.shares),
+        items.cross_term(),
     ]
 
 
