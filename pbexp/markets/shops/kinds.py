@@ -31,6 +31,7 @@ class Kind:
     slip: Callable[[Sales, RandomState], Sales] | None = None
 
 
+SETTLED = 0.01  # the error of prices that are as good as the best
 KINDS = {
     "plain": Kind(()),
     "promoted": Kind(),
@@ -43,7 +44,7 @@ KINDS = {
     "slow": Kind(volume=3),
     "chain": Kind((parts.displays, parts.gaps), stores=12, volume=60),
     "launches": Kind((parts.displays, parts.launches)),
-    "settled": Kind(error=0.01),
+    "settled": Kind(error=SETTLED),
     "power": Kind(customers=power),
     "line": Kind(customers=line),
     "regular": Kind((parts.no_discounts,), stores=4),
@@ -61,11 +62,21 @@ MISHAPS = {
     "part-weeks": Kind(_ORDINARY, slip=mishaps.part_weeks),
     "lost-rows": Kind((*_ORDINARY, mishaps.lost_rows), stores=12, volume=60),
 }
+# Today's prices are the best already, so that a change which one of these mishaps suggests is a loss.
+MISLEADING_MISHAPS = {
+    "stray-prices": Kind(_ORDINARY, slip=mishaps.stray_prices, error=SETTLED),
+    "coupons": Kind(_ORDINARY, slip=mishaps.coupons, error=SETTLED),
+    "tax-switch": Kind(_ORDINARY, slip=mishaps.tax_switch, error=SETTLED),
+    "shrunk-packs": Kind(_ORDINARY, slip=mishaps.shrunk_packs, error=SETTLED),
+    "halved-cost": Kind(_ORDINARY, slip=mishaps.halved_cost, error=SETTLED),
+    "rivals-hit": Kind((*_ORDINARY, mishaps.rivals_hit), error=SETTLED),
+    "seasonal-produce": Kind((*_ORDINARY, mishaps.seasonal_produce), error=SETTLED),
+}
 HIDDEN_KINDS = {  # no fit of history alone can be right in these
     "hidden": Kind((parts.no_discounts, parts.hidden_demand)),
     "hidden-chain": Kind((parts.no_discounts, parts.hidden_demand, parts.gaps), stores=12, volume=60),
 }
-ALL_KINDS = KINDS | MISHAPS | HIDDEN_KINDS
+ALL_KINDS = KINDS | MISHAPS | MISLEADING_MISHAPS | HIDDEN_KINDS
 FAR = 0.25  # in place of a kind's error
 
 

@@ -8,6 +8,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import RandomState
 
+from pbexp.common.arrays import Bools, Floats
+from pbexp.markets.shops.paths import shocks
 from pbexp.markets.shops.world import QUIET_WEEKS, World
 from pbexp.sales.sales import Sales
 
@@ -53,6 +55,32 @@ def clearance(world: World, rng: RandomState) -> World:
     return replace(world, swing=swing, discount=discount)
 
 
+def rivals_hit(world: World, rng: RandomState) -> World:
+    """A rival's new product takes 25-50% of one or two items' customers for good. The shop cuts their prices 10-15%."""
+    m, week = world.markup.shape[1], int(rng.uniform(0.3, 0.85) * world.past)
+    hit, level, markup = rng.permutation(m) < rng.randint(1, 3), world.level.copy(), world.markup.copy()
+    level[:week, :, hit] /= rng.uniform(0.5, 0.75)
+    markup[:week, hit] -= np.log(rng.uniform(0.85, 0.9))
+    return replace(world, level=level, markup=markup)
+
+
+def seasonal_produce(world: World, rng: RandomState) -> World:
+    """Half the items each have a season of 8-16 weeks, which comes up to a month early or late.
+
+    In it, demand is 40-100% higher, and the price is 10-20% lower (a glut) or higher (a feast). None is on today.
+    """
+    periods, m = world.markup.shape
+    swing, markup = world.swing.copy(), world.markup.copy()
+    for item in np.flatnonzero(rng.permutation(m) < max(m // 2, 1)):
+        length, trade, price = rng.randint(8, 17), rng.uniform(1.4, 2), rng.choice([-1, 1]) * rng.uniform(0.1, 0.2)
+        last_end = world.past - QUIET_WEEKS - rng.randint(4, 24)
+        for usual_end in range(last_end % 52, periods, 52):
+            end = max(usual_end + rng.randint(-4, 5), 0)
+            swing[max(end - length, 0) : end, :, item] *= trade
+            markup[max(end - length, 0) : end, item] += price
+    return replace(world, swing=swing, markup=markup)
+
+
 def _one_entry(sales: Sales, rng: RandomState) -> int:
     """As often one of the last period as any other."""
     return int(rng.choice(np.flatnonzero((sales.period == sales.period[-1]) | (rng.uniform() < 0.5))))
@@ -84,13 +112,54 @@ def large_order(sales: Sales, rng: RandomState) -> Sales:
     return replace(sales, price=price.round(2), units=units)
 
 
-def changed_pack(sales: Sales, rng: RandomState) -> Sales:
-    """Until some week an item came in packs of half, two thirds or twice today's size, under the same name."""
+def _before_some_week(sales: Sales, rng: RandomState) -> Bools:
+    return sales.period < rng.uniform(0.3, 0.85) * len(sales.calendar)
+
+
+def _in_packs(sales: Sales, size: Floats) -> Sales:
+    """With each entry counted in packs of this size, as a multiple of today's."""
     assert sales.cost is not None
-    item, change = rng.randint(len(sales.items)), rng.uniform(0.3, 0.85) * len(sales.calendar)
-    size = np.where((sales.item == item) & (sales.period < change), rng.choice([1 / 2, 2 / 3, 2]), 1)
     price, cost = (sales.price * size).round(2), (sales.cost * size).round(2)
     return replace(sales, price=price, cost=cost, units=(sales.units / size).round())
+
+
+def changed_pack(sales: Sales, rng: RandomState) -> Sales:
+    """Until some week an item came in packs of half, two thirds or twice today's size, under the same name."""
+    earlier = (sales.item == rng.randint(len(sales.items))) & _before_some_week(sales, rng)
+    return _in_packs(sales, np.where(earlier, rng.choice([1 / 2, 2 / 3, 2]), 1))
+
+
+def shrunk_packs(sales: Sales, rng: RandomState) -> Sales:
+    """Until some week, each of up to three items came in packs that were 10-25% larger and dearer."""
+    size = np.ones(len(sales))
+    for item in rng.permutation(len(sales.items))[: rng.randint(1, 4)]:
+        size[(sales.item == item) & _before_some_week(sales, rng)] = rng.uniform(1.1, 1.25)
+    return _in_packs(sales, size)
+
+
+def stray_prices(sales: Sales, rng: RandomState) -> Sales:
+    """Every recorded price misses the shelf's by chance, with a standard deviation of 3-7%."""
+    return replace(sales, price=(sales.price * shocks(sales.price.shape, rng.uniform(0.03, 0.07), rng)).round(2))
+
+
+def coupons(sales: Sales, rng: RandomState) -> Sales:
+    """In a third of the entries, coupons take 3-15% off the mean price paid. Their holders would have bought anyway."""
+    taken_off = (rng.uniform(size=len(sales)) < 1 / 3) * rng.uniform(0.03, 0.15, len(sales))
+    return replace(sales, price=(sales.price * (1 - taken_off)).round(2))
+
+
+def tax_switch(sales: Sales, rng: RandomState) -> Sales:
+    """Until some week the export's prices included a tax of 7-21%."""
+    tax = _before_some_week(sales, rng) * rng.uniform(0.07, 0.21)
+    return replace(sales, price=(sales.price * (1 + tax)).round(2))
+
+
+def halved_cost(sales: Sales, rng: RandomState) -> Sales:
+    """For the last 2-6 weeks an item's cost is recorded at half, as after a supplier's deal that is now over."""
+    assert sales.cost is not None and sales.costs is not None
+    item, since = rng.randint(len(sales.items)), len(sales.calendar) - rng.randint(2, 7)
+    cost = np.where((sales.item == item) & (sales.period >= since), sales.cost / 2, sales.cost)
+    return replace(sales, cost=cost, costs=np.where(np.arange(len(sales.items)) == item, sales.costs / 2, sales.costs))
 
 
 def part_weeks(sales: Sales, rng: RandomState) -> Sales:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.random import RandomState
 
-from pbexp.markets.shops import LASTING, MISHAPS, simulate
+from pbexp.markets.shops import LASTING, MISHAPS, MISLEADING_MISHAPS, simulate
 
 
 @pytest.mark.parametrize("world", LASTING)
@@ -23,7 +23,7 @@ def test_a_history_of_lasting_changes_is_right_in_every_world():
     assert all(truth is shop.truth for truth in shop.truths.values())
 
 
-@pytest.mark.parametrize("kind", [kind for kind, recipe in MISHAPS.items() if recipe.slip])
+@pytest.mark.parametrize("kind", [kind for kind, recipe in (MISHAPS | MISLEADING_MISHAPS).items() if recipe.slip])
 def test_a_slip_spoils_the_export_and_not_the_shop(kind):
     shop = simulate(kind, 3, 40, 0.2, RandomState(5))
     sound = replace(shop, slip=None)
@@ -31,9 +31,15 @@ def test_a_slip_spoils_the_export_and_not_the_shop(kind):
     assert np.array_equal(shop.profits, sound.profits)
 
 
-@pytest.mark.parametrize("kind", MISHAPS)
+@pytest.mark.parametrize("kind", MISHAPS | MISLEADING_MISHAPS)
 @pytest.mark.parametrize("weeks", [13, 104])
 def test_every_mishap_fits_into_a_history_of_any_length(kind, weeks):
     sales = simulate(kind, 2, weeks, 0.2, RandomState(weeks)).sales
     assert len(sales.calendar) == weeks
     assert (sales.price > 0).all() and (sales.units >= 0).all()
+
+
+@pytest.mark.parametrize("kind", MISLEADING_MISHAPS)
+def test_a_misleading_mishap_meets_prices_that_are_the_best_already(kind):
+    truth = simulate(kind, 4, 60, 0.2, RandomState(2)).truth
+    assert truth.gain(truth.best) < 0.005
