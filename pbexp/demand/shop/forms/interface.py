@@ -18,7 +18,8 @@ CROSS = "cross"  # the name of every form's free cross effects, which are tried 
 class Assortment:
     """What a form may know of the items.
 
-    `shares` are of the volume, and `takings` of the revenue. `swings` say how much each item's sales vary for its size, against the average item's.
+    `shares` are of the volume, and `takings` of the revenue.
+    `swings` say how much each item's sales vary for its size, against the average item's.
     `dearness` is the log of the usual price over the typical item's. Sales that are `signed` have no floor at zero.
     `ranks` put the best seller first. Whatever depends on an order of the items takes that one, and not their names'.
     """
