@@ -20,7 +20,8 @@ MARKET_HELP = (
     "your own; or shop-KIND, where KIND is "
     "plain, promoted, seasonal, weekdays, inflation, stockpiling, sell-outs, rival, slow, chain, launches, settled, "
     "power, line, regular, hidden or hidden-chain, or a mishap: slump, boom, outage, clearance, large-order, "
-    "changed-pack, mistyped-cost, slipped-decimal, part-weeks or lost-rows. Add -far for prices far from the best."
+    "changed-pack, mistyped-cost, slipped-decimal, part-weeks, lost-rows, stray-prices, coupons, tax-switch, "
+    "shrunk-packs, halved-cost, rivals-hit or seasonal-produce. Add -far for prices far from the best."
 )
 
 app = Typer()
