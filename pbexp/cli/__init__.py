@@ -5,13 +5,13 @@ import logging
 import os
 import re
 import sys
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
-from typer.core import TyperGroup
 
 from pbexp import __version__
 from pbexp.cli import advice, methods, research, review, samples, trial
+from pbexp.cli.help import GroupedCommands
 from pbexp.cli.streams import drop_unwritten_output, prepare_streams
 from pbexp.common.dialect import speaking
 from pbexp.common.errors import InputError, NeedsOptions, PbexpError
@@ -20,24 +20,17 @@ from pbexp.common.garbage import collect_seldom
 INTERRUPTED = 130  # as shells report a Ctrl-C, and as Typer does
 
 
-class _Commands(TyperGroup):
-    def format_commands(self, ctx: Any, formatter: Any) -> None:
-        """Each with its whole first line, which Typer would cut short."""
-        rows = [(name, str(command.help).partition("\n")[0]) for name, command in self.commands.items()]
-        with formatter.section("Commands"):
-            formatter.write_dl(rows)
-
-
 app = typer.Typer(
-    cls=_Commands,
+    cls=GroupedCommands,
     help="Given past prices and sales of related items, within what bounds should each price be set?",
-    epilog="Start with `pbexp example -o sales.csv` and `pbexp recommend sales.csv`. Each command has its own --help.",
+    epilog="For the paper, start with `pbexp sweep --config quick`. For prices, start with "
+    "`pbexp example -o sales.csv` and `pbexp recommend sales.csv`. Each command has its own --help.",
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for _module in (advice, review, trial, methods, samples, research):  # as the help lists them, with the most used first
+for _module in (advice, review, trial, methods, samples, research):
     app.add_typer(_module.app)
 
 

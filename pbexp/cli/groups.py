@@ -7,7 +7,8 @@ from dataclasses import is_dataclass
 from functools import wraps
 from typing import Annotated, Any, get_args
 
-from typer.core import TyperCommand
+from pbexp.cli.help import SECTION_OF
+from pbexp.cli.help import Sectioned as Sectioned
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -33,26 +34,11 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _fields(group: type) -> list[inspect.Parameter]:
-    """As a function's arguments, in the section of the help that the group's docstring names."""
+    """As a function's arguments, each in its section of the help, or else in one named by the group's docstring."""
     fields = []
     for field in inspect.signature(group).parameters.values():
         kind, declared = get_args(field.annotation)
         declared = copy(declared)
-        declared.rich_help_panel = str(group.__doc__).rstrip(".")
+        declared.rich_help_panel = SECTION_OF.get(field.name, str(group.__doc__).rstrip("."))
         fields.append(field.replace(annotation=Annotated[kind, declared]))
     return fields
-
-
-class Sectioned(TyperCommand):
-    """Plain help in sections. Typer itself keeps sections only where it draws boxes around them."""
-
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
-        for each in self.get_params(ctx):
-            if row := each.get_help_record(ctx):
-                panel = getattr(each, "rich_help_panel", None) or "Options"
-                sections.setdefault("Arguments" if each.param_type_name == "argument" else panel, []).append(row)
-        for title, rows in sections.items():
-            if rows:
-                with formatter.section(title):
-                    formatter.write_dl(rows)

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from pbexp.bounds.table import METHODS
+from pbexp.cli.help import Sectioned
 from pbexp.cli.samples import MARKET_HELP, NOISE_HELP, Seed
 from pbexp.common.checks import require_choice
 from pbexp.common.errors import InputError, PbexpError
@@ -18,7 +19,7 @@ TO_CONTINUE = "Finished runs are kept: run the same command to continue."
 app = Typer()
 
 
-@app.command()
+@app.command(cls=Sectioned)
 def sweep(
     config: Annotated[
         Path | None,

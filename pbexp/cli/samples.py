@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Option, Typer
 
+from pbexp.cli.help import Sectioned
 from pbexp.common.errors import InputError
 
 Output = Annotated[
@@ -54,7 +55,7 @@ def _holds(path: Path, text: str) -> bool:
     return path.stat().st_size == len(text.encode()) and path.read_bytes() == text.encode()
 
 
-@app.command()
+@app.command(cls=Sectioned)
 def generate(
     m: Annotated[int | None, Option(metavar="N", help="Items. [default: 5, or 6 in a shop]")] = None,
     n: Annotated[int | None, Option(metavar="N", help="Periods, or a shop's weeks. [default: 1000, or 156]")] = None,
@@ -66,7 +67,9 @@ def generate(
     noise: Annotated[str, Option(metavar="KIND", help=NOISE_HELP)] = "per-item",
     market: Annotated[str, Option(metavar="KIND", help=MARKET_HELP)] = "paper",
     output: Output = None,
-    truth: Annotated[Path | None, Option(metavar="FILE", help="Also write the true demand, as JSON.")] = None,
+    truth: Annotated[
+        Path | None, Option(metavar="FILE", help="Also write the true demand, as JSON.", rich_help_panel="Output")
+    ] = None,
 ) -> None:
     """Write a synthetic history, as the paper makes them, or a simulated shop's export."""
     from pbexp.cli.output import check_outputs, emit

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 import typer
 
@@ -31,20 +33,29 @@ def test_a_wrong_call_gets_one_line(pbexp, arguments, message):
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-def test_the_help_shows_every_flag(pbexp, name):
+def test_the_help_shows_every_flag_that_is_taken(pbexp, name):
     words = pbexp(name, "--help").out.replace(",", " ").split()
-    flags = {flag for each in COMMANDS[name].params for flag in each.opts if flag.startswith("-")}
+    taken = [each for each in COMMANDS[name].params if each.name not in getattr(COMMANDS[name], "refused", ())]
+    flags = {flag for each in taken for flag in each.opts if flag.startswith("-")}
     assert flags and flags <= set(words)
 
 
-def test_the_list_of_commands_cuts_no_summary_short(pbexp):
-    commands = pbexp().out.partition("Commands:")[2]
-    assert commands.split()[0] == "recommend"
+def test_the_commands_are_in_groups_with_the_cards_six_first_and_no_summary_cut_short(pbexp):
+    commands = pbexp().out.partition("The paper's experiment:")[2].partition("For the paper")[0]
+    listed = re.findall(r"^  ([\w-]+)  ", commands, re.MULTILINE)
+    assert listed[:6] == ["generate", "bootstrap", "cv", "quantile", "sweep", "plot"]
+    assert sorted(listed) == sorted(COMMANDS)
     assert "..." not in commands
 
 
+def sections(pbexp, command):
+    found = re.findall(r"^(\w.*):\n((?:  .*\n)+)", pbexp(command, "--help").out, re.MULTILINE)
+    return {title: re.findall(r"^  (?:-\w, )?(--[\w-]+)", rows, re.MULTILINE) for title, rows in found}
+
+
 def test_the_help_has_a_section_for_each_group_of_options(pbexp):
-    before, _, rules = pbexp("recommend", "--help").out.partition("\nRules:\n")
-    assert "--report" in before.partition("\nOptions:\n")[2].partition("\n\n")[0]
-    assert "--max-change" in rules.partition("\n\n")[0]
-    assert "\nThe demand model:\n  --model" in rules
+    expected = {"Options": "--confidence", "Rules": "--max-change", "The demand model": "--model", "Output": "--report"}
+    found = sections(pbexp, "recommend")
+    assert all(flag in found[title] for title, flag in expected.items())
+    assert "--truth" in sections(pbexp, "generate")["Output"]
+    assert "--delta" in sections(pbexp, "sweep")["The simulated data"]
