@@ -41,6 +41,9 @@ class RuleOptions:
             "or 'index<=+1%' for the price level. Repeatable.",
         ),
     ] = None
+    free_zones: Annotated[
+        bool, Option("--free-zones", help="Let an item become dearer in a zone where it is cheaper today.")
+    ] = False
     tax: Tax = None
 
     def read(self, p_min: float | None = None, p_max: float | None = None) -> "Rules":

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -46,18 +47,21 @@ def choose(constraints: Constraints, units: Units, start: Floats, risk: Risk | N
 
 
 def _further_afield(goal: Goal, start: Floats) -> tuple[Goal, Floats, bool]:
+    """The default range gives way to --keep, and if that is not enough, so does the order of the zones."""
     constraints = goal.constraints
+    unordered = replace(constraints, shelf=replace(constraints.shelf, order_low=0.0, order_high=np.inf))
 
     def can_hold(some: list[Clause]) -> bool:
-        fewer = replace(goal, constraints=constraints.under(some, STRETCHES[-1]))
+        fewer = replace(goal, constraints=unordered.under(some, STRETCHES[-1]))
         return fewer.is_met(fewer.constraints.nearest(constraints.shelf.current)) or fewer.is_met(
             search(fewer, start)[0]
         )
 
     if not can_hold(list(constraints.clauses)):
         raise refusal(constraints.clauses, can_hold, tries=20)
-    for stretch in STRETCHES:
-        wider = replace(goal, constraints=constraints.under(constraints.clauses, stretch))
+    is_ordered = np.any(constraints.shelf.order_low) or np.isfinite(constraints.shelf.order_high).any()
+    for narrow, stretch in product((constraints, unordered) if is_ordered else (constraints,), STRETCHES):
+        wider = replace(goal, constraints=narrow.under(constraints.clauses, stretch))
         prices, proved = search(wider, start)
         if wider.is_met(prices):
             return wider, prices, proved
@@ -68,8 +72,11 @@ def _notes(constraints: Constraints, prices: Floats) -> Iterator[Finding]:
     shelf, (low, high) = constraints.shelf, usual_range(constraints.shelf)
     given_low, given_high = ends((it for it in those(Bound, constraints.clauses) if it.replaces_default), len(prices))
     beyond = (np.isnan(given_low) & (prices < low * (1 - 1e-6))) | (np.isnan(given_high) & (prices > high * (1 + 1e-6)))
-    if (moved := shelf.fixed & constraints.space.changed(prices)).any():
-        yield Finding("rules_move_fixed", shelf.names(moved))
+    moved = shelf.fixed & constraints.space.changed(prices)
+    aside = np.zeros_like(moved) if shelf.aside is None else shelf.aside
+    for code, which in (("rules_move_fixed", moved & ~aside), ("rules_move_aside", moved & aside)):
+        if which.any():
+            yield Finding(code, shelf.names(which))
     if (beyond := beyond & ~shelf.fixed).any():
         yield Finding("rules_leave_range", shelf.names(beyond), figures={"reach": REACH})
     together = shelf.groups[:, None] == shelf.groups

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
@@ -17,10 +17,14 @@ FARTHEST = 100  # a price that nothing limits stays within this multiple of the 
 
 @dataclass(frozen=True)
 class Clause:
-    """`text` names it in a refusal. `rule` names the option that it is part of; a lowest or highest price has none."""
+    """`text` names it in a refusal. `rule` names the option that it is part of; a lowest or highest price has none.
+
+    `plain` names it for a reader who knows no options, as in "the least margin (20%)".
+    """
 
     rule: str | None
     text: str
+    plain: str = field(default="", kw_only=True)
 
 
 @dataclass(frozen=True)

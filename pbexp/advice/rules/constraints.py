@@ -82,6 +82,8 @@ def constrain(shelf: Shelf, clauses: tuple[Clause, ...], tax: Floats) -> Constra
     """Raises InputError if the clauses cannot all hold."""
     may_stay = np.full(len(shelf.items), bool(those(MostChanges, clauses)))
     may_stay[[bound.item for bound in those(Bound, clauses) if bound.holds]] = True
+    if shelf.aside is not None:
+        may_stay |= shelf.aside
     if not those(OnGrid, clauses):
         may_stay |= shelf.fixed | (shelf.decimals is None)
     decimals = _decimals(shelf, clauses)
@@ -98,6 +100,7 @@ def _constrain(
     bounds, m = those(Bound, clauses), len(shelf.items)
     given_low, given_high = ends((bound for bound in bounds if bound.replaces_default), m)
     low, high = np.where(np.isnan(given_low), usual[0], given_low), np.where(np.isnan(given_high), usual[1], given_high)
+    low, high = (np.clip(end, shelf.order_low, shelf.order_high) for end in (low, high))
     least, most = ends(bounds, m)
     low, high = (np.fmin(np.fmax(end, least), most) for end in (low, high))
     space = narrowed(tied, shelf.fixed, low, high)

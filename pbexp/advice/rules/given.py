@@ -43,8 +43,11 @@ class Rules:
     """The options of the same names. Those from `p_min` to `tax` take one value, one for each item or some by name,
     and an item's row in `limits` wins over them. Shares are written '10%' or 0.1.
 
-    The items that are set `aside` count, but are not being priced: they keep their prices, whatever the rules say.
-    Once the sales are known, all but the `top` best sellers join them. The `stand_ins` are those of `Shelf`.
+    The items that are set `aside` count, but are not being priced: they keep their prices unless a rule forbids that.
+    Once the sales are known, all but the `top` best sellers join them. No rule bears on the `stand_ins` of a `Shelf`.
+
+    A `cost_share` gives each item that has no cost in `limits` this share of its current price, without tax.
+    `order_limits` are the lowest and highest prices, by item, that keep a zone in its place among the others.
     """
 
     p_min: Any = None
@@ -62,10 +65,14 @@ class Rules:
     aside: frozenset[str] = frozenset()
     top: int | None = None
     stand_ins: frozenset[str] = frozenset()
+    cost_share: Any = None
+    free_zones: bool = False
+    order_limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         read: dict[str, Any] = {name: by_item(getattr(self, name), option(name), how) for name, how in _BY_ITEM.items()}
         read |= {"endings": as_endings(self.endings), "rules": as_texts(self.rules), "hold": as_texts(self.hold)}
+        read["cost_share"] = None if self.cost_share is None else as_share(self.cost_share, option("cost"))
         read["keep"] = as_texts(self.keep)
         read["step"] = None if self.step is None else as_price(self.step, option("step"))
         for name, value in read.items():
@@ -87,13 +94,16 @@ class Rules:
 
     def on(self, shelf: Shelf) -> Constraints:
         """What these rules and the defaults allow on a shelf. Raises InputError if the rules cannot all hold."""
-        aside = np.array([item in self.aside for item in shelf.items])
+        stand_ins = np.array([item in self.stand_ins for item in shelf.items])
+        aside = np.array([item in self.aside for item in shelf.items]) | stand_ins
         shelf = replace(shelf, fixed=shelf.fixed | aside, aside=aside) if aside.any() else shelf
-        shelf = replace(shelf, stand_ins=np.array([item in self.stand_ins for item in shelf.items]))
-        shelf = replace(self._today(shelf), costs=self.costs(shelf.items, shelf.costs))
+        order_low, order_high = np.array([self.order_limits.get(item, (0, np.inf)) for item in shelf.items]).T
+        shelf = replace(self._today(shelf), stand_ins=stand_ins, order_low=order_low, order_high=order_high)
         tax = self.taxes(shelf.items)
-        bounds = [bound for bound in (*self._limits(shelf), *self._bounds(shelf, tax)) if not aside[bound.item]]
-        for j in np.flatnonzero(aside).tolist():
+        known = shelf.costs if self.cost_share is None else self.cost_share * shelf.current / (1 + tax)
+        shelf = replace(shelf, costs=self.costs(shelf.items, known))
+        bounds = [bound for bound in (*self._limits(shelf), *self._bounds(shelf, tax)) if not stand_ins[bound.item]]
+        for j in np.flatnonzero(stand_ins).tolist():
             text, price = f"the price of {shelf.items[j]!r}, which is not being set", shelf.current[j]
             bounds.append(Bound(None, text, j, price, price, holds=True))
         return constrain(shelf, (*bounds, *self._others(shelf)), tax)
@@ -102,7 +112,9 @@ class Rules:
         return np.nan_to_num(self._values("tax", items))
 
     def costs(self, items: Sequence[str], known: Floats | None) -> Floats | None:
-        """Each item's cost in `limits`, or else its `known` one."""
+        """Each item's cost in `limits`, or else its `known` one. A `cost_share` waits for the current prices."""
+        if known is None and self.cost_share is not None:
+            return None
         own = self._column("cost", items)
         return known if np.isnan(own).all() else merged_costs(own, known, items)
 
@@ -147,7 +159,9 @@ class Rules:
             for j in np.flatnonzero(~np.isnan(prices)).tolist():
                 source = option(f"p_{side}") if np.isnan(own[j]) else f"the {side} in {option('limits')}"
                 text = f"{source} for {shelf.items[j]!r} ({prices[j]:.6g})"
-                yield Bound(None, text, j, **{end: prices[j]}, replaces_default=True)
+                yield Bound(
+                    None, text, j, **{end: prices[j]}, replaces_default=True, plain=f"the {end}est price allowed"
+                )
 
     def _stored_shares(self, highest: Floats, shelf: Shelf) -> Bools:
         """A spreadsheet stores +8% as 0.08, which is told from a price by being far below any seen or allowed."""
@@ -161,7 +175,8 @@ class Rules:
         for j in np.flatnonzero(~np.isnan(changes)).tolist():
             low, high = max(shelf.current[j] * (1 - changes[j]), 0), shelf.current[j] * (1 + changes[j])
             text = f"{option('max_change', percent(changes[j]))} for {shelf.items[j]!r} ({low:.6g} to {high:.6g})"
-            yield Bound(option("max_change"), text, j, low, high, replaces_default=True)
+            plain = f"the largest change allowed ({percent(changes[j])})"
+            yield Bound(option("max_change"), text, j, low, high, replaces_default=True, plain=plain)
         for j in np.flatnonzero(~np.isnan(margins)).tolist():
             if shelf.costs is None:
                 raise InputError(
@@ -172,10 +187,12 @@ class Rules:
                 raise InputError(f"{option('min_margin')} is a share of the price, so it must be below 100%.")
             low = shelf.costs[j] * (1 + tax[j]) / (1 - margins[j])
             text = f"{option('min_margin', percent(margins[j]))} for {shelf.items[j]!r} (at least {low:.6g})"
-            yield Bound(option("min_margin"), text, j, low)
+            yield Bound(option("min_margin"), text, j, low, plain=f"the least margin ({percent(margins[j])})")
         for j in dict.fromkeys(require_item(name, shelf.items, option("hold")) for name in self.hold):
             rule, price = quoted("hold", shelf.items[j]), shelf.current[j]
-            yield Bound(rule, f"{rule} (at {price:.6g})", j, price, price, holds=True)
+            yield Bound(
+                rule, f"{rule} (at {price:.6g})", j, price, price, holds=True, plain="the wish to hold this price"
+            )
 
     def _others(self, shelf: Shelf) -> Iterator[Clause]:
         if self.endings or self.step:
@@ -186,9 +203,11 @@ class Rules:
                     f"{rule} allows no price below {least:g}, and {shelf.items[shelf.current.argmin()]!r} costs "
                     f"{shelf.current.min():g}. Write cents with a decimal point, as in .99 or 0.05."
                 )
-            yield OnGrid(rule, rule, grid)
+            plain = f"the endings {', '.join(self.endings)}" if self.endings else f"the steps of {self.step:g}"
+            yield OnGrid(rule, rule, grid, plain=plain)
         for text in self.rules:
-            yield Link(rule := quoted("rules", text), rule, parse(text, shelf.items))
+            yield Link(rule := quoted("rules", text), rule, parse(text, shelf.items), plain=f"the rule {text}")
         if self.max_changes is not None:
-            yield MostChanges(rule := option("max_changes", self.max_changes), rule, self.max_changes)
+            plain = f"the limit on the number of changes ({self.max_changes})"
+            yield MostChanges(rule := option("max_changes", self.max_changes), rule, self.max_changes, plain=plain)
         yield from dict.fromkeys(map(parse_keep, self.keep))

@@ -50,14 +50,15 @@ def _habits(past: Floats, decimals: int) -> Iterator[tuple[float, Grid, Finding]
     unit = 10.0**-decimals
     for grid in (Grid(step) for step in STEPS if step > unit):
         if (grid.above(past) == grid.below(past)).all():
-            finding = Finding("step_broken", figures={"step": grid.period}, remedy={"step": as_typed(grid.period)})
+            figures, step = {"habit": f"is a multiple of {grid.period:g}"}, as_typed(grid.period)
+            finding = Finding("ending_broken", figures=figures, remedy={"step": step})
             yield len(past) * math.log(unit / grid.period), grid, finding
     for digits in (0,) if decimals else (1, 2):
         endings, possible = np.unique((past % 10**digits).round(decimals)).tolist(), 10 ** (digits + decimals)
         if len(endings) <= min(MOST_ENDINGS, possible / 5) and past.max() > 10**digits:
             texts = [f"{it:0{digits}.0f}" if digits else f"{it:.{max(decimals, 2)}f}"[1:] for it in endings]
             chance = math.log(math.comb(possible, len(endings))) + len(past) * math.log(len(endings) / possible)
-            figures, remedy = {"endings": " or ".join(texts)}, {"endings": ",".join(texts)}
+            figures, remedy = {"habit": f"ends in {' or '.join(texts)}"}, {"endings": ",".join(texts)}
             yield chance, Grid(10**digits, tuple(endings)), Finding("ending_broken", figures=figures, remedy=remedy)
 
 

@@ -56,12 +56,12 @@ class KeptTotal:
 
 def parse_keep(text: str) -> Keep:
     """From 'units', 'revenue>=-2%' or 'index<=+1%'."""
-    plain = "".join(text.split()).translate(str.maketrans({"≥": ">=", "≤": "<=", "−": "-"})).casefold()
+    plain = "".join(text.split()).replace("≥", ">=").replace("≤", "<=").replace("−", "-").casefold()
     condition = plain.lstrip(ascii_lowercase)
     what = plain.removesuffix(condition)
     require_choice(option("keep"), what or text, USUAL_SIGN)
     if not condition:
-        return Keep(rule := option("keep", what), rule, what, USUAL_SIGN[what])
+        return _keep(what, what, USUAL_SIGN[what], 0.0)
     example = quoted("keep", "index<=+1%" if what == "index" else f"{what}>=-3%")
     written = re.fullmatch(rf"(>=|<=)([-+]?)({NUMBER})(%?)", condition)
     if not written or (not written[4] and float(written[3]) >= 1):
@@ -74,5 +74,11 @@ def parse_keep(text: str) -> Keep:
         )
     if direction == "-" and size >= 1:
         raise InputError(f"{quoted('keep', text)} is a fall of 100% or more. Write a smaller one, as in {example}.")
-    rule = option("keep", f"{what}{sign}{direction or '+'}{percent(size)}")
-    return Keep(rule, rule, what, sign, -size if direction == "-" else size)
+    return _keep(f"{what}{sign}{direction or '+'}{percent(size)}", what, sign, -size if direction == "-" else size)
+
+
+def _keep(spelled: str, what: str, sign: str, change: float) -> Keep:
+    level = f"{percent(abs(change))} {'below' if change < 0 else 'above'} today's" if change else "today's"
+    total = "the price level" if what == "index" else what
+    plain = f"the need to keep {total} no {'lower' if sign == '>=' else 'higher'} than {level}"
+    return Keep(rule := option("keep", spelled), rule, what, sign, change, plain=plain)

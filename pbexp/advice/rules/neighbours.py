@@ -1,5 +1,7 @@
 """Improve prices by trying others outright: all that a space holds, those nearby, or one change at a time."""
 
+from typing import Protocol
+
 import numpy as np
 
 from pbexp.advice.rules.goal import Goal
@@ -9,6 +11,10 @@ from pbexp.common.arrays import Floats, Ints
 GAIN = 1e-13  # the least that counts as an improvement
 ROUNDS = 50  # of a climb
 MOVES = 6  # to the best nearby
+
+
+class Scoring(Protocol):
+    def score(self, stack: Floats) -> Floats: ...
 
 
 def every(space: Space, most: int) -> Floats | None:
@@ -50,7 +56,7 @@ def _around(space: Space, prices: Floats, reach: int) -> Space:
     return space.within(low, high) or space
 
 
-def climb(space: Space, goal: Goal, prices: Floats, steps: Ints, rounds: int = ROUNDS) -> Floats:
+def climb(space: Space, goal: Scoring, prices: Floats, steps: Ints, rounds: int = ROUNDS) -> Floats:
     """Try each price `steps` points further, with those that it pushes along, and take the best moves together."""
     score = goal.score(prices[None])[0]
     for _ in range(rounds):

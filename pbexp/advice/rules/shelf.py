@@ -18,6 +18,7 @@ class Shelf:
     those of the file's prices, or None if they are not rounded. Any items that are set `aside` are not being priced.
     The `current` prices that were `given` overrule those read off the sales. The `stand_ins` are no items of this
     list: each stands for others that are priced elsewhere, as the rest of a category does in a block of a catalogue.
+    Prices from `order_low` to `order_high` keep a zone in its place among the others.
     """
 
     items: tuple[str, ...]
@@ -31,6 +32,8 @@ class Shelf:
     aside: Bools | None = None
     given: Bools | bool = False
     stand_ins: Bools | bool = False
+    order_low: Floats | float = 0.0
+    order_high: Floats | float = np.inf
 
     @property
     def own(self) -> Bools:

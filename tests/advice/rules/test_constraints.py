@@ -5,6 +5,7 @@ import pytest
 from pbexp.advice.rules import Rules, decimals_of
 from pbexp.advice.rules.clauses import Clause
 from pbexp.advice.rules.conflict import refusal
+from pbexp.advice.rules.values import ItemLimits
 from pbexp.common.errors import InputError
 from tests.advice.rules.shops import allowed, problem, shelf_of
 
@@ -169,8 +170,14 @@ def test_decimals(prices, decimals):
     assert decimals_of(np.array(prices)) == decimals
 
 
-def test_an_item_that_is_set_aside_keeps_its_price_whatever_the_rules():
+def test_a_stand_in_keeps_its_price_whatever_the_rules():
     shelf = shelf_of([4.13, 4.13], [3.9, 3.9])
-    constraints = Rules(p_min=4.5, min_margin="20%", endings=".99", aside=frozenset("B")).on(shelf)
+    constraints = Rules(p_min=4.5, min_margin="20%", endings=".99", stand_ins=frozenset("B")).on(shelf)
     assert constraints.nearest(shelf.current).tolist() == [4.99, 4.13]
     assert constraints.shelf.fixed.tolist() == [False, True]
+
+
+def test_costs_as_a_share_of_the_current_price_without_tax_give_way_to_an_items_own():
+    limits = {"A": ItemLimits(current=6.0), "C": ItemLimits(cost=0.7)}
+    rules = Rules(cost_share="40%", tax={"B": 0.25}, limits=limits)
+    assert rules.on(shelf_of([5, 5, 5])).shelf.costs == pytest.approx([2.4, 1.6, 0.7])
