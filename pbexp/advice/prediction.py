@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from pbexp.advice.dated_plan import PlanComparison, worth_of_a_unit
 from pbexp.advice.gain import gain_between
 from pbexp.advice.market import Market
 from pbexp.advice.thresholds import THRESHOLDS
@@ -31,13 +32,33 @@ class Total:
     upper: float
 
 
+@dataclass(frozen=True)
+class DatedTotal(Total):
+    """Over all the periods of a plan. `planned` includes what the plan adds `afterwards`, which is mostly a dip."""
+
+    afterwards: float
+
+
+@dataclass(frozen=True)
+class PlanSpan:
+    """A plan has so many `periods` of this `unit`, and its dip is followed for so many `later` ones."""
+
+    unit: str
+    periods: int
+    later: int
+
+
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """`table` holds columns by name. A plan without periods has a `total` of units, revenue and, with costs, profit."""
+    """`table` holds columns by name. The `total` is of units, revenue and, with costs, profit.
+
+    A plan with periods has a `span`.
+    """
 
     table: Mapping[str, list[Any]]
-    total: Mapping[str, Total] | None
+    total: Mapping[str, Total]
     findings: tuple[Finding, ...]
+    span: PlanSpan | None = None
 
     @classmethod
     def of(cls, market: Market, plan: Plan, seed: int) -> Self:
@@ -49,9 +70,12 @@ class Prediction:
         current = _current(market)[_list_of(plan), plan.item]
         plan = replace(plan, price=np.where(plan.relative, current * plan.price, plan.price), relative=False)
         findings = tuple(_about_plan(market, plan, current))
-        if plan.period is not None:
-            return cls(_in_periods(market, plan, seed), None, findings)
-        return cls(*_lasting(market, plan), findings)
+        if plan.calendar is None:
+            return cls(*_lasting(market, plan), findings)
+        comparison = PlanComparison.of(market, plan, seed)
+        span = PlanSpan(market.model.sales.calendar.unit, len(plan.calendar), comparison.later)
+        totals = {measure: _dated_total(comparison, measure) for measure in comparison.with_plan}
+        return cls(_in_periods(market, plan, seed), totals, findings, span)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,18 +138,22 @@ def _today(market: Market, store: int, current: Floats) -> Today:
 
 def _totals(market: Market, outcomes: list[_Outcome]) -> dict[str, Total]:
     """Draw by draw, so that what one item's buyers spend on another counts in the interval too."""
-    constraints, prices = market.constraints, np.array([each.prices for each in outcomes])
+    prices = np.array([each.prices for each in outcomes])
     units, drawn = np.array([each.units for each in outcomes]), np.array([each.drawn for each in outcomes])
-    worth_of_a_unit = {"units": np.ones(prices.shape), "revenue": prices / (1 + constraints.tax)}
-    if constraints.shelf.costs is not None:
-        worth_of_a_unit["profit"] = constraints.margins(prices)
 
     def total(worth: Floats) -> Total:
         amounts = (units * worth).sum(axis=(0, -1))  # over stores and items
         gain = gain_between(amounts, (drawn * worth[:, None]).sum(axis=(0, -1)))
         return Total(float(amounts[1]), float(amounts[0]), gain.expected, gain.lower, gain.upper)
 
-    return {measure: total(worth) for measure, worth in worth_of_a_unit.items()}
+    return {measure: total(worth) for measure, worth in worth_of_a_unit(market, prices).items()}
+
+
+def _dated_total(comparison: PlanComparison, measure: str) -> DatedTotal:
+    afterwards = comparison.afterwards[measure]
+    pairs = np.column_stack([comparison.with_plan[measure] + afterwards, comparison.no_change[measure]])
+    (planned, current), gain = pairs[0].tolist(), gain_between(pairs[0], pairs[1:])
+    return DatedTotal(current, planned, gain.expected, gain.lower, gain.upper, float(afterwards[0]))
 
 
 def _in_periods(market: Market, plan: Plan, seed: int) -> dict[str, list[Any]]:
@@ -138,6 +166,8 @@ def _in_periods(market: Market, plan: Plan, seed: int) -> dict[str, list[Any]]:
         "units_lower": forecast.lower,
         "units_upper": forecast.upper,
     }
+    if (costs := market.constraints.shelf.costs) is not None:
+        numbers["profit"] = forecast.units * (plan.price / (1 + market.constraints.tax[plan.item]) - costs[plan.item])
     table = {"period": periods[plan.period].tolist()} | _labels(market, plan.store, plan.item)
     return table | {name: column.tolist() for name, column in numbers.items()}
 

@@ -9,7 +9,6 @@ import pandas as pd
 from pbexp.advice.prediction import Prediction
 from pbexp.analysis.what_if import WhatIf
 from pbexp.common.arrays import Floats
-from pbexp.common.errors import InputError
 from pbexp.common.public import notice
 from pbexp.findings import warnings_in
 
@@ -28,8 +27,6 @@ def units_frame(what_if: WhatIf, prices: Any) -> pd.DataFrame:
 def total_frame(what_if: WhatIf, prices: Any) -> pd.DataFrame:
     frames = []
     for label, prediction in _announced(what_if, prices):
-        if prediction.total is None:
-            raise InputError("A plan of periods has no total change. Give lasting prices, or add up predict().")
         rows = [{"measure": measure} | asdict(total) for measure, total in prediction.total.items()]
         frames.append((label, pd.DataFrame(rows)))
     return _stacked(frames)

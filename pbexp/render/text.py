@@ -54,7 +54,16 @@ def number(value: float, spec: str) -> str:
 
 def amount(value: float) -> str:
     """Money or units, to at least three digits."""
-    return number(value, ",.0f" if abs(value) >= 100 else f",.{decimals_for([value])}f")
+    return number(value, _spec_of(value))
+
+
+def signed_amount(value: float, whole: float) -> str:
+    """A gain or a loss, as exactly as the `whole` that it is part of is shown."""
+    return number(value, "+z" + _spec_of(whole))
+
+
+def _spec_of(amount: float) -> str:
+    return ",.0f" if abs(amount) >= 100 or not math.isfinite(amount) else f",.{decimals_for([amount])}f"
 
 
 def columns(rows: Sequence[Sequence[str]]) -> str:

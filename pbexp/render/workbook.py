@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import xlsxwriter
 
-from pbexp.advice.prediction import Prediction
+from pbexp.advice.prediction import DatedTotal, Prediction
 from pbexp.advice.review.comparison import MEASURES
 from pbexp.advice.review.result import ChangeReview
 from pbexp.advice.uplift import Gain
@@ -54,7 +54,8 @@ def prediction_workbook(prediction: Prediction) -> bytes:
     sheets["Total"] = [
         {"measure": measure, "current": it.current, "planned": it.planned, "change": it.change}
         | {"change from": it.lower, "change to": it.upper}
-        for measure, it in (prediction.total or {}).items()
+        | ({"of which afterwards": it.afterwards} if isinstance(it, DatedTotal) else {})
+        for measure, it in prediction.total.items()
     ]
     sheets["Warnings"] = [{"warning": each} for each in warnings_in(prediction.findings)]
     return _workbook(sheets, exact_decimals(table["price"]))
