@@ -8,12 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from pbexp.advice.catalogue.rest import REST
 from pbexp.advice.market import Market
 from pbexp.advice.rules import Constraints
-from pbexp.advice.rules.clauses import Bound, Keep, Link, MostChanges, those
+from pbexp.advice.rules.clauses import Bound, Link, MostChanges, OnGrid, those
 from pbexp.advice.rules.defaults import REACH
-from pbexp.advice.rules.goal import Goal
+from pbexp.advice.rules.keep import SLACK
 from pbexp.advice.rules.space import Floors
 from pbexp.common.arrays import Bools, Floats
 
@@ -53,13 +52,15 @@ def _stepped(constraints: Constraints, prices: Floats, direction: int, share: fl
 
 def _rule_against(constraints: Constraints, prices: Floats, item: int) -> str:
     """The first of the user's rules on this item that these prices break, or ''."""
+    shelf = constraints.shelf
     for bound in those(Bound, constraints.clauses):
         if bound.item == item and (prices[item] < bound.low * (1 - HAIR) or prices[item] > bound.high * (1 + HAIR)):
-            return f"at {bound.text}"
+            return f"at {bound.plain}"
     for link in those(Link, constraints.clauses):
         if item in (link.relation.left, link.relation.right) and Floors.of(link.floors()).broken(prices).any():
-            return f"by {link.text}"
-    return ""
+            return f"by {link.plain}"
+    in_order = (prices >= shelf.order_low * (1 - HAIR)) & (prices <= shelf.order_high * (1 + HAIR))
+    return "" if in_order[item] else "by the order of the zones' prices"
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,8 @@ class _Reasoning:
         if rule := _rule_against(constraints, undone, item) or self._whole_rule_against(undone):
             return f"set {rule}"
         if not np.isclose(constraints.space.rounded(undone)[item], undone[item]):
-            return "moved to the nearest price that the rules allow"
+            grids = (f"set by {grid.plain}" for grid in those(OnGrid, constraints.clauses) if grid.plain)
+            return next(grids, "moved to the nearest price that the rules allow")
         return "offsets the risk of the other changes"
 
     def _cause(self, item: int, direction: int) -> str:
@@ -130,19 +132,17 @@ class _Reasoning:
         constraints = self.market.constraints
         for most in those(MostChanges, constraints.clauses):
             if constraints.space.changed(prices).sum() > most.count:
-                return f"by {most.text}"
-        keeps = those(Keep, constraints.clauses)
-        if keeps and not self._goal.is_met(prices):
-            return f"by {' and '.join(keep.text for keep in keeps)}"
+                return f"by {most.plain}"
+        for keep in constraints.keeps:
+            if keep.slack(prices[None], self.market.today.units)[0] < -SLACK:
+                return f"by {keep.clause.plain}"
         return ""
 
     def _name(self, item: int) -> str:
-        name = self.market.model.sales.items[item]
-        return "other items" if name == REST else name
-
-    @cached_property
-    def _goal(self) -> Goal:
-        return Goal.of(self.market.constraints, self.market.today.units)
+        shelf, names = self.market.constraints.shelf, self.market.model.sales.names
+        if not shelf.own[item]:
+            return "other items"
+        return names[item] if names and len(names) == len(shelf.items) and names[item] else shelf.items[item]
 
     @cached_property
     def _changed(self) -> Bools:
