@@ -145,6 +145,10 @@ def test_time_axes_carry_dates(count, step, labels):
     assert list(time_axis(calendar).ticks.values()) == labels
 
 
+def test_a_time_axis_without_dates_names_its_unit():
+    assert list(time_axis(Calendar(np.arange(40, 161), "week")).ticks.values()) == ["week 50", "100", "150"]
+
+
 def test_the_heat_map_keeps_rows_as_sales_and_shows_the_largest_of_many_items(analysis):
     advice, count = analysis.recommendation, MOST_ITEMS + 5
     cross = -np.eye(count)

@@ -13,6 +13,8 @@ import jinja2
 from pbexp import __version__
 from pbexp.advice.advice import Advice
 from pbexp.advice.explanation import Explanation, ItemExplanation
+from pbexp.advice.review.result import Effect
+from pbexp.advice.uplift import Gain
 from pbexp.analysis.outcome import Groups
 from pbexp.common.errors import counted
 from pbexp.render import overview, price_list
@@ -50,7 +52,7 @@ def page_of(template: str, **values: object) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"amount": amount, "number": number, "text": printable, "counted": counted}
-    environment.filters |= {"percent": price_list.percent, "safe_gain": price_list.safe_gain}
+    environment.filters |= {"percent": price_list.percent, "safe_gain": price_list.safe_gain, "tone": _tone}
     environment.globals |= {
         "charts": charts,
         "price_list": price_list,
@@ -60,9 +62,15 @@ def page_of(template: str, **values: object) -> str:
         "heat_map": HeatMap.of,
         "view_box": f"0 0 {plot.WIDTH} {plot.HEIGHT}",
         "version": __version__,
+        "script": None,
         **values,
     }
     return environment.get_template(template).render()
+
+
+def _tone(gain: Gain | Effect | None) -> str:
+    """The class in the style sheet of a clear gain, a clear loss, or neither."""
+    return "no" if gain is None else "yes" if gain.lower > 0 else "loss" if gain.upper < 0 else "no"
 
 
 def _pictured(advice: Advice, why: Explanation, most: int) -> dict[int, ItemExplanation]:

@@ -1,7 +1,7 @@
 """Scales with round numbers or dates as their ticks."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -52,9 +52,12 @@ def times_of(calendar: Calendar) -> Floats:
 
 
 def time_axis(calendar: Calendar, most: int = 4) -> Axis:
+    """With dates, or else with the file's numbers, the first of which says what they count."""
     times = times_of(calendar)
     if calendar.dates is None:
-        return number_axis(times, "count", most + 1)
+        axis = number_axis(times, "count", most + 1)
+        first_tick = {tick: f"{calendar.unit} {label}" for tick, label in list(axis.ticks.items())[:1]}
+        return replace(axis, ticks=axis.ticks | first_tick)
     first, last = calendar.dates[[0, -1]].astype("datetime64[s]")
     for unit, multiples, form in _DATE_STEPS[_FINEST.get(calendar.unit, 0) :]:
         start, end = (int(each.astype(f"datetime64[{unit}]").astype(int)) for each in (first, last))
