@@ -33,11 +33,15 @@ class Added:
 
     @classmethod
     def of(cls, given: Sales, cells_an_item: int) -> Self:
-        sales = taken(given, np.flatnonzero(given.units != 0)) if given.omits_zeros else given
-        if sales.decimals is None:  # which could no longer be seen among indices
-            sales = replace(sales, decimals=decimals_of(sales.price))
-        periods = Coarsening.of(sales)
-        pools = store_pools(sales, periods, cells_an_item // len(periods.calendar))
+        periods = Coarsening.of(sales := _rows_of(given))
+        return cls._by(sales, periods, store_pools(sales, periods, cells_an_item // len(periods.calendar)))
+
+    def alike(self, longer: Sales) -> Self:
+        """Sales of the same items and stores that go on for longer, added up in the same weeks and pools."""
+        return self._by(sales := _rows_of(longer), Coarsening.like(sales, self.periods), self.pools)
+
+    @classmethod
+    def _by(cls, sales: Sales, periods: Coarsening, pools: Ints) -> Self:
         findings = []
         if len(periods.calendar) < len(sales.calendar):
             findings.append(Finding("days_added", figures={"unit": sales.calendar.unit}))
@@ -55,6 +59,12 @@ class Added:
             sales, sources = with_zeros(sales)
             lone = lone[sources]
         return cls(sales, pools, periods.of_old, unclear, lone, tuple(findings))
+
+
+def _rows_of(given: Sales) -> Sales:
+    """Without any zeros that were filled in, and with its decimals, which could no longer be seen among indices."""
+    sales = taken(given, np.flatnonzero(given.units != 0)) if given.omits_zeros else given
+    return replace(sales, decimals=decimals_of(sales.price)) if sales.decimals is None else sales
 
 
 def _added(sales: Sales, periods: Coarsening, pools: Ints, cells: Grouping) -> tuple[Sales, Bools]:

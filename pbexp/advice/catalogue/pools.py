@@ -49,6 +49,15 @@ class Coarsening:
         return cls._weeks(sales, days, start)
 
     @classmethod
+    def like(cls, sales: Sales, of_old: Ints) -> Self:
+        """In the same periods as those in which the first part of these sales was put."""
+        calendar, days = sales.calendar, sales.calendar.days
+        if days is None or of_old[-1] == len(of_old) - 1:
+            return cls(calendar, np.arange(len(calendar)), np.ones(len(calendar)))
+        firsts = days[1 + np.flatnonzero(np.diff(of_old))].astype(np.int64)
+        return cls._weeks(sales, days, int(np.bincount(firsts % 7).argmax()))
+
+    @classmethod
     def _weeks(cls, sales: Sales, days: Floats, start: int) -> Self:
         week, hour = ((days - start) // 7).astype(np.int64), np.rint(24 * days).astype(np.int64) % HOURS_A_WEEK
         trade = Grouping(hour[sales.period], HOURS_A_WEEK).sum(revenues(sales))
