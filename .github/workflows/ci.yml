@@ -1,0 +1,28 @@
+name: CI
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+concurrency:
+  group: ${{ github.workflow }}-${{ github.ref }}
+  cancel-in-progress: true
+
+jobs:
+  checks:
+    runs-on: ubuntu-latest
+    timeout-minutes: 90
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # one test installs pbexp from this clone
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11" # that of the committed results
+          cache: pip
+          cache-dependency-path: constraints.txt
+      - run: .ci/run
