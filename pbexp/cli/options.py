@@ -28,6 +28,16 @@ class FileOptions:
     cost: Annotated[
         str | None, _text("The unit cost, likewise, or a share of the current price, such as 35%. For profit.")
     ] = None
+    discount: Annotated[
+        str | None, _text("What was taken off the price: a share, or an amount. Found by name if left out.")
+    ] = None
+    exposure: Annotated[
+        str | None, _text("Units are in proportion to this: visitors, opening hours, shops that list the item.")
+    ] = None
+    where: Annotated[
+        list[str] | None, _text("Use only such rows: 'channel=web' or 'status!=failed,void'. Repeatable.", "CONDITION")
+    ] = None
+    ignore: Annotated[list[str] | None, _text("Read the file as if it lacked this column. Repeatable.")] = None
     item: Annotated[str | None, _text("The item column of a long file; 'name,size' makes one of several.")] = None
     period: Annotated[str | None, _text("The period column; 'store,week' pools stores.")] = None
     store: Annotated[str | None, _text("The stores, which share one model and one price list.")] = None

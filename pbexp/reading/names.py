@@ -54,6 +54,26 @@ USUAL = {
         "|(?:(?:units|qty|quantity) )?(?:on hand|in stock|left)|(?:lager)?bestand",
     ),
     "sold out": ("(?:is )?(?:sold ?out|stock ?out|out of stock|oos)(?: flag)?",),
+    "discount": (
+        "(?:(?:line ?item|line|item|unit|product|total|trade|retail|coupon|promo|promotional|sales?) ?)?"
+        "(?:discounts?|disc|markdown|rebate|rabatt|remise|descuento|desconto|sconto|korting)"
+        "(?: ?(?:pct|perc|percent|percentage|rate|ratio|share|amount|amt|value|total|per unit|applied|given))?"
+        "|(?:pct|percent|amount) (?:off|discount)",
+    ),
+    # How many people had the chance to buy.
+    "exposure": (
+        "(?:(?:unique|total|daily|site|web|website|page|store|product|foot|num|n|(?:no|number) of) ?)?"
+        "(?:visitors?|visits|sessions|traffic|footfall|views|besucher|visiteurs|visitantes|visitatori)(?: count)?",
+        "(?:(?:numeric|weighted|total) )?distribution(?: (?:pct|percent|points))?|(?:pct )?acv|tdp|exposure"
+        "|(?:num|n|(?:no|number) of) ?(?:stores|shops|outlets)|(?:store|shop|outlet) count"
+        "|(?:stores|shops|outlets) (?:selling|listed|listing|carrying)"
+        "|(?:opening|open|trading) (?:hours|days)|(?:hours|days) open",
+    ),
+    "status": (
+        "(?:(?:order|payment|financial|transaction|fulfill?ment|invoice|line|sale) ?)?(?:status|statut|estado|stato)"
+        "|(?:order|payment|transaction) ?state|(?:bestell|zahlungs)status",
+    ),
+    "failed": ("(?:is ?)?(?:failed|cancell?ed|void|voided|refunded|declined)(?: flag)?",),
     # What moves sales and is not moved by them. A discount is left out: it is the price over again.
     "control": (
         "(?:(?:is|on|in|has) ?)?(?:promo(?:tion|ted)?s?|deal|feat(?:ured?)?|disp(?:lay)?|nsale|leaflet|flyer|mailer"
@@ -84,6 +104,9 @@ HINTS = {
     "price": "price|preis|prix|precio",
     "units": "unit(?:s| sales)|qty|quantit|demand|sold|sales|volume|\\bcount\\b|move|menge",
 }
+_PROMOTION = re.compile(r"\b(promo|promotion|promoted|deal|feat|feature|featured|leaflet|flyer|mailer|campaign)\b")
+# Causes of sales whose names have a word that is usual for their results.
+_CAUSE = re.compile(r"\b(ads?|advertising|marketing|media|shipping|delivery|postage|season(al)?|search|trends?)\b")
 _NO_CAUSE = (
     r"pric|cost|cogs|margin|markup|profit|revenue|total|amount|cust|visit|traffic|footfall|orders|return|refund"
     r"|\b(?:disc|discount|markdown|id|no|nr|code|index|row|unnamed)\b"
@@ -106,7 +129,8 @@ _TIME_NAME = (
     "(?: ?(?:id|no|nr|num|number|index|key|of|start|starting|beginning|commencing|end|ending))?"
 )
 _CODE = re.compile(r"\b(id|no|nr|number|(bar|stock)?code|sku|upc|ean|gtin|asin|plu)\b|(prod|cust|item|ret|store)id")
-_PLACE = re.compile(r"\b(area|city|town|state|country|district|territory|zone|channel|customer|chain|place)\b")
+_PLACE = re.compile(r"\b(area|city|town|state|country|district|territory|zone|channel|customer|chain|place|ret ?id)\b")
+_PERSON = re.compile(r"\b(customer|cust|client|member|loyalty|buyer|guest|user|cashier|employee|staff|server)\b")
 TOTAL = re.compile(
     "(?:grand |sub ?|overall )?(?:totals?|sum|average|avg|mean|summe|gesamt|gesamtergebnis|totale|totaal"
     "|total general|итого|合計|合计|总计)(?: result)?"
@@ -150,12 +174,24 @@ def is_place(name: str) -> bool:
     return is_usual("shop", name) or bool(_PLACE.search(words(name)))
 
 
+def is_person(name: str) -> bool:
+    """Whether a column with this name says who bought or who served."""
+    return bool(_PERSON.search(words(name)))
+
+
 def could_move_sales(name: str) -> bool:
     """Not if the name is that of a key, of a result of the sales, or of the price over again."""
     roles = ("item", "shop", "order", "category", "revenue", "stock", "tax", "weekday")
     if time_unit(name) or any(is_usual(role, name) for role in roles):
         return False
+    if _CAUSE.search(words(name)) or is_usual("discount", name):  # one that is left over is a flag
+        return True
     return not re.search("|".join((*HINTS.values(), _NO_CAUSE)), words(name))
+
+
+def speaks_of_promotion(name: str) -> bool:
+    """Whether a name has a word for a promotion among others, as 'featured in newsletter' has."""
+    return bool(_PROMOTION.search(words(name)))
 
 
 def hinted_names(role: str, names: list[str]) -> list[str]:

@@ -6,10 +6,11 @@ from typing import Any, TypeAlias
 
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
+from pbexp.sales.where import RowCondition
 
 COLUMN_OPTIONS = (
     *("price", "units", "revenue", "cost", "item", "period", "by", "store", "zone"),
-    *("control", "stock", "instrument", "category", "arm"),
+    *("control", "stock", "instrument", "category", "arm", "discount", "exposure"),
 )
 _CHOICES = {
     "duplicates": ("error", "drop", "sum"),
@@ -18,8 +19,8 @@ _CHOICES = {
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy", "ymd"),
 }
-_LISTS = ("item", "period", "store", "control", "instrument")
-_PATTERNS = ("price", "units", "revenue", "cost", "stock", "control", "instrument")
+_LISTS = ("item", "period", "store", "control", "instrument", "where", "ignore")
+_PATTERNS = ("price", "units", "revenue", "cost", "stock", "control", "instrument", "discount", "exposure")
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
 Names: TypeAlias = str | Sequence[str] | None
@@ -56,6 +57,10 @@ class ReadOptions:
     arm: str | None = None
     count: bool = False
     join: Any = None  # one table or several
+    discount: str | None = None
+    exposure: str | None = None
+    where: Names = None
+    ignore: Names = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -65,6 +70,7 @@ class ReadOptions:
                     _check_text(field.name, text)
             elif field.name not in ("items", "daily", "no_controls", "count", "join") and value is not field.default:
                 _check_text(field.name, value)
+        _check_ignored(self)
         if self.revenue and self.price and self.units:
             raise InputError(
                 f"{option('revenue')} stands in for the price or for the units. Leave out one of the three."
@@ -101,6 +107,11 @@ class ReadOptions:
         """What to do with an item that is twice in a period."""
         return "sum" if self.every or self.count else self.duplicates
 
+    @property
+    def conditions(self) -> list[RowCondition]:
+        """Those of `where`."""
+        return [RowCondition.parse(text) for text in self.names("where")]
+
     def names(self, keyword: str) -> tuple[str, ...]:
         """The columns or patterns that an option gives: none, one or several."""
         given = getattr(self, keyword)
@@ -117,6 +128,14 @@ def _check_text(name: str, value: object) -> None:
         raise InputError(f"{flag} cannot be {value!r}. Give it one text, or leave it out.")
     if name in _PATTERNS and value.count("*") > 1:
         raise InputError(f"{option(name, value)} has more than one *. Use one, where the item's name stands.")
+
+
+def _check_ignored(options: ReadOptions) -> None:
+    used = {name.casefold(): keyword for keyword in COLUMN_OPTIONS for name in options.names(keyword)}
+    used |= {condition.column.casefold(): "where" for condition in options.conditions}
+    for name in options.names("ignore"):
+        if keyword := used.get(name.casefold()):
+            raise InputError(f"Both {option(keyword)} and {option('ignore')} name {name!r}. Leave out one of them.")
 
 
 def _item_names(items: Sequence[str]) -> tuple[str, ...]:

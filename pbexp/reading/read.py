@@ -59,6 +59,10 @@ def read_sales(
     separator: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    discount: str | None = None,
+    exposure: str | None = None,
+    where: Names = None,
+    ignore: Names = None,
 ) -> Sales:
     """Read all that a table of past prices and sales says, wide or long, as it was exported.
 
@@ -87,6 +91,11 @@ def read_sales(
         sheet, encoding, separator: Where the file does not make them clear.
         decimal: "." or ",", for numbers such as 1.234 that the file does not settle.
         date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/2024 that the column does not settle.
+        discount: The column or pattern for what was taken off the price. Found by its usual names. To say what its
+            numbers are, end it with ":share", ":percent", ":unit" (an amount a unit) or ":line" (an amount a row).
+        exposure: The column or pattern that units are in proportion to, such as visitors. Found by its usual names.
+        where: Conditions that a row must meet, such as "status!=failed,cancelled" or "channel=web".
+        ignore: Columns to read the table without.
 
     Returns:
         The sales, whose `findings` say what was assumed or left out.

@@ -1,7 +1,7 @@
 """Named columns of cells: the one form that every file format takes."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -171,6 +171,11 @@ class Table:
         if len(found) > 1:
             raise InputError(f"{len(found)} columns are named {name!r}. Rename or delete all but one.")
         return found[0]
+
+    def without(self, names: Sequence[str]) -> "Table":
+        """Without any columns of these names, in any letter case."""
+        unwanted = {tidy(name).casefold() for name in names}
+        return replace(self, columns=[each for each in self.columns if each.name.casefold() not in unwanted])
 
     def place(self, row: int, column: Column) -> str:
         """Where the user finds a cell."""

@@ -23,12 +23,29 @@ class Control:
     """Something besides price that moves sales, with one value an entry and NaN where the file has none.
 
     A flag is 0 or 1, or its mean where rows were added up. A category's values index `levels`.
-    `asked` is false for one found by its usual name.
+    `asked` is false for one found by its usual name. Where rows of several categories were added up, the values may
+    be the share of those that lack the `usual` one.
     """
 
     values: Floats
     levels: tuple[str, ...] | None = None
     asked: bool = True
+    usual: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """What units are in proportion to, by the name of its `column`. One value an entry: how much of it was `seen`,
+    how much that item and store have `today`, and the units that were really `sold`.
+    """
+
+    column: str
+    seen: Floats
+    today: Floats
+    sold: Floats
+
+    def take(self, entries: slice | Ints) -> "Exposure":
+        return Exposure(self.column, self.seen[entries], self.today[entries], self.sold[entries])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,6 +68,8 @@ class Sales:
 
     `cost_share` says that the user gave each cost as that share of the current price. Where the file has both a code
     and a name for its items, `items` holds one of them, and `names` or `codes` the other, with "" for a blank.
+
+    With an `exposure`, such as visitors, the `units` are those that would have sold at its level of today.
 
     `omitted` names the file's other items, where only some were picked. `findings` say what was assumed or left out,
     and `warnings` are those of them that ask for attention, in words.
@@ -90,6 +109,7 @@ class Sales:
     cost_share: float | None = None
     names: tuple[str, ...] | None = None
     codes: tuple[str, ...] | None = None
+    exposure: Exposure | None = None
 
     def __post_init__(self) -> None:
         vars(self).update(in_step(self.findings, self.warnings))
@@ -107,6 +127,11 @@ class Sales:
             *([f"controls {listing(self.controls)}"] if self.controls else []),
         ]
         return f"<Sales: {', '.join(parts)}>"
+
+    @property
+    def units_sold(self) -> Floats:
+        """As the file has them, whatever the exposure."""
+        return self.exposure.sold if self.exposure else self.units
 
     @classmethod
     def of(cls, history: History) -> "Sales":
@@ -147,6 +172,7 @@ class Sales:
             controls={name: replace(each, values=each.values[kept]) for name, each in self.controls.items()},
             unused={name: replace(each, values=each.values[kept]) for name, each in self.unused.items()},
             instruments={name: values[kept] for name, values in self.instruments.items()},
+            exposure=self.exposure.take(kept) if self.exposure else None,
             literal=None,
             empty=0,
             **entries,
@@ -195,6 +221,8 @@ class Sales:
         for name in ("price", "units", "cost", "stock", "spread", "bulk"):
             if (values := getattr(self, name)) is not None:
                 frame[name] = values
+        if self.exposure:
+            frame["units_sold"], frame["exposure"] = self.exposure.sold, self.exposure.seen
         further = {name: Control(values) for name, values in self.instruments.items()} | dict(self.controls)
         for name, control in further.items():
             values, levels = control.values, control.levels

@@ -5,11 +5,12 @@ from pbexp.reading.cells.decimals import settle_numbers
 from pbexp.reading.cells.numbers import Readings, is_measure, read_cells, without_percent
 from pbexp.reading.cells.once import readings_of
 from pbexp.reading.cells.periods import Periods, order_periods
-from pbexp.reading.cells.spellings import folded, with_commonest_spellings
+from pbexp.reading.cells.spellings import as_key, folded, with_commonest_spellings
 
 __all__ = [
     "Periods",
     "Readings",
+    "as_key",
     "clock_of",
     "folded",
     "is_measure",

@@ -1,6 +1,7 @@
 """Choose a long file's columns of prices and units, and refuse logarithms in their place."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,15 +9,42 @@ from pbexp.common.arrays import Floats
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, NeedsOptions, listing
 from pbexp.reading.cells import clock_of, read_cells
+from pbexp.reading.columns.product import factors_of_money
+from pbexp.reading.columns.totals import is_money, money_columns
+from pbexp.reading.labels import matching
 from pbexp.reading.names import hinted_names, is_code, is_usual, time_unit, usual_names, words
+from pbexp.reading.notes import note
 from pbexp.reading.options import COLUMN_OPTIONS, ReadOptions
 from pbexp.reading.table import Column, Table
 
 _WHAT = {"price": "the price of one unit", "units": "the number of units sold"}
 _LOGARITHM = re.compile(r"\b(log|ln)(\b|10|2|1p|price|unit|q|move|sales|vol|demand)|\bl(price|move|sales)")
-_OTHER_ROLES = ("item", "shop", "order", "cost", "stock", "control", "weekday")
+_OTHER_ROLES = ("item", "shop", "order", "cost", "stock", "control", "weekday", "discount", "exposure")
 _SAMPLE = 1000
 _MOST_COLUMNS = 50  # to look into, since each may have to be loaded
+
+
+def with_factors_of_money(table: Table, options: ReadOptions) -> ReadOptions:
+    """Where the names leave the price or the units open, the options with the columns whose product is the money."""
+    known = {role: [given] if (given := getattr(options, role)) else usual_names(role, table.names) for role in _WHAT}
+    if all(known.values()) or options.count:
+        return options
+    taken = {name.casefold() for keyword in COLUMN_OPTIONS if keyword not in _WHAT for name in options.names(keyword)}
+    pairs = [
+        pair
+        for pair in factors_of_money(table, taken)
+        if all(matching(name, known[role]) or not known[role] for role, name in zip(_WHAT, pair, strict=True))
+    ]
+    if len(pairs) > 1:
+        raise NeedsOptions(
+            f"{pairs[0][0]!r} × {pairs[0][1]!r} is another column, but it is not clear which holds the price and which "
+            f"the units. Name them with {option('price')} and {option('units')}.",
+            *({"price": price, "units": units} for price, units in pairs),
+        )
+    for price, units in pairs:
+        note("found_by_product", price=price, units=units)
+        return replace(options, price=price, units=units)
+    return options
 
 
 def amount_column(role: str, table: Table, options: ReadOptions) -> Column:
@@ -28,7 +56,7 @@ def amount_column(role: str, table: Table, options: ReadOptions) -> Column:
     free = {column.name: column for column in table.columns if column.name and column.name.casefold() not in taken}
     hinted = found or hinted_names(role, list(free))
     likely = [name for name in hinted if name in found or _could_be(role, free[name])]
-    money = [] if found else sorted(usual_names("revenue", list(free)), key=lambda name: "net" not in words(name))
+    money = [] if found else [column.name for column in money_columns(list(free.values()))]
     if hinted and not likely and not money:
         refuse_logarithms(role, free[hinted[0]])
     message = (
@@ -40,7 +68,7 @@ def amount_column(role: str, table: Table, options: ReadOptions) -> Column:
     guesses = _guesses(role, likely, money, free)
     if role == "units" and not likely:
         message += f" If each row is one unit, add {option('count', True)}."
-    if role == "price" and not (likely or money or options.join):
+    if role == "price" and not (likely or options.join):
         message += f" If another file has the prices, add it with {option('join')}."
     raise NeedsOptions(message, *guesses)
 
@@ -51,7 +79,7 @@ def lacks_units(table: Table, options: ReadOptions) -> bool:
         return False
     given = {name.casefold() for keyword in COLUMN_OPTIONS for name in options.names(keyword)}
     free = {column.name: column for column in table.columns if column.name and column.name.casefold() not in given}
-    if len(table.row_numbers) < 2 or any(is_usual("revenue", name) for name in free) or _fitting("units", free):
+    if len(table.row_numbers) < 2 or any(map(is_money, free)) or _fitting("units", free):
         return False
     clocks = (set(map(clock_of, column.part(0, _SAMPLE).labels.names)) for column in table.columns[:_MOST_COLUMNS])
     return any(is_usual("order", name) for name in free) or any(len(times) > 24 for times in clocks)
@@ -109,6 +137,6 @@ def _fitting(role: str, free: dict[str, Column]) -> list[str]:
     unnamed = [
         name
         for name in free
-        if not (time_unit(name) or is_code(name) or any(is_usual(other, name) for other in others))
+        if not (time_unit(name) or is_code(name) or is_money(name) or any(is_usual(other, name) for other in others))
     ]
     return list(filter(fits, unnamed[:_MOST_COLUMNS]))

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from pbexp.common.arrays import Floats, Ints
 from pbexp.findings import Finding
+from pbexp.findings.wording.reading import SIGNS_OF_REVENUE
 from pbexp.reading.cells import read_cells
 from pbexp.reading.columns.layout import Layout
 from pbexp.reading.names import TOTAL, hinted_names, hinted_time_unit, usual_names, words
@@ -42,7 +43,7 @@ def _about_money(price: Column, units: Column, values: Mapping[Column, Floats], 
     telling = (prices > 0) & (amounts > 0) & (amounts != np.rint(amounts))
     multiples = amounts[telling] / prices[telling]
     if len(multiples) >= _ENOUGH and np.mean(np.abs(multiples - np.rint(multiples).clip(1)) < 0.01) > 0.95:
-        note("units_like_money", column=units.name)
+        note("maybe_revenue", column=units.name, sign=SIGNS_OF_REVENUE["units"])
 
 
 def _about_line_totals(layout: Layout, values: Mapping[Column, Floats], rows: Ints) -> None:
@@ -51,29 +52,25 @@ def _about_line_totals(layout: Layout, values: Mapping[Column, Floats], rows: In
     rows = rows[(price[rows] > 0) & (units[rows] > 0)]
     if len(rows) < _ENOUGH or usual_names("revenue", [layout.prices[0].name]):
         return
-    item = _item_codes(layout, rows)
+    item = layout.item_codes(rows)
 
     def unrest(logs: Floats) -> float:
         return float(np.var(logs - (np.bincount(item, logs) / np.bincount(item))[item]))
 
     if 3 * unrest(np.log(price[rows] / units[rows])) + 1e-9 < unrest(np.log(price[rows])):
-        note("price_grows_with_units", column=layout.prices[0].name)
+        note("maybe_revenue", column=layout.prices[0].name, sign=SIGNS_OF_REVENUE["price"])
 
 
 def _about_multiples(layout: Layout, values: Mapping[Column, Floats], rows: Ints) -> None:
     """Where rows are counted, those for several units show as a price that keeps leaping to a multiple and back."""
     price = values[layout.prices[0]]
     rows = rows[price[rows] > 0]
-    item = _item_codes(layout, rows)
+    item = layout.item_codes(rows)
     order = np.argsort(item, kind="stable")
     factors = np.exp(np.abs(np.diff(np.log(price[rows[order]]))))[np.diff(item[order]) == 0]
     is_multiple = np.abs(factors - np.rint(factors).clip(2)) < 0.005
     if is_multiple.sum() >= max(_ENOUGH, _OFTEN * len(factors)):
-        note("price_of_several", column=layout.prices[0].name)
-
-
-def _item_codes(layout: Layout, rows: Ints) -> Ints:
-    return layout.item.labels.take(rows).codes if layout.item else np.zeros(len(rows), dtype=np.int64)
+        note("maybe_revenue", column=layout.prices[0].name, sign=SIGNS_OF_REVENUE["counted"])
 
 
 def _about_other_prices(price: Column, unused: Sequence[Column], rows: Ints) -> None:

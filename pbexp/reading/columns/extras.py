@@ -1,4 +1,4 @@
-"""The columns beside price and units: controls, stock and instruments."""
+"""The columns beside price and units: controls, stock, instruments, exposure and discounts."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from pbexp.common.errors import InputError, listing
 from pbexp.reading.cells import read_cells
 from pbexp.reading.columns import keys, wide
 from pbexp.reading.columns.layout import Layout
-from pbexp.reading.names import could_move_sales, usual_names
+from pbexp.reading.names import could_move_sales, speaks_of_promotion, usual_names
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import Column, Table
 
@@ -22,7 +22,8 @@ _SAMPLE = 1000
 class Extra:
     """One column for all items or, in a wide file, one for each; None where an item has none.
 
-    `role` is "control", "weekday" (a control that is always a category), "stock", "sold out" or "instrument".
+    `role` is "control", "weekday" (a control that is always a category), "stock", "sold out", "instrument",
+    "exposure" or "discount". A "promotion" is a control only if it turns out to be a flag.
     """
 
     role: str
@@ -35,7 +36,7 @@ def find_extras(table: Table, layout: Layout, options: ReadOptions, dated: bool)
     """Those that the options name, then those that have a usual name. Dates make a weekday needless."""
     extras = [
         named_extra(table, layout.items, role, text)
-        for role in ("control", "stock", "instrument")
+        for role in ("control", "stock", "instrument", "exposure")
         for text in dict.fromkeys(options.names(role))
     ]
     for extra in extras:
@@ -43,6 +44,7 @@ def find_extras(table: Table, layout: Layout, options: ReadOptions, dated: bool)
     roles = [] if options.stock else ["stock", "sold out"]
     if not options.no_controls:
         roles += ["control"] if dated else ["control", "weekday"]
+        roles += [] if options.exposure else ["exposure"]
     taken = {
         *layout.amounts,
         *layout.keys,
@@ -52,7 +54,12 @@ def find_extras(table: Table, layout: Layout, options: ReadOptions, dated: bool)
         *(column for extra in extras for column in extra.columns),
     }
     free = [column for column in table.columns if column.name and column not in taken]
-    return extras + [extra for role in roles for extra in _usual(role, free, layout)]
+    extras += [extra for role in roles for extra in usual_extras(role, free, layout)]
+    taken = {column for extra in extras for column in extra.columns}
+    hinted = (
+        [] if options.no_controls else [each for each in free if each not in taken and speaks_of_promotion(each.name)]
+    )
+    return extras + [Extra("promotion", column.name, [column], False) for column in hinted[:_MOST_SPARE]]
 
 
 def spare_extras(unused: Sequence[Column]) -> list[Extra]:
@@ -83,14 +90,15 @@ def named_extra(table: Table, items: list[str] | None, role: str, text: str) -> 
 
 def _check_role(extra: Extra, layout: Layout, others: Collection[Extra]) -> None:
     """A cost may serve as an instrument too, and a column of the period or the group as a control."""
-    taken = {*layout.prices, *layout.units, layout.item}
+    taken = {*layout.prices, *layout.units, layout.item, *(layout.keys if extra.role == "exposure" else ())}
     taken |= {column for other in others if other.role != extra.role for column in other.columns}
     for column in extra.columns:
         if column and column in taken:
             raise InputError(f"Column {column.name!r} is taken for two things. Give each option its own column.")
 
 
-def _usual(role: str, free: list[Column], layout: Layout) -> Iterator[Extra]:
+def usual_extras(role: str, free: list[Column], layout: Layout) -> Iterator[Extra]:
+    """Those of the `free` columns that have a usual name for the role."""
     by_name = {column.name: column for column in free}
     if role == "weekday":
         found = [column for column in free if keys.is_weekday(column)]
@@ -100,5 +108,5 @@ def _usual(role: str, free: list[Column], layout: Layout) -> Iterator[Extra]:
     for family in wide.usual_families(role, list(by_name)) if items else []:
         if any(names := wide.family_for(items, family)):
             yield Extra(role, family.pattern, [by_name.pop(name, None) if name else None for name in names], False)
-    if role == "control" or len(items) < 2:
+    if role not in ("stock", "sold out") or len(items) < 2:
         yield from (Extra(role, name, [by_name[name]], False) for name in usual_names(role, list(by_name)))

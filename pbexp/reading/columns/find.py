@@ -9,7 +9,7 @@ from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
 from pbexp.reading.cells import readings_of
 from pbexp.reading.columns import keys, wide
-from pbexp.reading.columns.amounts import amount_column, refuse_logarithms
+from pbexp.reading.columns.amounts import amount_column, refuse_logarithms, with_factors_of_money
 from pbexp.reading.columns.layout import Layout, describe
 from pbexp.reading.columns.paired import wide_layout
 from pbexp.reading.names import usual_names
@@ -61,6 +61,7 @@ def _revenue_layout(table: Table, revenue: str, options: ReadOptions) -> Layout:
 
 
 def _long_layout(table: Table, options: ReadOptions) -> Layout:
+    options = with_factors_of_money(table, options)
     costs = [table.column(options.cost, "cost")] if options.cost else []
     price = amount_column("price", table, options)
     units = _ones(price) if options.count else amount_column("units", table, options)

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from pbexp.common.arrays import Ints
 from pbexp.reading.table import Column
 
 
@@ -43,6 +46,10 @@ class Layout:
     def keys(self) -> list[Column]:
         """The columns of labels."""
         return [column for column in (self.item, *self.stores, *self.periods, self.by, self.zone) if column is not None]
+
+    def item_codes(self, rows: Ints) -> Ints:
+        """A number for the item of each of these rows, as it is spelled there. Without a column of items, 0."""
+        return self.item.labels.take(rows).codes if self.item else np.zeros(len(rows), dtype=np.int64)
 
 
 def describe(price: str, units: str, cost: str | None) -> str:

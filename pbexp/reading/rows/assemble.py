@@ -9,14 +9,17 @@ from pbexp.common.arrays import Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.findings import Finding
+from pbexp.reading.cells import readings_of
 from pbexp.reading.columns import about_summed_totals
 from pbexp.reading.rows.costs import KnownCost, latest_costs, without_uncosted
 from pbexp.reading.rows.divided import cents_of
 from pbexp.reading.rows.duplicates import at_list_prices, resolve_duplicates
 from pbexp.reading.rows.entries import Entries, Key
+from pbexp.reading.rows.exposure import at_todays_exposure, exposed_entries
 from pbexp.reading.rows.faults import short_rows, sound_entries
 from pbexp.reading.rows.finish import as_sales
 from pbexp.reading.rows.ledger import Ledger
+from pbexp.reading.rows.open_prices import without_open_prices
 from pbexp.reading.rows.opening import open_places
 from pbexp.reading.rows.receipts import RECEIPTS
 from pbexp.reading.rows.totals import pooled_totals, without_subtotals
@@ -46,6 +49,7 @@ def _assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
     sound, faults = sound_entries(ledger, listed)
     entries, unknown = listed.take(sound), listed.take(~sound)
     unsold = _unsold(ledger, unknown, _distinct(entries.item))
+    entries, open_keys = (entries, []) if others.size or ledger.layout.items else without_open_prices(ledger, entries)
     entries, uncosted = without_uncosted(ledger, entries, known_cost)
     items = _distinct(entries.item)
     costs = latest_costs(ledger, entries, items, known_cost) if ledger.layout.costs else None
@@ -61,25 +65,32 @@ def _assemble(ledger: Ledger, positions: Ints, known_cost: KnownCost) -> Sales:
     opened = opened[~np.isin(opened, dropped)]
     filled = with_zeros(single, opened, unknown, ledger.places, unlisted)
     final, zeros = filled or (single, [])
+    final, unexposed = exposed_entries(ledger, final)
 
+    left_out = (*subtotals, *faults, *unsold, *open_keys, *uncosted, *unexposed)
     omitted = [] if ledger.item_codes is None else [ledger.items[item] for item in np.unique(ledger.item_codes[others])]
     sales = replace(
         as_sales(ledger, final),
         costs=None if costs is None else costs[np.isin(items, _distinct(final.item))],
-        findings=(*_doubts(ledger, entries), *subtotals, *faults, *unsold, *uncosted, *discounts, *duplicates, *zeros),
+        findings=(*_doubts(ledger, entries), *left_out, *discounts, *duplicates, *zeros),
         omitted=(*ledger.layout.omitted, *omitted),
         empty=len(np.setdiff1d(unknown.place, np.concatenate([final.place, dropped]))) if len(unknown) else 0,
         remedy=RECEIPTS.message if RECEIPTS in ledger.places.findings else "",
         decimals=_decimals(ledger, entries, single),
         omits_zeros=unlisted and ledger.places.missing != "gap",
     )
+    sales = at_todays_exposure(sales, ledger, final)
     return sales if filled or len(items) > MAX_ITEMS else replace(sales, literal=_mostly_absent())
 
 
 def _decimals(ledger: Ledger, charged: Entries, added: Entries) -> int | None:
-    """Those of the shop's own prices, where dividing or averaging has given more."""
+    """Those of the shop's own prices, where dividing, discounting or averaging has given more."""
     if ledger.layout.revenues is ledger.layout.prices:
         return cents_of(charged.price, charged.units)
+    if ledger.discount:
+        return decimals_of(
+            np.concatenate([readings_of(each).values(".")[charged.row] for each in ledger.layout.prices])
+        )
     return decimals_of(charged.price) if len(added) < len(charged) else None
 
 

@@ -47,16 +47,16 @@ def resolve_duplicates(ledger: Ledger, entries: Entries, categories: Collection[
     repeated = np.bincount(slot)[slot] > 1
     places = np.unique(entries.place[repeated])
     first = ledger.period_name(entries.row[repeated].min())
-    which = {"count": len(places), "first": first}
+    total = count_distinct(entries.place)
+    which = {"count": len(places), "total": total, "first": first}
     if how == "sum":
-        is_news = not ledger.places.receipts or ledger.places.days is None  # that a day has several receipts is none
+        is_news = ledger.places.days is None  # that a day has several receipts, or a week several days, is none
         findings = [Finding("repeats_added", figures=which)] if is_news else []
-        return _summed(entries, slot, ledger.days(entries), categories), findings
+        summed = _summed(entries, slot, ledger.days(entries), categories)
+        return summed if ledger.places.receipts else _with_exposures_added(summed), findings
     kept = ~np.isin(entries.place, places)
-    if how == "drop" and kept.any():
-        return entries.take(kept), [Finding("repeats_dropped", figures=which)]
-    if len(places) <= _RARE * len(np.unique(entries.place)):
-        return entries.take(kept), [Finding("rare_repeats", figures=which, remedy={"duplicates": "sum"})]
+    if (how == "drop" and kept.any()) or len(places) <= _RARE * total:
+        return entries.take(kept), [Finding("repeats_dropped", figures=which, remedy={"duplicates": "sum"})]
     raise refusal(ledger, entries, entries.take(repeated), slot[repeated], can_drop=bool(kept.any()))
 
 
@@ -73,6 +73,12 @@ def _summed(entries: Entries, slot: Ints, day: Ints, categories: Collection[Key]
     more["spread", ""] = highest / price
     more["bulk", ""] = _bulk(entries, slot, day)
     return replace(merged, price=price, units=np.bincount(slot, entries.units).astype(np.float64), more=more)
+
+
+def _with_exposures_added(entries: Entries) -> Entries:
+    """The visitors of seven days are the sum of each day's. Receipts only repeat their day's, and keep the mean."""
+    added = {key: values * entries.more[RECEIPTS] for key, values in entries.more.items() if key[0] == "exposure"}
+    return replace(entries, more={**entries.more, **added})
 
 
 def _weighted_means(slot: Ints, excess: Floats, units: Floats, highest: Floats) -> Floats:

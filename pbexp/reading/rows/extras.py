@@ -11,13 +11,13 @@ from pbexp.common.errors import InputError
 from pbexp.findings import Finding
 from pbexp.reading.cells import folded, readings_of, settle_numbers, with_commonest_spellings, without_percent
 from pbexp.reading.columns import FEW_LEVELS, Extra
-from pbexp.reading.labels import natural_key
+from pbexp.reading.labels import count_distinct, natural_key
 from pbexp.reading.rows.entries import Key
 from pbexp.reading.table import Column, Table
 
 MAX_LEVELS = 60
 _FEW = 0.05  # the share of cells that may be odd in a column of numbers
-_ROLES = {"weekday": "control", "sold out": "stock"}
+_ROLES = {"weekday": "control", "promotion": "control", "sold out": "stock"}
 _YES = ("yes", "y", "true", "t", "x", "on", "1", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "verdadero", "vero")
 _NO = ("no", "n", "false", "f", "off", "0", "nein", "falsch", "non", "faux", "falso")
 _NOTHING = ("", "-", "na", "n/a", "#n/a", "<na>", "nan", "null", "none")
@@ -26,12 +26,16 @@ FLAGS = dict.fromkeys(_YES, 1.0) | dict.fromkeys((*_NO, *_NOTHING), 0.0)
 
 @dataclass(frozen=True, eq=False)
 class Values:
-    """For each of an extra's columns, one value a row of the table. A category's values index `levels`."""
+    """For each of an extra's columns, one value a row of the table. A category's values index `levels`.
+
+    A category that was reduced to a flag is 1 in the rows that lack its `usual` value.
+    """
 
     extra: Extra
     columns: Sequence[Floats]
     levels: tuple[str, ...] | None = None
     findings: tuple[Finding, ...] = ()
+    usual: str | None = None
 
     @property
     def key(self) -> Key:
@@ -44,7 +48,7 @@ class Values:
 
 
 def read_extras(table: Table, extras: Sequence[Extra], rows: Ints, price: Column, decimal: str | None) -> list[Values]:
-    """One that was not asked for is passed over if it cannot be read, or is a second column of stock."""
+    """One that was not asked for is passed over if it cannot be read, or is a second of stock or of exposure."""
     found: list[Values] = []
     for extra in extras:
         try:
@@ -53,11 +57,19 @@ def read_extras(table: Table, extras: Sequence[Extra], rows: Ints, price: Column
             if extra.asked:
                 raise
             continue
-        if not (
-            extra.role in ("stock", "sold out") and any(each.extra.role in ("stock", "sold out") for each in found)
-        ):
+        if extra.role == "promotion":
+            found += _if_flag(values, rows)
+        elif values.key[0] not in ("stock", "exposure") or all(each.key[0] != values.key[0] for each in found):
             found.append(values)
     return found
+
+
+def _if_flag(values: Values, rows: Ints) -> list[Values]:
+    flags, name = np.nan_to_num(values.columns[0]), values.extra.name
+    if not (np.isin(flags[rows], (0, 1)).all() and np.ptp(flags[rows])):
+        return []
+    assumed = Finding("promotion_assumed", figures={"column": name}, remedy={"control": name})
+    return [replace(values, columns=[flags], findings=(assumed,))]
 
 
 def read_spare(table: Table, extras: Sequence[Extra], rows: Ints, price: Column, decimal: str | None) -> list[Values]:
@@ -67,6 +79,17 @@ def read_spare(table: Table, extras: Sequence[Extra], rows: Ints, price: Column,
         for each in read_extras(table, extras, rows, price, decimal)
         if len(each.levels or ()) <= FEW_LEVELS
     ]
+
+
+def as_flag_if_mixed(values: Values, rows: Ints, cells: Ints) -> Values:
+    """A category that differs among the `rows` of one cell, as the way to pay does, is added up as a share of them."""
+    if values.levels is None:
+        return values
+    codes = np.nan_to_num(values.columns[0][rows]).astype(np.int64)
+    if count_distinct(cells, codes) == count_distinct(cells):
+        return values
+    usual = int(np.bincount(codes).argmax())
+    return Values(values.extra, [1.0 * (values.columns[0] != usual)], usual=values.levels[usual])
 
 
 def read_extra(table: Table, extra: Extra, rows: Ints, price: Column, decimal: str | None) -> Values:
@@ -103,8 +126,8 @@ def read_extra(table: Table, extra: Extra, rows: Ints, price: Column, decimal: s
 
 
 def _about_odd(table: Table, extra: Extra, column: Column, row: int, count: int) -> Finding:
-    figures = {"count": count, "column": extra.name, "text": column.text(row), "row": int(table.row_numbers[row])}
-    return Finding("odd_cells", figures=figures)
+    cell = f"{extra.name!r} has {column.text(row)!r} in row {table.row_numbers[row]}"
+    return Finding("faulty_cells", figures={"cell": cell, "needed": "a number", "others": count - 1})
 
 
 def codes_of(levels: Sequence[str]) -> dict[str, float]:

@@ -87,4 +87,8 @@ def describe(ledger: Ledger, what: str, columns: list[Column], item: int, row: i
     """What an item has in a cell, and where."""
     column = ledger.column(columns, item)
     found = f"{what} {column.text(row)!r}" if column.text(row) else f"no {what}"
+    if ledger.discount and columns is ledger.layout.prices:
+        discounts = ledger.discount.columns
+        if (off := discounts[item if len(discounts) > 1 else 0]) and off.text(row):
+            found += f" less a discount of {off.text(row)!r}"
     return f"Item {ledger.items[item]!r} has {found} in {ledger.table.place(row, column)}"

@@ -7,7 +7,7 @@ from pbexp.reading.rows.entries import Entries, renumbered
 from pbexp.reading.rows.ledger import Ledger
 from pbexp.sales.sales import Control, Sales
 
-_SAME = 0.9  # the share of variance in common, beyond which one column was worked out from the other
+_SAME = 0.995  # the share of variance in common, beyond which one column was worked out from the other
 
 
 def as_sales(ledger: Ledger, entries: Entries) -> Sales:
@@ -44,7 +44,7 @@ def as_sales(ledger: Ledger, entries: Entries) -> Sales:
         names=aliases.get("names"),
         codes=aliases.get("codes"),
         unused={
-            each.extra.name: Control(entries.more[each.key], each.levels, asked=False)
+            each.extra.name: Control(entries.more[each.key], each.levels, asked=False, usual=each.usual)
             for each in ledger.spare
             if _says_more(entries.more[each.key], entries, ledger.series(entries))
         },

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pyarrow.compute as pc
 
 from pbexp.common.arrays import Bools, Ints
 from pbexp.reading.cells import with_commonest_spellings
@@ -15,17 +16,27 @@ from pbexp.reading.rows.margins import refuse_blank_labels
 from pbexp.reading.table import Column, Table
 
 
-def labelled_rows(table: Table, keys: Sequence[Column], rows: Ints) -> Ints:
+def labelled_rows(table: Table, layout: Layout, rows: Ints) -> Ints:
     """The rows that have every label. A few that have not are left out with a warning, and many refused."""
-    for column in keys:
-        blank = column.labels.where(lambda name: not name)[rows]
-        if not are_few(int(blank.sum()), len(rows)):
+    for column in layout.keys:
+        lacking = column.labels.where(lambda name: not name)[rows]
+        if not are_few(int(lacking.sum()), len(rows)):
             refuse_blank_labels(table, column, rows)
-        if blank.any():
-            first = table.row_numbers[rows[np.argmax(blank)]]
-            note("unlabelled_rows", count=int(blank.sum()), column=column.name, row=int(first))
-            rows = rows[~blank]
+        if column in layout.periods:
+            undated = _without_a_time(column)[rows]
+            lacking = undated if are_few(int(undated.sum()), len(rows)) else lacking
+        if lacking.any():
+            first = int(table.row_numbers[rows[np.argmax(lacking)]])
+            note("unlabelled_rows", count=int(lacking.sum()), total=len(rows), column=column.name, row=first)
+            rows = rows[~lacking]
     return rows
+
+
+def _without_a_time(column: Column) -> Bools:
+    """The rows whose period is blank or is such as 'ERROR', '#VALUE!' or '0000-00-00'."""
+    codes, texts = column.distinct
+    no_time = pc.match_substring_regex(texts, r"^\PN*$|^0+[-/.]0+[-/.]0+([ T][0:]+)?$")
+    return np.asarray(no_time.to_numpy(zero_copy_only=False)[codes])
 
 
 def item_labels(table: Table, layout: Layout, column: Column, rows: Ints) -> Labels:

@@ -9,7 +9,7 @@ import numpy as np
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.findings import Finding
 from pbexp.reading.cells import readings_of
-from pbexp.reading.columns import Layout
+from pbexp.reading.columns import Extra, Layout
 from pbexp.reading.labels import count_distinct
 from pbexp.reading.rows.entries import Entries, interleaved
 from pbexp.reading.rows.extras import Values
@@ -24,7 +24,8 @@ class Ledger:
     `item_codes`, `picked` and the places have one value for each of `rows`. `item_codes` is None where the column,
     not the row, says which item a number is about. `literal` are the places without what `places` assumes.
     `zones` and `arms` have a name for each store, and `categories` for each item, as have the `aliases` under
-    "names" or "codes". `spare` are the unused columns that could be controls.
+    "names" or "codes". `spare` are the unused columns that could be controls, and `explained` those that
+    chose the rows or hold discounts. Any `discount` is off the prices in `values`.
     """
 
     table: Table
@@ -42,6 +43,8 @@ class Ledger:
     categories: list[str] | None = None
     aliases: Mapping[str, list[str]] = field(default_factory=dict)
     spare: Sequence[Values] = ()
+    explained: tuple[Column, ...] = ()
+    discount: Extra | None = None
     findings: tuple[Finding, ...] = ()
     opened: dict[bool, Ints] = field(default_factory=dict, init=False)  # what `open_places` found for `one_shop`
 
@@ -55,7 +58,7 @@ class Ledger:
         """The columns that have no role."""
         extras = (column for values in self.extras for column in values.extra.columns)
         taken = {*self.layout.amounts, *self.layout.keys, *self.places.store_columns, *extras}
-        taken |= {self.layout.arm, self.layout.category, *self.layout.item_parts}
+        taken |= {self.layout.arm, self.layout.category, *self.layout.item_parts, *self.explained}
         return [column for column in self.table.columns if column.name and column not in taken]
 
     def place(self, positions: Ints) -> Ints:

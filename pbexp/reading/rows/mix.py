@@ -6,23 +6,26 @@ import re
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import NeedsOptions, listing
 from pbexp.reading.cells import read_cells
-from pbexp.reading.labels import combine, count_distinct
-from pbexp.reading.names import is_code, is_place, is_usual, time_unit, words
+from pbexp.reading.labels import combine, count_distinct, natural_key
+from pbexp.reading.names import is_code, is_person, is_place, is_usual, time_unit, words
 from pbexp.reading.notes import note
-from pbexp.reading.rows.entries import Entries
+from pbexp.reading.rows.entries import Entries, are_few
 from pbexp.reading.rows.ledger import Ledger
 from pbexp.reading.table import Column
+from pbexp.sales.where import RowCondition
 
 _LEFT = 0.5  # the most of the movement from row to row that may remain within the column's values
 _SIDE_BY_SIDE = 5  # times, that two of its values had different prices on one day; a promotion's never have
 _MATERIAL = 0.02  # the mean step of log price from row to row; rounding stays below it
 _MOST_VARIANTS = 12  # sizes or flavours of an item; a column that gives it more holds places or customers
 _WIDESPREAD = 0.1  # of the rows; a few muddled items are no reason to refuse a catalogue
+_AROUND = 9  # sales of an item, whose median is the price of that time
 _SAMPLE = 1000
 _VARIANT = re.compile(r"size|varia|flavou?r|colou?r|\bpack|weight|gram|grosse|taille")
 _OF_THE_PRICE = re.compile("disc|promo|coupon|voucher|offer|rabatt")
@@ -37,7 +40,7 @@ def check_mix(ledger: Ledger, tolerated: bool) -> None:
         return
     is_added = ledger.places.duplicates == "sum"
     items = np.zeros(len(ledger.rows), dtype=np.int64) if ledger.item_codes is None else ledger.item_codes
-    keys = (each for each in ledger.unused if (is_added or _is_variant(each)) and _may_be_key(each))
+    keys = (each for each in ledger.unused if (is_added or _is_variant(each)) and may_be_key(each))
     columns = [each for each in keys if count_distinct(items, each.labels.codes[ledger.rows]) > len(ledger.items)]
     if not columns:
         return
@@ -50,8 +53,11 @@ def check_mix(ledger: Ledger, tolerated: bool) -> None:
     names = [ledger.items[item] for item in np.flatnonzero(found[column])]
     guesses = readings_with(ledger, entries, [column])
     guesses = guesses if ledger.layout.item else guesses[:1]  # some column must name the items
+    if not guesses:
+        note("mixed_items", _without_odd_payers(ledger, entries, column), names, column=column.name)
+        return
     if tolerated or not is_added or found[column][entries.item].mean() < _WIDESPREAD:
-        note("mixed_items", guesses[0], names, column=column.name)
+        note("mixed_items", guesses[-1], names, column=column.name)
         return
     key = combine([ledger.series(entries), column.labels.codes[entries.row]])
     constant = count_distinct(key, np.unique(entries.price, return_inverse=True)[1]) == count_distinct(key)
@@ -135,7 +141,27 @@ def readings_with(ledger: Ledger, entries: Entries, columns: list[Column]) -> li
     choices = [[*items, column] for column in unclear]
     if layout.item or layout.items or len(columns) == 1 or not unclear:
         choices.append(items)
-    return [reading(choice) for choice in choices]
+    if ledger.places.receipts and any(is_person(column.name) for column in columns):
+        return []  # a till's customers are neither stores nor items
+    possible = (each for each in choices if all(_is_filled(ledger, column) for column in columns if column not in each))
+    return [reading(choice) for choice in possible]
+
+
+def _is_filled(ledger: Ledger, column: Column) -> bool:
+    """As a column of stores must be."""
+    return are_few(int((~column.labels.where(bool)[ledger.rows]).sum()), len(ledger.rows))
+
+
+def _without_odd_payers(ledger: Ledger, entries: Entries, column: Column) -> dict[str, Any]:
+    """The option that leaves out those values of the column which pay other prices than the sales around them."""
+    order = np.argsort(ledger.days(entries), kind="stable")
+    logs = pd.Series(np.log(entries.price[order]))
+    around = logs.groupby(ledger.series(entries)[order]).rolling(_AROUND, 1, center=True).median().droplevel(0)
+    gaps = (logs - around).groupby(column.labels.codes[entries.row[order]]).median()
+    odd = sorted((column.labels.names[code] for code in gaps.index[gaps.abs() > _MATERIAL]), key=natural_key)
+    if not 0 < len(odd) <= _MOST_VARIANTS:
+        return {"ignore": column.name}
+    return {"where": str(RowCondition(column.name, tuple(odd), excludes=True))}
 
 
 def _implies(column: Column, entries: Entries) -> bool:
@@ -148,7 +174,7 @@ def _is_variant(column: Column) -> bool:
     return bool(_VARIANT.search(words(column.name)))
 
 
-def _may_be_key(column: Column) -> bool:
+def may_be_key(column: Column) -> bool:
     """Texts, or numbers that are named as sizes or codes. Any other may be an amount, which follows from the price."""
     name = words(column.name)
     if time_unit(column.name) or is_usual("order", column.name) or _OF_THE_PRICE.search(name):

@@ -8,7 +8,7 @@ from pbexp.common.errors import InputError, NeedsOptions
 from pbexp.reading.labels import combine, count_distinct
 from pbexp.reading.rows.entries import Entries
 from pbexp.reading.rows.ledger import Ledger
-from pbexp.reading.rows.mix import readings_with
+from pbexp.reading.rows.mix import explained_items, may_be_key, readings_with
 from pbexp.reading.table import Column
 
 _SAMPLE = 200_000
@@ -24,9 +24,10 @@ def refusal(ledger: Ledger, entries: Entries, repeated: Entries, slots: Ints, ca
     cause = f"{len(numbers):,} rows ({rows}) are for {subject}{ledger.period_name(repeated.row[first])}"
     if (periods := count_distinct(repeated.place)) > 1:
         cause += f" (one of {periods:,} periods with repeats)"
-    if columns := _explanation(ledger, repeated.row[:_SAMPLE], combine([slots[:_SAMPLE]])):
+    priced = entries.take(entries.price > 0)
+    columns = _explanation(ledger, repeated.row[:_SAMPLE], combine([slots[:_SAMPLE]])) or _behind_prices(ledger, priced)
+    if columns and (guesses := readings_with(ledger, priced, columns)):
         names = " and ".join(repr(column.name) for column in columns)
-        guesses = readings_with(ledger, entries.take(entries.price > 0), columns)
         ways = " or ".join(map(options, guesses))
         apart = not layout.by and len(columns) == 1 and "store" in guesses[-1]
         ways += f", or {option('by', columns[0].name)} to analyse each on its own" if apart else ""
@@ -34,8 +35,18 @@ def refusal(ledger: Ledger, entries: Entries, repeated: Entries, slots: Ints, ca
     remedy = f"{option('duplicates', 'sum')} to add them up"
     if can_drop:
         remedy = f"{option('duplicates', 'drop')} to leave out such periods, or {remedy}"
-    hint = f"name the column of items with {option('item')}" if not layout.item and not layout.items else "correct them"
-    return InputError(f"{cause}. Either {hint}, or add {remedy}.")
+    if not layout.item and not layout.items:
+        return InputError(f"{cause}. Either name the column of items with {option('item')}, or add {remedy}.")
+    return NeedsOptions(f"{cause}. Either correct them, or add {remedy}.", {"duplicates": "sum"})
+
+
+def _behind_prices(ledger: Ledger, entries: Entries) -> list[Column]:
+    """The column, if any, that explains most items' prices, though some rows are repeated even within its values."""
+    if ledger.layout.items:
+        return []
+    explained = explained_items(ledger, entries, list(filter(may_be_key, ledger.unused)))
+    shares = {column: float(items[entries.item].mean()) for column, items in explained.items()}
+    return [column for column in sorted(shares, key=shares.__getitem__)[-1:] if shares[column] > 0.5]
 
 
 def _explanation(ledger: Ledger, rows: Ints, slots: Ints) -> list[Column]:

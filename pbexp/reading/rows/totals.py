@@ -44,7 +44,7 @@ def pooled_totals(ledger: Ledger, entries: Entries) -> list[Finding]:
     if many and ((stated >= (1 - _ROUNDED) * others) & (stated <= _UNLISTED * others)).all():
         suspects.append(names[np.argmax(totals)])
     column = ", ".join(column.name for column in ledger.places.store_columns)
-    return [Finding("total_pooled", figures={"column": column, "name": name}) for name in dict.fromkeys(suspects)]
+    return [Finding("total_added", figures={"column": column, "name": name}) for name in dict.fromkeys(suspects)]
 
 
 def _is_named_total(name: str) -> bool:

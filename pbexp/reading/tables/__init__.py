@@ -4,8 +4,9 @@ import os
 from pathlib import Path
 
 from pbexp.common.dialect import option
-from pbexp.common.errors import InputError
+from pbexp.common.errors import InputError, suggestion
 from pbexp.reading.formats.source import Source, load_table, name_of
+from pbexp.reading.labels import matching, tidy
 from pbexp.reading.names import hinted_names, is_usual, sales_roles, words
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import Table
@@ -19,15 +20,25 @@ def sales_table(source: Source, options: ReadOptions) -> Table:
     """The sales, with the columns of the tables that are to be joined."""
     roles, others = sales_roles(options), [_with_sheet(each) for each in options.join or ()]
     named = _named_measures([(source, options.sheet), *others], options) if others else [None]
-    table = load_table(source, options, roles)
+    seen: list[str] = []
+
+    def load(source: Source, how: ReadOptions) -> Table:
+        table = load_table(source, how, roles)
+        seen.extend(table.names)
+        return table.without(options.names("ignore"))
+
+    table = load(source, options)
     table = unpivoted(table, named[0] or options.revenue or options.units or "units", options)
     for (other, sheet), holds in zip(others, named[1:], strict=True):
         try:
-            further = load_table(other, ReadOptions(encoding=options.encoding, sheet=sheet), roles)
+            further = load(other, ReadOptions(encoding=options.encoding, sheet=sheet))
             further = unpivoted(further, holds or _lacking(table, options), options)
             table = joined(table, further, repr(sheet) if sheet else name_of(other), options)
         except InputError as error:
             raise InputError(f"{option('join')}: {error}") from None
+    for name in options.names("ignore"):
+        if not matching(tidy(name), seen):
+            raise InputError(f"There is no column {name!r} for {option('ignore')}. {suggestion(name, seen)}")
     return table
 
 

@@ -77,4 +77,4 @@ def test_a_slip_in_a_spelling_makes_no_new_store_item_or_flag(sales, chain):
 def test_a_store_that_may_add_up_the_others_is_a_finding(sales, long, name, times):
     parts = [long.assign(store=store) for store in "abc"]
     found = sales(pd.concat([*parts, long.assign(store=name, units=(3 * times * long.units).round())]))
-    assert [each.figures["name"] for each in found.findings if each.code == "total_pooled"] == [name]
+    assert [each.figures["name"] for each in found.findings if each.code == "total_added"] == [name]
