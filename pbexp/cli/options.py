@@ -135,7 +135,7 @@ class ModelOptions:
         str | None, _text("Allow for the public holidays of a country or region, such as GB or DE-BY.", "CODE")
     ] = None
     current: Annotated[
-        Path | None, _text("Today's prices: a table item,price, or a price list that pbexp wrote.", "FILE")
+        Path | None, _text("Today's prices: 'Tea=2.40,Pie=3', a table item,price, or a list that pbexp wrote.", "FILE")
     ] = None
 
 

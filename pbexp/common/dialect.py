@@ -35,6 +35,8 @@ def option(keyword: str, value: object = None) -> str:
     flag = "--" + _FLAGS.get(keyword, keyword).replace("_", "-")
     if value is None or value is True:
         return flag
+    if isinstance(value, Mapping):
+        value = ",".join(f"{name}={each}" for name, each in value.items())
     values = [str(each) for each in value] if isinstance(value, list | tuple) else [str(value)]
     values = [",".join(values)] if keyword in _WITH_COMMAS else values
     return " ".join(f"{flag} {shlex.quote(each) if each.isprintable() else repr(each)}" for each in values)

@@ -1,5 +1,10 @@
 """Read a price list back, in any of the formats that pbexp writes one in."""
 
+import os
+import re
+
+import pandas as pd
+
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
 from pbexp.reading.formats.lists import load_list
@@ -12,12 +17,13 @@ from pbexp.reading.table import Column, Table
 
 # Where today's prices are, in a user's own table or in the list to act on of pbexp's CSV, JSON or workbook.
 TODAY = ("current", "safe_price", "new price", "price", "current price", "current_price")
+_TYPED_PRICE = re.compile(r"(.+?)=\s*(\d[^,=]*?)\s*(?:,|$)", re.DOTALL)
 
 
 def read_current(source: Source, options: ReadOptions) -> Limits:
     """Today's prices, for all groups or for those named. `options` describe the sales, as for `read_limits`."""
     try:
-        table = load_list(source, ReadOptions(encoding=options.encoding), _role)
+        table = load_list(_typed_or_file(source), ReadOptions(encoding=options.encoding), _role)
         item, price = _item_and_price(table, options)
         found = limits_in_list(table, item, {"current": price}, options)
         if not (found.shared or found.groups):
@@ -26,6 +32,15 @@ def read_current(source: Source, options: ReadOptions) -> Limits:
         raise InputError(f"{option('current')}: {error}") from None
     note("current_column", column=price.name)
     return found
+
+
+def _typed_or_file(source: Source) -> Source:
+    """Prices may be typed in place of a file's name, as in 'Beans=4.20,Oats=2'."""
+    if not isinstance(source, str | os.PathLike) or "=" not in (text := str(source)) or os.path.exists(text):
+        return source
+    if _TYPED_PRICE.sub("", text):
+        raise InputError(f"{text!r} is neither a file nor a list of prices. Write them as in 'Beans=4.20,Oats=2'.")
+    return pd.DataFrame(_TYPED_PRICE.findall(text), columns=["item", "current"], dtype=object)
 
 
 def _role(name: str) -> str | None:

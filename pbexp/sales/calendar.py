@@ -28,13 +28,15 @@ class Calendar:
 
     `steps` counts `unit`s, so that a period that the file skips leaves a jump. Without dates they are the file's own
     numbers, such as weeks 40 to 160. The unit is "period" where nothing says how long one is. `covered` is the
-    share of each period that the file covers, where its dates show that some are only part of one.
+    share of each period that the file covers, where its dates show that some are only part of one. Rows that name no
+    period are numbered as they come, and are not known to be `in_order` of time.
     """
 
     steps: Ints
     unit: Unit = "period"
     dates: Dates | None = None
     covered: Floats | None = None
+    in_order: bool = True
 
     @classmethod
     def of_dates(cls, dates: Dates) -> Self:
@@ -66,9 +68,8 @@ class Calendar:
 
     def take(self, periods: Ints) -> Self:
         dates = None if self.dates is None else self.dates[periods]
-        return type(self)(
-            self.steps[periods], self.unit, dates, None if self.covered is None else self.covered[periods]
-        )
+        covered = None if self.covered is None else self.covered[periods]
+        return type(self)(self.steps[periods], self.unit, dates, covered, self.in_order)
 
     def following(self, count: int) -> Self:
         """The next periods after the last, at the usual spacing."""

@@ -83,7 +83,7 @@ def _in_time(table: Table, layout: Layout, rows: Ints, series: Sequence[Ints], o
         ordered = order_periods(table, layout.periods, rows, options.date_order)
     else:
         periods = _in_file_order(series, len(rows))
-        ordered = Periods(periods, Calendar(np.arange(periods.max() + 1) + 1))
+        ordered = Periods(periods, Calendar(np.arange(periods.max() + 1) + 1, in_order=layout.items is not None))
     ordered, findings = without_part_periods(ordered)
     periods, calendar = ordered.codes, ordered.calendar
     if layout.periods:  # a period without any row may yet have been open
