@@ -1,16 +1,15 @@
 """From a sales file to Sales, or to one for each group."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pyarrow as pa
 
 from pbexp.common.arrays import Ints
 from pbexp.common.errors import InputError, NeedsOptions
-from pbexp.findings import Finding
 from pbexp.reading.columns import find_layout, find_plan_layout, lacks_units
 from pbexp.reading.formats.lists import load_list
 from pbexp.reading.formats.source import Source
@@ -28,6 +27,10 @@ from pbexp.sales.history import History
 from pbexp.sales.labelled import per_item
 from pbexp.sales.plan import NotInPlan, Plan
 from pbexp.sales.sales import Sales
+
+GroupSales: TypeAlias = Mapping[str, Sales | InputError]
+Pasts: TypeAlias = Callable[[int], GroupSales]
+Result = TypeVar("Result")
 
 
 def read_sales(
@@ -136,10 +139,26 @@ def read_groups(source: Source, options: ReadOptions, limits: Limits) -> Mapping
     A group with a fault of its own has the error in place of its sales. Faults of the whole file raise.
     An item that has a cost in `limits` needs none in the sales.
     """
+    return _read(source, options, limits, lambda ledger: _groups(ledger, limits))
+
+
+def read_with_pasts(source: Source, options: ReadOptions, limits: Limits) -> tuple[GroupSales, Pasts]:
+    """The groups, and a function that gives them as they were before a step of their calendar.
+
+    That judges the earlier rows afresh, so no later row decides what is a zero, a list price or a control.
+    """
+
+    def both(ledger: Ledger) -> tuple[GroupSales, Pasts]:
+        return _groups(ledger, limits), lambda step: _groups(ledger.before(step), limits)
+
+    return _read(source, options, limits, both)
+
+
+def _read(source: Source, options: ReadOptions, limits: Limits, finish: Callable[[Ledger], Result]) -> Result:
     with taking_notes() as notes:
         table = sales_table(source, options)
         try:
-            return _groups(table, options, limits, notes)
+            return finish(replace(_ledger(table, options), findings=tuple(notes)))
         except NeedsOptions as error:
             raise completed(error, options, partial(_try, table, limits=limits)) from None
         except InputError as error:  # the blanks that a join left are the likeliest cause
@@ -202,11 +221,7 @@ def _try(table: Table, options: ReadOptions, limits: Limits) -> None:
         assemble(ledger, np.arange(len(ledger.rows)), lambda item: limits.of(item).cost)
 
 
-def _groups(
-    table: Table, options: ReadOptions, limits: Limits, notes: list[Finding]
-) -> Mapping[str, Sales | InputError]:
-    ledger = replace(_ledger(table, options), findings=tuple(notes))
-
+def _groups(ledger: Ledger, limits: Limits) -> GroupSales:
     def sales(positions: Ints, own: Limits) -> Sales:
         return assemble(ledger, positions, lambda item: own.of(item).cost)
 

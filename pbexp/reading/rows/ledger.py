@@ -53,6 +53,11 @@ class Ledger:
         """With the `literal` places. All groups share it, and so what it has worked out."""
         return None if self.literal is None else replace(self, places=self.literal, zones=None, arms=None, spare=())
 
+    def before(self, step: int) -> "Ledger":
+        """With the rows from this step of the calendar on left out."""
+        periods, stop = self.places.periods, np.searchsorted(self.places.calendar.steps, step)
+        return replace(self, places=replace(self.places, periods=np.where(periods < stop, periods, -1)), literal=None)
+
     @property
     def unused(self) -> list[Column]:
         """The columns that have no role."""
