@@ -132,7 +132,7 @@ def _while_unsold(key: Key, entries: Entries, zeros: Entries) -> Floats:
     values = entries.more[key]
     firsts = np.searchsorted(entries.place, entries.place)
     shared = (firsts != np.arange(len(entries))).any() and np.array_equal(values, values[firsts], equal_nan=True)
-    if key[0] not in ("control", "unused", "exposure") or not shared:
+    if key[0] not in ("control", "unused") or not shared:
         return zeros.more[key]
     beside = np.searchsorted(entries.place, zeros.place).clip(max=len(entries) - 1)
     return np.where(entries.place[beside] == zeros.place, values[beside], np.nan)

@@ -36,7 +36,7 @@ def test_years_that_were_not_taken_for_such(read, period):
 def test_totals_that_were_added_to_their_parts(read):
     text = "store,week,price,units\nNorth,1,2,3\n{},1,2,3\n"
     assert "total_added" in [each.code for each in read(text.format("All stores"), duplicates="sum").findings]
-    assert not doubted(read(text.format("South"), duplicates="sum"), "If they are totals")
+    assert "total_added" not in [each.code for each in read(text.format("South"), duplicates="sum").findings]
 
 
 def test_the_money_for_a_line_named_as_the_price(read, long):
