@@ -36,7 +36,7 @@ def read_current(source: Source, options: ReadOptions) -> Limits:
 
 def _typed_or_file(source: Source) -> Source:
     """Prices may be typed in place of a file's name, as in 'Beans=4.20,Oats=2'."""
-    if not isinstance(source, str | os.PathLike) or "=" not in (text := str(source)) or os.path.exists(text):
+    if not isinstance(source, str | os.PathLike) or "=" not in (text := str(source)) or os.access(text, os.F_OK):
         return source
     if _TYPED_PRICE.sub("", text):
         raise InputError(f"{text!r} is neither a file nor a list of prices. Write them as in 'Beans=4.20,Oats=2'.")
