@@ -6,10 +6,10 @@ from dataclasses import replace
 from pbexp.advice.advice import Advice
 from pbexp.advice.catalogue.catalogue import Catalogue, Workers
 from pbexp.advice.catalogue.changes import most_changed
-from pbexp.advice.catalogue.summary import rules_cost
-from pbexp.advice.catalogue.whole import Whole
 from pbexp.advice.request import Request
 from pbexp.advice.rules import Rules
+from pbexp.advice.summary import rules_cost
+from pbexp.advice.whole import Whole
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.common.threads import one_thread

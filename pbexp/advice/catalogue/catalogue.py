@@ -10,10 +10,10 @@ import numpy as np
 
 from pbexp.advice.catalogue.changes import allowances, most_changed
 from pbexp.advice.catalogue.layout import Arrangement
-from pbexp.advice.catalogue.part import Part, Task, parts_of
 from pbexp.advice.catalogue.roles import Role
 from pbexp.advice.catalogue.rules import WholeRules
 from pbexp.advice.catalogue.size import best_sellers
+from pbexp.advice.catalogue.task import Part, Task, parts_of
 from pbexp.advice.request import Request
 from pbexp.advice.rules import Rules
 from pbexp.common.arrays import Floats, picked

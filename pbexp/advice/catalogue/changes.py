@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pbexp.advice.catalogue.part import Part
+from pbexp.advice.catalogue.task import Part
 from pbexp.common.arrays import Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError

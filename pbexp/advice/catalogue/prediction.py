@@ -10,7 +10,7 @@ from pbexp.advice.advise import market_in, price_lists
 from pbexp.advice.catalogue.again import by_one_model
 from pbexp.advice.catalogue.cells import ratio
 from pbexp.advice.catalogue.findings import merged
-from pbexp.advice.catalogue.part import Task
+from pbexp.advice.catalogue.task import Task
 from pbexp.advice.prediction import Prediction, Total
 from pbexp.common.arrays import Floats, picked
 from pbexp.common.errors import InputError, listing

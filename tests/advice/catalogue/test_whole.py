@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import pbexp
-from pbexp.advice.catalogue import part, size
+from pbexp.advice.catalogue import size, task
 from pbexp.analysis.outcome import Analysis
 from pbexp.common.errors import InputError
 from pbexp.render import terminal
@@ -146,12 +146,12 @@ def test_each_zone_has_its_own_list_and_periods_can_be_left_out(table):
 
 
 def test_a_block_that_fails_keeps_its_prices(table, monkeypatch):
-    def model(task, real=part.Task.model):
-        if "jam 0" in task.sales.items:
+    def model(block, real=task.Task.model):
+        if "jam 0" in block.sales.items:
             raise np.linalg.LinAlgError("Singular matrix")
-        return real(task)
+        return real(block)
 
-    monkeypatch.setattr(part.Task, "model", model)
+    monkeypatch.setattr(task.Task, "model", model)
     advice = recommend(table)
     (failure,) = [each for each in advice.findings if each.code == "block_failed"]
     assert failure.items == tuple(f"jam {n}" for n in range(4))

@@ -12,14 +12,14 @@ from pbexp.advice.advise import METHOD
 from pbexp.advice.answer import Answer
 from pbexp.advice.catalogue.catalogue import TODAY, Catalogue
 from pbexp.advice.catalogue.findings import about_layout, merged
-from pbexp.advice.catalogue.part import Part, Proposal
-from pbexp.advice.catalogue.summary import cross_elasticities, explanation, model_summary, other_gains
-from pbexp.advice.catalogue.total import Stake, total, without_luck
+from pbexp.advice.catalogue.task import Part, Proposal
 from pbexp.advice.cautions import about_no_costs
 from pbexp.advice.limited import Limited
 from pbexp.advice.rules import RulesCost
+from pbexp.advice.summary import cross_elasticities, explanation, model_summary, other_gains
 from pbexp.advice.support import LINE_TOTALS, shortfall
 from pbexp.advice.thresholds import THRESHOLDS
+from pbexp.advice.total import Stake, total, without_luck
 from pbexp.advice.uplift import Gain, Uplift
 from pbexp.advice.verdict import best_guess
 from pbexp.common.arrays import Floats, picked

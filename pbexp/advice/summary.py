@@ -10,7 +10,7 @@ from pbexp.advice.advice import ModelSummary
 from pbexp.advice.answer import Answer
 from pbexp.advice.catalogue.catalogue import Catalogue
 from pbexp.advice.catalogue.layout import Arrangement
-from pbexp.advice.catalogue.part import Part, Proposal
+from pbexp.advice.catalogue.task import Part, Proposal
 from pbexp.advice.explanation import Explanation
 from pbexp.advice.rules import RulesCost
 from pbexp.common.arrays import Floats

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pbexp.advice.catalogue.total import COMMON, Stake, total, without_luck
+from pbexp.advice.total import COMMON, Stake, total, without_luck
 
 Z = 1.645
 

@@ -11,13 +11,13 @@ from pbexp.advice.advise import advise, price_lists
 from pbexp.advice.catalogue.cells import Grouping
 from pbexp.advice.catalogue.rest import REST
 from pbexp.advice.catalogue.size import LATEST
-from pbexp.advice.catalogue.total import Stake
 from pbexp.advice.explanation import ItemExplanation, explained_items
 from pbexp.advice.market import Market, shelf_of
 from pbexp.advice.request import Request
 from pbexp.advice.rules import Rules
 from pbexp.advice.rules.goal import Goal
 from pbexp.advice.thresholds import THRESHOLDS
+from pbexp.advice.total import Stake
 from pbexp.common.arrays import Bools, Floats, picked
 from pbexp.common.errors import InputError
 from pbexp.demand.shop import FittedModel
