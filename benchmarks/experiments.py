@@ -14,8 +14,8 @@ import pandas as pd
 
 from benchmarks.measure import DATA, Rows
 from pbexp import PbexpWarning, read_sales
-from pbexp.advice.advise import fitted, market_in
-from pbexp.advice.request import Request
+from pbexp.advice.advise import fitted
+from pbexp.advice.request import Request, market_in
 from pbexp.common.arrays import Floats
 
 ARMS = {"cut": -1, "same": 0, "rise": 1}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
@@ -13,9 +13,6 @@ from pbexp.common.arrays import Bools, Floats
 from pbexp.common.threads import one_thread
 from pbexp.demand.shop import Driver
 from pbexp.sales.calendar import Calendar
-
-if TYPE_CHECKING:
-    from pbexp.advice.advice import Advice
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,13 +57,6 @@ class Explanation:
     backtest: HeldOutForecast | None
 
     @classmethod
-    def of(cls, advice: "Advice") -> Self:
-        """From a recommendation that still has its `basis`, unless it was explained already."""
-        if isinstance(advice.explanation, cls):
-            return advice.explanation
-        return cls.at(advice.require_basis().market, advice.answer.prices)
-
-    @classmethod
     def at(cls, market: Market, prices: Floats) -> Self:
         """Of all items, around this list of prices."""
         model, calendar = market.model, market.model.sales.calendar
@@ -78,10 +68,6 @@ class Explanation:
             items = items_explained(market, range(len(prices)), prices)
             moved = model.drivers(market.stores)
         return cls(market.objective, calendar, int(market.stores.sum()), items, moved, backtest)
-
-
-def explained_items(advice: "Advice", items: Iterable[int]) -> tuple[ItemExplanation, ...]:
-    return items_explained(advice.require_basis().market, items, advice.answer.prices)
 
 
 def items_explained(market: Market, items: Iterable[int], prices: Floats) -> tuple[ItemExplanation, ...]:

@@ -1,13 +1,10 @@
 """What a list of prices gains (26 in docs/model.md)."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from pbexp.advice.held_out import held_out_gain
 from pbexp.advice.market import Market
 from pbexp.advice.thresholds import THRESHOLDS
-from pbexp.advice.uplift import Baseline, Gain, Uplift
+from pbexp.advice.uplift import Gain
 from pbexp.common.arrays import Floats
 
 
@@ -27,10 +24,3 @@ def gain_between(expected: Floats, drawn: Floats) -> Gain:
     middle = float(gain(expected))
     lower, upper = np.quantile(gain(drawn), THRESHOLDS.interval).tolist()
     return Gain(middle, min(lower, middle), max(upper, middle))
-
-
-def uplift_of(market: Market, prices: Floats, gain: Gain, supported: bool, baseline: Baseline) -> Uplift:
-    """The gain beside two other measures of it."""
-    in_sample = gain_of(replace(market, today=market.plain), prices).expected
-    model, held_out = market.model, held_out_gain(market)
-    return Uplift(in_sample, *held_out, supported, len(model.folds), baseline, **vars(gain), evidence=model.evidence)

@@ -5,7 +5,6 @@ from typing import Literal, Self
 
 import numpy as np
 
-from pbexp.advice.answer import Answer
 from pbexp.advice.rules import Constraints
 from pbexp.common.arrays import Bools, Floats
 
@@ -22,15 +21,15 @@ class Limited:
     upper: Bools
 
     @classmethod
-    def of(cls, constraints: Constraints, answer: Answer) -> Self:
+    def of(cls, constraints: Constraints, prices: Floats, lower: Floats, upper: Floats) -> Self:
         space = constraints.space
         free = space.high > space.low
 
-        def at_lowest(prices: Floats) -> Bools:
-            return free & (prices <= space.low * (1 + 1e-6))
+        def at_lowest(values: Floats) -> Bools:
+            return free & (values <= space.low * (1 + 1e-6))
 
-        def at_highest(prices: Floats) -> Bools:
-            return free & (prices >= space.high * (1 - 1e-6))
+        def at_highest(values: Floats) -> Bools:
+            return free & (values >= space.high * (1 - 1e-6))
 
-        at = np.where(at_lowest(answer.prices), "lower", np.where(at_highest(answer.prices), "upper", ""))
-        return cls(tuple(each or None for each in at.tolist()), at_lowest(answer.lower), at_highest(answer.upper))
+        at = np.where(at_lowest(prices), "lower", np.where(at_highest(prices), "upper", ""))
+        return cls(tuple(each or None for each in at.tolist()), at_lowest(lower), at_highest(upper))

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
 
 from pbexp.advice.rules import Constraints, Rules, Shelf, decimals_of
+from pbexp.advice.rules.constraints import constrain
 from pbexp.advice.rules.defaults import REACH
 from pbexp.advice.uplift import Baseline
 from pbexp.common.arrays import Bools, Floats
@@ -26,7 +27,8 @@ class Market:
     """`stores` are those of the price list, and `baseline` the prices that gains are measured from.
 
     Prices and gains come from `today`, which has the near-optimality prior. Elasticities come from `plain`, the
-    data's own word.
+    data's own word. An item is `unsettled` if neither the sales nor the user say what its price or cost is today, and
+    `rising` if it is held because its sales seem to rise with its price.
     """
 
     model: FittedModel
@@ -36,16 +38,31 @@ class Market:
     baseline: Floats
     today: Today
     plain: Today
+    unsettled: Bools
+    rising: Bools
 
     @classmethod
     def of(cls, model: FittedModel, stores: Bools, rules: Rules, baseline: Baseline, lasting: float | None) -> Self:
         standing = model.standing(stores)
         constraints = rules.on(shelf_of(model.sales, standing))
-        current = constraints.shelf.current
+        shelf, current = constraints.shelf, constraints.shelf.current
+        unsettled = _unsettled(standing, shelf, rules)
+        known = replace(constraints, shelf=replace(shelf, fixed=shelf.fixed | unsettled))
         plain = model.today(stores, current, lasting)
-        today = plain if constraints.shelf.fixed.all() else model.near_optimal(plain, stores, pricing(constraints))
+        today = plain if known.shelf.fixed.all() else model.near_optimal(plain, stores, pricing(known))
         start = current if baseline == "current" else standing.average
-        return cls(model, stores, standing, constraints, start, today, plain)
+        return cls(model, stores, standing, constraints, start, today, plain, unsettled, np.zeros_like(unsettled))
+
+    def holding(self, rising: Bools) -> Self:
+        """With the prices fixed that could only be changed on a guess: those that are unsettled or `rising`."""
+        constraints, shelf = self.constraints, self.constraints.shelf
+        if not (held := (self.unsettled | rising) & ~shelf.fixed).any():
+            return self
+        constraints = constrain(replace(shelf, fixed=shelf.fixed | held), constraints.clauses, constraints.tax)
+        return replace(self, constraints=constraints, rising=rising & ~self.unsettled)
+
+    def by_the_data_alone(self) -> Self:
+        return replace(self, today=self.plain)
 
     @property
     def objective(self) -> Literal["revenue", "profit"]:
@@ -64,6 +81,15 @@ class Market:
     def drawn_earnings(self, prices: Floats) -> Floats:
         """As draws × lists, for prices as lists × items or as draws × lists × items."""
         return (self.today.drawn_units(prices) * self.constraints.margins(prices)).sum(axis=-1)
+
+    def gains_over(self, before: Floats) -> Callable[[Floats], Floats]:
+        """From a stack of lists to each draw's gain over the prices `before`, in money, as draws × lists.
+
+        A draw's own level of sales is no risk, so its gain is scaled to the level that is expected.
+        """
+        size, old = abs(float(self.earnings(before))), self.drawn_earnings(before[None])
+        levels = np.maximum(np.abs(old), 0.1 * size or 1)  # a draw may sell nothing at those prices
+        return lambda prices: size * (self.drawn_earnings(prices) - old) / levels
 
     @property
     def priced_share(self) -> float:
@@ -95,6 +121,19 @@ class Market:
         """Each draw's best prices."""
         starts, steps = np.tile(start, (self.today.count, 1)), 10 if len(start) <= MANY_ITEMS else 4
         return climbed(self.drawn_earnings, starts, self.constraints, 3e-3, steps)
+
+
+def price_lists(sales: Sales) -> dict[str, Bools]:
+    """The stores of each zone."""
+    zones = np.array(sales.zones or [""] * len(sales.stores))
+    return {name: zones == name for name in dict.fromkeys(zones.tolist())}
+
+
+def _unsettled(standing: Standing, shelf: Shelf, rules: Rules) -> Bools:
+    price = (np.array(standing.current_is) == "doubtful") & np.logical_not(shelf.given)
+    has_cost = np.array([item in rules.limits and rules.limits[item].cost is not None for item in shelf.items])
+    has_cost |= rules.cost_share is not None
+    return (price | (standing.cost_is_doubtful & ~has_cost)) & shelf.own & ~shelf.fixed
 
 
 def lasting_share(given: object) -> float:

@@ -107,6 +107,8 @@ class _Reasoning:
             "not on sale now": not standing.on_sale[item],
             "never sold": not standing.ever_sold[item],
             "only one price was ever charged": not standing.varying[item],
+            "kept until its current price and cost are confirmed": self.market.unsettled[item],
+            "kept, since its sales seem to rise with its price": self.market.rising[item],
             "the sales cannot show what another price does": shelf.fixed[item],
         }
         return next((cause for cause, applies in causes.items() if applies), "")

@@ -1,77 +1,79 @@
-"""What is told of a catalogue's models, besides the prices and their gain."""
+"""What is told of a list's models, besides the prices and their gain."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pbexp.advice.advice import ModelSummary
-from pbexp.advice.answer import Answer
-from pbexp.advice.catalogue.catalogue import Catalogue
-from pbexp.advice.catalogue.layout import Arrangement
-from pbexp.advice.catalogue.task import Part, Proposal
-from pbexp.advice.explanation import Explanation
+from pbexp.advice.catalogue.size import MOST_ITEMS
+from pbexp.advice.part import ModelSummary, Part, Proposal
 from pbexp.advice.rules import RulesCost
-from pbexp.common.arrays import Floats
+from pbexp.advice.uplift import Baseline, Gain, Uplift
+from pbexp.common.arrays import Floats, Ints
+from pbexp.findings import Finding
 from pbexp.sales.history import MAX_ITEMS
 
+COUNTING_ITEMS = ("prices_kept", "items_ended", "excluded")  # notes that count their items, and do not list them
 
-def other_gains(parts: Sequence[Part], offers: Sequence[Proposal], earnings: float) -> tuple[float, float, float, int]:
-    """In sample, held out with its standard error, and the number of folds, for the blocks whose best prices count."""
-    pairs = zip(parts, offers, strict=True)
-    counted = [(part.advice.uplift, part.whole) for part, offer in pairs if part.advice and offer is part.best]
-    table = np.reshape([(each.in_sample, each.held_out, each.held_out_se) for each, _ in counted], (-1, 3))
-    in_sample, held_out, errors = table.T * [whole for _, whole in counted] / (abs(earnings) or np.nan)
-    if not (folds := max((each.folds for each, _ in counted), default=0)):
-        return float(np.nansum(in_sample)), np.nan, np.nan, 0
-    return float(np.nansum(in_sample)), float(np.nansum(held_out)), float(np.sqrt(np.nansum(errors**2))), folds
+
+def uplift_of(
+    parts: Sequence[Part], best: Sequence[Proposal], gain: Gain, earnings: float, supported: bool, baseline: Baseline
+) -> Uplift:
+    """The gain beside two other measures of it, over the blocks whose best prices count."""
+    counted = [part.appraisal for part, each in zip(parts, best, strict=True) if part.appraisal and each is part.best]
+    checked, size = [each for each in counted if np.isfinite(each.held_out)], abs(earnings) or np.nan
+    return Uplift(
+        in_sample=float(np.nansum([each.in_sample for each in counted]) / size),
+        held_out=sum(each.held_out for each in checked) / size if checked else np.nan,
+        held_out_se=float(np.linalg.norm([each.held_out_se for each in checked]) / size) if checked else np.nan,
+        supported=supported,
+        folds=max((each.folds for each in counted), default=0),
+        baseline=baseline,
+        **vars(gain),
+        evidence=counted[0].evidence if counted else "history",
+    )
 
 
 def model_summary(parts: Sequence[Part]) -> ModelSummary:
     """Averaged over the blocks by their earnings."""
-    models = [(part.advice.model, abs(part.earnings) + 1e-300) for part in parts if part.advice and part.advice.model]
-    weights, total = Counter[str](), sum(weight for _, weight in models)
+    models = [(part.appraisal.model, abs(part.earnings) or 1e-9) for part in parts if part.appraisal]
+    shapes, total = Counter[str](), sum(weight for _, weight in models)
     for model, weight in models:
-        weights.update({name: share * weight / total for name, share in model.shapes.items()})
-    checked = np.reshape(
-        [(each.forecast_error, weight) for each, weight in models if each.forecast_error >= 0], (-1, 2)
-    )
-    error = float(np.average(checked[:, 0], weights=checked[:, 1])) if checked.size else np.nan
-    return ModelSummary(
-        dict(weights), tuple(dict.fromkeys(name for each, _ in models for name in each.controls)), error
-    )
+        shapes.update({name: share * (weight / total) for name, share in model.shapes.items()})
+    checked = [(model.forecast_error, weight) for model, weight in models if model.forecast_error >= 0]
+    errors, weights = np.reshape(checked, (-1, 2)).T
+    controls = tuple(dict.fromkeys(name for model, _ in models for name in model.controls))
+    return ModelSummary(dict(shapes), controls, float(errors @ (weights / weights.sum())) if checked else np.nan)
 
 
-def cross_elasticities(layout: Arrangement, parts: Sequence[Part]) -> Floats | None:
+def cross_elasticities(parts: Sequence[Part], places: Sequence[Ints]) -> Floats | None:
     """NaN between blocks. The matrix of a large catalogue would be vast and all but empty, so there is none."""
-    if (count := len(layout.listed)) > MAX_ITEMS:
+    if (count := sum(map(len, places))) > MAX_ITEMS:
         return None
     matrix = np.full((count, count), np.nan)
-    for block, part in zip(layout.blocks, parts, strict=True):
-        if part.advice and part.advice.cross_elasticities is not None:
-            places = np.searchsorted(layout.listed, block.items)
-            matrix[np.ix_(places, places)] = part.advice.cross_elasticities[: len(places), : len(places)]
+    for part, own in zip(parts, places, strict=True):
+        if part.appraisal:
+            matrix[np.ix_(own, own)] = part.appraisal.cross_elasticities
     return matrix
-
-
-def explanation(catalogue: Catalogue, zone: str, parts: Sequence[Part], answer: Answer) -> Explanation:
-    """Of the best sellers, from the one with the most revenue down."""
-    calendar, zones = catalogue.layout.sales.calendar, catalogue.given.zones
-    places, items = {item: j for j, item in enumerate(answer.items)}, []
-    for item in (each for part in parts for each in part.explained):
-        history = np.pad(item.history, (len(calendar) - len(item.history), 0), constant_values=np.nan)
-        items.append(replace(item, price=float(answer.prices[places[item.name]]), history=history))
-    items.sort(key=lambda item: -item.price * answer.units[places[item.name]])
-    stores = zones.count(zone) if zones else len(catalogue.given.stores)
-    return Explanation(answer.objective, calendar, stores, tuple(items), (), None)
 
 
 def rules_cost(parts: Sequence[Part], value: float, further: dict[str, float]) -> RulesCost | None:
     """What the rules cost in the blocks, and what they cost `further` in the whole list, which earns `value`."""
-    costs = [part.advice.rules_cost for part in parts if part.advice and part.advice.rules_cost and not part.objection]
+    costs = [part.appraisal.rules_cost for part in parts if part.appraisal and part.appraisal.rules_cost]
     by_rule = Counter[str]()
     for each in (*(cost.by_rule for cost in costs), further):
         by_rule.update(each)
     lost = sum(cost.total for cost in costs) + sum(further.values())
     return RulesCost(value, value + lost, dict(by_rule.most_common())) if by_rule else None
+
+
+def remarks(findings: Sequence[Finding], told: Sequence[Finding], items: int) -> Iterator[str]:
+    """The notes that neither the verdict holds, nor were `told` as the file was read.
+
+    In a list of many `items`, notes on single ones would fill a screen, and the list shows what they say.
+    """
+    for note in findings:
+        in_verdict = note.code.startswith("against_") or note.code == "evidence_history"
+        is_detail = items > MOST_ITEMS and bool(note.items) and note.code not in COUNTING_ITEMS
+        if not (note.is_warning or note in told or in_verdict or is_detail):
+            yield note.message

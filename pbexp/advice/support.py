@@ -11,15 +11,20 @@ from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.advice.uplift import Gain, Uplift
 from pbexp.common.arrays import Floats
 from pbexp.findings import Finding
+from pbexp.findings.wording.reading import UNSETTLED
 from pbexp.panel.tolerances import TOLERATED
 
 # Findings that name something which the file holds and the model lacks, and the objection that each makes.
-LINE_TOTALS = ("price_grows_with_units", "price_of_several", "units_like_money")  # these concern the whole file
-LEFT_OUT = dict.fromkeys(LINE_TOTALS, "against_line_totals") | {
-    "unused_column": "against_unused_column",
+LEFT_OUT = dict.fromkeys(UNSETTLED, "against_unused_column") | {
+    "maybe_revenue": "against_line_totals",
     "bulk_priced": "against_bulk_prices",
     "mixed_items": "against_mixed_items",
 }
+
+
+def is_worthwhile(gain: Gain, priced_share: float) -> bool:
+    """1. The whole interval is a gain worth having, for the share of the revenue that is being priced."""
+    return gain.lower >= THRESHOLDS.worthwhile * priced_share
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +35,7 @@ class Support:
     elasticities: Floats
 
     def holds(self, prices: Floats, gain: Gain) -> bool:
-        """1. The whole interval is a gain worth having, and nothing speaks against believing it."""
-        return gain.lower >= THRESHOLDS.worthwhile * self.market.priced_share and self.objection(prices) is None
+        return is_worthwhile(gain, self.market.priced_share) and self.objection(prices) is None
 
     def objection(self, prices: Floats) -> Finding | None:
         """The first of the other conditions that fails."""
@@ -48,6 +52,8 @@ class Support:
         yield from (Finding(LEFT_OUT[each.code]) for each in model.findings if each.code in LEFT_OUT)
         if (costs := market.constraints.shelf.costs) is not None and _exceed_any_price(costs, market):
             yield Finding("against_line_totals")
+        if market.unsettled.any() and market.constraints.shelf.fixed.all():
+            yield Finding("against_unknown_today")
         if model.sales.omitted and market.units_ratio(prices) > THRESHOLDS.more_units:
             yield Finding("against_items_left_out")
 

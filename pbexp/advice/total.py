@@ -32,12 +32,11 @@ class Stake:
 
     @classmethod
     def of(cls, market: Market, prices: Floats, kind: int) -> Self:
-        lists = np.array([prices, market.before(prices)])
-        size, gain = abs(float(market.earnings(lists[1]))), gain_of(market, prices)
-        new, old = market.drawn_earnings(lists).T
-        drawn = size * (new - old) / np.maximum(np.abs(old), 0.1 * size or 1)
+        before = market.before(prices)
+        size, gain = abs(float(market.earnings(before))), gain_of(market, prices)
+        drawn = market.gains_over(before)(prices[None])[:, 0]
         scores = np.column_stack([np.ones(len(drawn)), market.today.shared_scores])
-        loadings = np.linalg.lstsq(scores, drawn, rcond=None)[0]
+        loadings = np.linalg.lstsq(scores, drawn, rcond=None)[0].astype(np.float64)
         expected, lower, upper = np.nan_to_num(size * np.array([gain.expected, gain.lower, gain.upper])).tolist()
         return cls(kind, expected, lower, upper, loadings[1:], float((drawn - scores @ loadings).std()))
 

@@ -9,7 +9,7 @@ from pbexp.findings import Finding
 EVIDENCE = {"history": "history alone", "instrument": "an instrument", "trial": "a trial"}
 
 
-def verdict(uplift: Uplift, safe: Gain | None, objective: str, objection: str | None) -> str:
+def verdict(uplift: Uplift, safe: Gain | None, objective: str, objection: str | None, mend: Gain | None = None) -> str:
     """Three short sentences. A best guess that is not supported has its gain only in `best_guess`."""
     if math.isnan(uplift.expected):  # an Uplift that was made by hand
         return f"The data {'' if uplift.supported else 'do not '}support a price change."
@@ -19,6 +19,9 @@ def verdict(uplift: Uplift, safe: Gain | None, objective: str, objection: str | 
         conclusion = f"The data support a cautious price change. Expect {_in_words(safe, uplift, objective)}."
     else:
         conclusion = f"The data do not support a price change. {objection or shortfall(uplift)}"
+    if mend:
+        forced = f"expect {_in_words(mend, uplift, objective)}"
+        conclusion += f" But today's prices break a rule, and the list is the least costly way to obey it: {forced}."
     lacking = ", without costs" if objective == "revenue" else ""
     return f"{conclusion} The evidence is {EVIDENCE[uplift.evidence]}{lacking}."
 

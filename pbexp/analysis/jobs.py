@@ -7,13 +7,14 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from pbexp.advice.advice import Advice, Origin
-from pbexp.advice.advise import advise, price_lists
-from pbexp.advice.catalogue.size import best_sellers, is_catalogue, require_one_model
+from pbexp.advice.advise import advise
+from pbexp.advice.catalogue.size import best_sellers, is_catalogue, is_large, require_one_model
+from pbexp.advice.market import price_lists
 from pbexp.advice.request import Request
 from pbexp.advice.review.question import Question
 from pbexp.advice.rules import Rules
 from pbexp.analysis.estimate import Estimate
-from pbexp.analysis.feasible import Feasibility, list_name
+from pbexp.analysis.feasible import Feasibility, list_name, listed_as
 from pbexp.analysis.limits import rules_for, with_column
 from pbexp.analysis.outcome import Analysis
 from pbexp.common.arrays import picked
@@ -53,11 +54,7 @@ class Advise:
             score = feasibility.score(advice.answer, constraints.lower, constraints.upper) if constraints else None
             origin = Origin(rules[zone], group, number, self.request.seed)
             kept = replace(advice, basis=advice.basis if self.with_basis else None, origin=origin)
-            explanation = None
-            if self.explained:
-                from pbexp.advice.explanation import Explanation  # which only a report need wait for
-
-                explanation = Explanation.of(advice)
+            explanation = advice.explained() if self.explained else None
             analyses[list_name(group, zone)] = Analysis(advice.answer, kept, score, explanation, sales.warnings)
         return analyses
 
@@ -65,14 +62,16 @@ class Advise:
         self, group: str, sales: Sales, feasibility: Feasibility, rules: Mapping[str, Rules]
     ) -> dict[str, Advice]:
         if self.model:
-            own = rules if feasibility.costs is None else {zone: _costed(each, sales) for zone, each in rules.items()}
+            has_own_costs = feasibility.costs is not None and sales.cost_share is None
+            own = {zone: _costed(each, sales) for zone, each in rules.items()} if has_own_costs else rules
             return advise(self.model, self.request, own)
         if not self.takes_blocks(sales, feasibility):
             require_one_model(sales, "The evidence of an experiment or an instrument")
             return advise(sales, self.request_for(group, sales), rules)
         from pbexp.advice.catalogue.advise import advise_by_blocks  # which a small shop need not wait for
 
-        return advise_by_blocks(sales, self.request, rules, self.jobs, self.scheduler)
+        jobs = self.jobs if is_large(sales) else 1  # a few small blocks are done before a worker has started
+        return advise_by_blocks(sales, self.request, rules, jobs, self.scheduler)
 
     def request_for(self, group: str, sales: Sales) -> Request:
         if self.trial is None:
@@ -83,13 +82,15 @@ class Advise:
     def zone_rules(
         self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]
     ) -> dict[str, Rules]:
-        rules = {zone: self.rules_in(group or zone, sales, feasibility, all_items) for zone in price_lists(sales)}
+        listed = {zone: listed_as(feasibility.limits, group, zone) or group or zone for zone in price_lists(sales)}
+        rules = {zone: self.rules_in(name, sales, feasibility, all_items) for zone, name in listed.items()}
         current = {zone: feasibility.current_prices(group, zone, sales.items) for zone in rules}
         return {zone: with_column(rules[zone], "current", current[zone]) for zone in rules}
 
     def rules_in(self, group: str, sales: Sales, feasibility: Feasibility, all_items: Sequence[str]) -> Rules:
         """With the group's rows of the limits, and any truth file's range where no other is given."""
         rules = rules_for(self.request.rules, feasibility.limits, group, sales.items, all_items)
+        rules = replace(rules, cost_share=sales.cost_share)
         if rules.top is not None:
             rules = replace(rules, aside=frozenset(picked(sales.items, ~best_sellers(sales, rules.top))))
         if feasibility.truth is None:

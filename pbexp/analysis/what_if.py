@@ -9,11 +9,11 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from pbexp.advice.advise import fitted, market_in, price_lists
+from pbexp.advice.advise import fitted
 from pbexp.advice.catalogue.size import require_one_model
-from pbexp.advice.market import Market
+from pbexp.advice.market import Market, price_lists
 from pbexp.advice.prediction import Prediction
-from pbexp.advice.request import Request
+from pbexp.advice.request import Request, market_in
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.limits import rules_for, with_column
 from pbexp.common.arrays import Bools, picked

@@ -5,7 +5,6 @@ from typing import Any
 from pbexp.advice.advise import fitted
 from pbexp.advice.catalogue.size import require_one_model
 from pbexp.advice.request import Request
-from pbexp.advice.review.question import Question
 from pbexp.analysis.jobs import Advise
 from pbexp.api.given import READING, Data, Given
 from pbexp.api.model import DemandModel
@@ -43,14 +42,16 @@ def fit(
     if isinstance(sales, DemandModel):
         raise InputError("This DemandModel is already fitted. To fit again, give fit() the sales.")
     given = Given.of(sales, **options)
-    request = Request(
+    request = Request.of(
         model=model,
-        timeless=given.options.no_controls,
+        no_controls=given.options.no_controls,
         trial_command=PLANNING,
         lasting=lasting,
         exclude=exclude,
         holidays=holidays,
-        change=Question(since, until, against),
+        since=since,
+        until=until,
+        against=against,
     )
     if isinstance(read := given.groups()[""], InputError):
         raise read

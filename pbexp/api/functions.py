@@ -1,12 +1,11 @@
 """`recommend` as a Python program calls it."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, overload
 
 from pbexp.advice.request import Request
-from pbexp.advice.review.question import Question
-from pbexp.advice.rules import Rules
 from pbexp.advice.rules.relation import read_rules
 from pbexp.advice.uplift import Baseline
 from pbexp.analysis.jobs import Advise
@@ -46,7 +45,7 @@ def recommend(
     rules: Any = None,
     hold: Any = None,
     max_changes: int | None = None,
-    keep: str | None = None,
+    keep: str | Sequence[str] | None = None,
     top: int | None = None,
     baseline: Baseline = "current",
     model: str | None = None,
@@ -58,19 +57,27 @@ def recommend(
     until: Any = None,
     against: Any = None,
     current: Any = None,
+    at_least: float | str | None = None,
+    trade_off: bool = False,
+    free_zones: bool = False,
     **options: Any,
 ) -> Recommendation | ByGroup:
     """Bounds, prices, the gain to expect, and whether the data support a change.
 
     Args:
         history: A file, a file object, a DataFrame, Sales or a History; or a DemandModel, which is not fitted again.
-        confidence: The chance that the bounds hold the best price; 0.9 by default.
+        confidence: The probability with which the floors and ceilings keep their promise; 0.9 by default.
+        at_least: That promise: the least gain of any list within them, such as "2%". By default it is no loss or, where
+            the list itself has little to give, one point less than its own lowest gain.
         p_min, p_max, max_change, min_margin, tax: One value, one for each item, or a dict for some items. A share is
             written "10%" or 0.1.
         endings, step: The prices that may be printed, such as [0.49, 0.99], or 0.05.
         rules: Between two items, such as "Large >= 1.2 * Small": one, a list, or a file of them.
         hold, max_changes: Items that keep their price, and the most prices that may change.
-        keep: Expect no less "revenue", or no fewer "units", than at the current prices.
+        keep: Expect no less "revenue", or no fewer "units", than at the current prices; or a tolerance, such as
+            "units>=-3%" or "index<=+1%" for the price level; or a list of those.
+        trade_off: Also find the best lists at about six levels of volume.
+        free_zones: Let an item become dearer in a zone where it is cheaper today.
         top: Price only so many best sellers. The others count, and keep their prices.
         baseline: Gains are over the "current" or the "average" prices.
         model: One shape of demand, "share", "power" or "linear", in place of their weighted mix.
@@ -98,20 +105,34 @@ def recommend(
         fitted, lasting = history._fitted, history._request.lasting if lasting is None else lasting
     is_file = isinstance(rules, os.PathLike) or (isinstance(rules, str) and os.path.isfile(rules))  # noqa: PTH113
     between = read_rules(Path(rules)) if is_file else rules
-    ruling = Rules(p_min, p_max, max_change, min_margin, tax, endings, step, between, hold, max_changes, keep, top=top)
-    level, timeless = 0.9 if confidence is None else confidence, given.options.no_controls
-    request = Request(
-        level,
-        ruling,
-        baseline,
-        model,
-        timeless,
-        seed,
+    request = Request.of(
+        confidence=confidence,
+        at_least=at_least,
+        trade_off=trade_off,
+        free_zones=free_zones,
+        p_min=p_min,
+        p_max=p_max,
+        max_change=max_change,
+        min_margin=min_margin,
+        tax=tax,
+        endings=endings,
+        step=step,
+        rules=between,
+        hold=hold,
+        max_changes=max_changes,
+        keep=keep,
+        top=top,
+        baseline=baseline,
+        model=model,
+        no_controls=given.options.no_controls,
+        seed=seed,
         trial_command=PLANNING,
         lasting=lasting,
         exclude=exclude,
         holidays=holidays,
-        change=Question(since, until, against),
+        since=since,
+        until=until,
+        against=against,
     )
     groups = given.groups()
     few = len(groups) <= MOST_MODELS

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pbexp.advice.advise import market_in
 from pbexp.advice.market import Market
-from pbexp.advice.request import Request
+from pbexp.advice.request import Request, market_in
 from pbexp.analysis.what_if import OneModel, WhatIf
 from pbexp.api.predictions import elasticity_frame, total_frame, units_frame
 from pbexp.common.errors import counted

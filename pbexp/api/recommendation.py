@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from pbexp.advice.advice import Advice
-from pbexp.advice.advise import price_lists
+from pbexp.advice.market import price_lists
 from pbexp.advice.trial.planner import Planner
 from pbexp.advice.trial.trial import Trial
 from pbexp.analysis.what_if import OneModel, WhatIf

@@ -6,9 +6,11 @@ from typing import Annotated, Literal
 
 from typer import Option, Typer
 
-from pbexp.cli.groups import Sectioned, with_option_groups
+from pbexp.cli.groups import with_option_groups
+from pbexp.cli.help import Sectioned, refusing
 from pbexp.cli.methods import Confidence
 from pbexp.cli.options import ChangeOptions, FileOptions, ModelOptions
+from pbexp.cli.request import request_of
 from pbexp.cli.rules import RuleOptions, Tax
 from pbexp.cli.trial import TrialPlan, trial_command
 
@@ -24,6 +26,15 @@ def recommend(
     change: ChangeOptions,
     report: Annotated[Path | None, Option(metavar="FILE", help="Also write a self-contained HTML report.")] = None,
     confidence: Confidence = None,
+    at_least: Annotated[
+        str | None,
+        Option(
+            metavar="SHARE", help="The gain that every list within the bounds should have, such as 2%. [default: 0]"
+        ),
+    ] = None,
+    trade_off: Annotated[
+        bool, Option("--trade-off", help="Also show the best profit at several levels of volume, each with its list.")
+    ] = False,
     baseline: Annotated[
         Literal["current", "average"], Option(help="The prices that gains are measured from.")
     ] = "current",
@@ -34,29 +45,17 @@ def recommend(
     Allows for seasons, promotions, stockpiling and stores. Without limits, each price stays within the range seen and
     within 15% of the current one.
     """
-    from pbexp.advice.request import Request
-    from pbexp.advice.review.question import Question
     from pbexp.analysis.jobs import Advise
     from pbexp.cli.analyse import analyse_file, read_options
 
-    request = Request(
-        0.9 if confidence is None else confidence,
-        ruling.read(shared.p_min, shared.p_max),
-        baseline,
-        modelling.model,
-        shared.no_controls,
-        shared.seed,
-        trial_command=trial_command(shared, ruling, modelling, trial),
-        lasting=modelling.lasting,
-        exclude=modelling.exclude,
-        holidays=modelling.holidays,
-        change=Question(change.since, change.until, change.against),
-    )
+    planning = trial_command(shared, ruling, modelling, trial)
+    asked = {"confidence": confidence, "at_least": at_least, "trade_off": trade_off, "baseline": baseline}
+    request = request_of(shared, ruling, modelling, change, trial_command=planning, **asked)
     job = Advise(request, explained=bool(report), trial=(trial, read_options(shared)) if trial else None)
     analyse_file(shared, job, report, arm=change.arm, inputs=[ruling.rules, trial], current=modelling.current)
 
 
-@app.command(cls=Sectioned)
+@app.command(cls=refusing("by", "truth", "p_min", "p_max", "scheduler"))
 @with_option_groups
 def predict(
     shared: FileOptions,
@@ -72,29 +71,16 @@ def predict(
     tax: Tax = None,
 ) -> None:
     """The units, revenue and profit to expect at any prices, with 90% intervals."""
-    from pbexp.advice.request import Request
-    from pbexp.advice.review.question import Question
-    from pbexp.advice.rules import Rules
     from pbexp.analysis.what_if import predict_file
     from pbexp.cli.analyse import read_feasibility, read_options
     from pbexp.cli.output import check_outputs, emit_bytes, emit_text, format_for
+    from pbexp.cli.warnings import warn
     from pbexp.common.progress import log
-    from pbexp.findings import warnings_in
     from pbexp.render.prediction import PREDICTION_FORMATS, total_sentence
 
     check_outputs([shared.output], [*shared.inputs, plan, modelling.current], workbook=shared.output)
-    shared.refuse("predict", "by", "truth", "p_min", "p_max", "scheduler")
     form = format_for(shared.format, shared.output)
-    request = Request(
-        rules=Rules(tax=tax),
-        model=modelling.model,
-        timeless=shared.no_controls,
-        seed=shared.seed,
-        lasting=modelling.lasting,
-        exclude=modelling.exclude,
-        holidays=modelling.holidays,
-        change=Question(change.since, change.until, change.against),
-    )
+    request = request_of(shared, modelling, change, tax=tax)
     options = replace(read_options(shared), arm=change.arm)
     prediction = predict_file(shared.file, plan, options, request, read_feasibility(shared, options, modelling.current))
     if shared.output and form == "xlsx":
@@ -103,7 +89,6 @@ def predict(
         emit_bytes(prediction_workbook(prediction), shared.output)
     else:
         emit_text(PREDICTION_FORMATS[form](prediction), shared.output)
-    if prediction.total and (shared.output or form == "csv"):
+    if shared.output or form == "csv":
         log.info("%s", total_sentence(prediction.total))
-    for warning in warnings_in(prediction.findings):
-        log.warning("%s", warning)
+    warn(prediction.findings, shared)

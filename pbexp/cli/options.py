@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal
 from typer import Argument, Option
 
 from pbexp.common.checks import MAX_SEED
-from pbexp.common.errors import InputError
 
 
 def _text(help: str, metavar: str = "COLUMN") -> Any:
@@ -106,12 +105,6 @@ class FileOptions:
         """The files that these options read. A joined table may be written as FILE#SHEET."""
         joined = self.join or []
         return [self.file, self.limits, self.truth, *joined, *(each.rpartition("#")[0] for each in joined)]
-
-    def refuse(self, command: str, *names: str) -> None:
-        """These options mean nothing to the command, and must not seem to be obeyed."""
-        for name in names:
-            if getattr(self, name) is not None:
-                raise InputError(f"{command} does not take --{name.replace('_', '-')}. Leave it out.")
 
 
 Exclude = Annotated[

@@ -5,14 +5,15 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from pbexp.cli.groups import Sectioned, with_option_groups
+from pbexp.cli.groups import with_option_groups
+from pbexp.cli.help import refusing
 from pbexp.cli.options import ChangeOptions, Exclude, FileOptions
 from pbexp.cli.rules import Tax
 
 app = Typer()
 
 
-@app.command(cls=Sectioned)
+@app.command(cls=refusing("by", "zone", "instrument", "truth", "p_min", "p_max", "scheduler"))
 @with_option_groups
 def review(
     shared: FileOptions,
@@ -38,7 +39,6 @@ def review(
     from pbexp.render.review import as_csv, as_json, as_text
 
     check_outputs([shared.output, report], shared.inputs, workbook=shared.output)
-    shared.refuse("review", "by", "zone", "instrument", "truth", "p_min", "p_max", "scheduler")
     if report and change.since is None:
         raise InputError("--report draws one change. Name its first period with --since.")
     form, options = format_for(shared.format, shared.output), replace(read_options(shared), arm=change.arm)

@@ -2,12 +2,9 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
-
-if TYPE_CHECKING:
-    from pbexp.advice.rules import Rules
 
 Tax = Annotated[str | None, Option(metavar="SHARE", help="The tax that prices include and costs do not, such as 20%.")]
 
@@ -45,11 +42,3 @@ class RuleOptions:
         bool, Option("--free-zones", help="Let an item become dearer in a zone where it is cheaper today.")
     ] = False
     tax: Tax = None
-
-    def read(self, p_min: float | None = None, p_max: float | None = None) -> "Rules":
-        from pbexp.advice.rules import Rules
-        from pbexp.advice.rules.relation import read_rules
-
-        between = [*(self.rule or ()), *(read_rules(self.rules) if self.rules else ())]
-        alike = {name: value for name, value in vars(self).items() if name not in ("rule", "rules")}
-        return Rules(p_min, p_max, rules=between, **alike)

@@ -7,9 +7,11 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from pbexp.cli.groups import Sectioned, with_option_groups
+from pbexp.cli.groups import with_option_groups
+from pbexp.cli.help import refusing
 from pbexp.cli.methods import Confidence
 from pbexp.cli.options import FileOptions, ModelOptions
+from pbexp.cli.request import request_of
 from pbexp.cli.rules import RuleOptions
 
 TrialPlan = Annotated[
@@ -20,7 +22,7 @@ NOT_PASSED_ON = ("file", "output", "format", "jobs", "scheduler")
 app = Typer()
 
 
-@app.command("trial", cls=Sectioned)
+@app.command("trial", cls=refusing("scheduler"))
 @with_option_groups
 def plan_trial(
     shared: FileOptions,
@@ -36,7 +38,6 @@ def plan_trial(
 
     -o writes the plan as CSV or .xlsx. Once it has run, give that file to `pbexp recommend --trial`.
     """
-    from pbexp.advice.request import Request
     from pbexp.analysis.jobs import Advise
     from pbexp.analysis.trial import plan_trials
     from pbexp.cli.analyse import read_feasibility, read_options
@@ -46,21 +47,9 @@ def plan_trial(
     from pbexp.render.trial import plan_as_csv, summary_as_json, summary_as_text
 
     check_outputs([shared.output], [*shared.inputs, ruling.rules, trial, modelling.current], workbook=shared.output)
-    shared.refuse("trial", "scheduler")
     if (form := format_for(None, shared.output)) == "json":
         raise InputError("-o writes the plan. Name a .csv or .xlsx file; --format json prints the summary as JSON.")
-    rules, options = ruling.read(shared.p_min, shared.p_max), read_options(shared)
-    request = Request(
-        0.9 if confidence is None else confidence,
-        rules,
-        "current",
-        modelling.model,
-        shared.no_controls,
-        shared.seed,
-        lasting=modelling.lasting,
-        exclude=modelling.exclude,
-        holidays=modelling.holidays,
-    )
+    request, options = request_of(shared, ruling, modelling, confidence=confidence), read_options(shared)
     job = Advise(request, trial=(trial, options) if trial else None)
     trials = plan_trials(shared.file, options, read_feasibility(shared, options, modelling.current), job, periods)
 

@@ -7,7 +7,6 @@ from typing import Any
 
 from pbexp.advice.advice import Advice
 from pbexp.advice.answer import Answer
-from pbexp.advice.explanation import Explanation
 from pbexp.analysis.outcome import Analysis
 from pbexp.common.errors import InputError
 from pbexp.common.files import write_lines
@@ -58,5 +57,5 @@ def write_report(
         raise InputError("Only recommendations have a report. Use pbexp.recommend(), or to_frame().")
     if path.suffix.lower() not in (".html", ".htm"):  # which also keeps it from replacing the sales
         raise InputError(f"A report is a web page, so {path.name!r} will not do. Give a name that ends in .html.")
-    analyses = {name: Analysis(each.answer, each, explanation=Explanation.of(each)) for name, each in results.items()}
+    analyses = {name: Analysis(each.answer, each, explanation=each.explained()) for name, each in results.items()}
     write_lines(path, [as_html({**analyses, **errors}, by, first.origin.name)])

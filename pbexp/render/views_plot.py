@@ -16,7 +16,7 @@ from pbexp.advice.advice import Advice
 from pbexp.advice.answer import Answer
 from pbexp.advice.catalogue.again import explained_again
 from pbexp.advice.curves import Curve
-from pbexp.advice.explanation import Explanation, ItemExplanation
+from pbexp.advice.explanation import ItemExplanation
 from pbexp.advice.limited import Limited
 from pbexp.advice.rules.shelf import require_item
 from pbexp.advice.rules.values import as_texts
@@ -64,7 +64,7 @@ def plot_advice(advice: Advice, items: str | Sequence[str] | None) -> Figure:
     explained = (
         {j: explained_again(advice, j) for j in shown}
         if advice.catalogue
-        else dict(enumerate(Explanation.of(advice).items))
+        else dict(enumerate(advice.explained().items))
     )
     with _figure(7.6, 0.8 + 2.1 * len(shown)) as figure:
         for j, (left, right) in zip(shown, figure.subplots(len(shown), 2, squeeze=False), strict=True):

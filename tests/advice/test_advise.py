@@ -105,7 +105,7 @@ def test_each_zone_gets_the_prices_that_suit_its_customers():
         return table(prices, units).assign(store=number, area="keen" if elasticity < -2 else "calm")
 
     frame = pd.concat([store(number, -2.8 if number % 2 else -1.5) for number in range(6)])
-    zones = advise(read_sales(frame, cost="cost", zone="area"), Request(lasting=1))
+    zones = advise(read_sales(frame, cost="cost", zone="area"), Request.of(lasting=1, free_zones=True))
     assert zones["keen"].answer.elasticities.mean() == pytest.approx(-2.8, abs=0.25)
     assert zones["calm"].answer.elasticities.mean() == pytest.approx(-1.5, abs=0.25)
     assert (zones["keen"].answer.prices < zones["calm"].answer.prices).all()

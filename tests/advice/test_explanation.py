@@ -38,7 +38,7 @@ def advice(sales):
 
 @pytest.fixture(scope="module")
 def why(advice):
-    return pickle.loads(pickle.dumps(Explanation.of(advice)))
+    return pickle.loads(pickle.dumps(Explanation.at(advice.basis.market, advice.answer.prices)))
 
 
 def truth(prices, size):
@@ -80,7 +80,7 @@ def test_the_backtest_gives_the_last_periods_and_the_history_has_its_gaps(sales,
 def test_a_zone_is_explained_by_its_own_stores(sales):
     zones = advise(replace(sales, zones=("small", "large")), Request(model="power"))
     for advice, size in zip(zones.values(), SIZES, strict=True):
-        points = Explanation.of(advice).items[0].points
+        points = advice.explained().items[0].points
         assert 0.9 * WEEKS < len(points.prices) <= WEEKS
         assert np.median(points.units / truth(points.prices, size)) == pytest.approx(1, abs=0.05)
 
@@ -95,5 +95,5 @@ def test_with_a_trial_only_its_sales_are_shown_as_evidence(sales):
         period=sales.period[tried] - start,
         calendar=sales.calendar.take(np.arange(start, WEEKS)),
     )
-    points = Explanation.of(advise(sales, Request(model="power", trial=plan))[""]).items[0].points
+    points = advise(sales, Request(model="power", trial=plan))[""].explained().items[0].points
     assert points.prices == pytest.approx(np.sort(plan.price[plan.item == 0]))

@@ -5,9 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from pbexp.advice.advise import market_in
 from pbexp.advice.reasons import NOT_SURE, reasons_for
-from pbexp.advice.request import Request
+from pbexp.advice.request import Request, market_in
 from pbexp.advice.rules import Rules
 from tests.shops import advised, noisy, table
 

@@ -41,7 +41,8 @@ def test_every_kind_of_source_gives_the_same_answer(function, north, tmp_path):
 
 def test_every_option_of_the_command_line_has_a_keyword():
     flags = {each.name for group in (FileOptions, RuleOptions, ModelOptions) for each in fields(group)}
-    assert flags - {*inspect.signature(recommend).parameters, *SHARED} == {"file", "rule", "truth", "format", "output"}
+    only_in_a_shell = {"file", "rule", "truth", "format", "output", "verbose"}
+    assert flags - {*inspect.signature(recommend).parameters, *SHARED} == only_in_a_shell
 
 
 @pytest.mark.parametrize("split", ["by", "zone"])

@@ -25,7 +25,7 @@ def found_in(folder, pattern):
 def test_the_oldest_versions_pin_every_requirement():
     command = ["make", "--silent", "--no-print-directory", "oldest-versions"]
     pinned = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout.split()
-    required = map(Requirement, PROJECT["dependencies"] + EXTRAS["cluster"])
+    required = map(Requirement, PROJECT["dependencies"] + EXTRAS["models"] + EXTRAS["cluster"])
     assert pinned == [f"{each.name}{each.specifier}".replace(">=", "==") for each in required]
 
 

@@ -23,9 +23,12 @@ def price_paths(sales: Sales) -> sparse.csr_array:
     return sparse.csr_array(sparse.diags_array(ratio(np.ones(len(lengths)), lengths)) @ paths)
 
 
-def split(items: Ints, paths: sparse.csr_array) -> list[Ints]:
-    """Cut in two across the paths' first principal direction, again and again (Boley's divisive partitioning)."""
-    if len(items) <= BLOCK:
+def split(items: Ints, paths: sparse.csr_array, most: int = BLOCK) -> list[Ints]:
+    """Cut in two across the paths' first principal direction, again and again (Boley's divisive partitioning).
+
+    Up to `most` items are left whole.
+    """
+    if len(items) <= most:
         return [np.sort(items)]
     scores = _first_component(paths[items])
     order = np.argsort(scores, kind="stable")

@@ -1,6 +1,6 @@
 """From a catalogue's sales to the advice for each of its price lists, block by block."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,11 +9,12 @@ from typing import Self, TypeVar
 import numpy as np
 
 from pbexp.advice.catalogue.changes import allowances, most_changed
+from pbexp.advice.catalogue.findings import REASONS
 from pbexp.advice.catalogue.layout import Arrangement
 from pbexp.advice.catalogue.roles import Role
 from pbexp.advice.catalogue.rules import WholeRules
-from pbexp.advice.catalogue.size import best_sellers
-from pbexp.advice.catalogue.task import Part, Task, parts_of
+from pbexp.advice.catalogue.size import best_sellers, is_large
+from pbexp.advice.catalogue.task import BlockAdvice, Task, advise_block
 from pbexp.advice.request import Request
 from pbexp.advice.rules import Rules
 from pbexp.common.arrays import Floats, picked
@@ -26,7 +27,6 @@ PICTURED = 24  # best sellers, whose curves are kept for a report
 TODAY = ("units", "units_lower", "units_upper", "tax")
 
 Result = TypeVar("Result")
-Parts = list[dict[str, Part]]  # for each block and zone
 
 
 @dataclass(frozen=True)
@@ -86,23 +86,39 @@ class Catalogue:
         if most_changes:
             rules = {zone: replace(each, max_changes=most_changes[zone]) for zone, each in rules.items()}
         request = replace(self.request, rules=Rules(), exclude=self.layout.exclusions(sales.calendar))
-        return Task(number, block.kind, sales, request, rules, self._pictured.intersection(sales.items))
+        pictured = self._pictured.intersection(sales.items)
+        why_kept = tuple(REASONS.get(role, "no model could be fitted") for role in self.layout.roles[block.items])
+        return Task(number, block.kind, sales, request, rules, pictured, is_large(self.given), why_kept)
 
-    def parts(self) -> Parts:
-        count = len(self.layout.blocks)
-        found = self.workers.run(parts_of, map(self.task, range(count)), count)
-        return [found[number] for number in range(count)]
+    def advised(self, numbers: Collection[int]) -> dict[int, BlockAdvice]:
+        return self.workers.run(advise_block, map(self.task, numbers), len(numbers))
 
-    def with_few_changes(self, parts: Parts, most: int) -> Parts:
-        """The blocks that change more prices than their share of the `most` choose again, or stay if it is none."""
+    def under(self, rules: Mapping[str, Rules]) -> tuple[Self, list[int]]:
+        """With these zones' rules, which have new limits for their order; and the blocks that those concern."""
+        limited = {
+            item
+            for zone, each in rules.items()
+            for item, _ in each.order_limits.items() - self.rules[zone].rules.order_limits.items()
+        }
+        concerned = np.array([item in limited for item in self.given.items])
+        narrowed = {zone: replace(each, rules=rules.get(zone, each.rules)) for zone, each in self.rules.items()}
+        numbers = [number for number, block in enumerate(self.layout.blocks) if concerned[block.items].any()]
+        return replace(self, rules=narrowed), numbers
+
+    def with_few_changes(self, blocks: list[BlockAdvice]) -> list[BlockAdvice]:
+        """The blocks that change more prices than their share of those allowed choose again, or stay if it is none."""
+        parts, most = [block.parts for block in blocks], self.request.rules.max_changes
+        if most is None or all(sum(most_changed(each[zone]) for each in parts) <= most for zone in self.rules):
+            return blocks
         shares = {zone: allowances([each[zone] for each in parts], most) for zone in self.rules}
         allowed = [{zone: int(shares[zone][number]) for zone in shares} for number in range(len(parts))]
         over = [n for n, each in enumerate(parts) if any(most_changed(each[z]) > allowed[n][z] for z in each)]
         again = [number for number in over if any(allowed[number].values())]
-        found = self.workers.run(parts_of, (self.task(number, allowed[number]) for number in again), len(again))
+        found = self.workers.run(advise_block, (self.task(number, allowed[number]) for number in again), len(again))
         for number in set(over) - set(again):
-            found[number] = {zone: replace(part, best=part.stay, safe=None) for zone, part in parts[number].items()}
-        return [found.get(number, each) for number, each in enumerate(parts)]
+            staying = {zone: replace(part, best=part.stay, safe=None) for zone, part in parts[number].items()}
+            found[number] = replace(blocks[number], parts=staying)
+        return [found.get(number, each) for number, each in enumerate(blocks)]
 
     @cached_property
     def _pictured(self) -> frozenset[str]:

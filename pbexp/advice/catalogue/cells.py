@@ -90,7 +90,7 @@ def with_extras(sales: Sales, change: Callable[[Floats, bool], Floats]) -> Sales
     """With a change to all that entries have besides price and units. It is told whether the values are only labels."""
     amounts: dict[str, Any] = {name: change(it, False) for name in AMOUNTS if (it := getattr(sales, name)) is not None}
     changed = with_controls(sales, lambda _, control: change(control.values, bool(control.levels)))
-    return replace(changed, literal=None, **amounts)
+    return replace(changed, literal=None, exposure=None, **amounts)
 
 
 def controls_of(sales: Sales) -> dict[str, Control]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pbexp.advice.catalogue.task import Part
+from pbexp.advice.part import Part
 from pbexp.common.arrays import Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
@@ -18,7 +18,7 @@ def allowances(parts: Sequence[Part], most: int) -> Ints:
         wanted = forced | part.changed(part.safe or part.best)
         blocks.append(np.full(wanted.sum(), number))
         ranks.append(np.where(forced, 0, 1 if part.safe else 2 if part.objection is None else 3)[wanted])
-        worths.append(np.zeros(wanted.sum()) if part.worth is None else part.worth[wanted])
+        worths.append(part.columns.get("worth", np.zeros(len(wanted)))[wanted])
     block, rank, worth = (np.concatenate(each) for each in (blocks, ranks, worths))
     if (needed := int((rank == 0).sum())) > most:
         raise InputError(

@@ -9,6 +9,7 @@ from pbexp.advice.catalogue.layout import Arrangement
 from pbexp.advice.catalogue.rest import REST
 from pbexp.advice.catalogue.roles import Role
 from pbexp.advice.catalogue.size import latest_revenues
+from pbexp.advice.part import Part
 from pbexp.findings import Finding
 
 REASONS = {
@@ -39,6 +40,21 @@ def about_layout(layout: Arrangement) -> Iterator[Finding]:
         yield Finding("prices_kept", tuple(sales.items[j] for j in kept.tolist()), figures=why)
     if ended.size:
         yield Finding("items_ended", tuple(sales.items[j] for j in ended.tolist()), figures={"count": len(ended)})
+
+
+def about_blocks(layout: Arrangement, parts: Sequence[Part], objection: Finding | None) -> Iterator[Finding]:
+    """Unless the whole list meets an `objection`, the blocks that do are named."""
+    blocks, doubted = [], dict[str, str]()
+    for number in np.argsort([-abs(part.earnings) for part in parts], kind="stable").tolist():
+        part, items = parts[number], [layout.sales.items[j] for j in layout.blocks[number].items.tolist()]
+        if part.findings:
+            blocks.append((items, [each for each in part.findings if each not in layout.sales.findings]))
+        if part.objection and not objection:
+            doubted |= dict.fromkeys(items, part.objection.message)
+    for reason in dict.fromkeys(doubted.values()):
+        named = tuple(item for item in doubted if doubted[item] == reason)
+        yield Finding("blocks_doubted", named, figures={"reason": reason})
+    yield from merged(blocks)
 
 
 def merged(blocks: Sequence[tuple[Sequence[str], Iterable[Finding]]]) -> Iterator[Finding]:

@@ -14,10 +14,12 @@ from pbexp.advice.catalogue.blocks import BLOCK, price_paths, split
 from pbexp.advice.catalogue.cells import by_item, taken
 from pbexp.advice.catalogue.rest import Indices, Totals, with_rest
 from pbexp.advice.catalogue.roles import Role, roles_of
+from pbexp.advice.catalogue.size import MOST_ITEMS
 from pbexp.advice.catalogue.zeros import given_a_sale
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
+from pbexp.findings.wording.reading import UNSETTLED
 from pbexp.sales.calendar import Calendar
 from pbexp.sales.excluded import exclusions_of, named_periods
 from pbexp.sales.sales import Sales
@@ -60,7 +62,7 @@ class Arrangement:
         blocks = [
             Block(items, int(kinds[items[0]]))
             for members in _grouped(priced, kinds[priced])
-            for items in split(members, paths)
+            for items in split(members, paths, MOST_ITEMS)
         ]
         kept = np.flatnonzero((roles != Role.PRICED) & (roles != Role.ENDED))
         blocks += [Block(kept[start : start + KEPT_TOGETHER], None) for start in range(0, len(kept), KEPT_TOGETHER)]
@@ -86,8 +88,9 @@ class Arrangement:
             item=np.searchsorted(items, part.item),
             costs=None if sales.costs is None else sales.costs[items],
             categories=None,
-            findings=(),
-            warnings=(),
+            names=sales.names and tuple(sales.names[j] for j in items.tolist()),
+            codes=None,
+            findings=tuple(each for each in sales.findings if each.code in UNSETTLED),
         )
         if block.kind is None:
             return _without_idle(part), None

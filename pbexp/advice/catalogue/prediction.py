@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from pbexp.advice.advice import Advice
-from pbexp.advice.advise import market_in, price_lists
 from pbexp.advice.catalogue.again import by_one_model
 from pbexp.advice.catalogue.cells import ratio
 from pbexp.advice.catalogue.findings import merged
 from pbexp.advice.catalogue.task import Task
+from pbexp.advice.market import price_lists
 from pbexp.advice.prediction import Prediction, Total
 from pbexp.common.arrays import Floats, picked
 from pbexp.common.errors import InputError, listing
@@ -72,9 +72,7 @@ def _at(advice: Advice, prices: Floats) -> Prediction:
 
 def _in_block(zone: str, task: Task) -> Prediction:
     assert task.prices is not None
-    request = replace(task.request, rules=task.rules[zone])
-    market = market_in(task.model(), price_lists(task.sales)[zone], request)
-    return Prediction.of(market, Plan(np.arange(len(task.prices)), task.prices), request.seed)
+    return Prediction.of(task.market(zone), Plan(np.arange(len(task.prices)), task.prices), task.request.seed)
 
 
 def _borrowed_elasticities(advice: Advice) -> Floats:

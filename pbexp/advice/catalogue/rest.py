@@ -97,5 +97,6 @@ def with_rest(block: Sales, rest: Totals) -> tuple[Sales, float]:
 
     costs = None if block.costs is None else np.append(block.costs, today["cost"].sum() / today["units"].sum())
     whole = replace(with_controls(block, extended), items=(*block.items, REST), costs=costs, **joined)
+    whole = replace(whole, names=block.names and (*block.names, ""))
     tax = today["weight"].sum() / today["net"].sum() - 1
     return taken(whole, np.lexsort((whole.item, whole.store, whole.period))), max(round(float(tax), 6), 0.0)

@@ -15,6 +15,12 @@ LATEST = 0.25  # the share of the history that tells what sells now
 
 
 def is_catalogue(sales: Sales) -> bool:
+    """Categories are fitted one by one, however few their items."""
+    return len(set(sales.categories or ())) > 1 or is_large(sales)
+
+
+def is_large(sales: Sales) -> bool:
+    """Whether one model of all the items would be too slow."""
     cells = len(sales.calendar) * len(sales.stores) * len(sales.items)
     return len(sales.items) > MOST_ITEMS or cells * (len(sales.items) + OTHER_COEFFICIENTS) > MOST_WORK
 

@@ -16,6 +16,10 @@ WARNINGS = {
         "Fitted demand rises with its own price for {items}. That is usually noise, or prices that were raised when "
         "demand was high; do not act on it."
     ),
+    "held_for_rising_demand": (
+        "The price of {items} is kept, since sales seem to rise with it. That is usually noise, or prices that were "
+        "raised when demand was high. Try other prices to learn."
+    ),
     "extrapolated": (
         "The best price lies outside the range ever observed for {items}, so its effect is extrapolated. Try it on a "
         "small scale first."
@@ -49,10 +53,11 @@ NOTES = {
     "against_forced_loss": "Even the best that the limits and rules allow is a loss.",
     "against_weak_instrument": "The instrument is too weak to show what prices do.",
     "against_weak_trial": "Too little of the trial's plan was carried out.",
-    "against_unused_column": "A column that was not used would change the answer.",
+    "against_unused_column": "A column could change the answer, and must be settled first.",
     "against_bulk_prices": "The price paid depends on the size of the order.",
     "against_line_totals": "A column seems to hold the money for several units.",
     "against_mixed_items": "An item seems to be several things, so its price changes may be changes of mix.",
+    "against_unknown_today": "The sales do not settle today's prices or costs.",
     "against_no_variation": "No list price of what is on sale has changed, so the sales cannot show what one does.",
     "against_items_left_out": "The best guess sells more, perhaps at the cost of the items that were left out.",
     "against_rising_demand": "The sales do not show that higher prices sell less, so prices may have followed demand.",

@@ -6,8 +6,8 @@ WARNINGS = {
     "ending_broken": "Every past price {habit}, but not the advice for {items}. Add {remedy} to keep to that.",
     "order_reversed": "The advice makes {dearer!r} cheaper than {cheaper!r}, which it never was. "
     "It reverses {pairs:#such pair}. To keep {kept} in order, add {remedy}",
-    "current_breaks_rules": "The rules do not allow the current price of {items}. If they must hold, take the best "
-    "guess, which obeys them.",
+    "current_breaks_rules": "Today's prices break {rules}. The list to act on mends that by moving {items}, which the "
+    "data alone would not support.",
     "rules_move_fixed": "The rules move the price of {items}, though the data do not show what that does to sales.",
     "rules_move_aside": "The rules move the price of {items}, though {--top} would leave it as it is.",
     "rules_leave_range": "The rules take the price of {items} beyond the range seen, or more than {reach:.0%} from "

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from pbexp.advice.rules.relation import Relation, parse, spelled
+from pbexp.cli.options import FileOptions
+from pbexp.cli.request import request_of
 from pbexp.cli.rules import RuleOptions
 from pbexp.common.errors import InputError
 
@@ -59,7 +61,10 @@ def test_refusals(text, cause):
 
 def test_a_file_of_rules(tmp_path):
     (path := tmp_path / "rules.txt").write_text("# sizes: L >= S\n#cups\n\n#1 menu >= S\n", encoding="utf-16")
-    assert RuleOptions(rule=["L >= S"], rules=path).read().rules == ("L >= S", "#1 menu >= S")
+    assert request_of(FileOptions("-"), RuleOptions(rule=["L >= S"], rules=path)).rules.rules == (
+        "L >= S",
+        "#1 menu >= S",
+    )
     path.write_text("L >= S\n\nL above S\n")
     with pytest.raises(InputError, match="Line 3"):
-        RuleOptions(rules=path).read()
+        request_of(FileOptions("-"), RuleOptions(rules=path))

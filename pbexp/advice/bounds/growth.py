@@ -1,0 +1,146 @@
+"""Widen a box around a list, one shelf price at a time, for as long as the promise and the rules hold.
+
+Every item gets some room before any gets more. Each step is then the one that adds most width for what it spends of the
+promise. Width counts for less the more an end has, so all ends grow together, whatever their names or places.
+"""
+
+import heapq
+from collections.abc import Sequence
+from enum import Enum, auto
+
+import numpy as np
+
+from pbexp.advice.bounds.leeway import Leeway
+from pbexp.advice.bounds.surface import CEILING, FLOOR, Surface
+from pbexp.common.arrays import Floats
+
+START = 0.02  # in logs: an end at a distance d is worth log(START + d), so its second 2% count for 0.6 of its first
+CRITICAL = 0.25  # a step is priced by what it costs this share of the draws, the worst ones, which decide the promise
+USABLE_SLACK = 0.9  # of a kept total's; the rest covers the error of the parabolas, since a rule must hold exactly
+
+
+class Stop(Enum):
+    """Why an end went no further."""
+
+    RANGE = auto()
+    LINK = auto()
+    KEEP = auto()
+    CHANGES = auto()
+    PROMISE = auto()
+
+
+class _Losses:
+    """What the worst list in the box loses in each row of a surface, by the floor or ceiling of each item."""
+
+    def __init__(self, surface: Surface) -> None:
+        self.surface, self.by_end = surface, np.zeros(surface.slopes.shape)
+
+    def further(self, end: int, item: int, distance: float) -> Floats:
+        """What that loss would grow by, if this end went so far."""
+        return (-self.surface.worst(end, item, distance) - self.by_end[:, item].max(axis=0)).clip(0)
+
+    def take(self, end: int, item: int, distance: float) -> None:
+        self.by_end[end, item] = -self.surface.worst(end, item, distance)
+
+
+class BlockBox:
+    """One block's `ends` and their `stops`, as end × item."""
+
+    def __init__(self, leeway: Leeway) -> None:
+        self.leeway, self.ladders = leeway, [[rungs.tolist() for rungs in end] for end in leeway.ladders()]
+        self.ends = np.array([leeway.prices, leeway.prices])
+        self.stops = np.full(self.ends.shape, Stop.RANGE)
+        self.changed = leeway.space.changed(leeway.prices)
+        self.gains = _Losses(leeway.gains)
+        self.totals = leeway.slack and _Losses(leeway.slack)
+        self.slack = USABLE_SLACK * leeway.slack.at_list.clip(0) if leeway.slack else np.empty(0)
+
+    def has_room(self, item: int) -> bool:
+        return bool(self.ends[FLOOR, item] < self.ends[CEILING, item])
+
+    def distance(self, item: int, price: float) -> float:
+        return abs(float(np.log(price / self.leeway.prices[item])))
+
+    def slack_spent(self, end: int, item: int, distance: float) -> Floats:
+        return self.totals.further(end, item, distance) if self.totals else self.slack
+
+    def breaks_a_link(self, end: int, item: int, price: float) -> bool:
+        """A price that must exceed another must do so even at its floor, and with the other at its ceiling."""
+        if not len(links := self.leeway.space.floors):
+            return False
+        ends = self.ends.copy()
+        ends[end, item] = price
+        return bool((ends[FLOOR, links.over] < links.least(ends[CEILING]) - 1e-10 * price).any())
+
+    def climb(self, end: int, item: int) -> None:
+        self.ends[end, item] = price = self.ladders[end][item].pop(0)
+        distance = self.distance(item, price)
+        self.gains.take(end, item, distance)
+        if self.totals:
+            self.slack = self.slack - self.totals.further(end, item, distance)
+            self.totals.take(end, item, distance)
+        self.changed[item] = True
+
+
+class Growth:
+    """Each draw gains `spare` more than is promised, in money, and at most so many `failures` may fall short.
+
+    The draws of the blocks' leeways are the same, in the same order. So many `more_changes` are allowed beyond those
+    of the list, or any number if that is None.
+    """
+
+    def __init__(self, leeways: Sequence[Leeway], spare: Floats, failures: int, more_changes: int | None) -> None:
+        self.boxes, self.spare, self.failures = [BlockBox(each) for each in leeways], spare, failures
+        self.more_changes = more_changes
+        self._budget = float(np.sort(spare)[failures]) or 1.0
+
+    def grown(self) -> list[BlockBox]:
+        ends = [
+            (number, end, item)
+            for number, box in enumerate(self.boxes)
+            for end in (FLOOR, CEILING)
+            for item, rungs in enumerate(box.ladders[end])
+            if rungs
+        ]
+        queue = sorted((False, self._dearness(*each), each) for each in ends)
+        while queue:
+            had_room, dearness, (number, end, item) = heapq.heappop(queue)
+            box = self.boxes[number]
+            if box.has_room(item) and not had_room:  # by its other end, so this one waits for the items that have none
+                heapq.heappush(queue, (True, dearness, (number, end, item)))
+                continue
+            loss = box.gains.further(end, item, box.distance(item, box.ladders[end][item][0]))
+            if stop := self._obstacle(box, end, item, loss):
+                box.stops[end, item] = stop
+                continue
+            if self.more_changes is not None and not box.changed[item]:
+                self.more_changes -= 1
+            self.spare = self.spare - loss
+            box.climb(end, item)
+            if box.ladders[end][item]:
+                heapq.heappush(queue, (True, self._dearness(number, end, item), (number, end, item)))
+        return self.boxes
+
+    def _obstacle(self, box: BlockBox, end: int, item: int, loss: Floats) -> Stop | None:
+        price = box.ladders[end][item][0]
+        if self.more_changes == 0 and not box.changed[item]:
+            return Stop.CHANGES
+        if box.breaks_a_link(end, item, price):
+            return Stop.LINK
+        if (box.slack_spent(end, item, box.distance(item, price)) > box.slack).any():
+            return Stop.KEEP
+        return Stop.PROMISE if np.count_nonzero(loss > self.spare) > self.failures else None
+
+    def _dearness(self, number: int, end: int, item: int) -> float:
+        """The share of the promise and of the kept totals' slack that an end's next step spends, over its worth."""
+        box = self.boxes[number]
+        before, after = (box.distance(item, price) for price in (box.ends[end, item], box.ladders[end][item][0]))
+        revenue, count = float(box.leeway.revenues[item]) or 1e-9, max(round(CRITICAL * len(self.spare)), 1)
+        critical = np.argpartition(self.spare, count - 1)[:count]
+        # A step that no draw minds still has a price, so that the best sellers' room is not a matter of who came first.
+        loss = box.gains.further(end, item, after)[critical].mean() + 1e-3 * revenue * (after - before)
+        spent = loss / self._budget + (box.slack_spent(end, item, after) / box.slack.clip(1e-9)).sum()
+        return float(spent / (revenue**POWER * np.log((START + after) / (START + before))))
+
+
+POWER = 0.5
