@@ -1,0 +1,137 @@
+"""The lasting changes of price after a date: what the model expected of each, and what followed.
+
+Sales move for many reasons, so they are compared with what the model forecast had no regular price changed. The
+realised change is that of this ratio, from the weeks before the step to the weeks after. Weeks in which the item was
+on offer do not count.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from pbexp.advice.backtest.aftermath import Aftermath
+from pbexp.advice.backtest.dates import standing_periods
+from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.demand.shop import Today
+
+LEAST_STEP = 0.03  # of the price
+MOST_GAPS = 1.5  # the weeks around a change may span this many times their number, where the file skips some
+NOISIEST = 0.5  # the standard error, in logs, beyond which an item sells too little to show what a change did
+
+
+@dataclass(frozen=True)
+class LastingChange:
+    """In `period`, the regular price of an `item` changed in so many `stores`. All changes are shares.
+
+    The model's lasting elasticities `predicted` a change of its units, with the other items' lasting changes of the
+    same weeks taken into account. Its dated forecasts had `forecast` one, and so had the log-log `baseline`. `noise` is
+    the standard error, in logs, that chance gives to the `realised` change.
+    """
+
+    item: str
+    period: str
+    price_change: float
+    predicted: float
+    realised: float
+    forecast: float
+    baseline: float
+    noise: float
+    stores: int
+    group: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Expectations:
+    """A model's units as period × store × item: at the prices `charged`, and had regular prices stayed `unchanged`.
+
+    The `variances` are those of the actual units around the latter. `today` is its demand once prices have lasted, and
+    `baseline` has the log-log elasticities.
+    """
+
+    charged: Floats
+    unchanged: Floats
+    variances: Floats
+    today: Today
+    baseline: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class PriceStep:
+    """One decision about an item, with the cells that count `before` and `after` it, as period × store."""
+
+    item: int
+    period: int
+    before: Bools
+    after: Bools
+
+
+def price_steps(aftermath: Aftermath) -> Iterator[PriceStep]:
+    """Those whose weeks before begin among the periods that are judged, so that each belongs to one date.
+
+    Stores that move an item the same way within a few weeks of the first make one step together.
+    """
+    standing, steps = standing_periods(aftermath.calendar), aftermath.calendar.steps
+    periods = np.arange(standing, min(aftermath.judged + standing, len(steps) - standing + 1))
+    spans = steps[periods + standing - 1] - steps[periods - standing]
+    periods = periods[spans <= MOST_GAPS * 2 * standing * np.median(np.diff(steps))] if periods.size else periods
+    for sign in (1, -1):
+        is_step = sign * np.expm1(aftermath.steps[periods]) >= LEAST_STEP - 1e-9
+        for item in np.flatnonzero(is_step.any(axis=(0, 1))).tolist():
+            rows, stores = np.nonzero(is_step[..., item])
+            starts = periods[rows]
+            while starts.size:
+                together = starts < starts[0] + standing
+                if step := _in_stores(aftermath, item, starts[together], stores[together], standing):
+                    yield step
+                starts, stores = starts[~together], stores[~together]
+
+
+def _in_stores(aftermath: Aftermath, item: int, starts: Ints, stores: Ints, standing: int) -> PriceStep | None:
+    """Of the stores with cells that count on both sides."""
+    usable = aftermath.counted[..., item] & ~aftermath.discounted[..., item]
+    since = np.full(usable.shape, np.inf)
+    since[:, stores] = np.arange(len(usable))[:, None] - starts
+    before, after = usable & (since >= -standing) & (since < 0), usable & (since >= 0) & (since < standing)
+    if not (both := before.any(axis=0) & after.any(axis=0)).any():
+        return None
+    return PriceStep(item, int(starts[both[stores]][0]), before & both, after & both)
+
+
+def measured(step: PriceStep, name: str, aftermath: Aftermath, expected: Expectations) -> LastingChange | None:
+    """None if the item sold too little to tell."""
+    item, sides = step.item, (step.before, step.after)
+
+    def sums(cube: Floats) -> Floats:
+        return np.array([cube[..., item][cells].sum() for cells in sides])
+
+    actual, unchanged, charged = map(sums, (aftermath.units, expected.unchanged, expected.charged))
+    if min(*actual, *unchanged, *charged) <= 0:
+        return None
+    if (noise := float(np.sqrt((sums(expected.variances) / unchanged**2).sum()))) > NOISIEST:
+        return None
+
+    # Each store weighs the same on both sides, or a missing week would pass for a change of prices.
+    stores, sizes = step.before.any(axis=0), (expected.unchanged[..., item] * step.before).sum(axis=0)
+    before, after = (
+        np.average(aftermath.regular[:, stores].mean(axis=0, where=cells[:, stores, None]), 0, sizes[stores])
+        for cells in sides
+    )
+    old, new = expected.today.in_stores(stores, np.exp(before)).units(np.exp([before, after]))[:, item]
+    if min(old, new) <= 0:
+        return None
+    return LastingChange(
+        name,
+        aftermath.calendar.labels[step.period],
+        price_change=float(np.expm1(after - before)[item]),
+        predicted=float(new / old - 1),
+        realised=_change(actual / unchanged),
+        forecast=_change(charged / unchanged),
+        baseline=float(np.expm1(expected.baseline[item] @ (after - before))),
+        noise=noise,
+        stores=int(stores.sum()),
+    )
+
+
+def _change(before_and_after: Floats) -> float:
+    return float(before_and_after[1] / before_and_after[0] - 1)
