@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from pbexp.api.answer import Answer
+    from pbexp.api.backtesting import Backtest, backtest
     from pbexp.api.estimating import estimate_bounds
     from pbexp.api.fitting import fit
     from pbexp.api.functions import recommend
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 __version__ = "0.3.0"
 __all__ = [
     "Answer",
+    "Backtest",
     "DemandModel",
     "History",
     "InputError",
@@ -32,6 +34,7 @@ __all__ = [
     "Recommendation",
     "Review",
     "Sales",
+    "backtest",
     "estimate_bounds",
     "fit",
     "generate",
@@ -44,6 +47,7 @@ __all__ = [
 
 _HOMES = {
     "Answer": "api.answer",
+    "Backtest": "api.backtesting",
     "DemandModel": "api.model",
     "History": "sales.history",
     "InputError": "common.errors",
@@ -52,6 +56,7 @@ _HOMES = {
     "Recommendation": "api.recommendation",
     "Review": "api.reviewing",
     "Sales": "sales.sales",
+    "backtest": "api.backtesting",
     "estimate_bounds": "api.estimating",
     "fit": "api.fitting",
     "generate": "markets.synthetic",
