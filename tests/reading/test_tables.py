@@ -173,7 +173,9 @@ def test_no_oddity_of_a_log_leaves_the_old_cost_in_silence(long):
     assert read_sales(sold, join=pd.concat([cost_log(long, ["2024-03-05"]), total]), **options).costs[0] == 2
     twice = cost_log(long, ["2024-03-05 09:10", "2024-03-05 09:12"], "%Y-%m-%d %H:%M")
     assert read_sales(sold, join=twice, **options).costs[0] == 3
-    assert codes(read_sales(sold, join=cost_log(long, ["2024-05-15"]), **options))["later_rows"].figures["count"] == 3
+    assert (
+        codes(read_sales(sold, join=cost_log(long, ["2024-05-18"]), **options))["rows_not_joined"].figures["count"] == 3
+    )
     with pytest.raises(InputError, match="'cost' already"):
         read_sales(long, join=cost_log(long, ["2024-03-05"]), **options)
 

@@ -3,6 +3,7 @@
 _REPEATS = "{count:#period} with an item more than once (the first is {first})"
 _ABSENT = "{count:#time}, an item has no row in a period"
 _AS_UNIT_PRICE = "{column!r} was read as the price of one unit"
+_NOT_JOINED = "{count:,} of the {total:,} rows of {table} match nothing in the sales: {examples}."
 _PRICE_PAID = "All prices are those paid: {price!r} less {column!r}, which was read as {kind}."
 _PER_EXPOSURE = "Units are taken to be in proportion to {column!r}, and are reckoned at its level of late."
 
@@ -28,8 +29,8 @@ WARNINGS = {
         "{count:,} of {total:,} rows have a date that {table} lacks, and got its latest row before that, as if each "
         "held until the next."
     ),
-    "later_rows": (
-        "Did not use {count:#row} of {table} with a date after the sales' last. Give any newer cost or price in "
+    "rows_not_joined": (
+        _NOT_JOINED + " Correct any that were meant to, and give a cost or a price that is newer than the sales in "
         "{--limits}."
     ),
     "own_columns_kept": "The sales have their own {columns}, which was used in place of that in {table}.",
@@ -139,6 +140,9 @@ NOTES = {
     "mixed_encoding": "The text is UTF-8 with some bytes of cp1252.",
     "encoding": "The text is not UTF-8. It reads {example}; if that is wrong, add {--encoding}.",
     "unpivoted": "The columns {first!r} to {last!r} are periods, and their numbers were read as {holds}.",
+    "item_columns": "The columns {columns} are items, and their numbers were read as {holds!r}.",
+    "rows_not_needed": _NOT_JOINED,
+    "joined_by_overlap": "The periods of {table} begin on other days. Each of the sales' got the one it overlaps most.",
     "joined": "Joined {table} on {keys}, for {columns}.",
     # Columns
     "columns": "Columns: {roles}.",

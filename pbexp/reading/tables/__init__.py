@@ -10,6 +10,7 @@ from pbexp.reading.labels import matching, tidy
 from pbexp.reading.names import hinted_names, is_usual, sales_roles, words
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import Table
+from pbexp.reading.tables.by_item import with_items_in_rows
 from pbexp.reading.tables.join import joined
 from pbexp.reading.tables.unpivot import unpivoted
 
@@ -32,7 +33,8 @@ def sales_table(source: Source, options: ReadOptions) -> Table:
     for (other, sheet), holds in zip(others, named[1:], strict=True):
         try:
             further = load(other, ReadOptions(encoding=options.encoding, sheet=sheet))
-            further = unpivoted(further, holds or _lacking(table, options), options)
+            holds = holds or _lacking(table, options)
+            table, further = with_items_in_rows(table, unpivoted(further, holds, options), holds, options)
             table = joined(table, further, repr(sheet) if sheet else name_of(other), options)
         except InputError as error:
             raise InputError(f"{option('join')}: {error}") from None

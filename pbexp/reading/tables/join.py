@@ -1,32 +1,66 @@
 """Add the columns of another table to the sales, matched on those that both have."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
-import pandas as pd
 
-from pbexp.common.arrays import Ints
+from pbexp.common.arrays import Bools, Ints
 from pbexp.common.errors import InputError, listing
-from pbexp.reading.cells import folded, parse_dates
 from pbexp.reading.labels import combine
-from pbexp.reading.names import hinted_time_unit, is_usual
+from pbexp.reading.names import is_total, is_usual
 from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import Column, Table
-from pbexp.reading.tables.dated import Dated, date_key
+from pbexp.reading.tables.dated import DatedTable, Matches
+from pbexp.reading.tables.keys import JoinKeys, find_keys, is_amount
+from pbexp.reading.tables.labels import common_codes
 
 
 def joined(sales: Table, other: Table, name: str, options: ReadOptions) -> Table:
     """Every row of the sales stays, and stays one: it gets blanks if it has no match, and may not have two."""
-    keys = _keys(sales, other, options)
-    if not keys:
+    keys = find_keys(sales, other, options)
+    added, kept = _columns_to_add(sales, other, name, keys)
+    codes = {own: common_codes(sales, other, keys.pairs, own) for own in keys.pairs}
+    own, theirs = np.split(combine(list(codes.values())), [len(sales.row_numbers)])
+    first = np.full(max(own.max(initial=0), theirs.max(initial=0)) + 1, -1)
+    first[theirs[::-1]] = np.arange(len(theirs))[::-1]
+    labelled = _labelled(keys.pairs, keys.pairs.values())
+
+    rows = np.where(labelled, first[own], -1)
+    matches = Matches(rows, np.isin(theirs, own[labelled]), is_exact=bool((rows[labelled] >= 0).all()))
+    if keys.date and not (matches.is_exact and matches.used.all()):
+        series = combine([0 * codes[keys.date], *(each for column, each in codes.items() if column is not keys.date)])
+        dated = DatedTable(other, keys.pairs[keys.date], name, _holds_until_changed(added, options))
+        matches = dated.matched_in_time(sales, keys.date, series, labelled, matches, options.date_order)
+
+    taken = np.isin(theirs, theirs[matches.rows[matches.rows >= 0]])
+    _refuse_rivals(other, name, keys, added, np.where(taken, first[theirs], np.arange(len(theirs))))
+    unmatched = np.flatnonzero(labelled & (matches.rows < 0))
+    if unmatched.size and unmatched.size == labelled.sum():
+        raise InputError(
+            f"No row of {name} matches the sales, whose first has {_key_of(unmatched[0], keys.pairs)}. Write these "
+            "alike in both, or rename a column that is not meant to be matched."
+        )
+    note("joined", table=name, keys=[each.name for each in keys.pairs.values()], columns=[each.name for each in added])
+    if kept:
+        note("own_columns_kept", table=name, columns=kept)
+    if unmatched.size:
+        example = _key_of(unmatched[0], keys.pairs)
+        note("unmatched_rows", count=len(unmatched), total=int(labelled.sum()), table=name, example=example)
+    _tell_of_rows_left(other, name, keys, ~(matches.used | taken), matters=not matches.is_exact)
+    columns = [*sales.columns, *(each.take(matches.rows) for each in added)]
+    return _with_headers_named(replace(sales, columns=columns), keys.pairs)
+
+
+def _columns_to_add(sales: Table, other: Table, name: str, keys: JoinKeys) -> tuple[list[Column], list[str]]:
+    """And the names of those that the sales have already."""
+    if not keys.pairs:
         raise InputError(
             f"No column of {name} ({listing(other.names)}) is in the sales ({listing(sales.names)}). Give the columns "
             "to match on the same name in both, or first join a table that links them."
         )
-    further = [each for each in other.columns if each.name and each not in keys.values()]
+    further = [each for each in other.columns if each.name and each not in (*keys.pairs.values(), *keys.idle)]
     added = [each for each in further if not sales.has(each.name)]
     kept = [each.name for each in further if each not in added]
     if kept and not added:
@@ -34,78 +68,49 @@ def joined(sales: Table, other: Table, name: str, options: ReadOptions) -> Table
             f"The sales have {listing(kept)} already, so {name} adds nothing. Rename that column in one of the two, "
             "and name the one to use."
         )
-    codes = {own: _common_codes(own, theirs) for own, theirs in keys.items()}
-    own, theirs = np.split(combine(list(codes.values())), [len(sales.row_numbers)])
-    first = np.full(max(own.max(initial=0), theirs.max(initial=0)) + 1, -1)
-    first[theirs[::-1]] = np.arange(len(theirs))[::-1]
-    labelled = np.logical_and.reduce([column.labels.where(bool) for column in keys])
+    return added, kept
 
-    if (lacking := labelled & (first[own] < 0)).any() and (date := date_key(keys)):
-        series = combine([0 * codes[date], *(each for column, each in codes.items() if column is not date)])
-        dated = Dated(other, keys[date], name, _holds_until_changed(added, options))
-        latest = dated.rows_for(sales, date, series, labelled, lacking, options.date_order)
-        own = np.where(latest >= 0, theirs[latest], own)
-    matches = np.where(labelled, first[own], -1)
 
-    def key_of(row: int, columns: Sequence[Column]) -> str:
-        return ", ".join(f"{column.name} {column.text(row)!r}" for column in columns)
+def _labelled(columns: Iterable[Column], likes: Iterable[Column]) -> Bools:
+    """The rows that have every key. One may be blank if it is so in the other table too, as an item's size may be."""
+    filled = [column.labels.where(bool) for column in columns]
+    needed = [each for each, like in zip(filled, likes, strict=True) if "" not in like.labels.names]
+    return np.asarray(np.logical_and.reduce([np.logical_or.reduce(filled), *needed]))
 
-    again = np.flatnonzero((first[theirs] != np.arange(len(theirs))) & np.isin(theirs, own[labelled]))
+
+def _key_of(row: int, columns: Iterable[Column]) -> str:
+    return ", ".join(f"{column.name} {column.text(row)!r}" for column in columns)
+
+
+def _refuse_rivals(other: Table, name: str, keys: JoinKeys, added: Sequence[Column], firsts: Ints) -> None:
+    """`firsts` has, for each row that is used, the first one with the same key. They must say the same."""
+    again = np.flatnonzero(firsts != np.arange(len(firsts)))
     for column in added if again.size else []:
-        for row in again[column.labels.codes[again] != column.labels.codes[first[theirs[again]]]][:1]:
+        for row in again[column.labels.codes[again] != column.labels.codes[firsts[again]]][:1]:
             raise InputError(
-                f"Rows {other.row_numbers[first[theirs[row]]]} and {other.row_numbers[row]} of {name} are both for "
-                f"{key_of(row, list(keys.values()))} but differ in {column.name!r}, so the join would repeat sales. "
+                f"Rows {other.row_numbers[firsts[row]]} and {other.row_numbers[row]} of {name} are both for "
+                f"{_key_of(row, keys.pairs.values())} but differ in {column.name!r}, so the join would repeat sales. "
                 "If a column such as a date tells them apart, give it the same name in both tables, or first join "
                 "one that adds it to the sales. Otherwise keep one."
             )
-    unmatched = np.flatnonzero(labelled & (matches < 0))
-    if unmatched.size and unmatched.size == labelled.sum():
-        raise InputError(
-            f"No row of {name} matches the sales, whose first has {key_of(unmatched[0], list(keys))}. Write these "
-            "alike in both, or rename a column that is not meant to be matched."
-        )
-    note("joined", table=name, keys=[column.name for column in keys.values()], columns=[each.name for each in added])
-    if kept:
-        note("own_columns_kept", table=name, columns=kept)
-    if unmatched.size:
-        example = key_of(unmatched[0], list(keys))
-        note("unmatched_rows", count=len(unmatched), total=int(labelled.sum()), table=name, example=example)
-    return _with_headers_named(replace(sales, columns=[*sales.columns, *(each.take(matches) for each in added)]), keys)
 
 
-def _keys(sales: Table, other: Table, options: ReadOptions) -> dict[Column, Column]:
-    """Each column of the sales to match on, and its like. Headers match the column that holds their labels.
-
-    Amounts are no keys: a list of products has today's price, and the sales keep their own.
-    """
-    shared = [name for name in other.names if sales.has(name)]
-    labels = [name for name in shared if not _is_amount(name, ("price", "cost", "units", "revenue", "stock"), options)]
-    keys = {sales.column(name, "join"): other.column(name, "join") for name in labels}
-    if sales.headers and sales.headers not in keys and (holder := _holder(sales.headers, other)):
-        keys[sales.headers] = holder
-    elif other.headers and other.headers not in keys.values() and (holder := _holder(other.headers, sales)):
-        keys[holder] = other.headers
-    return keys or {sales.column(name, "join"): other.column(name, "join") for name in shared}
-
-
-def _is_amount(name: str, roles: Sequence[str], options: ReadOptions) -> bool:
-    return any(is_usual(role, name) or name.casefold() == (getattr(options, role) or "").casefold() for role in roles)
+def _tell_of_rows_left(other: Table, name: str, keys: JoinKeys, left: Bools, matters: bool) -> None:
+    """It is a warning only where some row of the sales had no exact match, and so may have been meant."""
+    columns = list(keys.pairs.values())
+    is_data = _labelled(columns, keys.pairs)
+    for column in columns if left.any() else []:
+        is_data &= ~(column.labels.where(is_total) | column.labels.where(column.name.__eq__))
+    if (rows := np.flatnonzero(left & is_data)).size:
+        examples = "; ".join(f"row {other.row_numbers[row]} has {_key_of(row, columns)}" for row in rows[:3])
+        code = "rows_not_joined" if matters else "rows_not_needed"
+        note(code, count=len(rows), total=int(is_data.sum()), table=name, examples=examples)
 
 
 def _holds_until_changed(columns: Sequence[Column], options: ReadOptions) -> bool:
     """Prices and costs do, except in a list of promotions alone, whose flag is never off."""
     only_offers = any(is_usual("control", each.name) and len(each.labels.names) == 1 for each in columns)
-    return not only_offers and any(_is_amount(each.name, ("price", "cost"), options) for each in columns)
-
-
-def _holder(headers: Column, table: Table) -> Column | None:
-    """Week numbers may well turn up among prices or counts, so a column that is named for a time goes first."""
-    labels = headers.labels.names
-    held = {column: _matched(*_alike(labels, column.labels.names)) for column in table.columns if column.name}
-    enough = [column for column, count in held.items() if count]
-    timed = [column for column in enough if hinted_time_unit(column.name)]
-    return max(timed or ([] if all(map(str.isdigit, labels)) else enough), key=held.__getitem__, default=None)
+    return not only_offers and any(is_amount(each.name, ("price", "cost"), options) for each in columns)
 
 
 def _with_headers_named(table: Table, keys: dict[Column, Column]) -> Table:
@@ -114,34 +119,3 @@ def _with_headers_named(table: Table, keys: dict[Column, Column]) -> Table:
         return table
     named = Column(keys[table.headers].name, table.headers.cells)
     return replace(table, columns=[named if each is table.headers else each for each in table.columns], headers=None)
-
-
-def _common_codes(own: Column, theirs: Column) -> Ints:
-    """The rows of both columns end to end, with equal codes for equal labels."""
-    first, second = _alike(own.labels.names, theirs.labels.names)
-    codes = pd.factorize(np.array([*first, *second], dtype=object))[0]
-    return np.concatenate([codes[own.labels.codes], codes[len(first) + theirs.labels.codes]])
-
-
-def _alike(first: list[str], second: list[str]) -> tuple[Sequence[Hashable], Sequence[Hashable]]:
-    """Both lists in the form in which most of the first are in the second: two programs seldom spell alike."""
-    if set(first) - {""} <= set(second):
-        return first, second
-    dated = any(name and not name.isdigit() and parse_dates([name]) for name in (*first[:2], *second[:2]))
-    return max(product(_forms(first, dated), _forms(second, dated)), key=lambda pair: _matched(*pair))
-
-
-def _matched(first: Sequence[Hashable], second: Sequence[Hashable]) -> int:
-    return sum(map(set(second).__contains__, first))
-
-
-def _forms(names: list[str], dated: bool) -> Iterator[Sequence[Hashable]]:
-    """As written; without letter case and idle zeros, unless that makes two names one; and as dates in each order."""
-    yield names
-    plain = [name.lstrip("0") or "0" if name.isdigit() else folded(name).removesuffix(".0") for name in names]
-    if plain != names and len(set(plain)) == len(names):
-        yield plain
-    if dated and (dates := parse_dates(names)):
-        for order in ("dmy", "mdy", "ymd"):
-            if None not in (moments := [dates[name].moment(order) if name in dates else name for name in names]):
-                yield moments

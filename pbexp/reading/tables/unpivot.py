@@ -30,7 +30,7 @@ def unpivoted(table: Table, holds: str, options: ReadOptions) -> Table:
         return table
     firsts, sources, measure = _measures(others, holds, options, len(table.row_numbers))
     check_shape(len(firsts) * len(periods), len(others) + len(sources))
-    values = [_stacked(name, periods, rows) for name, rows in sources.items()]
+    values = [stacked(name, periods, rows) for name, rows in sources.items()]
     filled = np.flatnonzero(~np.logical_and.reduce([readings_of(column).blank for column in values]))
     period, row = filled // len(firsts), firsts[filled % len(firsts)]
     name = next(iter(options.names("period")), "period")
@@ -90,9 +90,9 @@ def _by_measure(measure: Column, keys: Sequence[Column]) -> tuple[Ints, dict[str
     return firsts, {name: rows[code] for code, name in enumerate(labels.names) if name}
 
 
-def _stacked(name: str, periods: Sequence[Column], rows: Ints) -> Column:
-    """These rows of the periods' columns, end to end."""
-    parts = [column.take(rows) for column in periods]
+def stacked(name: str, columns: Sequence[Column], rows: Ints) -> Column:
+    """These rows of the columns, end to end."""
+    parts = [column.take(rows) for column in columns]
     typed = np.concatenate([np.broadcast_to(part.typed, len(rows)) for part in parts])
     return Column(
         name, joined([part.cells for part in parts]), True if typed.all() else typed if typed.any() else False
