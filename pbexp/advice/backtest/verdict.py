@@ -26,7 +26,7 @@ def outcome_of(calibration: Calibration | None) -> Outcome:
 def headline(calibration: Calibration | None) -> str:
     return {
         "too_few": "There are too few lasting changes of price to tell whether the model foresees their effect.",
-        "unclear": "There are too few clear changes of price to tell whether the model foresees their effect.",
+        "unclear": "The lasting changes of price are too few or too noisy to tell if the model foresees their effect.",
         "as_predicted": "Lasting changes of price did about what the model predicted.",
         "less": "Lasting changes of price did less to sales than the model predicted.",
         "more": "Lasting changes of price did more to sales than the model predicted.",
