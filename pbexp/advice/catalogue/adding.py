@@ -8,10 +8,11 @@ import numpy as np
 from pbexp.advice.catalogue.cells import Grouping, by_store, ratio, revenues, taken, with_extras
 from pbexp.advice.catalogue.index import cell_prices
 from pbexp.advice.catalogue.pools import Coarsening, store_pools
-from pbexp.advice.catalogue.zeros import BY_CHANCE, lone_purchases, with_zeros
+from pbexp.advice.catalogue.zeros import lone_purchases, with_zeros
 from pbexp.advice.rules import decimals_of
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.findings import Finding
+from pbexp.panel.absences import BY_CHANCE
 from pbexp.sales.sales import Sales
 
 RECENT = 4  # periods: what has a row in these is part of today's range

@@ -7,9 +7,9 @@ import numpy as np
 from pbexp.advice.catalogue.cells import Grouping, by_item, controls_of, taken, with_controls
 from pbexp.advice.catalogue.pools import THIN
 from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.panel.absences import Absences
 from pbexp.sales.sales import Control, Sales
 
-BY_CHANCE = 25  # the most sales that can fail to happen by chance, as when the file is read
 MANY_CHANCES = 5  # stores or days in a cell: with fewer, two purchases often fall in one row
 
 
@@ -20,22 +20,12 @@ def with_zeros(sales: Sales) -> tuple[Sales, Ints]:
     """
     places = Grouping.by(sales.store, sales.period)  # those in which anything was sold, store by store
     store, period = sales.store[places.lasts], sales.period[places.lasts]
-    lines = Grouping.by(sales.item, sales.store)
-    order = np.argsort(lines.of_entry, kind="stable")
-    following = np.empty(len(sales), dtype=np.int64)
-    following[order] = np.roll(places.of_entry[order], -1)
-    following[lines.lasts] = np.searchsorted(store, sales.store[lines.lasts], "right")
-    absences = following - places.of_entry - 1
-
-    between = absences.copy()
-    between[lines.lasts] = 0
-    rates = lines.sum(np.abs(sales.units)) / (lines.sizes + lines.sum(between))
-    copies = 1 + np.where(rates[lines.of_entry] * absences <= BY_CHANCE, absences, 0)
-    source = np.arange(len(sales)).repeat(copies)
-    later = np.arange(len(source)) - (copies.cumsum() - copies)[source]
-    place = places.of_entry[source] + later
+    absences = Absences.of(sales.item, places.of_entry, store)
+    rows, empty_places = absences.places_in(absences.could_be_chance(np.abs(sales.units)))
+    source, place = np.concatenate([np.arange(len(sales)), rows]), np.concatenate([places.of_entry, empty_places])
     order = np.lexsort((sales.item[source], store[place], period[place]))
-    filled, place, is_zero = taken(sales, source[order]), place[order], later[order] > 0
+    source, place, is_zero = source[order], place[order], order >= len(sales)
+    filled = taken(sales, source)
     originals = controls_of(sales)
 
     def while_unsold(name: str, control: Control) -> Floats:
@@ -44,9 +34,7 @@ def with_zeros(sales: Sales) -> tuple[Sales, Ints]:
         is_shared = np.allclose(values, values[places.lasts][places.of_entry], equal_nan=True)
         return values[places.lasts][place] if is_shared else control.values
 
-    return replace(with_controls(filled, while_unsold), period=period[place], units=filled.units * ~is_zero), source[
-        order
-    ]
+    return replace(with_controls(filled, while_unsold), period=period[place], units=filled.units * ~is_zero), source
 
 
 def lone_purchases(given: Sales, cells: Grouping, chances: float) -> Bools:

@@ -1,32 +1,20 @@
 """Tell "sold nothing" from "not on sale", where an item has no row in a period."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.findings import Finding
+from pbexp.panel.absences import Absences
 from pbexp.reading.rows.duplicates import RECEIPTS
-from pbexp.reading.rows.entries import Entries, Key, renumbered
+from pbexp.reading.rows.entries import Entries, Key
 from pbexp.reading.rows.opening import SINGLES, after_change
 from pbexp.reading.rows.places import Places
 from pbexp.sales.history import MAX_CELLS, MAX_ITEMS
 
-_BY_CHANCE = 25  # the most sales that an absence may have cost at the item's usual rate
 _FEW_ZEROS = 250_000  # take a tenth of a second
 _ZEROS_A_ROW = 4  # beyond those, so that memory follows the rows of the file
-
-
-class _Absences(NamedTuple):
-    """The runs of open periods between an item's entries in a store: the entries before and after each, its start
-    among the open places sorted by store, and its length, which is mostly 0.
-    """
-
-    before: Ints
-    after: Ints
-    start: Ints
-    length: Ints
 
 
 def with_zeros(
@@ -40,19 +28,23 @@ def with_zeros(
     stores, items = len(places.stores.names), np.flatnonzero(np.bincount(entries.item))
     if places.missing == "gap" or len(entries) == len(opened) * len(items) or not (unlisted or _sells_few(entries)):
         return entries, []
-    runs = _absences(entries, opened, stores)
-    sold_nothing = np.full(len(runs.length), unlisted)
+    order = np.argsort(opened % stores, kind="stable")
+    by_store = opened[order]
+    absences = Absences.of(entries.item, np.argsort(order)[np.searchsorted(opened, entries.place)], by_store % stores)
+    between_rows = absences.following >= 0  # what comes after an item's last row may be its end
+    sold_nothing = between_rows & unlisted
     if not places.missing:
-        sold_nothing &= _rates(entries, runs, places) * runs.length <= _BY_CHANCE
-    if not _are_worth_filling(int(runs.length[sold_nothing].sum()), entries, len(items), places):
+        sales = entries.more.get(RECEIPTS, np.ones(len(entries))) if places.receipts else np.abs(entries.units)
+        sold_nothing &= absences.could_be_chance(sales)
+    if not _are_worth_filling(int(absences.length[sold_nothing].sum()), entries, len(items), places):
         return None
-    zeros = _zeros(entries, runs, runs.length * sold_nothing, opened, places)
+    zeros = _zeros(entries, absences, sold_nothing, by_store, places)
     width = int(max(items[-1], unknown.item.max(initial=0))) + 1
     zeros = zeros.take(~np.isin(zeros.slots(width), unknown.slots(width)))
     findings = []
     if len(zeros) and not places.missing:
         findings.append(Finding("absent_as_zero", figures={"count": len(zeros)}, remedy={"missing": "gap"}))
-    if gaps := int(runs.length[~sold_nothing].sum()):
+    if gaps := int(absences.length[between_rows & ~sold_nothing].sum()):
         findings.append(Finding("absent_as_gap", figures={"count": gaps}, remedy={"missing": "zero"}))
     return _joined(entries, zeros, width), findings
 
@@ -77,33 +69,13 @@ def _sells_few(entries: Entries) -> bool:
     return bool((entries.units != 0).all() and (entries.units <= 2).any())
 
 
-def _absences(entries: Entries, opened: Ints, stores: int) -> _Absences:
-    rank = np.argsort(np.argsort(opened % stores, kind="stable"))[np.searchsorted(opened, entries.place)]
-    series = entries.item * stores + entries.place % stores
-    order = np.argsort(series, kind="stable")
-    followed = series[order[1:]] == series[order[:-1]]
-    before, after = order[:-1][followed], order[1:][followed]
-    return _Absences(before, after, rank[before] + 1, rank[after] - rank[before] - 1)
-
-
-def _rates(entries: Entries, runs: _Absences, places: Places) -> Floats:
-    """The receipts, or else the units, that the item of each run sells in an open period of that store."""
-    stores = len(places.stores.names)
-    series = renumbered(entries.item * stores + entries.place % stores)[1]
-    sales = entries.more.get(RECEIPTS, np.ones(len(entries))) if places.receipts else np.abs(entries.units)
-    periods = np.bincount(series) + np.bincount(series[runs.before], runs.length, series.max() + 1)
-    return np.asarray(np.bincount(series, sales) / periods)[series[runs.before]]
-
-
-def _zeros(entries: Entries, runs: _Absences, length: Ints, opened: Ints, places: Places) -> Entries:
+def _zeros(entries: Entries, absences: Absences, runs: Bools, by_store: Ints, places: Places) -> Entries:
     """For each period of these runs, a copy of the entry before it, or after it once the price is due to change."""
-    stores = len(places.stores.names)
-    offsets = np.arange(length.sum()) - (length.cumsum() - length).repeat(length)
-    place = opened[np.argsort(opened % stores, kind="stable")][runs.start.repeat(length) + offsets]
-    period, changed = entries.place // stores, entries.price[runs.before] != entries.price[runs.after]
-    changes = period[runs.before[changed]], period[runs.after[changed]]
-    before, after = runs.before.repeat(length), runs.after.repeat(length)
-    is_new = after_change(places.calendar, changes, period[before], place // stores) & changed.repeat(length)
+    stores, (before, empty) = len(places.stores.names), absences.places_in(runs)
+    place, after, period = by_store[empty], absences.following[before], entries.place // stores
+    changed = (absences.following >= 0) & (entries.price != entries.price[absences.following])
+    changes = period[changed], period[absences.following[changed]]
+    is_new = after_change(places.calendar, changes, period[before], place // stores) & changed[before]
     return replace(entries.take(np.where(is_new, after, before)), place=place)
 
 
@@ -132,7 +104,7 @@ def _while_unsold(key: Key, entries: Entries, zeros: Entries) -> Floats:
     values = entries.more[key]
     firsts = np.searchsorted(entries.place, entries.place)
     shared = (firsts != np.arange(len(entries))).any() and np.array_equal(values, values[firsts], equal_nan=True)
-    if key[0] not in ("control", "unused") or not shared:
+    if key[0] not in ("control", "unused", "exposure") or not shared:
         return zeros.more[key]
     beside = np.searchsorted(entries.place, zeros.place).clip(max=len(entries) - 1)
     return np.where(entries.place[beside] == zeros.place, values[beside], np.nan)
