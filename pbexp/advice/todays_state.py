@@ -1,43 +1,85 @@
-"""Say which prices and costs were taken for today's, wherever a user might have expected others."""
+"""Ask about the prices and costs of today that the sales do not settle, and say where others might be expected."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from pbexp.advice.market import Market
-from pbexp.common.arrays import Bools, Floats, picked
+from pbexp.advice.rules import Shelf
+from pbexp.common.arrays import Bools, Floats
 from pbexp.findings import Finding
+from pbexp.panel.standing import Standing
+from pbexp.panel.tolerances import TOLERATED
 
-NAMED = 4  # items, whose prices a finding spells out
+NAMED = 4  # items, whose amounts a message spells out
+ASKING = ("current_doubtful", "current_doubtful_in_zones", "no_today", "no_today_in_zones")
+BY_ITEM = (*ASKING, "current_not_last", "cost_jump")  # the codes that list amounts item by item
+
+
+class AmountsByItem(dict[str, str]):
+    """A program finds every item here, and a message spells out the first few."""
+
+    def __str__(self) -> str:
+        named = [f"{item!r} {amounts}" for item, amounts in self.items()]
+        return ", ".join(named[:NAMED]) + (f" and {len(named) - NAMED:,} more" if len(named) > NAMED else "")
+
+
+def about_today(standing: Standing, shelf: Shelf, has_zones: bool) -> Iterator[Finding]:
+    """Only about the items that are being priced, and only about what was read off the sales and not given."""
+    priced = standing.on_sale & (shelf.aside is None or ~shelf.aside)
+    read_off, current_is = priced & np.logical_not(shelf.given), np.array(standing.current_is)
+
+    if (doubtful := read_off & (current_is == "doubtful")).any():
+        code = ("current_doubtful" if standing.in_order else "no_today") + ("_in_zones" if has_zones else "")
+        prices = dict(zip(shelf.names(doubtful), shelf.current[doubtful].tolist(), strict=True))
+        choices = _named(shelf, doubtful, "{} or {}", shelf.current, standing.alternative)
+        remedy = {} if has_zones else {"current": prices}  # which would give all zones the same price
+        yield Finding(code, tuple(prices), figures={"prices": choices}, remedy=remedy)
+
+    on_offer, is_new = read_off & (current_is == "regular"), read_off & (current_is == "charged") & standing.is_new
+    if on_offer.any() or is_new.any():
+        named = _named(shelf, on_offer, "{} (last charged {})", shelf.current, standing.last)
+        named |= _named(shelf, is_new, "{} (until lately {})", shelf.current, standing.earlier)
+        yield Finding("current_not_last", tuple(named), figures={"prices": named})
+
+    if (costs := standing.costs) is not None and shelf.costs is not None:
+        set_aside = ~np.isclose(costs.last, costs.taken, rtol=TOLERATED.deep / 2) & (shelf.costs == costs.taken)
+        if named := _named(shelf, priced & set_aside, "{} (last {})", costs.taken, costs.last):
+            yield Finding("cost_jump", tuple(named), figures={"costs": named})
 
 
 def about_current_prices(market: Market) -> Iterator[Finding]:
-    """Only of those that were read off the sales, and not given."""
-    standing, shelf = market.standing, market.constraints.shelf
-    read_off = standing.on_sale & np.logical_not(shelf.given)
-    read_off &= shelf.aside is None or ~shelf.aside
-
-    def finding(code: str, which: Bools, others: Floats, words: str) -> Iterator[Finding]:
-        if (which := which & read_off).any():
-            pairs = zip(picked(shelf.items, which), shelf.current[which], others[which], strict=True)
-            named = [f"{item!r} {_shown(current)} ({words} {_shown(other)})" for item, current, other in pairs]
-            more = f" and {len(named) - NAMED} more" if len(named) > NAMED else ""
-            yield Finding(code, picked(shelf.items, which), figures={"prices": ", ".join(named[:NAMED]) + more})
-
-    yield from finding("current_guessed", standing.not_last & standing.guessed, standing.last, "last")
-    yield from finding("current_not_last", standing.not_last & ~standing.guessed, standing.last, "last")
-    yield from finding("price_jump", ~standing.not_last & standing.jumped, standing.earlier, "was")
+    return about_today(market.standing, market.constraints.shelf, market.model.sales.zones is not None)
 
 
-def _shown(price: float) -> str:
+def for_all_blocks(findings: Sequence[Finding]) -> Finding:
+    """One finding for several with the same code of `BY_ITEM`, which lists the items of them all."""
+
+    def joined(fields: list[Mapping[str, Any]]) -> dict[str, Any]:
+        return {
+            key: type(first)(pair for each in fields for pair in each[key].items()) for key, first in fields[0].items()
+        }
+
+    return replace(
+        findings[0],
+        items=tuple(dict.fromkeys(item for each in findings for item in each.items)),
+        figures=joined([each.figures for each in findings]),
+        remedy=joined([each.remedy for each in findings]),
+    )
+
+
+def _named(shelf: Shelf, which: Bools, words: str, first: Floats, second: Floats) -> AmountsByItem:
+    """Two amounts of each of these items, in these words."""
+    amounts = (words.format(_shown(one), _shown(other)) for one, other in zip(first[which], second[which], strict=True))
+    return AmountsByItem(zip(shelf.names(which), amounts, strict=True))
+
+
+def _shown(amount: float) -> str:
     """An average of prices has more decimals than any shelf."""
-    return f"{price:,.2f}" if price >= 1 else f"{price:.3g}"
+    return f"{amount:,.2f}" if amount >= 0.1 else f"{amount:.3g}"
 
 
-def not_overruled(findings: Iterable[Finding], market: Market) -> Iterator[Finding]:
-    """Without those about a cost in whose place the user has given another."""
-    shelf = market.constraints.shelf
-    costs = {} if shelf.costs is None else dict(zip(shelf.items, shelf.costs, strict=True))
-    for each in findings:
-        if each.code not in ("cost_jump", "cost_set_aside") or costs.get(each.items[0]) == each.figures["taken"]:
-            yield each
+def not_overruled(findings: Iterable[Finding], market: Market) -> Iterable[Finding]:
+    return findings

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pbexp.common.arrays import Bools, Floats
+from pbexp.panel.tolerances import TOLERATED
 from pbexp.sales.calendar import Calendar
 from pbexp.sales.sales import Sales
 
@@ -34,7 +35,7 @@ def running_median(values: Floats, reach: int) -> Floats:
 
 def carried_forward(values: Floats, known: Bools) -> Floats:
     """Each unknown value replaced by the last known one before it or, at the start, by the first."""
-    periods = np.arange(len(values)).reshape(-1, 1, 1)
+    periods = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))
     sources = np.maximum.accumulate(np.where(known, periods, known.argmax(axis=0)), axis=0)
     return np.take_along_axis(values, sources, axis=0)
 
@@ -74,3 +75,29 @@ def spread(values: Floats) -> Floats:
 def extent(values: Floats, where: Bools) -> Floats:
     """The range over the periods; negative where there are none."""
     return values.max(axis=0, where=where, initial=-1e9) - values.min(axis=0, where=where, initial=1e9)
+
+
+def running_maximum(values: Floats, reach: int) -> Floats:
+    """Of each period and the `reach` before it. Each pass doubles the periods covered."""
+    highest, covered = values.copy(), 1
+    while covered <= reach:
+        shift = min(covered, reach + 1 - covered)
+        highest[shift:] = np.maximum(highest[shift:], highest[:-shift])
+        covered += shift
+    return highest
+
+
+def median_of_items(values: Floats, where: Bools) -> Floats:
+    """Each item's, over these periods and stores, or NaN."""
+    chosen = (values[..., item][where[..., item]] for item in range(values.shape[2]))
+    return np.array([np.median(each) if each.size else np.nan for each in chosen])
+
+
+def mean_of_items(values: Floats | Bools, where: Bools) -> Floats:
+    """Each item's, over these periods and stores, or 0."""
+    return (values * where).sum(axis=(0, 1)) / where.sum(axis=(0, 1)).clip(1)
+
+
+def stands_still(logs: Floats) -> Bools:
+    """For each period but the first, whether the log price is that of the one before."""
+    return np.abs(np.diff(logs, axis=0)) < TOLERATED.same

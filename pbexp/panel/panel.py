@@ -11,9 +11,11 @@ from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, counted
 from pbexp.findings import Finding
+from pbexp.panel.changes import lasting_steps, periods_in
+from pbexp.panel.costs import TodaysCosts
 from pbexp.panel.cubes import extent, filled_prices, laid_out, median
 from pbexp.panel.money import money_index
-from pbexp.panel.promotions import on_offer
+from pbexp.panel.promotions import Signs
 from pbexp.panel.regular import RegularPrices
 from pbexp.panel.screening import Sheet, screened
 from pbexp.panel.screening.ceilings import ceilings
@@ -31,6 +33,7 @@ class Panel:
 
     `written` are the logs of the prices as the file has them, once it has been screened into the `sheet`.
     An item is `on_sale` from its launch to its end, holes included. `money` is the level of prices in each period.
+    `costs` says how today's were settled, and the `sales` have those that were taken.
     A `timeless` panel is fitted as if sales had no trend and no seasons. `holidays` is a country's code.
     """
 
@@ -42,34 +45,41 @@ class Panel:
     written: Floats
     regular: RegularPrices
     money: Floats
+    costs: TodaysCosts | None = None
     timeless: bool = False
     holidays: str | None = None
     anchor: Floats | None = None
 
     @classmethod
     def of(cls, sales: Sales, timeless: bool = False, exclude: Sequence[str] = (), holidays: str | None = None) -> Self:
-        return cls._of_sheet(screened(_latest(sales), exclude), timeless, holidays)
+        panel = cls._of_sheet(screened(_latest(sales), exclude), timeless, holidays, None)
+        costs = TodaysCosts.of(panel.sales, np.exp(panel.written), panel.regular.depth)
+        if costs is None:
+            return panel
+        return replace(panel, sheet=replace(panel.sheet, sales=replace(panel.sales, costs=costs.taken)), costs=costs)
 
     @classmethod
-    def _of_sheet(cls, sheet: Sheet, timeless: bool, holidays: str | None) -> Self:
+    def _of_sheet(cls, sheet: Sheet, timeless: bool, holidays: str | None, costs: TodaysCosts | None) -> Self:
         sales, priced, written = sheet.sales, ~np.isnan(sheet.prices), filled_prices(sheet.prices)
         written = np.where(np.isnan(written), median(written, 1)[:, None], written)  # never stocked
-        regular = RegularPrices.of(written, priced, sales.calendar, on_offer(sales, written), sheet.cleared)
+        signs = Signs.of(sales, written, sheet.cleared)
+        regular = RegularPrices.of(written, priced, sales.calendar, signs)
         money = np.ones(len(written))
-        if sales.cost is not None:
+        if signs.costs is not None:
             undiscounted = written / np.exp(regular.depth)
-            money = money_index(undiscounted, laid_out(sales, sales.cost), priced, sales.calendar.steps.astype(float))
+            money = money_index(undiscounted, signs.costs, priced, sales.calendar.steps.astype(float))
         on_sale, units, prices = _lifetimes(sheet.listed), np.nan_to_num(sheet.units), written / money[:, None, None]
-        return cls(sheet, sheet.counted, on_sale, units, prices, np.log(written), regular, money, timeless, holidays)
+        logs = np.log(written)
+        return cls(sheet, sheet.counted, on_sale, units, prices, logs, regular, money, costs, timeless, holidays)
 
     def until(self, stop: int) -> Self:
         """Of the first so many periods."""
-        return self._of_sheet(self.sheet.until(stop), self.timeless, self.holidays)
+        return self._of_sheet(self.sheet.until(stop), self.timeless, self.holidays, self.costs)
 
     def repriced(self, cells: Bools, prices: Floats) -> Self:
         """As if these prices had been charged in these cells."""
         sheet = replace(self.sheet, prices=np.where(cells & ~np.isnan(self.sheet.prices), prices, self.sheet.prices))
-        return self._of_sheet(sheet, self.timeless, self.holidays)
+        return self._of_sheet(sheet, self.timeless, self.holidays, self.costs)
 
     @property
     def sales(self) -> Sales:
@@ -78,6 +88,10 @@ class Panel:
     @property
     def findings(self) -> tuple[Finding, ...]:
         return self.sheet.findings
+
+    def lasting_steps(self, weeks: float) -> Floats:
+        """The log step in the first period of each new regular price, if it and the old one both stood for so long."""
+        return lasting_steps(self.written - self.regular.depth, self.seen, periods_in(self.sales.calendar, weeks))
 
     def control(self, name: str) -> Floats:
         """A control's values. In a row that is missing it is as in the other stores, or else NaN."""

@@ -1,4 +1,7 @@
-"""Which of the file's flags mark offers."""
+"""Which of the file's flags mark offers, and what else it says of why a price is low."""
+
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -6,6 +9,22 @@ from pbexp.common.arrays import Bools, Floats
 from pbexp.panel.cubes import laid_out
 from pbexp.panel.tolerances import TOLERATED
 from pbexp.sales.sales import Control, Sales
+
+
+@dataclass(frozen=True, eq=False)
+class Signs:
+    """Period × store × item: the cells that are `flagged` as offers, those in which an item is being `cleared`, and the
+    `costs`, if there are any.
+    """
+
+    flagged: Bools
+    cleared: Bools
+    costs: Floats | None = None
+
+    @classmethod
+    def of(cls, sales: Sales, prices: Floats, cleared: Bools | None = None) -> Self:
+        cleared = np.zeros(prices.shape, dtype=bool) if cleared is None else cleared
+        return cls(on_offer(sales, prices), cleared, None if sales.cost is None else laid_out(sales, sales.cost))
 
 
 def is_flag(control: Control) -> bool:

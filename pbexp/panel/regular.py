@@ -1,4 +1,4 @@
-"""Tell regular prices from short discounts, and find each item's current one."""
+"""Each cell's regular price: the one charged, without any discount."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -6,54 +6,43 @@ from typing import Self
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pbexp.common.arrays import Bools, Floats, Ints
-from pbexp.panel.cubes import carried_forward
+from pbexp.common.arrays import Bools, Floats
+from pbexp.panel.cubes import carried_forward, mean_of_items, stands_still
+from pbexp.panel.discounts import LONGEST_DISCOUNT, Discounts, with_dips_filled
+from pbexp.panel.latest import LatestPrices
+from pbexp.panel.promotions import Signs
 from pbexp.panel.tolerances import TOLERATED
 from pbexp.sales.calendar import Calendar
-
-LONGEST_DISCOUNT = {"hour": 168, "day": 28, "week": 6, "period": 6, "month": 1}  # in periods
 
 
 @dataclass(frozen=True, eq=False)
 class RegularPrices:
-    """`depth` is each period's discount, as the log of its price over the regular one: zero or negative.
+    """`depth` is each cell's discount, as the log of its price over the regular one: zero or negative.
 
-    `latest` is each store's regular price of each item at the end. It is `guessed` where a last price was set aside
-    as an offer or a slip, and the file does not say that it is one.
+    `today` says where each store's prices stand at the end.
     """
 
     depth: Floats
-    latest: Floats
-    guessed: Bools
+    today: LatestPrices
 
     @classmethod
-    def of(
-        cls,
-        prices: Floats,
-        seen: Bools,
-        calendar: Calendar,
-        flagged: Bools | None = None,
-        cleared: Bools | bool = False,
-    ) -> Self:
-        """A discount is a deep cut that is soon taken back, a last cut `flagged` as an offer, or a clearance."""
+    def of(cls, prices: Floats, seen: Bools, calendar: Calendar, signs: Signs | None = None) -> Self:
+        """A discount is a deep cut that was soon taken back or most likely will be, or that the `signs` announce."""
         logs = np.log(prices)
         logs -= _weekday_pattern(logs, calendar)
-        longest = LONGEST_DISCOUNT.get(calendar.unit, 0)
-        dips = logs - _dips_filled(logs, longest, "edge") < -TOLERATED.deep
-        # A price that is mostly in a dip, or is often in one and never stands still, has no regular level.
-        stands = _share(_standing(logs), seen[1:]) >= TOLERATED.often
-        has_regular = _share(dips, seen) < np.where(stands, 0.5, TOLERATED.often)
-        finished = dips & has_regular
-        unfinished = _unfinished(logs, longest, finished) & has_regular
-        announced = np.zeros(prices.shape, dtype=bool) | cleared
-        if flagged is not None and flagged.any():
-            announced |= _flagged_cuts(logs, flagged, finished, longest)
-            if (finished & flagged).sum() >= TOLERATED.always_flagged * (finished & seen).sum() > 0:
-                unfinished &= flagged
-        discounted = finished | unfinished | announced
-        regular = carried_forward(logs, ~discounted)
-        latest, doubted = _latest(regular, seen & ~discounted)
-        return cls(np.minimum(logs - regular, 0), np.exp(latest), (unfinished[-1] | doubted) & ~announced[-1])
+        longest, signs = LONGEST_DISCOUNT.get(calendar.unit, 0), signs or Signs(*np.zeros((2, *seen.shape), dtype=bool))
+        ended = Discounts.of(logs, seen, longest)
+        announced = _flagged_offers(logs, signs.flagged, ended.cells, longest) | signs.cleared
+        regular = carried_forward(logs, ~(ended.cells | announced))
+        today = LatestPrices.of(logs, np.where(announced | (ended.credence > 0.5), regular, logs), seen, signs, longest)
+
+        depth = np.minimum(np.where(today.running, logs - today.likeliest, logs - regular), 0)
+        return cls(np.where(announced | today.running, depth, depth * ended.credence), today)
+
+    @property
+    def latest(self) -> Floats:
+        """Each store's regular price of each item at the end."""
+        return np.exp(self.today.likeliest)
 
 
 def scatter(regular: Floats, seen: Bools, calendar: Calendar) -> Floats:
@@ -61,22 +50,27 @@ def scatter(regular: Floats, seen: Bools, calendar: Calendar) -> Floats:
 
     An average of prices paid scatters so. Were that taken for regular changes, they would all seem to do little.
     """
-    restless = np.interp(_share(_standing(regular), seen[1:]), TOLERATED.restless, (1, 0))
+    restless = np.interp(mean_of_items(stands_still(regular), seen[1:]), TOLERATED.restless, (1, 0))
     reach, found = LONGEST_DISCOUNT.get(calendar.unit, 0), np.zeros(regular.shape)
     for item in np.flatnonzero(restless):
         own = regular[..., item, None]
-        found[..., item, None] = restless[item] * (own - np.median(_windows(own, reach, reach, "reflect"), axis=-1))
+        found[..., item, None] = restless[item] * (own - _centred_median(own, reach, "reflect"))
     return found
 
 
-def _flagged_cuts(logs: Floats, flagged: Bools, dips: Bools, longest: int) -> Bools:
-    """The last prices, if they are under a flag and below the last one without it, unless the flag has long been on.
+def _flagged_offers(logs: Floats, flagged: Bools, dips: Bools, longest: int) -> Bools:
+    """A flag announces an offer that still runs, and lets one that has ended have lasted twice as long as others.
 
-    Earlier offers show by being taken back. Counting every flagged cut among them made real forecasts worse.
+    A flag that has been on for longer marks something else. Counting every flagged cut made real forecasts worse.
     """
+    if not flagged.any():
+        return flagged
+    longest = 2 * max(longest, 1)
     still_on = np.logical_and.accumulate(flagged[::-1], axis=0)[::-1]
-    is_young = still_on.sum(axis=0) <= 2 * max(longest, 1)
-    return still_on & is_young & (logs < carried_forward(logs, ~(flagged | dips)) - TOLERATED.same)
+    unflagged = carried_forward(logs, ~(flagged | dips))
+    running = still_on & (still_on.sum(axis=0) <= longest) & (logs < unflagged - TOLERATED.same)
+    ended = flagged & (logs < np.minimum(with_dips_filled(logs, longest), unflagged) - TOLERATED.deep)
+    return np.asarray(running | ended)
 
 
 def _weekday_pattern(logs: Floats, calendar: Calendar) -> Floats | float:
@@ -84,64 +78,11 @@ def _weekday_pattern(logs: Floats, calendar: Calendar) -> Floats | float:
     if calendar.unit != "day" or len(calendar) < 28:
         return 0.0
     weekday = np.unique(calendar.steps % 7, return_inverse=True)[1]
-    against_week = logs - np.median(_windows(logs, 3, 3, "edge"), axis=-1)
+    against_week = logs - _centred_median(logs, 3, "edge")
     usual = np.array([np.median(against_week[weekday == day], axis=0) for day in range(weekday.max() + 1)])
     return (usual - np.median(usual, axis=0))[weekday]
 
 
-def _windows(values: Floats, before: int, after: int, padding: str) -> Floats:
-    padded = np.pad(values, ((before, after), (0, 0), (0, 0)), padding)  # type: ignore[call-overload]
-    return sliding_window_view(padded, before + after + 1, axis=0)
-
-
-def _dips_filled(logs: Floats, longest: int, beyond_the_end: str) -> Floats:
-    """The prices with every dip of up to `longest` periods filled in: a running maximum, then a running minimum."""
-    extended = np.pad(logs, ((0, longest), (0, 0), (0, 0)), beyond_the_end)  # type: ignore[call-overload]
-    highest = _windows(extended, longest, 0, "edge").max(axis=-1)
-    return sliding_window_view(highest, longest + 1, axis=0).min(axis=-1)
-
-
-def _unfinished(logs: Floats, longest: int, finished: Bools) -> Bools:
-    """A cut that still stands is a discount if more discounts have lasted so long than lasting cuts were so deep."""
-    depths = _dips_filled(logs, longest, "maximum") - logs
-    standing = np.logical_and.accumulate(depths[::-1] > TOLERATED.deep, axis=0)[::-1]
-    if not (standing.any() and finished.any()):
-        return np.zeros_like(standing)
-    edges = np.diff(finished.reshape(len(logs), -1).T.astype(np.int8), prepend=0, append=0)
-    lengths = np.flatnonzero(edges < 0) - np.flatnonzero(edges > 0)
-    age = np.logical_and.accumulate(standing[::-1] & (np.abs(logs[::-1] - logs[-1]) < TOLERATED.same), axis=0).sum(
-        axis=0
-    )
-    # Beyond the longest seen, a discount goes on only if another happens to follow it.
-    as_long = _at_least(lengths, np.minimum(age, lengths.max())) * finished.mean() ** (age - lengths.max()).clip(0)
-    past = ~(finished | standing)
-    lasting_cuts = -np.diff(carried_forward(logs, past), axis=0)
-    as_deep = _at_least(lasting_cuts[lasting_cuts > TOLERATED.deep], 0.8 * depths[-1])
-    return standing & (as_long > as_deep + TOLERATED.unseen_cuts * logs.shape[1])
-
-
-def _at_least(values: Floats | Ints, thresholds: Floats | Ints) -> Ints:
-    return len(values) - np.searchsorted(np.sort(values), thresholds)
-
-
-def _latest(regular: Floats, charged: Bools) -> tuple[Floats, Bools]:
-    """The last regular price, and whether it is the one before a jump that only the last period shows.
-
-    Where prices only scatter from period to period, it is the median of the last few, unless it has come to rest.
-    """
-    steps, offsets = np.diff(regular, axis=0), regular[1:] - regular.mean(axis=0)
-    persists = _share(steps**2, charged[1:]) < _share(offsets**2, charged[1:]) / 2
-    stands = _share(_standing(regular), charged[1:]) >= 0.5
-    previous, has_level = regular[-2:][0], stands | persists | (np.ptp(regular[-3:], axis=0) == 0)
-    doubted = has_level & (np.abs(regular[-1] - previous) > TOLERATED.jump)
-    middling = np.quantile(regular[-TOLERATED.recent :], 0.5, axis=0, method="lower")
-    return np.where(has_level, np.where(doubted, previous, regular[-1]), middling), doubted
-
-
-def _standing(logs: Floats) -> Bools:
-    return np.abs(np.diff(logs, axis=0)) < TOLERATED.same
-
-
-def _share(values: Floats | Bools, counted: Bools) -> Floats:
-    """Each item's mean."""
-    return (values * counted).sum(axis=(0, 1)) / counted.sum(axis=(0, 1)).clip(1)
+def _centred_median(values: Floats, reach: int, padding: str) -> Floats:
+    padded = np.pad(values, ((reach, reach), (0, 0), (0, 0)), padding)  # type: ignore[call-overload]
+    return np.asarray(np.median(sliding_window_view(padded, 2 * reach + 1, axis=0), axis=-1))

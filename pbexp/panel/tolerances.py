@@ -9,12 +9,12 @@ class Tolerances:
     faint: float = 0.005  # a smaller range of prices is rounding
     same: float = 0.01  # a price that moves less stands still
     deep: float = 0.07  # the least cut that counts as a discount: regular prices move by about 5%
-    often: float = 0.3  # of the periods; a price that dips more often, and never stands still, has no regular level
+    ordinary_step: tuple[float, float] = (0.16, 0.22)  # of a dip's depth: 0.1 beside real offers, 0.3 in mere scatter
+    halfway: tuple[float, float] = (0.5, 0.8)  # periods halfway down, for each at the top: 1 in mere scatter
     restless: tuple[float, float] = (0.5, 0.7)  # of the periods standing still; a shelf price stands in more
-    unseen_cuts: float = 0.2  # lasting cuts a store, added to those seen, so that one discount is no proof
     recent: int = 8  # periods: enough for a median that one or two odd ones do not move
     jump: float = 0.15  # as far as advice moves a price, so a slip of this size would decide it
-    always_flagged: float = 0.9  # of the discounts; then a cut without the flag is none
+    sure: float = 0.75  # of its precedents, that must agree for a last price or cost to be read without asking
 
     # What is suspect.
     stray_price: float = 5.0  # times the usual price, or that fraction: half a slipped decimal, and beyond any offer
@@ -28,8 +28,8 @@ class Tolerances:
     chance: float = 0.01  # that an item's ordinary sales pass for an outage or a ceiling anywhere in the history
     unmistakable: float = 4.0  # standard deviations; normal noise passes that once in 30,000
     shortfall: float = 0.25  # a week that lacks two days; one that lacks a single day is lost in the noise
-    new_pack: float = 0.3  # packs change by a third or more, and regular prices hardly ever do at one go
-    pack_elasticity: float = -1.7  # another pack sells the same amount, which looks like -1; real steps do more
+    large_step: float = 0.3  # a third: as little as most changes of pack do to a price
+    weak_elasticity: float = -1.7  # another pack sells the same amount, which looks like -1; real steps do more
 
     # The rough fit that all this is judged by.
     elasticity: float = -2.5  # as the model's prior

@@ -69,4 +69,4 @@ def test_prices_that_fall_with_costs_are_in_todays_money():
 def test_a_cost_that_cannot_be_right_is_set_aside_however_long_it_stood(factor):
     advice = pbexp.recommend(sales(0, 1, costs=np.where(WEEK >= WEEKS - 9, factor, 1)), cost="cost")
     assert advice.answer.costs == pytest.approx(PRICES * (1 + 1 / ELASTICITY))
-    assert "cost_set_aside" in [each.code for each in advice.findings]
+    assert "cost_jump" in [each.code for each in advice.findings]

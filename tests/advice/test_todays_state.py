@@ -31,8 +31,8 @@ def found(advice):
     ("weeks", "factor", "flagged", "current", "code"),
     [
         (3, 0.8, True, 1, "current_not_last"),
-        (3, 1.12, False, 1.12, "price_jump"),
-        (1, 1.5, False, 1, "current_guessed"),
+        (3, 1.12, False, 1.12, "current_not_last"),
+        (1, 1.5, False, 1, "current_doubtful"),
     ],
 )
 def test_a_last_price_that_is_new_is_explained(rng, weeks, factor, flagged, current, code):
@@ -41,7 +41,7 @@ def test_a_last_price_that_is_new_is_explained(rng, weeks, factor, flagged, curr
     promo[-weeks:, 1] = flagged
     advice = advised(table(prices, sold(rng, prices), promo=promo))
     np.testing.assert_allclose(advice.current_prices, BEST * [1, current, 1])
-    assert found(advice)[code].items == ("kiwi",) and "--current" in found(advice)[code].message
+    assert found(advice)[code].items == ("kiwi",) and "current" in found(advice)[code].message
 
 
 def test_a_cost_that_is_given_overrules_a_jump_and_its_finding(rng):
@@ -113,7 +113,7 @@ def test_the_cost_of_a_running_offer_does_not_go_with_the_regular_price(rng):
     frame = table(prices, sold(rng, prices), costs=BEST / 2 * np.where(promo, 0.75, 1), promo=promo * 1)
     advice = advised(frame)
     assert advice.answer.costs == pytest.approx(BEST / 2)
-    assert found(advice)["cost_set_aside"].items == ("kiwi",)
+    assert found(advice)["cost_jump"].items == ("kiwi",)
 
 
 def test_a_given_price_with_a_slipped_decimal_is_refused(rng):

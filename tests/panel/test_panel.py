@@ -29,7 +29,7 @@ def test_a_short_deep_cut_is_a_discount_and_a_lasting_or_slight_one_is_not():
 
 
 @pytest.mark.parametrize(
-    ("periods", "factor", "current"), [(2, 0.8, 1), (3, 0.8, 1), (6, 0.8, 0.8), (1, 0.96, 0.96), (1, 1.1, 1.1)]
+    ("periods", "factor", "current"), [(1, 0.8, 1), (2, 0.8, 1), (6, 0.8, 0.8), (1, 0.96, 0.96), (1, 1.1, 1.1)]
 )
 def test_the_last_price_is_current_unless_it_looks_like_the_shops_discounts(periods, factor, current):
     prices = with_discounts(85)

@@ -128,14 +128,14 @@ def test_a_part_week_at_either_end_is_left_out(shop, week, days):
 
 @pytest.mark.parametrize("size", [0.5, 1.5, 6])
 @pytest.mark.parametrize("costs_follow", [True, False])
-def test_a_changed_pack_is_converted_and_is_no_inflation(shop, size, costs_follow):
+def test_a_step_that_sales_hardly_answer_is_bridged_and_is_no_inflation(shop, size, costs_follow):
     prices, units, costs = shop
     right = prices[:, 0] * size
     prices[57:, 0] *= size
     units[57:, 0] = (units[57:, 0] / size).round()
     costs[57:, 0] *= size if costs_follow else 1
     panel = screened(prices, units, costs)
-    assert found(panel) == [("pack_changed", "fig")]
+    assert found(panel) == [("price_stepped", "fig")]
     assert panel.findings[0].periods == (panel.sales.calendar.labels[57],)
     np.testing.assert_allclose(panel.prices[:, 0, 0], right, rtol=1e-9 if costs_follow else 0.1)
 
@@ -155,13 +155,24 @@ def test_a_large_step_in_price_that_customers_answer_is_evidence(shop):
 
 
 @pytest.mark.parametrize(
-    ("weeks", "factor", "taken"), [(1, 2, 1), (1, 0.1, 1), (1, 0, 1), (2, 100, 1), (2, 1.4, 1.4), (3, 0.7, 0.7)]
+    ("weeks", "factor", "taken", "doubtful"),
+    [
+        (1, 2, 1, True),
+        (1, 0.1, 1, False),
+        (1, 0, 1, False),
+        (2, 100, 1, False),
+        (2, 1.4, 1.4, False),
+        (3, 0.7, 1, True),
+        (7, 0.7, 0.7, False),
+        (1, 1.05, 1.05, False),
+    ],
 )
-def test_a_cost_that_has_just_jumped_is_believed_once_it_is_seen_twice(shop, weeks, factor, taken):
+def test_a_cost_that_has_just_jumped_is_believed_set_aside_or_doubted(shop, weeks, factor, taken, doubtful):
     prices, units, costs = shop
+    prices[-12:] = BEST
     costs[-weeks:, 2] *= factor
     panel = screened(prices, units, costs)
-    assert found(panel) == [("cost_jump", "plum")]
+    assert panel.costs.doubtful.tolist() == [False, False, doubtful]
     np.testing.assert_allclose(panel.sales.costs, BEST / 2 * [1, 1, taken])
 
 

@@ -1,6 +1,7 @@
 """Findings about suspect data and what was done with it, and about the prices and costs that are taken for today's."""
 
-_OVERRULE = "If that is wrong, give today's prices with {--current}, or as `current` in {--limits}."
+_IN_DOUBT = "The sales do not show which is today's regular price: {prices}. Until that is settled, the price is kept. "
+_BY_ZONE = "Give each zone's prices in a table group,item,price with {--current}."
 
 WARNINGS = {
     "price_left_out": (
@@ -20,24 +21,30 @@ WARNINGS = {
     ),
     "part_period": "The whole range sells far less in {when}, as in a part of a {unit}, so that was left out.",
     "pack_changed": (
-        "The price of {items} steps to {factor:.3g} times its level in {periods}, as when the pack changes. Earlier "
-        "prices were scaled to today's pack, and the step itself does not count as a change of price."
+        "The column {column!r} shows that the pack of {items} became {factor:.3g} times as large in {periods}. Earlier "
+        "prices were converted to today's pack."
     ),
+    "price_stepped": (
+        "The price of {items} steps to {factor:.3g} times its level in {periods}, and sales hardly answer. The step "
+        "may not be a change of price alone, so prices are compared only within the times before and after it."
+    ),
+    "current_doubtful": _IN_DOUBT + "Correct these prices where they are wrong, and add {remedy}.",
+    "current_doubtful_in_zones": _IN_DOUBT + _BY_ZONE,
+    "no_today": (
+        "The rows have no dates, so none of them is today's, and the price of {items} is kept. Name a column of dates "
+        "with {--period}. Or correct these prices to today's, and add {remedy}."
+    ),
+    "no_today_in_zones": "The rows have no dates, so none of them is today's, and the price of {items} is kept. "
+    + _BY_ZONE,
     "cost_jump": (
-        "The cost of {items} has only just jumped, from {before:g} to {last:g} in {periods}. It is taken to be "
-        "{taken:g}. If that is wrong, give today's as `cost` in {--limits}."
-    ),
-    "cost_set_aside": (
-        "The last cost of {items}, {last:g}, seems to be that of an offer or a slip. It is taken to be {taken:g}, as "
-        "before. If that is wrong, give today's as `cost` in {--limits}."
-    ),
-    "current_guessed": (
-        "The last price charged is taken for an offer or a slip, and not for the current one: {prices}. " + _OVERRULE
+        "The last cost may be that of an offer or a slip, so the one before is taken: {costs}. Where it could well be "
+        "either, the price is kept. Give today's as `cost` in {--limits}."
     ),
 }
 
 NOTES = {
     "excluded": "Left out as asked: {when}.",
-    "current_not_last": "The current price is the regular one, and not the last one charged: {prices}. " + _OVERRULE,
-    "price_jump": "A price that has only just jumped is taken for the current one: {prices}. " + _OVERRULE,
+    "current_not_last": (
+        "Today's regular prices are taken to be: {prices}. If that is wrong, give them with {--current}."
+    ),
 }

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from pbexp.panel.screening.costs import with_regular_costs, with_settled_costs, without_stray_costs
 from pbexp.panel.screening.packs import in_todays_packs
 from pbexp.panel.screening.sheet import Sheet
 from pbexp.panel.screening.shortfalls import (
@@ -12,7 +11,8 @@ from pbexp.panel.screening.shortfalls import (
     without_part_periods,
     without_sell_outs,
 )
-from pbexp.panel.screening.strays import without_stray_prices, without_stray_sales
+from pbexp.panel.screening.steps import with_steps_bridged
+from pbexp.panel.screening.strays import without_stray_costs, without_stray_prices, without_stray_sales
 from pbexp.panel.tolerances import TOLERATED
 from pbexp.sales.excluded import excluded_periods
 from pbexp.sales.sales import Sales
@@ -22,9 +22,8 @@ Screens: TypeAlias = Sequence[Callable[[Sheet], Sheet]]
 SHORTFALLS_AND_STRAYS: Screens = (without_part_periods, without_outages, without_stray_sales)
 FOR_A_FIT: Screens = (
     in_todays_packs,
+    with_steps_bridged,
     without_stray_prices,
-    with_settled_costs,
-    with_regular_costs,
     without_clearances,
     *SHORTFALLS_AND_STRAYS,
 )

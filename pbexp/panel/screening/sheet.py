@@ -9,7 +9,7 @@ import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, picked, runs
 from pbexp.findings import Finding
-from pbexp.panel.cubes import laid_out
+from pbexp.panel.cubes import chain_level, laid_out
 from pbexp.panel.surprises import Surprises
 from pbexp.sales.sales import Sales
 
@@ -19,7 +19,9 @@ class Sheet:
     """Period × store × item. `prices` are NaN where they are unknown, and `units` where they do not count.
 
     A cell is `listed` if the item was on the shelf, and `cleared` if its price was a markdown to sell off the rest.
-    `packs` has the step of the calendar at which an item's pack changed.
+    `packs` has the step of the calendar before which an item's sales have a level of their own: its pack changed
+    then, or its price took a step that may be such a change. Prices `before_a_step` of that second kind serve only
+    to be compared with each other.
     """
 
     sales: Sales
@@ -27,6 +29,7 @@ class Sheet:
     units: Floats
     listed: Bools
     cleared: Bools
+    before_a_step: Bools
     packs: Mapping[int, int] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
 
@@ -34,7 +37,8 @@ class Sheet:
     def of(cls, sales: Sales) -> Self:
         """With everything taken at its word."""
         prices = laid_out(sales, sales.price)
-        return cls(sales, prices, laid_out(sales, sales.units), ~np.isnan(prices), np.zeros(prices.shape, dtype=bool))
+        none = np.zeros(prices.shape, dtype=bool)
+        return cls(sales, prices, laid_out(sales, sales.units), ~np.isnan(prices), none, none)
 
     @property
     def counted(self) -> Bools:
@@ -43,6 +47,13 @@ class Sheet:
     @cached_property
     def surprises(self) -> Surprises:
         return Surprises.of(self.prices, self.units, self.sales.calendar)
+
+    @property
+    def chain_costs(self) -> Floats:
+        """The middle store's log costs, as period × item. They are NaN where unknown, or nil."""
+        if (cost := self.sales.cost) is None:
+            return np.full(self.prices[:, 0].shape, np.nan)
+        return chain_level(np.log(laid_out(self.sales, np.where(cost > 0, cost, np.nan))))[:, 0]
 
     @cached_property
     def is_abstract(self) -> bool:
@@ -60,13 +71,22 @@ class Sheet:
         prices = np.where(cells & unpriced, np.nan, self.prices)
         return replace(self, prices=prices, units=np.where(cells, np.nan, self.units)).noting(finding)
 
+    def rebased(self, item: int, change: int, factors: Floats) -> Self:
+        """With an item's prices and costs times each period's factor, and a level of its own before the `change`."""
+        sales, prices = self.sales, self.prices.copy()
+        prices[..., item] *= factors[:, None]
+        if sales.cost is not None:
+            sales = replace(sales, cost=np.where(sales.item == item, factors[sales.period], 1) * sales.cost)
+        return replace(self, sales=sales, prices=prices, packs={**self.packs, item: int(sales.calendar.steps[change])})
+
     def noting(self, finding: Finding) -> Self:
         return replace(self, findings=(*self.findings, finding))
 
     def until(self, stop: int) -> Self:
         """Only the first so many periods."""
         prices, units, listed, cleared = self.prices[:stop], self.units[:stop], self.listed[:stop], self.cleared[:stop]
-        return type(self)(self.sales.during(0, stop), prices, units, listed, cleared, self.packs)
+        sales = self.sales.during(0, stop)
+        return type(self)(sales, prices, units, listed, cleared, self.before_a_step[:stop], self.packs)
 
 
 def _stretches(labels: list[str], periods: Bools, most: int = 3) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, runs
 from pbexp.panel.cubes import by_weekday, chain_level, laid_out, median, spread
-from pbexp.panel.regular import LONGEST_DISCOUNT
+from pbexp.panel.discounts import LONGEST_DISCOUNT
 from pbexp.panel.screening.sheet import Sheet
 from pbexp.panel.surprises import log_units, of_the_others
 from pbexp.panel.tolerances import TOLERATED
@@ -26,12 +26,12 @@ def without_outages(sheet: Sheet) -> Sheet:
     dearest = np.max(sheet.prices, axis=(0, 1), where=units > TOLERATED.slow * usual, initial=0)
     empty &= np.log(sheet.prices) <= np.log(dearest.clip(1e-300)) + TOLERATED.deep  # or the price may be the cause
     closed = ~(units > 0).any(axis=2) & (units.shape[2] > 1)
-    rarity = TOLERATED.chance / sheet.counted.sum()
+    least_chance = TOLERATED.chance / sheet.counted.sum()
 
     out = np.zeros(units.shape, dtype=bool)
     for store, item in np.argwhere(empty.any(axis=0)):
         cells = np.flatnonzero(~np.isnan(units[:, store, item] + usual[:, store, item])), store, item
-        out[cells] = _unlikely_runs(empty[cells], units[cells] / usual[cells], usual[cells] / step[item], rarity)
+        out[cells] = _unlikely_runs(empty[cells], units[cells] / usual[cells], usual[cells] / step[item], least_chance)
         out[cells] &= closed[cells[:2]] | ~_after_discounts(out[cells], np.log(sheet.prices[cells]))
     screened = sheet.without(out, "outage")
     return replace(screened, listed=sheet.listed & ~(sheet.counted & ~screened.counted))
@@ -52,31 +52,52 @@ def _size_of_a_sale(selling: Floats) -> float:
     return float(np.diff(amounts, prepend=0).min(initial=np.inf))
 
 
-def _unlikely_runs(empty: Bools, shares: Floats, sales: Floats, rarity: float) -> Bools:
-    """In one series, whose units are these `shares` of the usual ones, which take so many `sales`.
+def _unlikely_runs(empty: Bools, shares: Floats, usual_sales: Floats, least_chance: float) -> Bools:
+    """The runs of `empty` periods in one series that are too unlikely to be ordinary sales.
 
-    An item that sells briskly is hardly ever slow, and then no empty period is chance. Any other has empty periods
-    of its own, and only a run too long for those counts. None does that merely ends a decline, as out of season.
+    The units are these `shares` of the usual ones, which take so many `usual_sales`.
     """
     starts, stops = runs(empty)
-    lengths, share = stops - starts, TOLERATED.empty
-    by_counting = np.exp(-np.median(sales) * (1 - share + share * np.log(share)))  # Chernoff's bound for Poisson counts
-    by_habit = (empty.sum() - lengths + 1) / (len(empty) - lengths + 2)
-    is_brisk = (shares[~empty] < TOLERATED.slow).sum() < max(1, empty.sum() / 4) and len(starts) <= len(empty) / 10
-    is_dead = np.array([shares[start:stop].min() < share / 4 for start, stop in zip(starts, stops, strict=True)], bool)
-    is_rare = np.maximum(by_counting, by_habit) ** lengths < rarity
-    is_rare |= is_dead & (is_brisk and by_counting < rarity)
+    lengths = stops - starts
 
+    # The chance of one empty period is the larger of that for Poisson counts and the item's own share of them.
+    poisson_chance = _chance_of_at_most(TOLERATED.empty, float(np.median(usual_sales)))
+    own_chance = (empty.sum() - lengths + 1) / (len(empty) - lengths + 2)
+    is_unlikely = np.maximum(poisson_chance, own_chance) ** lengths < least_chance
+
+    # For a steady seller, even one period of all but nothing is no chance, however many such it has had.
+    if poisson_chance < least_chance and _sells_steadily(empty, shares, len(starts)):
+        lowest = np.array([shares[start:stop].min() for start, stop in zip(starts, stops, strict=True)])
+        is_unlikely |= lowest < TOLERATED.empty / 4
+
+    # A run that merely ends a decline, as out of season, is no outage: sales were near their usual level around it.
     unlikely = np.zeros(len(empty), dtype=bool)
-    for start, stop in zip(starts[is_rare], stops[is_rare], strict=True):
+    for start, stop in zip(starts[is_unlikely], stops[is_unlikely], strict=True):
         around = np.concatenate([shares[:start][-LAST_FEW:], shares[stop:][:LAST_FEW]])
         unlikely[start:stop] = around.size and around.mean() > 2 * TOLERATED.slow
     return unlikely
 
 
+def _chance_of_at_most(share: float, mean: float) -> float:
+    """Chernoff's bound on the chance that a Poisson count is no more than this share of its mean."""
+    return float(np.exp(-mean * (1 - share + share * np.log(share))))
+
+
+def _sells_steadily(empty: Bools, shares: Floats, empty_runs: int) -> bool:
+    """Whether the empty periods stand apart. If they were the low end of wild sales, slow periods would be common too.
+
+    So there is less than one slow period for every four empty ones, and at most one empty run in ten periods.
+    """
+    slow_periods = (shares[~empty] < TOLERATED.slow).sum()
+    return bool(slow_periods < max(1, empty.sum() / 4) and empty_runs <= len(empty) / 10)
+
+
 def without_clearances(sheet: Sheet) -> Sheet:
-    """A markdown that lasts to an item's end, at which it sells clearly less than it did at the full price."""
-    prices = chain_level(np.log(sheet.prices))[:, 0]
+    """A markdown that lasts to an item's end, at which it sells clearly less than it did at the full price.
+
+    A price that only follows its cost down, as that of vegetables does, is no markdown.
+    """
+    prices, costs = chain_level(np.log(sheet.prices))[:, 0], sheet.chain_costs
     sold = log_units(sheet.units)
     sold = _mean(sold - by_weekday(sold, sheet.sales.calendar), axis=1)
     noise = np.fmax(spread(np.diff(sold, axis=0)) / np.sqrt(2), TOLERATED.least_noise)
@@ -89,6 +110,8 @@ def without_clearances(sheet: Sheet) -> Sheet:
         if start is None:
             continue
         before, last = periods[:start][-TOLERATED.recent :], periods[start:][-LAST_FEW:]
+        if np.median(costs[last, item]) < np.median(costs[before, item]) - TOLERATED.deep:
+            continue
         changes = sold[last] - median(sold[before])
         fall = -np.maximum(changes, changes - of_the_others(changes))[::-1, item]  # a slump of all is no clearance
         cut = np.median(prices[before, item]) - prices[last[::-1], item]

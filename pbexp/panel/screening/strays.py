@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pbexp.panel.cubes import carried_forward, median
+from pbexp.panel.costs import are_slips
+from pbexp.panel.cubes import carried_forward, laid_out, median
 from pbexp.panel.promotions import under_a_flag
 from pbexp.panel.screening.sheet import Sheet
 from pbexp.panel.surprises import of_the_others
@@ -22,6 +23,15 @@ def without_stray_prices(sheet: Sheet) -> Sheet:
     period, store, item = np.argwhere(stray)[-1]
     example = {"price": float(sheet.prices[period, store, item]), "usual": float(np.exp(usual[item]))}
     return sheet.without(stray, "price_left_out", unpriced=True, **example)
+
+
+def without_stray_costs(sheet: Sheet) -> Sheet:
+    """A review reckons the profit of each period, so it cannot use a cell whose cost is a slip."""
+    if sheet.sales.cost is None:
+        return sheet
+    costs = laid_out(sheet.sales, sheet.sales.cost)
+    slips = are_slips(costs, median(median(costs, 1)), np.fmax.reduce(sheet.prices, axis=(0, 1)))
+    return sheet.without(slips, "cost_left_out")
 
 
 def without_stray_sales(sheet: Sheet) -> Sheet:
