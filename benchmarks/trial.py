@@ -10,7 +10,6 @@ from pbexp.advice.advice import Advice
 from pbexp.advice.advise import advise, fitted
 from pbexp.advice.request import Request
 from pbexp.advice.review.question import Question
-from pbexp.advice.review.window import periods_in
 from pbexp.advice.rules import Rules
 from pbexp.advice.trial.planner import Planner
 from pbexp.common.arrays import Floats
@@ -18,6 +17,7 @@ from pbexp.markets.shops.kinds import HIDDEN_KINDS, KINDS, simulate
 from pbexp.markets.shops.shop import Shop
 from pbexp.markets.shops.truth import slopes
 from pbexp.markets.shops.world import FUTURE_WEEKS
+from pbexp.panel.changes import periods_in
 from pbexp.sales.plan import Plan
 
 FIRST_SEED, ITEMS, WEEKS, NOISE = 9000, 6, 104, 0.2

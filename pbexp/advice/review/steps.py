@@ -5,15 +5,14 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from pbexp.advice.review.window import Window, filled, ratio
+from pbexp.advice.review.window import Window, ratio
 from pbexp.common.arrays import Bools, Floats, picked
-from pbexp.panel.tolerances import TOLERATED
+from pbexp.panel.changes import steps_across, steps_at
+from pbexp.panel.promotions import Signs
+from pbexp.panel.regular import RegularPrices as PanelPrices
 
-DISCOUNT_WEEKS = 6  # a discount is over within so long, as in the model
 OLD_WEEKS = 3  # whose median is the old price, so that one odd week is not
-CLEAR = 3.0  # a step is so many times the prices' scatter around it
 PLAIN = 10.0  # times any other store's steps, for it to be plain that only some stores changed
 LASTING_WEEKS, MOST_LISTED = 8, 10  # a listed change outlasts any discount, or stands to the end
 RECENT_WEEKS = (3, 26)  # a younger change shows little but stockpiling, and the model has learnt from an older one
@@ -34,33 +33,28 @@ class PriceChange:
 
 
 @dataclass(frozen=True, eq=False)
-class RegularPrices:
-    """Log prices without their short discounts, as period × store × item."""
+class PriceSteps:
+    """The steps in a window's regular prices, whose `logs` are period × store × item."""
 
     window: Window
     logs: Floats
 
     @classmethod
     def of(cls, window: Window) -> Self:
-        """A cut that still stands at the end counts as lasting."""
-        logs, longest = np.log(window.prices), window.periods_in(DISCOUNT_WEEKS)
-        extended = np.pad(logs, ((longest, longest), (0, 0), (0, 0)), "edge")
-        highest = sliding_window_view(extended, longest + 1, axis=0).max(axis=-1)
-        without_dips = sliding_window_view(highest, longest + 1, axis=0).min(axis=-1)
-        stood, counted = np.abs(np.diff(logs, axis=0)) < TOLERATED.same, window.seen[1:]
-        has_regular = (stood & counted).sum(axis=(0, 1)) >= TOLERATED.often * counted.sum(axis=(0, 1))
-        discounted = has_regular & (without_dips - logs > TOLERATED.deep)
-        return cls(window, filled(np.where(discounted, np.nan, logs), 0.0))
+        """The regular prices are those that a recommendation sees, but for one thing that only the user can know: a
+        cut that is under review, and still stands, was meant to last.
+        """
+        sales, prices = window.sales, window.prices
+        regular = PanelPrices.of(prices, window.priced, sales.calendar, Signs.of(sales, prices))
+        depth = regular.depth.copy()
+        if window.horizon:
+            never_ended = np.logical_and.accumulate(depth[::-1] < 0, axis=0)[::-1]
+            depth[never_ended & never_ended[window.past]] = 0
+        return cls(window, np.log(prices) - depth)
 
     def steps(self, since: int, stop: int) -> tuple[Floats, Floats]:
         """Each store's old log price of each item, and its step to a new one that lasted until `stop`, or else 0."""
-        start = max(since - max(self.window.periods_in(OLD_WEEKS), OLD_WEEKS), 0)
-        before, after = self.logs[start:since], self.logs[since:stop]
-        old, new = np.median(before, axis=0), np.quantile(after, 0.5, axis=0, method="nearest")
-        scatter = np.abs(before - old).mean(axis=0) + np.abs(after - new).mean(axis=0)
-        on_sale = self.window.seen[:since].any(axis=0) & self.window.seen[since:stop].any(axis=0)
-        is_clear = np.abs(new - old) > np.maximum(CLEAR * scatter, TOLERATED.faint)
-        return old, np.where(on_sale & is_clear, new - old, 0.0)
+        return steps_across(self.logs, self.window.seen, self._start(since), since, stop)
 
     def without_the_change(self) -> Floats:
         """The prices if the steps at the end of the window's past had not been made. Discounts keep their depth."""
@@ -99,13 +93,11 @@ class RegularPrices:
         found = [since for since, size in sizes.items() if size]
         return sorted({max(found), max(found, key=sizes.__getitem__)}, reverse=True) if found else []
 
+    def _start(self, since: int) -> int:
+        return max(since - max(self.window.periods_in(OLD_WEEKS), OLD_WEEKS), 0)
+
     def _steps_at(self, since: int, stop: int) -> Floats:
-        """Only those that were made in that very period."""
-        moved = np.abs(self.logs[since] - self.logs[since - 1])
-        if not (moved > TOLERATED.faint).any():
-            return np.zeros(moved.shape)
-        steps = self.steps(since, stop)[1]
-        return np.asarray(steps * (moved > np.abs(steps) / 2))
+        return steps_at(self.logs, self.window.seen, self._start(since), since, stop)
 
     def _size(self, since: int, stop: int) -> float:
         return float((np.abs(self._steps_at(since, stop)) * self._shares).sum())
@@ -127,3 +119,6 @@ class RegularPrices:
         window, year = self.window, self.window.last_year
         takings = (window.units[year] * window.prices[year]).sum(axis=0).clip(0)
         return ratio(takings, takings.sum())
+
+
+RegularPrices = PriceSteps

@@ -6,20 +6,19 @@ from typing import Self
 
 import numpy as np
 
-from pbexp.advice.trial.layout import periods_a_week
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.findings import Finding
-from pbexp.panel.cubes import laid_out
+from pbexp.panel.absences import sold_nothing
+from pbexp.panel.changes import periods_in
+from pbexp.panel.cubes import carried_forward, laid_out
 from pbexp.panel.screening.screen import FOR_A_REVIEW, screened
-from pbexp.sales.calendar import Calendar
 from pbexp.sales.excluded import excluded_periods, exclusions_within
 from pbexp.sales.sales import Sales
 
 PAST_WEEKS = 156  # two years to learn the seasons from, and one to try forecasts on
 MOST_PAST = 800  # periods, since a forecast factorises a matrix of that size
-SLOW = 10  # units a period. An item that sells more does not sell nothing by chance: its row was lost
 FEWEST_BACKTESTS = 4  # with fewer, an interval is mostly doubt about its own width
 MOST_CELLS = 20_000_000  # about 2 GB at the peak
 
@@ -56,7 +55,7 @@ class Window:
         costs = np.zeros(units.shape)
         if sales.costs is not None:
             costs = costs + sales.costs if sales.cost is None else filled(laid_out(sales, sales.cost), sales.costs)
-        seen = _recorded(units, sales.omits_zeros)
+        seen = ~np.isnan(units) | (sales.omits_zeros and sold_nothing(units))
         return cls(sales, past, seen, np.nan_to_num(units), filled(prices, 1.0), costs, exclude)
 
     def screened(self) -> Self:
@@ -70,6 +69,11 @@ class Window:
 
     def without(self, cells: Bools) -> Self:
         return replace(self, seen=self.seen & ~cells, units=self.units * ~cells)
+
+    @property
+    def priced(self) -> Bools:
+        """The cells whose price the sales show."""
+        return ~np.isnan(laid_out(self.sales, self.sales.price))
 
     @property
     def horizon(self) -> int:
@@ -110,25 +114,10 @@ class Placebos:
         return min(1 + 1.5 * float(np.ptp(self.origins)) / self.horizon, count) if count else 0.0
 
 
-def _recorded(units: Floats, omits_zeros: bool) -> Bools:
-    """In a file without rows for zeros, an open store's slow item sold nothing, even after its last sale."""
-    listed = ~np.isnan(units)
-    if not omits_zeros:
-        return np.asarray(listed)
-    is_slow = np.nansum(units, axis=0) <= SLOW * listed.sum(axis=0)
-    return np.asarray(listed | (is_slow & np.logical_or.accumulate(listed) & listed.any(axis=2, keepdims=True)))
-
-
-def periods_in(calendar: Calendar, weeks: float) -> int:
-    return max(round(weeks * periods_a_week(calendar)), 1)
-
-
 def filled(values: Floats, otherwise: Floats | float) -> Floats:
     """Each NaN replaced by the last value before it or, at the start, by the first."""
     known = ~np.isnan(values)
-    periods = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))
-    sources = np.maximum.accumulate(np.where(known, periods, known.argmax(axis=0)), axis=0)
-    return np.where(known.any(axis=0), np.take_along_axis(values, sources, axis=0), otherwise)
+    return np.where(known.any(axis=0), carried_forward(values, known), otherwise)
 
 
 def ratio(above: Floats, below: Floats, otherwise: float = 0.0) -> Floats:

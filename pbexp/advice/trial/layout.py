@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
+from pbexp.panel.changes import periods_a_week
 from pbexp.sales.calendar import DAYS_IN, Calendar
 
 FEWEST_RUNS = 12  # stores × spells. Fewer leave too few ways to draw a balanced plan
@@ -35,13 +36,6 @@ class Spells:
     @property
     def lengths(self) -> Ints:
         return np.bincount(self.numbers)
-
-
-def periods_a_week(past: Calendar) -> float:
-    """Periods of unknown length are taken for weeks."""
-    if past.unit in ("day", "hour"):
-        return float(len(np.unique(past.steps % round(7 / DAYS_IN[past.unit]))))
-    return 7 / DAYS_IN.get(past.unit, 7)
 
 
 def coming(past: Calendar, periods: int) -> Calendar:
