@@ -73,6 +73,13 @@ class Fit:
     def demand(self) -> Demand:
         return self.through_means(self.mean_units, self.slopes)
 
+    @cached_property
+    def adjusted_units(self) -> Floats:
+        """The units of each period, had its controls been the average ones."""
+        if self.controls is None:
+            return self.history.units
+        return self.demand.units_at(self.history.prices) + self.residuals
+
     def through_means(self, mean_units: Floats, slopes: Floats) -> Demand:
         """The model, or stack of models, that sells `mean_units` at the average prices."""
         return Demand(mean_units - slopes @ self.mean_prices, slopes)
@@ -88,9 +95,13 @@ class Fit:
     @cached_property
     def r2(self) -> Floats:
         """Each item's in-sample R²; zero where its sales never change."""
+        return self.r2_of(self.residuals)
+
+    def r2_of(self, residuals: Floats) -> Floats:
+        """Likewise, for a model that leaves these residuals."""
         total = self.history.units.var(axis=0)
         changing = np.ptp(self.history.units, axis=0) > 0
-        return 1 - np.divide(self.residuals.var(axis=0), total, out=np.ones_like(total), where=changing)
+        return 1 - np.divide(residuals.var(axis=0), total, out=np.ones_like(total), where=changing)
 
     @property
     def slope_covariance(self) -> Floats:

@@ -1,6 +1,7 @@
 """Linear demand, and the prices that earn most under it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, Self
 
@@ -34,6 +35,10 @@ class Demand:
     intercepts: Floats
     slopes: Floats
 
+    @classmethod
+    def stacked(cls, models: Sequence[Self]) -> Self:
+        return cls(np.array([each.intercepts for each in models]), np.array([each.slopes for each in models]))
+
     def __getitem__(self, index: int | slice | Bools) -> Self:
         return type(self)(self.intercepts[index], self.slopes[index])
 
@@ -42,6 +47,10 @@ class Demand:
 
     def units(self, prices: Floats) -> Floats:
         return self.intercepts + (self.slopes * prices).sum(axis=-1)
+
+    def units_at(self, prices: Floats) -> Floats:
+        """The units at many price lists, one a row. For speed, this product alone is left to BLAS."""
+        return self.intercepts[..., None, :] + prices @ self.slopes.swapaxes(-1, -2)
 
     def earnings(self, prices: Floats, costs: Floats) -> float:
         return float((self.units(prices) * (prices - costs)).sum())
