@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from pbexp.common.arrays import Floats
-from pbexp.demand.linear.model import Demand
+from pbexp.demand.blackbox import AnyDemand
 from pbexp.findings import Finding
 from pbexp.sales.told import UNTOLD, in_step
 
@@ -14,7 +14,7 @@ class Answer:
     """Each array has one entry an item. `value` and `units` are the model's predictions at `prices`.
 
     `usual_prices` are the average past prices. `elasticities` are own-price, at those prices, and NaN where a
-    price never changed or nothing was sold. `r2` is that of the least-squares fit. `demand` is the line that
+    price never changed or nothing was sold. `r2` is the model's in-sample R². `demand` is the model that
     picked the prices, in the answers of `estimate_bounds`. `findings` are records of all that there is to tell, and
     `warnings` those of them that ask for attention, in words.
     """
@@ -35,7 +35,7 @@ class Answer:
     elasticities: Floats
     r2: Floats
     warnings: tuple[str, ...] = UNTOLD
-    demand: Demand | None = field(default=None, repr=False)
+    demand: AnyDemand | None = field(default=None, repr=False)
     findings: tuple[Finding, ...] = ()
 
     def __post_init__(self) -> None:

@@ -1,5 +1,6 @@
 """From a history to the answer of one of the paper's methods or their kin."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -9,14 +10,22 @@ from pbexp.advice.answer import Answer
 from pbexp.advice.omissions import about_omissions
 from pbexp.advice.warnings import about_answer, about_data
 from pbexp.bounds.bootstrap import confidence_for
-from pbexp.bounds.interface import Tuning
+from pbexp.bounds.interface import Bounds, Tuning
+from pbexp.bounds.models import with_model
 from pbexp.bounds.problem import Limit, Problem
-from pbexp.bounds.table import find_method
+from pbexp.bounds.table import LINEAR, METHODS, find_method
+from pbexp.common.arrays import Floats
 from pbexp.common.checks import MAX_SEED, require_number, require_whole
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
+from pbexp.common.plugins import is_plugin
 from pbexp.common.threads import one_thread
+from pbexp.demand.blackbox import AnyDemand
 from pbexp.demand.linear.controls import asked_controls
-from pbexp.demand.linear.model import Demand
+from pbexp.demand.linear.fit import Fit
+from pbexp.demand.linear.model import Demand, Optimum
+from pbexp.demand.regressors.penalised import PenalisedFit
+from pbexp.findings import Finding
 from pbexp.panel.slips import require_sales
 from pbexp.sales.history import History
 
@@ -32,14 +41,20 @@ def estimate_bounds(
     p_max: Limit = None,
     seed: int = 0,
     gamma: float | None = None,
+    model: object = LINEAR,
     **options: Any,
 ) -> Answer:
     """One method on one history, allowing for the controls that were asked for. `options` are those of `Tuning`."""
     require_whole("seed", seed, 0, MAX_SEED)
     tuning = Tuning(np.random.RandomState(seed), **options)
+    if tuning.as_published and (method.partition("-")[0] != "cv" or tuning.penalty is not None):
+        raise InputError(
+            f"{option('as_published')} is for cv, and sets its penalty to 1. "
+            f"Leave it out, or use it with cv and without {option('penalty')}."
+        )
     with one_thread():
-        problem = Problem.of(history, p_min, p_max, controls=asked_controls(history))
-        answer, demand = answer_to(problem, method, level, tuning, gamma)
+        problem = Problem.of(history, p_min, p_max, controls=asked_controls(history), portable=tuning.as_published)
+        answer, demand = answer_to(problem, method, level, tuning, gamma, model)
         return replace(answer, findings=(*about_omissions(problem.fit), *answer.findings), demand=demand)
 
 
@@ -49,7 +64,7 @@ def _level(problem: Problem, method: str, level: float | None, kappa: float | No
     for name, value, owner in (("kappa", kappa, "bootstrap"), ("gamma", gamma, "cv")):
         if value is not None:
             require_number(name, value, 0)
-            if level is not None or method != owner:
+            if level is not None or method.partition("-")[0] != owner:
                 raise InputError(
                     f"{name} is for {owner}, in place of its {find_method(owner).level.name}. Give only one."
                 )
@@ -61,20 +76,28 @@ def _level(problem: Problem, method: str, level: float | None, kappa: float | No
 
 
 def answer_to(
-    problem: Problem, name: str, level: float | None, tuning: Tuning, gamma: float | None = None
-) -> tuple[Answer, Demand]:
+    problem: Problem, name: str, level: float | None, tuning: Tuning, gamma: float | None = None, model: object = LINEAR
+) -> tuple[Answer, AnyDemand]:
     """The answer, and the model that it rests on."""
     method, level, fit = find_method(name), _level(problem, name, level, tuning.kappa, gamma), problem.fit
+    if tuning.as_published:
+        level = round(level, 12)  # as a sweep holds it: the search is chaotic
     require_sales(problem.history.units)
+    is_linear = not is_plugin(model) and model == LINEAR
+    if not (is_linear or method.any_model):
+        able = ", ".join(each for each, entry in METHODS.items() if entry.any_model and not entry.variant)
+        raise InputError(f"{name} rests on least squares. Leave out {option('model')}, or use one of {able}.")
 
-    # Random draws and searches depend on the order of the items, so such methods see them in a canonical one.
-    order = np.arange(problem.history.m) if method.direct else problem.canonical_order()
-    bounds = method.load()(problem if method.direct else problem.reordered(order), np.array([level]), tuning)
-    back = np.argsort(order)
-    lower, upper, demand = bounds.lower[0, back], bounds.upper[0, back], bounds.demand.reordered(back)
+    # Random draws and searches depend on the order of the items, so they see them in a canonical one. The authors'
+    # search keeps the given order, and so does a researcher's regressor, which may know its columns by their place.
+    as_given = (method.direct and is_linear) or tuning.as_published or is_plugin(model)
+    order = np.arange(problem.history.m) if as_given else problem.canonical_order()
+    posed = with_model(problem if as_given else problem.reordered(order), model)
+    bounds = method.load()(posed, np.array([level]), tuning).reordered(np.argsort(order))
 
-    best = demand.optimum(lower, upper, problem.costs)
-    defined = fit.varying & (fit.mean_units > 0)
+    demand, (best,) = bounds.demand, bounds.best(problem.costs)
+    own_slopes, defined = _own_slopes(demand, fit), fit.varying & (fit.mean_units > 0)
+    units = demand.units(best.prices)
     answer = Answer(
         method=name,
         level=level,
@@ -85,12 +108,36 @@ def answer_to(
         items=problem.history.items,
         usual_prices=fit.mean_prices,
         costs=problem.history.costs,
-        lower=lower,
-        upper=upper,
+        lower=bounds.lower[0],
+        upper=bounds.upper[0],
         prices=best.prices,
-        units=demand.units(best.prices),
-        elasticities=np.diag(demand.slopes) * fit.mean_prices / np.where(defined, fit.mean_units, np.nan),
-        r2=fit.r2,
-        findings=(*about_data(problem), *bounds.findings, *about_answer(problem, demand, best)),
+        units=units,
+        elasticities=own_slopes * fit.mean_prices / np.where(defined, fit.mean_units, np.nan),
+        r2=fit.r2 if is_linear else fit.r2_of(fit.adjusted_units - demand.units_at(problem.history.prices)),
+        findings=(
+            *about_data(problem),
+            *bounds.findings,
+            *about_answer(problem, best.prices, units, own_slopes),
+            *_about_search(posed, bounds, best),
+        ),
     )
     return answer, demand
+
+
+def _own_slopes(demand: AnyDemand, fit: Fit) -> Floats:
+    """A tree has no slope at a point, so its slope is taken over a standard deviation each way of the average."""
+    if isinstance(demand, Demand):
+        return np.diag(demand.slopes)
+    spreads, (lowest, highest) = np.diag(fit.history.prices.std(axis=0) * fit.varying), fit.history.price_range
+    below, above = ((fit.mean_prices + sign * spreads).clip(lowest, highest) for sign in (-1, 1))
+    rise, run = np.diag(demand.units_at(above) - demand.units_at(below)), np.diag(above - below)
+    return np.divide(rise, run, out=np.zeros(len(run)), where=run > 0)
+
+
+def _about_search(problem: Problem, bounds: Bounds, best: Optimum) -> Iterator[Finding]:
+    if isinstance(model := problem.model, PenalisedFit):
+        yield Finding("penalty_tuned", figures={"kind": model.kind, "penalty": model.penalty})
+    if best.optimality == "local" and isinstance(bounds.demand, Demand):
+        yield Finding("local_optimum")
+    elif best.optimality == "local" and bounds.prices is None:
+        yield Finding("searched_optimum")

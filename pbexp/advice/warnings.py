@@ -8,7 +8,6 @@ from pbexp.advice.slips import about_slips
 from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Floats, picked
 from pbexp.demand.linear.fit import Fit
-from pbexp.demand.linear.model import Demand, Optimum
 from pbexp.findings import Finding
 
 ENTANGLED = 50  # the variance inflation of a slope from which its price is said to move with others
@@ -29,11 +28,11 @@ def about_data(problem: Problem) -> Iterator[Finding]:
         yield Finding("few_periods", figures={"total": history.n, "changing": changing})
 
 
-def about_answer(problem: Problem, demand: Demand, best: Optimum) -> Iterator[Finding]:
-    history, items, prices = problem.history, problem.history.items, best.prices
-    if (rising := np.diag(demand.slopes) > 0).any():
+def about_answer(problem: Problem, prices: Floats, units: Floats, own_slopes: Floats) -> Iterator[Finding]:
+    """About the best `prices`, at which a model with these slopes predicts these `units`."""
+    history, items = problem.history, problem.history.items
+    if (rising := own_slopes > 0).any():
         yield Finding("rising_demand", picked(items, rising))
-    units = demand.units(prices)
     if (negative := units < -1e-9 * np.abs(history.units).max(axis=0)).any():
         worst = np.argmin(np.where(negative, units, 0))
         figures = {"example": items[worst], "units": float(units[worst])}
@@ -46,8 +45,6 @@ def about_answer(problem: Problem, demand: Demand, best: Optimum) -> Iterator[Fi
     at_end = (prices <= problem.p_min + slack) | (prices >= problem.p_max - slack)
     if (edge := at_end & (problem.p_min < problem.p_max)).any():
         yield Finding("at_edge", picked(items, edge))
-    if best.optimality == "local":
-        yield Finding("local_optimum")
 
 
 def _is_unfamiliar(fit: Fit, prices: Floats) -> bool:

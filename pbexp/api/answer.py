@@ -36,7 +36,7 @@ class Answer(answer.Answer):
 
     @public
     def predict(self, prices: Any = None) -> pd.DataFrame:
-        """The line's units at its best prices, or at others: one for each item, or some by name and the usual ones."""
+        """The model's units at its best prices, or at others: one for each item, or some by name and the usual ones."""
         if self.demand is None:
             raise InputError("This answer belongs to a recommendation. Call predict() on that.")
         asked = self.prices if prices is None else per_item(prices, "prices", self.items, self.usual_prices)

@@ -3,14 +3,19 @@
 The level is the width per item, Γ/m.
 """
 
-from functools import lru_cache
+from dataclasses import replace
 
 import numpy as np
 
-from pbexp.bounds.folds import fit_folds, shuffled_folds
+from pbexp.bounds.cv_batched import BatchedSearch, within_budget
+from pbexp.bounds.ensemble import ResampledEnsemble
+from pbexp.bounds.folds import FoldFits, folds_for
 from pbexp.bounds.interface import Bounds, Tuning
 from pbexp.bounds.problem import Problem
-from pbexp.common.arrays import Bools, Floats
+from pbexp.bounds.score import Judges
+from pbexp.bounds.table import BAGGED_RESAMPLES
+from pbexp.common.arrays import Floats, picked
+from pbexp.common.checks import MAX_SEED
 from pbexp.common.progress import Progress
 from pbexp.demand.linear.model import Demand
 from pbexp.findings import Finding
@@ -18,31 +23,49 @@ from pbexp.solver.nelder_mead import EVALUATIONS, Simplex, start_simplex
 from pbexp.solver.search import Budget, Folds, search
 
 FIRST_STEP = 0.25  # of the feasible range
+POINT = 1e-3  # of the feasible range: narrower bounds are said to be a point
+PUBLISHED_PENALTY = 1.0  # λ1 and λ2
 
 
 def estimate(problem: Problem, levels: Floats, tuning: Tuning) -> Bounds:
-    n = problem.history.n
-    members = _published_folds(n, tuning.folds) if tuning.as_published else shuffled_folds(n, tuning.folds, tuning.rng)
-    problem, train, judge, findings = fit_folds(problem, members)
+    """As in the paper, each fold's prices are judged by the same kind of model, fitted to that fold alone."""
+    split = folds_for(problem, tuning)
+    return _judged_by(split.model_judges(), split, levels, tuning)
+
+
+def with_bagged_judge(problem: Problem, levels: Floats, tuning: Tuning) -> Bounds:
+    """Bagging's model of the whole history judges every fold.
+
+    It has seen the periods that set the prices, so its score flatters. But a fold alone is too little for trees, and a
+    search for the box that such a judge likes best finds that judge's errors.
+    """
+    split = folds_for(problem, tuning)
+    ensemble = ResampledEnsemble.of(problem, tuning.resamples or BAGGED_RESAMPLES, tuning.rng)
+    return _judged_by(ensemble.demand, replace(split, findings=(*split.findings, *ensemble.findings)), levels, tuning)
+
+
+def _judged_by(judges: Judges, split: FoldFits, levels: Floats, tuning: Tuning) -> Bounds:
+    problem, trained, findings = split.problem, split.model_trained(), split.findings
     budgets = levels * problem.history.m
-    if tuning.as_published:
-        folds = Folds(*train.objective(problem.costs), *judge.objective(problem.costs))
+    if not (isinstance(trained, Demand) and isinstance(judges, Demand)):
+        batched = BatchedSearch(problem, trained, judges, PUBLISHED_PENALTY if tuning.as_published else tuning.penalty)
+        seed = int(tuning.rng.uniform(0, MAX_SEED))  # one for all levels, so that none depends on the others
+        boxes = [batched.best_box(budget, seed) for budget in budgets]
+    elif tuning.as_published:
+        folds = Folds(*trained.objective(problem.costs), *judges.objective(problem.costs))
         boxes = [_published_search(problem, folds, budget) for budget in budgets]
     else:
-        boxes = [_unit_free_search(problem, train, judge, budget, tuning.penalty) for budget in budgets]
+        boxes = [_unit_free_search(problem, trained, judges, budget, tuning.penalty) for budget in budgets]
+    if not tuning.as_published:
         findings += tuple(
             Finding("over_budget", figures={"width": float(width), "budget": float(budget)})
             for (lower, upper), budget in zip(boxes, budgets, strict=True)
             if (width := (upper - lower).sum()) > 1.01 * budget
         )
     lower, upper = np.array(boxes).swapaxes(0, 1)
-    return Bounds(lower, upper, problem.fit.demand, findings)
-
-
-@lru_cache(maxsize=8)
-def _published_folds(n: int, folds: int) -> Bools:
-    """The same in every run."""
-    return shuffled_folds(n, folds, np.random.RandomState(0))
+    if (points := (upper - lower < POINT * (problem.p_max - problem.p_min)).all(axis=0)).any():
+        findings += (Finding("point_bounds", picked(problem.history.items, points)),)
+    return Bounds(lower, upper, problem.model.demand, findings)
 
 
 def _best_box(folds: Folds, budget: Budget, simplex: Simplex) -> Floats:
@@ -55,7 +78,8 @@ def _published_search(problem: Problem, folds: Folds, width_budget: float) -> Fl
     low, high = problem.p_min, problem.p_max
     start = np.concatenate([low, high])
     simplex = start_simplex(start, 0.05 * start, np.concatenate([low, low]), np.concatenate([high, high]))
-    return np.sort(_best_box(folds, Budget(np.ones(problem.history.m), width_budget, 1.0), simplex), axis=0)
+    budget = Budget(np.ones(problem.history.m), width_budget, PUBLISHED_PENALTY)
+    return np.sort(_best_box(folds, budget, simplex), axis=0)
 
 
 def _unit_free_search(
@@ -79,9 +103,8 @@ def _unit_free_search(
     ends = _best_box(Folds(*(_rounded(term / size) for term in terms)), budget, simplex)
 
     middle, half = problem.p_min + ranges * ends.mean(axis=0), ranges * (ends[1] - ends[0]).clip(0) / 2
-    allowed = max(width_budget - 1e-12 * problem.p_max.sum(), 0.0)  # rounding must not break the promise
-    if penalty is None and 2 * half.sum() > allowed:
-        half *= allowed / (2 * half.sum())
+    if penalty is None:
+        half = within_budget(half, width_budget, problem)
     return problem.clip(np.array([middle - half, middle + half]))
 
 

@@ -1,13 +1,14 @@
 """A fitted history together with the prices that may be charged."""
 
 from dataclasses import dataclass, replace
-from typing import Self, TypeAlias
+from typing import Protocol, Self, TypeAlias
 
 import numpy as np
 
-from pbexp.common.arrays import Floats, Ints
+from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
+from pbexp.demand.blackbox import AnyDemand, AnyStack
 from pbexp.demand.linear.fit import Fit
 from pbexp.demand.linear.portable import portable_fit
 from pbexp.sales.history import History
@@ -16,13 +17,26 @@ from pbexp.sales.labelled import PerItem, per_item
 Limit: TypeAlias = PerItem | None
 
 
+class Learner(Protocol):
+    """A model of demand as the methods need it: fitted to the whole history, and again to resamples or folds."""
+
+    @property
+    def demand(self) -> AnyDemand: ...
+
+    def refit(self, weights: Floats) -> tuple[AnyStack, Bools]: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """What the methods work on. A price that never changed has `p_min == p_max`."""
+    """What the methods work on. A price that never changed has `p_min == p_max`.
+
+    `fit` is always least squares. `models.with_model` adds any `other_model`.
+    """
 
     fit: Fit
     p_min: Floats
     p_max: Floats
+    other_model: Learner | None = None
 
     @classmethod
     def of(
@@ -63,6 +77,10 @@ class Problem:
         return self.fit.history
 
     @property
+    def model(self) -> Learner:
+        return self.other_model or self.fit
+
+    @property
     def costs(self) -> Floats:
         return np.zeros(self.history.m) if self.history.costs is None else self.history.costs
 
@@ -77,6 +95,7 @@ class Problem:
         return np.argsort(key, kind="stable")
 
     def reordered(self, order: Ints) -> Self:
+        """With least squares alone: another model is added afterwards."""
         past = self.history
         history = replace(
             past,

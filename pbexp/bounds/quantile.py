@@ -9,4 +9,4 @@ from pbexp.common.arrays import Floats
 
 def estimate(problem: Problem, levels: Floats, tuning: Tuning) -> Bounds:
     lower, upper = problem.clip(np.quantile(problem.history.prices, [1 - levels, levels], axis=0))
-    return Bounds(lower, upper, problem.fit.demand)
+    return Bounds(lower, upper, problem.model.demand)

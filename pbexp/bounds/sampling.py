@@ -7,6 +7,7 @@ import numpy as np
 from pbexp.bounds.problem import Problem
 from pbexp.common.arrays import Floats
 from pbexp.common.progress import Progress
+from pbexp.demand.blackbox import AnyStack
 from pbexp.demand.linear.model import Demand
 from pbexp.findings import Finding
 from pbexp.solver.faces import ALWAYS_PROVED
@@ -15,7 +16,7 @@ BATCH_CELLS = 2**21  # numbers held for one batch of models
 
 
 def sample_optima(
-    problem: Problem, sample: Callable[[int], Demand], count: int, noun: str, cells: int
+    problem: Problem, sample: Callable[[int], AnyStack], count: int, noun: str, cells: int
 ) -> tuple[Floats, tuple[Finding, ...]]:
     """The best feasible prices of `count` models that take `cells` numbers each to make, and any warning."""
     batch = max(1, min(BATCH_CELLS // cells, 1000 if problem.history.m <= ALWAYS_PROVED else 25))
@@ -23,9 +24,11 @@ def sample_optima(
     with Progress(f"{noun.capitalize()}s", count, noun) as bar:
         for start in range(0, count, batch):
             size = min(batch, count - start)
-            prices, proved = sample(size).optima(problem.p_min, problem.p_max, problem.costs)
+            models = sample(size)
+            prices, proved = models.optima(problem.p_min, problem.p_max, problem.costs)
             optima.append(prices)
-            unproved += int((~proved).sum())
+            if isinstance(models, Demand):  # a regressor's optimum never is proved, which its answer says once
+                unproved += int((~proved).sum())
             bar.update(size)
     warning = Finding("local_samples", figures={"unproved": unproved, "count": count, "noun": noun})
     return np.concatenate(optima), (warning,) if unproved else ()

@@ -1,27 +1,37 @@
 """The paper's methods and their kin, as commands on a sales file."""
 
 from collections.abc import Callable
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, Literal
 
 from typer import Option, Typer
 
-from pbexp.bounds.table import CONFIDENCE, METHODS, Q
-from pbexp.cli.groups import Sectioned, with_option_groups
+from pbexp.bounds.table import BAGGED_RESAMPLES, CONFIDENCE, LARGEST_SIZE, LINEAR, METHODS, MODELS, RESAMPLES, SIZE, Q
+from pbexp.cli.groups import with_option_groups
+from pbexp.cli.help import refusing
 from pbexp.cli.options import FileOptions
 
 Confidence = Annotated[
     float | None,
     Option(metavar="NUMBER", help=f"The chance that bounds hold the best price. [default: {CONFIDENCE.default}]"),
 ]
+Model = Annotated[
+    str,
+    Option(metavar="NAME", help=f"The demand model: {', '.join(MODELS)}, or a scikit-learn regressor as FILE.py:NAME."),
+]
+Resamples = Annotated[int, Option(metavar="N", help="The number of resampled histories.")]
+FoldCount = Annotated[int, Option(metavar="N", help="The number of folds.")]
 
 
-def _analyse(shared: FileOptions, method: str, level: float | None, **tuning: Any) -> None:
+def _analyse(shared: FileOptions, method: str, level: float | None, model: str = LINEAR, **tuning: Any) -> None:
     from pbexp.analysis.estimate import Estimate
+    from pbexp.bounds.models import require_model
     from pbexp.cli.analyse import analyse_file
 
     if level is not None:
         METHODS[method].level.check(level)
-    analyse_file(shared, Estimate(method, level, {"seed": shared.seed, **tuning}))
+    job = Estimate(method, level, {"seed": shared.seed, "model": require_model(model), **tuning})
+    analyse_file(shared, job, inputs=[Path(model.rpartition(":")[0])] if ":" in model else [])
 
 
 def quantile(
@@ -29,8 +39,9 @@ def quantile(
     q: Annotated[
         float | None, Option(metavar="NUMBER", help=f"Bounds are the 1-q and q quantiles. [default: {Q.default}]")
     ] = None,
+    model: Model = LINEAR,
 ) -> None:
-    _analyse(shared, "quantile", q)
+    _analyse(shared, "quantile", q, model)
 
 
 def bootstrap(
@@ -39,9 +50,10 @@ def bootstrap(
     kappa: Annotated[
         float | None, Option(metavar="NUMBER", help="Standard deviations each way, in place of --confidence.")
     ] = None,
-    resamples: Annotated[int, Option(metavar="N", help="The number of resampled histories.")] = 100,
+    resamples: Resamples = RESAMPLES,
+    model: Model = LINEAR,
 ) -> None:
-    _analyse(shared, "bootstrap", confidence, kappa=kappa, resamples=resamples)
+    _analyse(shared, "bootstrap", confidence, model, kappa=kappa, resamples=resamples)
 
 
 def cv(
@@ -52,15 +64,47 @@ def cv(
             metavar="NUMBER", help="The most that all widths may add up to. [default: a third of the feasible ranges]"
         ),
     ] = None,
-    folds: Annotated[int, Option(metavar="N", help="The number of folds.")] = 5,
+    folds: FoldCount = 5,
     penalty: Annotated[
         float | None,
         Option(
             metavar="NUMBER", help="Makes --gamma soft, as in the paper: an excess costs this much times its square."
         ),
     ] = None,
+    model: Model = LINEAR,
+    judge: Annotated[
+        Literal["fold", "bagged"],
+        Option(help="What values each fold's prices: a fit to that fold, as in the paper, or bagging's model."),
+    ] = "fold",
+    as_published: Annotated[
+        bool, Option("--as-published", help="The authors' folds and search, as a sweep runs them. Suits prices near 1.")
+    ] = False,
 ) -> None:
-    _analyse(shared, "cv", None, gamma=gamma, folds=folds, penalty=penalty)
+    method = "cv" if judge == "fold" else "cv-bagged"
+    _analyse(shared, method, None, model, gamma=gamma, folds=folds, penalty=penalty, as_published=as_published)
+
+
+def bagging(
+    shared: FileOptions, confidence: Confidence = None, resamples: Resamples = BAGGED_RESAMPLES, model: Model = LINEAR
+) -> None:
+    _analyse(shared, "bagging", confidence, model, resamples=resamples)
+
+
+def robust(
+    shared: FileOptions,
+    level: Annotated[
+        float | None,
+        Option(
+            metavar="NUMBER",
+            help=f"The worst case, in standard errors. [default: {SIZE.default}; tuned, {LARGEST_SIZE.default}]",
+        ),
+    ] = None,
+    tune: Annotated[
+        bool, Option("--tune", help="Take the size, up to --level, that earns most in cross-validation.")
+    ] = False,
+    folds: FoldCount = 5,
+) -> None:
+    _analyse(shared, "robust-tuned" if tune else "robust", level, folds=folds)
 
 
 def _plain(name: str) -> Callable[..., None]:
@@ -80,9 +124,11 @@ def _plain(name: str) -> Callable[..., None]:
     return command
 
 
-_OWN: dict[str, Callable[..., None]] = {"quantile": quantile, "bootstrap": bootstrap, "cv": cv}
+_OWN: dict[str, Callable[..., None]] = {each.__name__: each for each in (quantile, bootstrap, cv, bagging, robust)}
+_OnOneList = refusing("zone", "instrument", remedy="Use `pbexp recommend`, or --by.")
 
 app = Typer()
 for _name, _method in METHODS.items():
-    _command = with_option_groups(_OWN.get(_name) or _plain(_name))
-    app.command(_name, cls=Sectioned, help=_method.summary)(_command)
+    if not _method.variant:
+        _command = with_option_groups(_OWN.get(_name) or _plain(_name))
+        app.command(_name, cls=_OnOneList, help=_method.summary)(_command)

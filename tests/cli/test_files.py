@@ -27,7 +27,7 @@ def column(answer, key):
     return [item[key] for item in answer["items"]]
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [name for name, method in METHODS.items() if not method.variant])
 def test_every_method_is_a_command_and_agrees_with_the_library(pbexp, sales, method):
     answer = pbexp(method, "sales.csv", "--format", "json").json
     summary = {"method", "level", "periods", "objective", "value", "optimality"}

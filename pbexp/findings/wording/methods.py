@@ -51,14 +51,18 @@ WARNINGS = {
         "The bounds are {width:.4g} wide in all, over the soft budget of {budget:.4g}. Raise {--penalty}, or leave it "
         "out to make the budget binding."
     ),
+    "point_bounds": (
+        "The bounds are a point for {items}: cross-validation scored one fixed price above any range. That is the "
+        "search's pick among many that score alike, not a sign of certainty. The bootstrap shows how sure it is."
+    ),
     # The best prices.
     "negative_sales": (
-        "Predicted sales are negative for {items} ({example!r}: {units:.4g} units): the linear model is stretched too "
+        "Predicted sales are negative for {items} ({example!r}: {units:.4g} units): the model is stretched too "
         "far. Narrow the feasible prices with {--limits}."
     ),
     "unfamiliar_prices": (
         "Taken together, the best prices are further from the usual ones than in {share:.0%} of past periods, so their "
-        "effect rests on the model being linear. Narrow them with {--limits}, or move in steps."
+        "effect rests on the form of the model. Narrow them with {--limits}, or move in steps."
     ),
     "at_edge": (
         "The best price rests on the edge of the feasible range for {items}: the limit sets it, not the data, which "
@@ -68,6 +72,17 @@ WARNINGS = {
         "The prices are a local optimum: the best found, not proved global. Fewer items would allow a proof; pick some "
         "with {--items}."
     ),
+    "searched_optimum": (
+        "The prices are a local optimum: a regressor shows only its predictions, so they are the best that a search "
+        "found, not proved global. A rough model's best prices often sit on an accidental peak, which bagging avoids."
+    ),
 }
 
-NOTES: dict[str, str] = {}
+NOTES = {
+    "penalty_tuned": "Cross-validation set the {kind} penalty to {penalty:.2g}, on standardised prices and sales.",
+    "size_tuned": "Cross-validation chose a worst case of {size:g} standard errors.",
+    "model_blended": (
+        "Predictions are {share:.0%} the model's and for the rest the least-squares line's, the blend that best "
+        "predicts the periods left out of each resample."
+    ),
+}

@@ -1,0 +1,110 @@
+"""Prices from many resampled models at once: the average of all price lists, weighted by how near to the best each is.
+
+The single best list of a rough model sits on one of its accidental peaks. Here a list that earns g less than another,
+on average over the resamples, counts exp(-g / T) times as much. The temperature T follows the standard error of such
+differences among the lists that count, so only what the resamples agree on moves the prices. The bounds hold the
+central share of each price's weight.
+
+The weighted lists are found by adaptive importance sampling, in shares of each feasible range.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pbexp.bounds.ensemble import ResampledEnsemble
+from pbexp.bounds.interface import Bounds, Tuning
+from pbexp.bounds.problem import Problem
+from pbexp.bounds.table import BAGGED_RESAMPLES
+from pbexp.common.arrays import Floats
+from pbexp.common.progress import Progress
+from pbexp.solver.blackbox import even_points
+
+SPREAD = 2.5  # if earnings are quadratic, the weights spread a price over this many standard errors of its optimum
+LISTS = 512  # drawn in each round
+FEWEST_EFFECTIVE = 16  # lists; a temperature that leaves fewer is raised, so that the next round knows where to look
+WIDENING = 1.3  # of the weighted lists' spread, for the next round's draws
+MOST_ROUNDS = 30
+PINPOINT = 1e-5  # of a range; where the resamples agree exactly, the weights would narrow for ever
+WELL_SAMPLED = 128  # effective lists, at which an average is good to a tenth of their spread
+
+
+def estimate(problem: Problem, levels: Floats, tuning: Tuning) -> Bounds:
+    ensemble = ResampledEnsemble.of(problem, tuning.resamples or BAGGED_RESAMPLES, tuning.rng)
+    ranges = problem.p_max - problem.p_min
+    stretch = np.diag(ranges)[ranges > 0]  # from the shares of the prices that may move, to all prices
+
+    def earnings(shares: Floats) -> Floats:
+        prices = problem.p_min + shares @ stretch
+        return np.einsum("bkj,kj->bk", ensemble.units_at(prices), prices - problem.costs)
+
+    shares, weights = weighted_lists(earnings, len(stretch)) if ranges.any() else (np.empty((1, 0)), np.ones(1))
+    lists = problem.p_min + shares @ stretch
+    prices = problem.clip(np.tile(weights @ lists, (len(levels), 1)))
+    lower, upper = problem.clip(_weighted_quantiles(lists, weights, np.array([1 - levels, 1 + levels]) / 2))
+    return Bounds(np.minimum(lower, prices), np.maximum(upper, prices), ensemble.demand, ensemble.findings, prices)
+
+
+def weighted_lists(earnings: Callable[[Floats], Floats], m: int) -> tuple[Floats, Floats]:
+    """Points of the unit cube and their weights. `earnings` gives one row a resample and one column a point.
+
+    The first round is spread evenly, and each later one like the weighted points so far. A point's weight is divided
+    by the density of all rounds together, so that none is wasted.
+    """
+    from scipy.special import logsumexp  # slow to import
+    from scipy.stats import truncnorm
+
+    even = even_points(LISTS, m)
+    points, earned = even, earnings(even)
+    proposals: list[tuple[Floats, ...]] = []
+    weights = _weights(earned, np.zeros(LISTS), m)
+    with Progress("Search", MOST_ROUNDS, "round") as bar:
+        while len(proposals) < MOST_ROUNDS and _effective(weights) < WELL_SAMPLED:
+            centre = weights @ points
+            spread = WIDENING * np.sqrt(weights @ (points - centre) ** 2)
+            if spread.max() < PINPOINT:
+                break
+            spread = spread.clip(PINPOINT / 10)
+            proposals.append((-centre / spread, (1 - centre) / spread, centre, spread))
+            drawn = truncnorm.ppf(even, *proposals[-1])
+            points, earned = np.vstack([points, drawn]), np.hstack([earned, earnings(drawn)])
+            densities = [truncnorm.logpdf(points, *proposal).sum(axis=1) for proposal in proposals]
+            weights = _weights(earned, logsumexp([np.zeros(len(points)), *densities], axis=0), m)
+            bar.update()
+    return points, weights
+
+
+def _weights(earned: Floats, log_density: Floats, m: int) -> Floats:
+    """At the temperature that agrees with its own weights, which is approached from above."""
+    mean = earned.mean(axis=0)
+    shortfall, deviations = mean.max() - mean, earned - mean
+
+    def at(temperature: float) -> Floats:
+        logs = -shortfall / temperature - log_density
+        weights = np.exp(logs - logs.max())
+        return np.asarray(weights / weights.sum())
+
+    temperature = float(shortfall.max()) or 1.0
+    weights = at(temperature)
+    for _ in range(100):
+        differences = deviations - (deviations @ weights)[:, None]
+        error = np.sqrt((differences**2).sum(axis=0) @ weights / (len(earned) - 1))
+        cooler = max(SPREAD * error / np.sqrt(m), temperature / 1.5)
+        if abs(cooler - temperature) < 1e-3 * temperature or _effective(trial := at(cooler)) < FEWEST_EFFECTIVE:
+            break
+        temperature, weights = cooler, trial
+    return weights
+
+
+def _effective(weights: Floats) -> float:
+    """How many equally weighted points would be as precise."""
+    return float(1 / (weights @ weights))
+
+
+def _weighted_quantiles(points: Floats, weights: Floats, shares: Floats) -> Floats:
+    """For each column, the values below which these shares of the weight lie."""
+    quantiles = []
+    for column in points.T:
+        order = np.argsort(column, kind="stable")
+        quantiles.append(np.interp(shares, weights[order].cumsum() - weights[order] / 2, column[order]))
+    return np.stack(quantiles, axis=-1)
