@@ -117,6 +117,7 @@ class Money:
     last_year: float
     year_gain: float
     periods: int
+    is_whole_year: bool
     offer_share: float
     today_at_file_costs: float | None
     units: Floats = field(repr=False)
@@ -131,7 +132,7 @@ class Money:
         def total(name: str) -> float:
             return math.fsum(getattr(block, name) for block in blocks)
 
-        today, gain = total("today"), gain or Gain(0.0, 0.0, 0.0)
+        today, gain, days = total("today"), gain or Gain(0.0, 0.0, 0.0), calendar.days
         expected, lower, upper = (abs(today) * share for share in (gain.expected, gain.lower, gain.upper))
         # A catalogue's gain is less than its blocks' by their chance of being flukes, and so then is the year's.
         believed = min(expected / total("gain"), 1.0) if expected > 0 and total("gain") > 0 else 1.0
@@ -144,10 +145,31 @@ class Money:
             last_year,
             year_gain=believed * total("year_gain"),
             periods=len(calendar) - _start_of_last_year(calendar),
+            is_whole_year=days is not None and bool(days[-1] - days[0] + DAYS_IN.get(calendar.unit, 0) >= YEAR),
             offer_share=total("on_offer") / (total("year_units") or math.inf),
             today_at_file_costs=None if math.isclose(total("at_file_costs"), today) else total("at_file_costs"),
             units=np.concatenate([block.units for block in blocks])[order],
             tax=np.concatenate([block.tax for block in blocks])[order],
+        )
+
+    @classmethod
+    def together(cls, lists: Sequence[Self]) -> Self:
+        """Of several price lists with the same period. They are taken to err together, so their intervals add up."""
+        sums = {
+            name: math.fsum(getattr(each, name) for each in lists)
+            for name in ("today", "gain", "lower", "upper", "last_year", "year_gain")
+        }
+        volumes = [each.units.sum() for each in lists]
+        at_file_costs = [each.today if each.today_at_file_costs is None else each.today_at_file_costs for each in lists]
+        return cls(
+            lists[0].period,
+            **sums,
+            periods=max(each.periods for each in lists),
+            is_whole_year=any(each.is_whole_year for each in lists),
+            offer_share=float(np.dot(volumes, [each.offer_share for each in lists]) / (sum(volumes) or math.inf)),
+            today_at_file_costs=None if math.isclose(sum(at_file_costs), sums["today"]) else sum(at_file_costs),
+            units=np.concatenate([each.units for each in lists]),
+            tax=np.concatenate([each.tax for each in lists]),
         )
 
     @property
@@ -168,7 +190,7 @@ def earned_last_year(sales: Sales, stores: Bools, costs: Floats | None, tax: Flo
     if costs is not None:
         own = np.full(len(rows), np.nan) if sales.cost is None else _without_slips(sales.cost[rows], item)
         margins -= np.where(np.isnan(own), costs[item], own)
-    return float(np.nansum(sales.units[rows] * margins))
+    return float(np.nansum(sales.units_sold[rows] * margins))
 
 
 def _without_slips(amounts: Floats, item: Ints) -> Floats:

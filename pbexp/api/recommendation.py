@@ -21,13 +21,16 @@ from pbexp.common.threads import one_thread
 from pbexp.findings import Finding
 from pbexp.reading import ReadOptions
 from pbexp.render.answers import item_columns, safe_columns
-from pbexp.render.price_list import gain_in_brief
+from pbexp.render.sentences import gain_in_brief
 from pbexp.render.views import advice_html, write_report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FIRST_COLUMNS = ["item", "current_price", "safe_price", "price", "change", "lower", "upper", "units", "elasticity"]
+FIRST_COLUMNS = [
+    *("item", "current_price", "floor", "safe_price", "ceiling", "reason"),
+    *("price", "change", "lower", "upper", "units", "elasticity"),
+]
 
 
 class Recommendation(Advice):
@@ -58,7 +61,7 @@ class Recommendation(Advice):
         return elasticity_frame(self.cross_elasticities, self.answer.items)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row an item. `safe_price` is the list to act on, and `price` the best guess.
+        """One row an item. `safe_price` is the list to act on, from `floor` to `ceiling`, and `price` the best guess.
 
         The last columns hold for whole lists: whether the best guess is `supported`, and the gains of both.
         """

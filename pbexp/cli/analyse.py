@@ -17,7 +17,8 @@ from pbexp.common.errors import PbexpError, listing
 from pbexp.common.progress import log
 from pbexp.reading import Limits, ReadOptions, read_current
 from pbexp.render.answers import as_csv, as_json
-from pbexp.render.overview import overall_verdict, recommendations
+from pbexp.render.overview import overall_money, overall_verdict, recommendations
+from pbexp.render.sentences import in_money
 from pbexp.render.terminal import as_table
 from pbexp.render.troubles import failures_of, troubles_of
 from pbexp.sales.cost_share import CostShare
@@ -40,13 +41,13 @@ def analyse_file(
     groups = minding_options(groups, vars(shared))
     by = " / ".join(filter(None, (shared.by, shared.zone))) or None
 
-    _emit_answers(groups, by, form, shared.output)
+    _emit_answers(groups, by, form, shared)
     if shared.output and isinstance(whole := groups.get(""), Analysis) and whole.recommendation:
-        log.info("%s", whole.recommendation.verdict)  # or a list could be sent on unread
+        log.info("%s %s", whole.recommendation.verdict, in_money(whole.recommendation))  # or a list is sent on unread
         if form in ("csv", "json") and not whole.recommendation.uplift.supported:
             log.info("The list to act on is 'safe_price'; 'price' is only the best guess.")
     elif shared.output and recommendations(groups):
-        log.info("%s", overall_verdict(groups))
+        log.info("%s %s", overall_verdict(groups), overall_money(groups))
     if report:
         from pbexp.render.report import as_html
 
@@ -92,12 +93,13 @@ def _tell_other_notes(groups: Groups, said: set[str], is_printed: bool) -> None:
             log.info("%s", note)
 
 
-def _emit_answers(groups: Groups, by: str | None, form: str, path: Path | None) -> None:
+def _emit_answers(groups: Groups, by: str | None, form: str, shared: FileOptions) -> None:
+    path = shared.output
     if path and form == "xlsx":
-        from pbexp.render.workbook import answers_workbook
+        from pbexp.render.price_workbook import answers_workbook
 
         emit_bytes(answers_workbook(groups, by), path)
     elif form == "table":
-        emit_text(as_table(groups, by, text_width(path), whole=bool(path)), path)
+        emit_text(as_table(groups, by, text_width(path), whole=bool(path), verbose=shared.verbose), path)
     else:
         emit_text(as_json(groups, by) if form == "json" else as_csv(groups, by), path)

@@ -1,20 +1,23 @@
 """How much money a warning puts at stake, so that those with the most are told first.
 
 It is the revenue of the items that the warning names, or else of all, times the share of that which it concerns. A
-warning concerns all of it unless it is of one of the three kinds below.
+warning concerns all of it unless it is of one of the three kinds below. One that withholds support until it is
+settled comes before all others.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from pbexp.findings.finding import Finding
+from pbexp.findings.wording.reading import UNSETTLED
 
 # Some rows or periods were left out or mended. These concern that share of the sales.
 OF_SOME_SALES = frozenset(
     {
-        *("unmatched_rows", "carried_forward", "later_rows", "odd_cells", "faulty_cells", "idle_cells", "short_rows"),
-        *("unlabelled_rows", "repeats_added", "repeats_dropped", "rare_repeats", "part_period_left_out"),
+        *("unmatched_rows", "carried_forward", "later_rows", "faulty_cells", "idle_cells", "short_rows"),
+        *("unlabelled_rows", "repeats_added", "repeats_dropped", "failed_rows", "part_period_left_out"),
         *("absent_as_zero", "absent_as_gap", "incomplete_periods", "total_left_out", "limits_unused"),
         *("price_left_out", "sales_left_out", "cost_left_out", "sold_out", "outage", "clearance", "part_period"),
     }
@@ -24,15 +27,31 @@ OF_THE_CHANGE = frozenset(
     {
         *("extrapolated", "uneven_prices", "priced_together", "price_follows", "sell_outs", "not_tried"),
         *("demand_shifted", "demand_stepped", "stretch_carries", "no_category", "cut_short"),
-        *("step_broken", "ending_broken", "order_reversed", "rules_move_fixed", "rules_leave_range", "rules_part_tied"),
+        *(
+            "ending_broken",
+            "order_reversed",
+            "rules_move_fixed",
+            "rules_move_aside",
+            "zones_reversed",
+            "rules_leave_range",
+            "rules_part_tied",
+        ),
         *("at_edge", "unfamiliar_prices", "local_optimum", "local_samples"),
     }
 )
 # An item is left as it is. These concern the gain that is passed up.
 OF_A_KEPT_PRICE = frozenset(
     {
-        *("price_held", "off_sale", "never_sold", "rising_demand", "block_failed", "blocks_doubted"),
-        *("item_without_sales", "ended_without_cost"),
+        *(
+            "price_held",
+            "off_sale",
+            "never_sold",
+            "rising_demand",
+            "held_for_rising_demand",
+            "block_failed",
+            "blocks_doubted",
+        ),
+        *("item_without_sales", "open_prices", "ended_without_cost"),
     }
 )
 PASSED_UP = 0.02  # of an item's revenue: about what new prices gain
@@ -51,6 +70,8 @@ class Stakes:
 
     def of(self, finding: Finding) -> float:
         revenue, changed = self._whole
+        if finding.code in UNSETTLED:
+            return math.inf
         if self.revenues and (items := finding.among or finding.items):
             revenue, changed = self._totals(items)
         if finding.code in OF_THE_CHANGE:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import operator
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
@@ -9,7 +10,7 @@ from pbexp.advice.advice import Advice
 from pbexp.advice.answer import Answer
 from pbexp.advice.uplift import Gain
 from pbexp.analysis.outcome import Analysis, Groups
-from pbexp.render.price_list import price_rows, safe_gain
+from pbexp.render.price_list import list_gain, price_rows, safe_gain
 from pbexp.render.records import finding_records, plain
 from pbexp.render.text import csv_text
 
@@ -22,14 +23,22 @@ _LAST = {
     "elasticity_lower": "elasticity_lower",
     "elasticity_upper": "elasticity_upper",
     "last_price": "last",
-    "lower_is_limit": "open_below",
-    "upper_is_limit": "open_above",
+    "lower_is_limit": "lower_is_limit",
+    "upper_is_limit": "upper_is_limit",
 }
+_TO_ACT_ON = ("floor", "ceiling", "floor_is_limit", "ceiling_is_limit", "no_room", "reason", "current_is")
+_LABELS = ("name", "code", "category")  # where the file has them
+_MONEY = (
+    *("period", "today", "gain", "lower", "upper", "share_of_last_year"),
+    *("last_year", "year_gain", "periods", "offer_share", "today_at_file_costs"),
+)
 _CSV_NAMES = {"lower": "gain_lower", "upper": "gain_upper"}  # plain `lower` and `upper` are an item's bounds
 _CSV_LAST = (  # programs count the earlier columns, so new ones go at the end
     *("current_price", "change", "elasticity_lower", "elasticity_upper"),
     *("safe_price", "safe_expected", "safe_lower", "safe_upper"),
     *("last_price", "at_limit", "lower_is_limit", "upper_is_limit"),
+    *_TO_ACT_ON,
+    *("current_units", "safe_units", *_LABELS),
 )
 
 
@@ -40,14 +49,30 @@ def as_json(groups: Groups, by: str | None) -> str:
 
 def as_csv(groups: Groups, by: str | None) -> str:
     """One row an item. What holds for the whole analysis is repeated on each."""
-    rows = []
+    rows, later = [], []
     for name, analysis in groups.items():
         if isinstance(analysis, Analysis):
             whole = plain(_csv_summary(analysis))
-            rows += [({"group": name} if by else {}) | item | whole for item in item_records(analysis)]
+            group = {"group": name} if by else {}
+            rows += [group | item | whole for item in item_records(analysis)]
+            later += _trade_off_cells(analysis)
     found = dict.fromkeys(name for row in rows for name in row)
     names = [name for name in found if name not in _CSV_LAST] + [name for name in _CSV_LAST if name in found]
-    return csv_text([names, *([row.get(name) for name in names] for row in rows)])
+    names += dict.fromkeys(name for cells in later for name in cells)
+    return csv_text([names, *([row.get(name) for name in names] for row in map(operator.or_, rows, later))])
+
+
+def _trade_off_cells(analysis: Analysis) -> list[Record]:
+    """For each item, its price at each level of volume, and what that level comes to."""
+    levels = list(enumerate((analysis.recommendation and analysis.recommendation.trade_off) or (), start=1))
+    return [
+        {
+            f"trade_off_{number}_{name}": value
+            for number, level in levels
+            for name, value in (("price", level.prices[j].item()), ("units", level.units), ("profit", level.profit))
+        }
+        for j in range(len(analysis.answer.items))
+    ]
 
 
 def item_records(analysis: Analysis) -> list[Record]:
@@ -71,12 +96,16 @@ def item_columns(answer: Answer, advice: Advice | None = None) -> dict[str, Any]
     rows = price_rows(advice)
     first = {name: [getattr(row, field) for row in rows] for name, field in _FIRST.items()}
     last = {name: [getattr(row, field) for row in rows] for name, field in _LAST.items()}
-    return first | columns | last | {"at_limit": advice.limits.at if advice.limits else [None] * len(rows)}
+    last["at_limit"] = list(advice.limits.at) if advice.limits else [None] * len(rows)
+    last |= {name: [None if (value := getattr(row, name)) == "" else value for row in rows] for name in _TO_ACT_ON}
+    last |= {"current_units": [row.current_units for row in rows], "safe_units": [row.units for row in rows]}
+    labels = {name: [getattr(row, name) for row in rows] for name in _LABELS}
+    return first | columns | last | {name: values for name, values in labels.items() if any(values)}
 
 
 def safe_columns(advice: Advice) -> Record:
     """The gain of the list to act on, which is unknown where that is the current one."""
-    gain = safe_gain(advice) or Gain(math.nan, math.nan, math.nan)
+    gain = list_gain(advice) or Gain(math.nan, math.nan, math.nan)
     return {f"safe_{name}": value for name, value in asdict(gain).items()}
 
 
@@ -99,7 +128,13 @@ def _score(analysis: Analysis) -> Record:
 def _advice(advice: Advice) -> Record:
     safe = safe_gain(advice)
     record: Record = {"verdict": advice.verdict, "safe": safe and asdict(safe), "remarks": advice.remarks}
-    record["uplift"] = asdict(advice.uplift)
+    record |= {"mend": advice.mend and asdict(advice.mend), "uplift": asdict(advice.uplift)}
+    if bounds := advice.bounds:
+        record["bounds"] = {"at_least": bounds.at_least, "probability": bounds.probability}
+    if advice.money:
+        record["money"] = {name: getattr(advice.money, name) for name in _MONEY}
+    if advice.trade_off:
+        record["trade_off"] = [asdict(level) for level in advice.trade_off]
     if advice.model:
         record["model"] = asdict(advice.model)
     if cost := advice.rules_cost:

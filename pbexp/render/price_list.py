@@ -1,6 +1,7 @@
-"""What the terminal, the workbook and the report all say about a recommendation."""
+"""The rows of a price list, as the terminal, the workbook and the report all show them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,35 +11,52 @@ from pbexp.advice.uplift import Gain
 from pbexp.common.arrays import Floats
 from pbexp.render.text import decimals_for, number
 
-KEEP_PRICES = "Keep the current prices. The best guess beside them is not advice to act on."
-ACT_ON_NEW = "Act on the new prices. The best guess beside them is not supported."
-ONLY_A_LIMIT = "Bounds are left open where a limit ends them, and not the data."
 CENTS = 2
 HAIR = 1e-9  # a smaller share of a price is an error of arithmetic
 ROUNDING = 1e-3  # and a smaller one than this comes of averaging or rounding the prices charged
+LIMIT_MARK, DOUBT_MARK = "*", "?"
 
 
 @dataclass(frozen=True)
 class PriceRow:
-    """One item. `new` is its price on the list to act on, at which it should sell its `units`, and `best` the best one.
+    """One item, at its `place` in the answer. What is not known is NaN, or blank.
 
-    `lower` and `upper` are its bounds, which are open where they are only limits. What is not known is NaN.
+    `new` is its price on the list to act on, between its `floor` and `ceiling`, and `best` the best guess, which is
+    plausibly from `lower` to `upper`. It sells `current_units` a period today, and `units` at the new price.
     """
 
+    place: int
     item: str
+    name: str
+    code: str
+    category: str
     last: float
     current: float
+    current_is: str
     new: float
+    reason: str
+    floor: float
+    ceiling: float
+    floor_is_limit: bool
+    ceiling_is_limit: bool
+    no_room: str
     best: float
     lower: float
     upper: float
+    lower_is_limit: bool
+    upper_is_limit: bool
+    current_units: float
     units: float
     cost: float
+    tax: float
     elasticity: float
     elasticity_lower: float
     elasticity_upper: float
-    open_below: bool
-    open_above: bool
+
+    @property
+    def beside(self) -> str:
+        """The name that goes with an item's code, or the code that goes with its name."""
+        return self.name or self.code
 
     @property
     def change(self) -> float:
@@ -52,14 +70,46 @@ class PriceRow:
     def last_differs(self) -> bool:
         return abs(self.last / self.current - 1) > ROUNDING
 
-    def bounds(self, money: str) -> str:
-        if self.open_below and self.open_above:
-            return "anywhere"
-        if self.open_below:
-            return f"{number(self.upper, money)} or less"
-        if self.open_above:
-            return f"{number(self.lower, money)} or more"
-        return span(self.lower, self.upper, money)
+    @property
+    def is_doubtful(self) -> bool:
+        return self.current_is == "doubtful"
+
+    @property
+    def before(self) -> "Trade":
+        return Trade.of(self.current_units, self.current / (1 + self.tax), self.cost)
+
+    @property
+    def after(self) -> "Trade":
+        return Trade.of(self.units, self.new / (1 + self.tax), self.cost)
+
+    @property
+    def gain(self) -> float:
+        """In the item's own earnings a period, to which the other items' new prices contribute."""
+        return self.after.earnings - self.before.earnings
+
+
+@dataclass(frozen=True)
+class Trade:
+    """What one item or many sell in an ordinary period. Revenue is without tax, and profit is NaN without costs."""
+
+    units: float = 0.0
+    revenue: float = 0.0
+    profit: float = 0.0
+
+    @classmethod
+    def of(cls, units: float, net_price: float, cost: float) -> "Trade":
+        return cls(units, units * net_price, units * (net_price - cost))
+
+    def __add__(self, other: "Trade") -> "Trade":
+        return Trade(self.units + other.units, self.revenue + other.revenue, self.profit + other.profit)
+
+    @property
+    def earnings(self) -> float:
+        return self.revenue if np.isnan(self.profit) else self.profit
+
+    @property
+    def margin(self) -> float:
+        return self.profit / self.revenue if self.revenue else np.nan
 
 
 def _change(old: float, new: float) -> float:
@@ -68,80 +118,102 @@ def _change(old: float, new: float) -> float:
 
 
 def price_rows(advice: Advice) -> list[PriceRow]:
-    answer, limits, count = advice.answer, advice.limits, len(advice.answer.items)
-    prices = (advice.last_prices, advice.current_prices, new_prices(advice), answer.prices, answer.lower, answer.upper)
-    units = answer.units if advice.uplift.supported else advice.safe_units
-    elasticities = (answer.elasticities, advice.elasticity_lower, advice.elasticity_upper)
-    numbers = [
-        np.full(count, np.nan) if each is None else each for each in (*prices, units, answer.costs, *elasticities)
-    ]
-    open_ends = (limits.lower, limits.upper) if limits else np.zeros((2, count), dtype=bool)
-    columns = [each.tolist() for each in (*numbers, *open_ends)]
-    return [PriceRow(*row) for row in zip(answer.items, *columns, strict=True)]
+    """A recommendation that a program made for itself may lack all but its answer and its uplift."""
+    answer, limits, bounds, money = advice.answer, advice.limits, advice.bounds, advice.money
+    texts = {"item": answer.items, "name": advice.names, "code": advice.codes, "category": advice.categories}
+    texts |= {"current_is": advice.current_is, "reason": advice.reasons, "no_room": bounds and bounds.no_room}
+    numbers = {
+        "last": advice.last_prices,
+        "current": advice.current_prices,
+        "new": new_prices(advice),
+        "floor": bounds and bounds.floor,
+        "ceiling": bounds and bounds.ceiling,
+        "best": answer.prices,
+        "lower": answer.lower,
+        "upper": answer.upper,
+        "current_units": money and money.units,
+        "units": answer.units if advice.uplift.supported else advice.safe_units,
+        "cost": answer.costs,
+        "tax": money and money.tax,
+        "elasticity": answer.elasticities,
+        "elasticity_lower": advice.elasticity_lower,
+        "elasticity_upper": advice.elasticity_upper,
+    }
+    marks = {"floor_is_limit": bounds and bounds.floor_is_limit, "ceiling_is_limit": bounds and bounds.ceiling_is_limit}
+    marks |= {"lower_is_limit": limits and limits.lower, "upper_is_limit": limits and limits.upper}
+
+    count = len(answer.items)
+    columns: dict[str, list[Any]] = {name: list(values or [""] * count) for name, values in texts.items()}
+    for group, unknown in ((numbers, np.nan), (marks, False)):
+        columns |= {name: [unknown] * count if each is None else each.tolist() for name, each in group.items()}
+    return [PriceRow(j, **{name: values[j] for name, values in columns.items()}) for j in range(count)]
+
+
+def totals_of(rows: list[PriceRow]) -> tuple[Trade, Trade]:
+    """Before and after."""
+    return sum((row.before for row in rows), Trade()), sum((row.after for row in rows), Trade())
 
 
 def new_prices(advice: Advice) -> Floats | None:
-    """A recommendation that a program made for itself may lack `safe_prices` and `safe`."""
+    """The list to act on."""
     if advice.uplift.supported:
         return advice.answer.prices
-    return advice.safe_prices if advice.safe else advice.current_prices
+    return advice.safe_prices if advice.safe or advice.mend else advice.current_prices
 
 
 def safe_gain(advice: Advice) -> Gain | None:
-    """That of the list to act on, unless that is the current one."""
+    """That of the list to act on, if it is a supported change."""
     uplift = advice.uplift
     return Gain(uplift.expected, uplift.lower, uplift.upper) if uplift.supported else advice.safe
 
 
-def gain_in_brief(advice: Advice) -> str:
-    if (gain := safe_gain(advice)) is None:
-        return "change not supported"
-    change = "change" if advice.uplift.supported else "cautious change"
-    interval = span(gain.lower, gain.upper, "+z.1%")
-    return f"{change} supported, {advice.answer.objective} {percent(gain.expected)} ({interval})"
+def list_gain(advice: Advice) -> Gain | None:
+    """That of the list to act on, unless that is the current one. Where a rule forces a change, it may be a loss."""
+    return safe_gain(advice) or advice.mend
 
 
-def what_to_do(advice: Advice) -> str:
-    """Which list to act on, where there are two."""
-    if advice.uplift.supported:
-        return ""
-    return ACT_ON_NEW if advice.safe else KEEP_PRICES
+def price_marks(advice: Advice, row: PriceRow) -> dict[str, float]:
+    """The prices that a picture marks besides the current one, by their labels."""
+    marks = {"new price": row.new} if list_gain(advice) else {}
+    return marks if advice.uplift.supported else marks | {"best guess": row.best}
 
 
-def price_marks(advice: Advice) -> dict[str, Floats]:
-    """The lists that a picture marks besides the current one, by their labels."""
-    new = new_prices(advice)
-    marks = {"new price": new} if new is not None and safe_gain(advice) else {}
-    return marks if advice.uplift.supported else marks | {"best guess": advice.answer.prices}
-
-
-def price_table(advice: Advice) -> dict[str, list[str]]:
+def price_table(advice: Advice, rows: list[PriceRow], elasticities: bool = False) -> dict[str, list[str]]:
     """The columns as text, by their headings. The list to act on comes before any other."""
-    rows, money = price_rows(advice), f",.{price_decimals(advice)}f"
+    spec, changing = price_spec(advice), list_gain(advice)
+
+    def marked(prices: list[float], marks: list[bool], mark: str) -> list[str]:
+        gap = " " * any(marks)  # so that the decimals line up
+        return [number(price, spec) + (mark if on else gap) for price, on in zip(prices, marks, strict=True)]
+
     table = {"item": [row.item for row in rows]}
-    if any(row.last_differs for row in rows):
-        table["last charged"] = [number(row.last, money) if row.last_differs else "" for row in rows]
-    table["current"] = [number(row.current, money) for row in rows]
-    if safe_gain(advice):
-        table["new price"] = [number(row.new, money) for row in rows]
+    table |= {"name": [row.name for row in rows], "code": [row.code for row in rows]}
+    table["last charged"] = [number(row.last, spec) if row.last_differs else "" for row in rows]
+    table["current"] = marked([row.current for row in rows], [row.is_doubtful for row in rows], DOUBT_MARK)
+    if advice.bounds:
+        table["floor"] = marked([row.floor for row in rows], [row.floor_is_limit for row in rows], LIMIT_MARK)
+    if changing:
+        table["new price"] = [number(row.new, spec) for row in rows]
+    if advice.bounds:
+        table["ceiling"] = marked([row.ceiling for row in rows], [row.ceiling_is_limit for row in rows], LIMIT_MARK)
+    if changing:
         table["change"] = [percent(row.change) if row.change else "none" for row in rows]
     if not advice.uplift.supported:
-        table["best guess"] = [number(row.best, money) for row in rows]
-    return table | {
-        f"{100 * advice.answer.level:g}% bounds": [row.bounds(money) for row in rows],
-        "elasticity": [number(row.elasticity, "z.1f") for row in rows],
-        "90% interval": [span(row.elasticity_lower, row.elasticity_upper, "z.1f") for row in rows],
-    }
+        table["best guess"] = [number(row.best, spec) for row in rows]
+    if elasticities:
+        table["elasticity"] = [number(row.elasticity, "z.1f") for row in rows]
+        table["90% interval"] = [span(row.elasticity_lower, row.elasticity_upper, "z.1f") for row in rows]
+    table["why"] = [row.reason for row in rows]
+    return {heading: cells for heading, cells in table.items() if any(cells)}
 
 
-def beneath(advice: Advice) -> list[str]:
-    """The remarks that follow the table."""
-    is_open = advice.limits is not None and (advice.limits.lower | advice.limits.upper).any()
-    return [*([ONLY_A_LIMIT] if is_open else []), *advice.remarks.splitlines()]
+def price_spec(advice: Advice) -> str:
+    return f",.{price_decimals(advice)}f"
 
 
 def price_decimals(advice: Advice) -> int:
-    lists = (advice.answer.prices, advice.current_prices, new_prices(advice))
+    lists = [advice.answer.prices, advice.current_prices, new_prices(advice)]
+    lists += [advice.bounds.floor, advice.bounds.ceiling] if advice.bounds else []
     return exact_decimals(np.concatenate([each for each in lists if each is not None]))
 
 

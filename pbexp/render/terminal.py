@@ -1,28 +1,58 @@
 """Analyses as text to take in at a glance."""
 
 import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from pbexp.advice.advice import Advice
 from pbexp.advice.answer import Answer
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.bounds.table import METHODS
 from pbexp.common.dialect import option
+from pbexp.render import sentences
 from pbexp.render.foremost import foremost, shown_of
-from pbexp.render.overview import brief_headings, in_brief, overall_verdict, recommendations
-from pbexp.render.price_list import beneath, price_table, what_to_do
+from pbexp.render.overview import (
+    brief_headings,
+    in_brief,
+    overall_money,
+    overall_verdict,
+    recommendations,
+    shared_remarks,
+)
+from pbexp.render.price_list import price_table
 from pbexp.render.text import amount, columns, decimals_for, number, printable
+from pbexp.render.trade_off import trade_off_table
 
 ROWS_OF_A_CATALOGUE = 12  # which leaves room on a screen for the verdict and the notes
 UNCHECKED = "Fitted optima promise too much; `pbexp recommend` checks the gain on held-out periods."
+WORDS = ("item", "name", "code", "why")  # the columns that are flush left
 
 
-def as_table(groups: Groups, by: str | None, width: int | None = None, whole: bool = False) -> str:
-    """Sentences are wrapped to any `width`. Groups begin with one line each. A catalogue is cut unless `whole`."""
-    parts = [_overview(groups, by)] if by else []
+@dataclass(frozen=True)
+class _View:
+    """The remarks that all groups `share` stand once, at the end."""
+
+    width: int | None
+    whole: bool
+    verbose: bool
+    shared: Sequence[str]
+
+
+def as_table(
+    groups: Groups, by: str | None, width: int | None = None, whole: bool = False, verbose: bool = False
+) -> str:
+    """Sentences are wrapped to any `width`. Groups begin with one line each.
+
+    A long list is cut unless `whole`, and the elasticities are shown if `verbose`.
+    """
+    advised = recommendations(groups)
+    view = _View(width, whole, verbose, shared_remarks(advised.values()))
+    parts = [_overview(groups, by, width)] if by else []
     for name, analysis in groups.items():
         heading = printable(f"== {by} {name} ==") + "\n" if by else ""
-        parts.append(heading + _section(analysis, width, whole))
-    return "\n".join(parts) + ("" if recommendations(groups) else _wrapped(UNCHECKED, width))
+        parts.append(heading + _section(analysis, view))
+    parts += [f"== all groups ==\n{_bullets(view.shared, width)}"] if view.shared else []
+    return "\n".join(parts) + ("" if advised else _wrapped(UNCHECKED, width))
 
 
 def _wrapped(text: str, width: int | None, indent: str = "") -> str:
@@ -32,12 +62,20 @@ def _wrapped(text: str, width: int | None, indent: str = "") -> str:
     return text + "\n"
 
 
-def _overview(groups: Groups, by: str) -> str:
+def _bullets(remarks: Sequence[str], width: int | None) -> str:
+    return "".join(_wrapped(f"- {remark}", width, indent="  ") for remark in remarks)
+
+
+def _overview(groups: Groups, by: str, width: int | None) -> str:
     advised = bool(recommendations(groups))
     header = [by, *brief_headings(advised)]
     rows = [[name, *_in_brief(analysis)] for name, analysis in groups.items()]
     table = columns([header, *(row + [""] * (len(header) - len(row)) for row in rows)])
-    return f"{overall_verdict(groups)}\n\n{table}" if advised else table
+    return (
+        _wrapped(f"{overall_verdict(groups)} {overall_money(groups)}".strip(), width) + f"\n{table}"
+        if advised
+        else table
+    )
 
 
 def _in_brief(analysis: Analysis | str) -> list[str]:
@@ -46,28 +84,35 @@ def _in_brief(analysis: Analysis | str) -> list[str]:
     return in_brief(analysis.recommendation or analysis.answer)
 
 
-def _section(analysis: Analysis | str, width: int | None, whole: bool) -> str:
+def _section(analysis: Analysis | str, view: _View) -> str:
     if isinstance(analysis, str):
-        return _wrapped(f"No answer: {analysis}", width)
-    text = _advice(analysis.recommendation, width, whole) if analysis.recommendation else _estimate(analysis.answer)
+        return _wrapped(f"No answer: {analysis}", view.width)
+    text = _advice(analysis.recommendation, view) if analysis.recommendation else _estimate(analysis.answer)
     if analysis.relative_revenue is not None:
         text += f"Relative revenue against the truth: {analysis.relative_revenue:.4f}\n"
     return text
 
 
-def _advice(advice: Advice, width: int | None, whole: bool) -> str:
-    shown = foremost(advice, len(advice.answer.items) if whole else ROWS_OF_A_CATALOGUE)
-    answer, table = advice.answer, price_table(shown)
-    outlook = f"Predicted {answer.objective} a period: {amount(answer.value)} ({answer.optimality} optimum)"
-    outlook += f", from {answer.periods:,} periods"
-    parts = [_wrapped(text, width) for text in (advice.verdict, what_to_do(advice)) if text]
-    parts.append(columns([list(table), *zip(*table.values(), strict=True)]))
-    if cut := shown_of(advice, shown):
-        parts[-1] += _wrapped(
-            f"{cut} For all, add {option('output', 'prices.xlsx')} or {option('report', 'prices.html')}.", width
-        )
-    parts.append("".join(_wrapped(f"- {remark}", width, indent="  ") for remark in beneath(advice)))
-    parts.append(_wrapped(outlook, width) if advice.uplift.supported else "")
+def _advice(advice: Advice, view: _View) -> str:
+    def paragraph(*texts: str) -> str:
+        return "".join(_wrapped(text, view.width) for text in texts if text)
+
+    rows = foremost(advice, None if view.whole else ROWS_OF_A_CATALOGUE)
+    table = price_table(advice, rows, elasticities=view.verbose)
+    left = [place for place, heading in enumerate(table) if heading in WORDS]
+    cut = shown_of(advice, rows)
+    cut = cut and f"{cut} For all, add {option('output', 'prices.xlsx')} or {option('report', 'prices.html')}."
+    remarks = [remark for remark in advice.remarks.splitlines() if remark not in view.shared]
+    parts = [
+        paragraph(advice.verdict, sentences.in_money(advice)),
+        paragraph(sentences.what_to_do(advice)),
+        columns([list(table), *zip(*table.values(), strict=True)], left, view.width) + paragraph(cut),
+        paragraph(f"{sentences.promise(advice)} {sentences.about_marks(rows)}".strip()),
+        _bullets([*sentences.about_no_room(rows), *remarks], view.width),
+    ]
+    if advice.trade_off:
+        head, prices = trade_off_table(advice, rows)
+        parts += [paragraph(sentences.TRADE_OFF), columns([*head, [""] * len(head[0]), *prices])]
     return "\n".join(filter(None, parts))
 
 
@@ -82,6 +127,7 @@ def _estimate(answer: Answer) -> str:
         "elasticity": (answer.elasticities, ".2f"),
         "R²": (answer.r2, ".2f"),
     }
+    optimality = "" if answer.method == "bagging" else f" ({answer.optimality} optimum)"  # its prices are a mean
     shown = [
         [name, *(number(value, spec) for value in values)]
         for name, (values, spec) in table.items()
@@ -90,5 +136,5 @@ def _estimate(answer: Answer) -> str:
     return (
         f"{method.title}, {method.level.name} {answer.level:.6g}, from {answer.periods:,} periods\n\n"
         + columns(list(zip(["item", *answer.items], *shown, strict=True)))
-        + f"\nPredicted {answer.objective} a period: {amount(answer.value)} ({answer.optimality} optimum)\n"
+        + f"\nPredicted {answer.objective} a period: {amount(answer.value)}{optimality}\n"
     )

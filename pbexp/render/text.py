@@ -2,11 +2,13 @@
 
 import math
 import re
+import textwrap
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 _DIRECTION_OVERRIDES = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 MISSING = "n/a"
+NARROWEST = 20  # characters in a wrapped column
 
 
 def printable(text: str) -> str:
@@ -66,14 +68,21 @@ def _spec_of(amount: float) -> str:
     return ",.0f" if abs(amount) >= 100 or not math.isfinite(amount) else f",.{decimals_for([amount])}f"
 
 
-def columns(rows: Sequence[Sequence[str]]) -> str:
-    """The rows as aligned lines, with the first column flush left and the others flush right."""
+def columns(rows: Sequence[Sequence[str]], left: Container[int] = (0,), width: int | None = None) -> str:
+    """The rows as aligned lines, with the `left` columns flush left and the others flush right.
+
+    Where the last column is flush left too, it is wrapped to any `width`.
+    """
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(_width(cell) for cell in column) for column in zip(*cells, strict=True)]
+    indent = sum(widths[:-1]) + 2 * (len(widths) - 1)
     lines = []
     for row in cells:
         gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
-        padded = (gap + cell if place else cell + gap for place, (cell, gap) in enumerate(zip(row, gaps, strict=True)))
+        pairs = enumerate(zip(row, gaps, strict=True))
+        padded = [cell + gap if place in left else gap + cell for place, (cell, gap) in pairs]
+        if width and len(row) - 1 in left:
+            padded[-1] = ("\n" + " " * indent).join(textwrap.wrap(row[-1], max(width - indent, NARROWEST)))
         lines.append("  ".join(padded).rstrip() + "\n")
     return "".join(lines)
 

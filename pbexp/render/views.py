@@ -13,8 +13,10 @@ from pbexp.common.files import write_lines
 from pbexp.render.foremost import foremost
 from pbexp.render.markup import MOST_ROWS, html_table, html_tag, html_view
 from pbexp.render.overview import brief_headings, in_brief
-from pbexp.render.price_list import beneath, price_table, span, what_to_do
+from pbexp.render.price_list import price_table, span
+from pbexp.render.sentences import about_marks, about_no_room, in_money, promise, what_to_do
 from pbexp.render.text import decimals_for, number
+from pbexp.render.troubles import troubles_of
 
 
 def answer_html(answer: Answer) -> str:
@@ -29,10 +31,13 @@ def answer_html(answer: Answer) -> str:
 
 
 def advice_html(advice: Advice) -> str:
-    columns = price_table(foremost(advice, len(advice.answer.items)))
+    rows = foremost(advice)
+    columns = price_table(advice, rows, elasticities=True)
     table = html_table(list(columns), list(zip(*columns.values(), strict=True)))
-    table += "".join(html_tag("p", remark) for remark in beneath(advice))
-    return html_view(f"{advice.verdict} {what_to_do(advice)}", table, advice.answer.warnings)
+    remarks = [f"{promise(advice)} {about_marks(rows)}".strip(), *about_no_room(rows), *advice.remarks.splitlines()]
+    table += "".join(html_tag("p", remark) for remark in remarks if remark)
+    warnings = [trouble.brief for trouble in troubles_of({"": Analysis(advice.answer, advice)}, None)]
+    return html_view(" ".join(filter(None, [advice.verdict, in_money(advice), what_to_do(advice)])), table, warnings)
 
 
 def groups_html(by: str, results: Mapping[str, Any], errors: Mapping[str, str]) -> str:

@@ -3,7 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from pbexp.advice.bounds.promise import ProfitableBounds
 from pbexp.advice.limited import Limited
+from pbexp.advice.money import Money
 from pbexp.advice.request import Request
 from pbexp.advice.rules import Rules
 from pbexp.advice.uplift import Gain
@@ -46,6 +48,11 @@ def judged(analysed):
         uplift = replace(advice.uplift, supported=verdict == "yes", expected=0.077, lower=0.02, upper=0.12)
         fields = {"answer": answer, "uplift": uplift, "current_prices": current, "last_prices": current}
         fields |= {"limits": limits, "safe_prices": prices, "safe": gain, "objection": "No.", "remarks": "Remarks."}
+        fields |= {"reasons": ("for this", "for that"), "current_is": ("charged", "charged"), "mend": None}
+        at_limit = np.array([[False, True], [False, False]])
+        fields["bounds"] = ProfitableBounds(prices - 0.1, prices + 0.2, *at_limit, ("", ""), 0.0, 0.9)
+        amounts = (1000 * share for share in (vars(gain).values() if gain else (0, 0, 0)))
+        fields["money"] = Money("week", 1000, *amounts, 50_000, 2000, 52, True, 0.3, None, np.ones(2), np.zeros(2))
         return replace(analysis, answer=answer, recommendation=replace(advice, **fields | changes))
 
     return under

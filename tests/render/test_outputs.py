@@ -14,9 +14,9 @@ import pytest
 from pbexp.findings import Finding
 from pbexp.render.answers import as_csv, as_json
 from pbexp.render.price_list import price_decimals
+from pbexp.render.price_workbook import answers_workbook
 from pbexp.render.terminal import as_table
 from pbexp.render.text import columns, decimals_for
-from pbexp.render.workbook import answers_workbook
 
 NAMES = ("=1+1", "007", "<r>a&b</r>", "{=A1}", "mailto:x", "_x0041_")
 
@@ -27,17 +27,17 @@ def dear(analysed):
 
 
 def test_the_verdict_is_first_and_wrapped_and_the_remarks_follow_the_table(judged):
-    verdict, table, remarks, _ = as_table({"": judged("yes")}, None, width=50).split("\n\n")
-    assert verdict.replace("\n", " ") == judged("yes").recommendation.verdict
+    verdict, table, _, remarks = as_table({"": judged("yes")}, None, width=50).split("\n\n")
+    assert verdict.replace("\n", " ").startswith(judged("yes").recommendation.verdict + " That is +77")
     assert max(map(len, verdict.splitlines())) <= 50
-    assert table.splitlines()[1].split()[:4] == ["a", "4.00", "4.60", "+15.0%"]
-    assert remarks.endswith("Remarks.")
+    assert table.splitlines()[1].split() == ["a", "4.00", "4.50", "4.60", "4.80", "+15.0%", "for", "this"]
+    assert remarks.endswith("Remarks.\n")
 
 
 def test_groups_begin_with_one_line_each(judged):
     text = as_table({"A": judged("yes"), "B": judged("cautious"), "C": judged("no"), "\x1bD": "Too short."}, "store")
     verdict, overview, *_ = text.split("\n\n")
-    assert verdict == "The data support a price change in 2 of 4 groups."
+    assert verdict.startswith("The data support a price change in 2 of 4 groups. In all, expect +108 ")
     assert [line.split()[:3] for line in overview.splitlines()[1:]] == [
         ["A", "yes", "+7.7%"],
         ["B", "cautious", "+3.1%"],
@@ -85,7 +85,7 @@ def test_a_workbook_has_numbers_as_numbers_and_names_as_text(analysed):
     assert prices["change"].tolist() == pytest.approx(advice.safe_prices / advice.current_prices - 1)
     assert prices["expected units"].tolist() == pytest.approx(advice.safe_units)
     assert sheets["Verdict"]["verdict"].tolist() == [advice.verdict, "No answer: Too short."]
-    assert sheets["Warnings"].to_numpy().tolist() == [["=A", "=Look out."]]
+    assert sheets["Warnings"].to_numpy().tolist() == [["store =A: =Look out."]]
 
 
 @pytest.mark.parametrize("command", [["quantile"], ["predict", "--plan", "plan.csv"]])
@@ -103,6 +103,11 @@ def test_plain_advice_loads_no_writer_of_pages_or_workbooks():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"
 
 
+def test_a_last_column_of_words_is_wrapped_beside_the_others():
+    rows = [["tea", "22", "one two three four five six seven"]]
+    assert columns(rows, left=(0, 2), width=30) == "tea  22  one two three four\n         five six seven\n"
+
+
 def test_columns_line_up_with_wide_characters_and_any_money():
     assert columns([["抹茶", "1"], ["tea", "22"]]) == "抹茶   1\ntea   22\n"
     assert [decimals_for([price]) for price in (0.00123, 0.8, 3.5, 45, 15_000)] == [5, 3, 2, 2, 0]
@@ -113,6 +118,5 @@ def test_columns_line_up_with_wide_characters_and_any_money():
 )
 def test_shelf_prices_are_shown_exactly_and_computed_ones_briefly(dear, prices, decimals):
     answer = replace(dear.answer, prices=np.array(prices))
-    assert (
-        price_decimals(replace(dear.recommendation, answer=answer, current_prices=answer.prices, safe=None)) == decimals
-    )
+    advice = replace(dear.recommendation, answer=answer, current_prices=answer.prices, safe=None, bounds=None)
+    assert price_decimals(advice) == decimals

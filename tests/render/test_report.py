@@ -6,9 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pbexp.render import report
-from pbexp.render.price_list import KEEP_PRICES
-from pbexp.render.report import as_html
+from pbexp.render.price_list import price_rows
+from pbexp.render.report import as_html, lists
 from pbexp.render.report.axes import Axis, number_axis, time_axis
 from pbexp.render.report.charts import gain_chart, history_chart
 from pbexp.render.report.heat_map import MOST_ITEMS, HeatMap
@@ -47,21 +46,28 @@ def test_the_page_is_self_contained_and_escapes_everything(analysis):
     marked = replace(
         analysis,
         answer=replace(analysis.answer, warnings=(MARKUP,)),
-        recommendation=replace(advice, remarks=MARKUP),
+        recommendation=replace(advice, remarks=MARKUP, reasons=(MARKUP, MARKUP), names=("", MARKUP)),
         explanation=replace(why, drivers=(replace(why.drivers[0], title=MARKUP),)),
     )
     html = as_html({MARKUP: marked, "bad": MARKUP}, MARKUP, MARKUP)
     page = Page(html)
     assert not set(page.tags) & {"img", "script", "link", "iframe"}
-    assert page.links == ["#group-1", "#group-2"]
+    assert set(page.links) <= {f"#{name}" for name in re.findall(r' id="([^"]+)"', html)}
     assert not re.search(r"https?:|url\(|@import", html)
     assert page.text.count(MARKUP) == html.count("{{7*7}}") - 1 > 12  # one is the title
 
 
 def test_the_verdict_and_the_prices_come_first_then_every_section(analysis):
     text = Page(as_html({"": analysis}, None, "sales.csv")).text
-    parts = ["support a price change", "evidence", f"{analysis.answer.prices[1]:.2f}", "Units against price"]
-    parts += ["What moved sales", "Forecast against actual", "Cross effects", "How this was made", "When not to trust"]
+    parts = ["support a price change", "evidence", "really made", "within these bounds", "Floor", "against the price"]
+    parts += [
+        "For the analyst",
+        "What moved sales",
+        "Forecast against actual",
+        "Cross effects",
+        "How this was made",
+        "When not to trust",
+    ]
     found = [text.index(part) for part in parts]
     assert found == sorted(found)
 
@@ -76,16 +82,23 @@ def test_the_evidence_is_named(analysis, evidence, words):
     assert re.search(rf"The evidence is .*\s+{words}", text)
 
 
+def test_only_the_analyst_reads_of_options(analysed):
+    analysis = analysed(max_change="3%", keep="units", rules=["a <= 2 * b"], max_changes=1)
+    analysis = replace(analysis, answer=replace(analysis.answer, warnings=("Add --zone.",)))
+    manager, analyst = Page(as_html({"": analysis}, None, "sales.csv")).text.split("For the analyst")
+    assert ("--" in manager, "--zone" in analyst) == (False, True)
+
+
 def test_one_item_with_too_short_a_history_still_gets_a_page(analysed):
     html = as_html({"": analysed(("a",), periods=6)}, None, "sales.csv")
-    assert KEEP_PRICES in html and "the model is unchecked" in html
+    assert "Keep the current prices" in html and "the model is unchecked" in html
     assert "Cross effects" not in html and not re.search(r"\bnan\b", html)
 
 
 def test_many_groups_share_a_budget_of_pictures(analysis, monkeypatch):
-    monkeypatch.setattr(report, "MOST_PICTURED", 3)
+    monkeypatch.setattr(lists, "MOST_PICTURED", 3)
     page = Page(as_html(dict.fromkeys("ABC", analysis), "store", "sales.csv"))
-    assert page.tags.count("article") == page.text.count("the 1 of 2 items with the most revenue") == 3
+    assert page.tags.count("article") == page.text.count("The 1 item with the most revenue") == 3
 
 
 def test_the_command_writes_a_page_with_dates_for_each_zone(pbexp, in_tmp):
@@ -98,9 +111,9 @@ def test_the_command_writes_a_page_with_dates_for_each_zone(pbexp, in_tmp):
 
 
 def test_the_marks_are_drawn_to_scale(analysis):
-    item = analysis.explanation.items[0]
-    chart = gain_chart(item, {"new": item.price})
-    for kind, price in (("now", item.current), ("new", item.price)):
+    item, row = analysis.explanation.items[0], price_rows(analysis.recommendation)[0]
+    chart = gain_chart(item, row, {"new": item.price})
+    for kind, price in (("now", item.current), ("new", item.price), ("bounds", row.floor), ("end", row.floor)):
         across = int(re.match(r"M(\d+)", chart.paths[kind])[1])
         assert np.interp(price, [chart.x.low, chart.x.high], [0, WIDTH]) == pytest.approx(across, abs=0.5)
     drawn = np.interp(places(chart.paths["fit"])[:, 1], [0, HEIGHT], [chart.y.high, chart.y.low])
@@ -117,7 +130,10 @@ def test_a_long_line_is_thinned_but_keeps_its_extremes():
 
 def test_a_line_breaks_at_gaps_and_at_skipped_periods(analysis):
     item = replace(analysis.explanation.items[0], history=np.array([1, 2, np.nan, 1, 2, 1, 2, 1]))
-    assert history_chart(item, Calendar(np.array([1, 2, 3, 4, 5, 6, 30, 31])), {}).paths["past"].count("M") == 3
+    chart = history_chart(
+        item, price_rows(analysis.recommendation)[0], {}, Calendar(np.array([1, 2, 3, 4, 5, 6, 30, 31]))
+    )
+    assert chart.paths["past"].count("M") == 3
 
 
 def test_ticks_say_where_they_are():

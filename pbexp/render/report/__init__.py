@@ -1,45 +1,41 @@
 """One self-contained HTML page for a manager: no network, and all users' text escaped.
 
-Only a catalogue's page has a script, which searches and sorts its list. The page's policy allows no other.
+Only a page with a long list has a script, which searches and sorts it. The page's policy allows no other.
 """
 
 import base64
 import hashlib
-from functools import partial
 from importlib.resources import files
 
 import jinja2
 
 from pbexp import __version__
-from pbexp.advice.advice import Advice
-from pbexp.advice.explanation import Explanation, ItemExplanation
 from pbexp.advice.review.result import Effect
 from pbexp.advice.uplift import Gain
 from pbexp.analysis.outcome import Groups
 from pbexp.common.errors import counted
-from pbexp.render import overview, price_list
-from pbexp.render.foremost import by_importance
+from pbexp.render import overview, price_list, sentences
 from pbexp.render.report import charts, plot
 from pbexp.render.report.heat_map import HeatMap
-from pbexp.render.text import amount, number, printable
+from pbexp.render.report.lists import lists_of, side_by_side
+from pbexp.render.text import amount, number, printable, signed_amount
+from pbexp.render.trade_off import trade_off_table
 from pbexp.render.troubles import troubles_of
-
-MOST_PICTURED = 1000  # items in all the groups together, which keeps a page under about 5 MB
 
 
 def as_html(groups: Groups, by: str | None, source: str) -> str:
     """The page for recommendations that come with their explanations."""
-    advice = overview.recommendations(groups)
-    pictured = partial(_pictured, most=max(MOST_PICTURED // len(advice), 1))
-    script = _script() if any(each.catalogue for each in advice.values()) else None
-    values = {
-        "by": by,
-        "source": source,
-        "warnings": [case for each in troubles_of(groups, by) for case in each.cases],
-        "pictured": pictured,
-        "script": script,
-    }
-    return page_of("page.html", groups=groups, advice=advice, **values)
+    lists = lists_of(groups, by)
+    return page_of(
+        "page.html",
+        source=source,
+        by=by,
+        groups=groups,
+        lists=lists,
+        side_by_side=side_by_side(lists),
+        troubles=troubles_of(groups, by),
+        script=_script() if any(each.is_long for each in lists.values()) else None,
+    )
 
 
 def page_of(template: str, **values: object) -> str:
@@ -52,13 +48,13 @@ def page_of(template: str, **values: object) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"amount": amount, "number": number, "text": printable, "counted": counted}
-    environment.filters |= {"percent": price_list.percent, "safe_gain": price_list.safe_gain, "tone": _tone}
+    environment.filters |= {"percent": price_list.percent, "signed": signed_amount, "tone": _tone}
     environment.globals |= {
         "charts": charts,
         "price_list": price_list,
-        "in_brief": overview.in_brief,
-        "overall_verdict": overview.overall_verdict,
-        "by_importance": by_importance,
+        "overview": overview,
+        "sentences": sentences,
+        "trade_off_table": trade_off_table,
         "heat_map": HeatMap.of,
         "view_box": f"0 0 {plot.WIDTH} {plot.HEIGHT}",
         "version": __version__,
@@ -71,17 +67,6 @@ def page_of(template: str, **values: object) -> str:
 def _tone(gain: Gain | Effect | None) -> str:
     """The class in the style sheet of a clear gain, a clear loss, or neither."""
     return "no" if gain is None else "yes" if gain.lower > 0 else "loss" if gain.upper < 0 else "no"
-
-
-def _pictured(advice: Advice, why: Explanation, most: int) -> dict[int, ItemExplanation]:
-    """The items that get pictures, by their places in the list: all that are explained, or those with most revenue."""
-    places, revenues = (
-        {item: j for j, item in enumerate(advice.answer.items)},
-        advice.answer.units * advice.answer.prices,
-    )
-    explained = {places[item.name]: item for item in why.items}
-    chosen = set(sorted(explained, key=lambda j: -revenues[j])[:most])
-    return {j: item for j, item in explained.items() if j in chosen}
 
 
 def _script() -> dict[str, str]:

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from pbexp.advice.advice import Advice
+from pbexp.advice.curves import Curve
 from pbexp.advice.explanation import HeldOutForecast, ItemExplanation
 from pbexp.common.arrays import Floats
-from pbexp.demand.shop import Z_90, Driver
-from pbexp.render.price_list import price_marks, safe_gain
+from pbexp.demand.shop import Driver
+from pbexp.render.price_list import PriceRow, list_gain, price_marks, price_rows, totals_of
 from pbexp.render.report.axes import Axis, number_axis, time_axis, times_of
 from pbexp.render.report.plot import Plot
 from pbexp.sales.calendar import Calendar
@@ -19,26 +20,32 @@ SLIGHT = 0.1  # a driver's axis spans at least this share each way, so that a sl
 MARKS = {"new price": "new", "best guess": "best"}  # the class of each in the style sheet
 
 
-def marks_of(advice: Advice, item: int) -> dict[str, float]:
+def marks_of(advice: Advice, row: PriceRow) -> dict[str, float]:
     """The prices to mark besides the current one, by their classes."""
-    return {MARKS[label]: float(prices[item]) for label, prices in price_marks(advice).items()}
+    return {MARKS[label]: price for label, price in price_marks(advice, row).items()}
 
 
-def sales_chart(item: ItemExplanation, marks: Mapping[str, float]) -> Plot:
+def sales_chart(item: ItemExplanation, row: PriceRow, marks: Mapping[str, float]) -> Plot:
     points, curve = item.points, item.sales
     heights = np.concatenate([[0], np.quantile(np.append(points.units, curve.expected), [1 - STRAY, STRAY])])
-    plot = Plot(number_axis(curve.prices, "price"), number_axis(np.append(heights, curve.upper), most=4)).grid()
-    plot.band("band", curve.prices, curve.lower, curve.upper)
+    plot = _along_price(curve, row, number_axis(np.append(heights, curve.upper), most=4))
     for kind, chosen in (("sold", ~points.discounted), ("deal", points.discounted)):
         plot.dots(kind, points.prices[chosen], points.units[chosen])
     return _marked(plot.line("fit", curve.prices, curve.expected), {"now": item.current, **marks})
 
 
-def gain_chart(item: ItemExplanation, marks: Mapping[str, float]) -> Plot:
+def gain_chart(item: ItemExplanation, row: PriceRow, marks: Mapping[str, float]) -> Plot:
     curve = item.gain
-    plot = Plot(number_axis(curve.prices, "price"), number_axis(np.append(curve.lower, curve.upper)))
-    plot.upright("bounds", item.lowest, item.highest).grid().band("band", curve.prices, curve.lower, curve.upper)
+    plot = _along_price(curve, row, number_axis(np.append(curve.lower, curve.upper)))
     return _marked(plot.line("fit", curve.prices, curve.expected), {"now": item.current, **marks})
+
+
+def _along_price(curve: Curve, row: PriceRow, heights: Axis) -> Plot:
+    """The stripe from floor to ceiling, and the curve's band."""
+    plot = Plot(number_axis(curve.prices, "price"), heights)
+    if row.floor <= row.ceiling:
+        plot.upright("bounds", row.floor, row.ceiling).upright("end", row.floor).upright("end", row.ceiling)
+    return plot.grid().band("band", curve.prices, curve.lower, curve.upper)
 
 
 def _marked(plot: Plot, marks: Mapping[str, float]) -> Plot:
@@ -47,17 +54,30 @@ def _marked(plot: Plot, marks: Mapping[str, float]) -> Plot:
     return plot
 
 
-def history_chart(item: ItemExplanation, calendar: Calendar, marks: Mapping[str, float]) -> Plot:
-    times, prices = (
-        time_axis(calendar),
-        number_axis(np.append(item.history, [item.lowest, item.highest, *marks.values()]), "price"),
-    )
+def history_chart(item: ItemExplanation, row: PriceRow, marks: Mapping[str, float], calendar: Calendar) -> Plot:
+    times = time_axis(calendar)
+    plot = Plot(times, number_axis(np.append(item.history, [row.floor, row.ceiling, *marks.values()]), "price"))
     ends, level = np.array([times.low, times.high]), np.ones(2)
-    plot = Plot(times, prices).band("bounds", ends, item.lowest * level, item.highest * level).grid()
-    plot.line("past", *series(calendar, item.history))
+    if row.floor <= row.ceiling:
+        plot.band("bounds", ends, row.floor * level, row.ceiling * level)
+        plot.line("end", ends, row.floor * level).line("end", ends, row.ceiling * level)
+    plot.grid().line("past", *series(calendar, item.history))
     for kind, price in marks.items():
         plot.line(kind, ends, price * level)
     return plot
+
+
+def trade_off_chart(advice: Advice) -> Plot:
+    """With today's prices at the origin, and the list to act on where that is another."""
+    units, profits = np.array([(level.units, level.profit) for level in advice.trade_off]).T
+    listed = np.zeros((2, 0))
+    if gain := list_gain(advice):
+        before, after = totals_of(price_rows(advice))
+        listed = np.array([[after.units / (before.units or np.nan) - 1], [gain.expected]])
+    across, up = (np.concatenate([[0], *each]) for each in zip((units, profits), listed, strict=True))
+    plot = Plot(number_axis(across, "share", most=7), number_axis(up, "share")).grid().upright("zero", 0)
+    plot.line("fit", units, profits).dots("level", units, profits).dots("today", np.zeros(1), np.zeros(1))
+    return plot.dots("listed", *listed[:, np.isfinite(listed).all(axis=0)])
 
 
 def driver_chart(driver: Driver, calendar: Calendar) -> Plot:
@@ -80,16 +100,6 @@ def forecast_error(backtest: HeldOutForecast | None, item: int) -> float:
         return np.nan
     actual, forecast = backtest.actual[:, item], backtest.forecast[:, item]
     return float(np.nansum(np.abs(forecast - actual)) / (np.nansum(np.abs(actual)) or np.nan))
-
-
-def gain_ranges(advice: Advice) -> dict[str, tuple[float, float, float]]:
-    """Each estimate of the gain of the list to act on, between the ends of its 90% interval."""
-    gain, uplift = safe_gain(advice), advice.uplift
-    ranges = {"Expected": (gain.lower, gain.expected, gain.upper)} if gain else {}
-    if uplift.supported:  # only the best prices are checked on held-out periods
-        margin = Z_90 * uplift.held_out_se
-        ranges["On held-out periods"] = (uplift.held_out - margin, uplift.held_out, uplift.held_out + margin)
-    return {title: ends for title, ends in ranges.items() if np.isfinite(ends).all()}
 
 
 def gain_axis(ranges: Iterable[Iterable[float]]) -> Axis:

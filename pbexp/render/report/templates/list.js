@@ -3,10 +3,10 @@
 const AT_FIRST = 200;  // rows; a browser takes seconds to lay out many thousands
 
 for (const list of document.querySelectorAll(".long")) {
-  const [search, count, more] = ["input", "output", ".more"].map(part => list.querySelector(part));
+  const [search, count, more, filtered] = ["input", "output", ".more", ".filtered"].map(part => list.querySelector(part));
   const body = list.querySelector("tbody"), headings = [...list.querySelectorAll("thead th")];
   const original = [...body.rows];
-  const names = new Map(original.map(row => [row, [...row.querySelectorAll(".name")].map(text).join(" ").toLowerCase()]));
+  const names = new Map(original.map(row => [row, text(row.cells[0]).toLowerCase()]));
   let rows = original, most = AT_FIRST;
 
   function show() {
@@ -17,6 +17,9 @@ for (const list of document.querySelectorAll(".long")) {
     body.replaceChildren(fragment);
     count.value = `${found.length.toLocaleString("en")} of ${rows.length.toLocaleString("en")} items`;
     more.hidden = found.length <= most;
+    // Paper has no search box, so it must say that rows are missing.
+    filtered.textContent = `This list shows only the ${count.value} that match “${search.value.trim()}”.`;
+    filtered.hidden = found.length === rows.length;
   }
 
   // A heading sorts upwards, then downwards, and then as at first.
@@ -29,11 +32,11 @@ for (const list of document.querySelectorAll(".long")) {
     list.querySelector(".scroll").scrollTop = 0;
   }
 
+  // A button inside a heading would be left blank where the headings repeat in print.
   headings.forEach((heading, column) => {
-    const button = document.createElement("button");
-    button.append(...heading.childNodes);
+    heading.tabIndex = 0;
     heading.addEventListener("click", () => sortBy(heading, column));
-    heading.append(button);
+    heading.addEventListener("keydown", event => { if (event.key === "Enter") sortBy(heading, column); });
   });
   search.addEventListener("input", () => { most = AT_FIRST; show(); });
   more.addEventListener("click", () => { most *= 5; show(); });
@@ -48,8 +51,8 @@ function text(cell) {
 
 // Cells without a number come last in either direction.
 function sorted(rows, column, sign) {
-  const isName = rows[0].cells[column].matches(".name"), collator = new Intl.Collator(undefined, { numeric: true });
-  const key = cell => isName ? text(cell) : parseFloat(text(cell).replaceAll(",", "").replace("no change", "0"));
-  const compare = isName ? (a, b) => sign * collator.compare(a, b) : (a, b) => isNaN(a) - isNaN(b) || sign * (a - b) || 0;
+  const isText = rows[0].cells[column].matches("th, .why"), collator = new Intl.Collator(undefined, { numeric: true });
+  const key = cell => isText ? text(cell) : parseFloat(text(cell).replaceAll(",", "").replace("none", "0"));
+  const compare = isText ? (a, b) => sign * collator.compare(a, b) : (a, b) => isNaN(a) - isNaN(b) || sign * (a - b) || 0;
   return rows.map(row => [key(row.cells[column]), row]).sort((a, b) => compare(a[0], b[0])).map(pair => pair[1]);
 }
