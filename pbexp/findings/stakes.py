@@ -1,8 +1,7 @@
 """How much money a warning puts at stake, so that those with the most are told first.
 
 It is the revenue of the items that the warning names, or else of all, times the share of that which it concerns. A
-warning concerns all of it unless it is of one of the three kinds below. One that withholds support until it is
-settled comes before all others.
+warning concerns all of it unless it is of one of the three kinds below. A question comes before all others.
 """
 
 import math
@@ -54,6 +53,8 @@ OF_A_KEPT_PRICE = frozenset(
         *("item_without_sales", "open_prices", "ended_without_cost"),
     }
 )
+# Nothing can be advised, for the whole list or for some items, until the user has answered.
+QUESTIONS = frozenset({*UNSETTLED, "current_doubtful", "current_doubtful_in_zones", "no_today", "no_today_in_zones"})
 PASSED_UP = 0.02  # of an item's revenue: about what new prices gain
 
 
@@ -70,7 +71,7 @@ class Stakes:
 
     def of(self, finding: Finding) -> float:
         revenue, changed = self._whole
-        if finding.code in UNSETTLED:
+        if finding.code in QUESTIONS:
             return math.inf
         if self.revenues and (items := finding.among or finding.items):
             revenue, changed = self._totals(items)

@@ -38,6 +38,7 @@ def having(judged, wording):
         (Finding("fact", ("small",)), 100),
         (Finding("fact", ("small",), among=("big", "small")), 1000),
         (Finding("change"), 55),
+        (Finding("current_doubtful", ("small",)), np.inf),
         (Finding("kept", ("big",)), 900 * stakes.PASSED_UP),
         (Finding("rows", figures={"count": 3, "total": 300}), 10),
         (Finding("rows", ("big",), ("1", "2")), 18),
@@ -94,7 +95,7 @@ def test_a_remedy_in_use_is_left_out(wording):
 
 
 def test_every_code_that_is_given_a_kind_exists_and_has_only_one():
-    kinds = [*stakes.OF_SOME_SALES, *stakes.OF_THE_CHANGE, *stakes.OF_A_KEPT_PRICE]
+    kinds = [*stakes.OF_SOME_SALES, *stakes.OF_THE_CHANGE, *stakes.OF_A_KEPT_PRICE, *stakes.QUESTIONS]
     assert (set(kinds) - set(WARNINGS), len(kinds)) == (set(), len(set(kinds)))
 
 

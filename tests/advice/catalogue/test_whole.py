@@ -12,8 +12,9 @@ import pbexp
 from pbexp.advice.catalogue import size, task
 from pbexp.analysis.outcome import Analysis
 from pbexp.common.errors import InputError
-from pbexp.render import terminal
+from pbexp.render import foremost, terminal
 from pbexp.render.answers import as_json
+from pbexp.render.report import lists
 
 WEEKS, ITEMS = 36, [f"{kind} {number}" for kind in ("tea", "jam") for number in range(4)] + ["old", "<b>flat</b>"]
 COSTS = np.array([3.0] * 4 + [1.0] * 4 + [2, 2])  # at an elasticity of -3, tea is best at 4.50 and jam at 1.50
@@ -90,10 +91,11 @@ def test_a_prediction_at_the_advice_agrees_with_it_and_only_touches_the_category
         advice.predict(pd.DataFrame({"item": ["old"], "price": [3.0]}))
 
 
-def test_the_report_lists_all_as_text_and_only_its_own_script_may_run(advice, tmp_path):
+def test_the_report_lists_all_as_text_and_only_its_own_script_may_run(advice, tmp_path, monkeypatch):
+    monkeypatch.setattr(lists, "LONGEST_PLAIN", 2)
     advice.report(path := tmp_path / "list.html")
     page = path.read_text()
-    assert page.count('<th class="name">') == 1 + len(advice.answer.items)
+    assert page.count('<td class="why">') == len(advice.answer.items)
     assert "<b>flat</b>" not in page
     (script,) = re.findall(r"<script>(.*?)</script>", page, re.DOTALL)
     assert f"script-src 'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'" in page
@@ -101,6 +103,7 @@ def test_the_report_lists_all_as_text_and_only_its_own_script_may_run(advice, tm
 
 def test_the_terminal_shows_what_matters_most(advice, monkeypatch):
     monkeypatch.setattr(terminal, "ROWS_OF_A_CATALOGUE", 2)
+    monkeypatch.setattr(foremost, "LONGEST_WHOLE", 2)
     frame, groups = advice.to_frame(), {"": Analysis(advice.answer, advice)}
     most = frame.assign(moved=frame["units"] * frame["price"] * frame["change"].abs()).nlargest(2, "moved")["item"]
     assert re.findall(r"^(?:tea|jam) \d", terminal.as_table(groups, None), re.MULTILINE) == most.tolist()
