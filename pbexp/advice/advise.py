@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pbexp.advice.advice import Advice, Basis
+from pbexp.advice.assembly import advice_of
 from pbexp.advice.decision import decisions
 from pbexp.advice.part import Part
 from pbexp.advice.request import Request
@@ -46,7 +47,7 @@ def advise(
             whole = Whole(
                 sales, decision.market.stores, sales.calendar, request, [part], [items], kinds=np.zeros_like(items)
             )
-            advice[zone] = replace(whole.advice(part.findings), basis=Basis(decision.market))
+            advice[zone] = replace(advice_of(whole, part.findings), basis=Basis(decision.market))
     return advice
 
 

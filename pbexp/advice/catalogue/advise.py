@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pbexp.advice.advice import Advice
+from pbexp.advice.assembly import advice_of
 from pbexp.advice.catalogue.catalogue import TODAY, Catalogue, Workers
 from pbexp.advice.catalogue.findings import about_blocks, about_layout
 from pbexp.advice.catalogue.task import BlockAdvice
@@ -63,7 +64,7 @@ def _advice(catalogue: Catalogue, whole: Whole, blocks: Sequence[BlockAdvice], f
     if whole.rationed:
         unrationed = replace(whole, parts=[each.parts[zone] for each in free])
         lost[option("max_changes", request.rules.max_changes)] = max(unrationed.value - whole.value, 0)
-    advice = whole.advice(findings, lost)
+    advice = advice_of(whole, findings, lost)
     return replace(
         advice,
         explanation=_explanation(catalogue, zone, blocks, advice),
