@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from pbexp.advice.advise import advise
+from pbexp.advice.catalogue.size import require_one_model
 from pbexp.advice.trial.planner import Planner
 from pbexp.advice.trial.trial import Trial
 from pbexp.analysis.feasible import Feasibility
@@ -38,6 +39,7 @@ def plan_trials(
 def _of_group(
     group: str, sales: Sales, feasibility: Feasibility, job: Advise, all_items: list[str], periods: int | None
 ) -> dict[tuple[str, str], Trial]:
+    require_one_model(sales, "A trial")
     rules = job.zone_rules(group, sales, feasibility, all_items)
     request = replace(job.request_for(group, sales), for_trial=True)
     with one_thread():

@@ -10,6 +10,7 @@ from pbexp.advice.market import Market
 from pbexp.advice.rules import Constraints, Rules, decimals_of
 from pbexp.advice.rules.constraints import CENTS
 from pbexp.common.arrays import Bools, Floats
+from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.demand.shop import Preposterior, Pricing
 
@@ -31,10 +32,17 @@ class Scope:
         stores = np.any(standing.stocked, axis=1)
         sizes = market.model.store_sizes()[stores] * shelf.current
         unsold = ~(standing.on_sale & standing.ever_sold)
-        shelf = replace(shelf, seen_low=0 * shelf.current, seen_high=np.inf * shelf.current, fixed=unsold)
+        shelf = replace(
+            shelf, seen_low=0 * shelf.current, seen_high=np.inf * shelf.current, fixed=unsold | market.unsettled
+        )
         if (shown := decimals_of(shelf.current)) is not None:  # a file's averages have more decimals than its shelves
             shelf = replace(shelf, decimals=max(shown, min(CENTS, shelf.decimals or 0)))
         scope = cls(replace(market, stores=stores), sizes, rules.on(shelf))
+        if not scope.free.any() and market.unsettled.any():
+            raise InputError(
+                "A trial varies today's prices, and the sales do not settle those or their costs. "
+                f"Give them with {option('current')} or {option('limits')}."
+            )
         if not scope.free.any() or scope.constraints.space.most_changes == 0:
             raise InputError("The limits and rules let no price vary, so there is nothing to try. Loosen them.")
         return scope
