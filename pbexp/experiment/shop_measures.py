@@ -8,18 +8,20 @@ from pbexp.experiment.rows import ROUNDING
 
 CELL = ["m", "n", "delta", "kind", "method", "level", "world"]
 SHARES = ["won", "won_if_supported", "won_if_safe"]  # of the attainable gain, as ratios of means
-MEANS = ["supported", "safe", "supported_loss", "width", "coverage", "bias", "gain_coverage"]
+MEANS = ["supported", "safe", "supported_loss", "width", "coverage", "bias", "gain_coverage", "promise_held", "room"]
 SUMMARY_COLUMNS = ",".join([*CELL, "runs", "attainable", *(f"{name},{name}_se" for name in SHARES + MEANS)])
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     """The rows of summary.csv from those of runs.csv. A missing number spoils its mean."""
     gain, lower, upper = runs["gain"], runs["expected_lower"], runs["expected_upper"]
+    spare = runs["worst_gain"] - runs["promised"]
     scores = runs.assign(
         won=gain,
         won_if_supported=gain * runs["supported"],
         won_if_safe=runs["safe_gain"],
         supported_loss=((gain < -ROUNDING) & (runs["supported"] == 1) | (runs["safe_gain"] < -ROUNDING)).astype(float),
+        promise_held=(spare >= -ROUNDING).astype(float).where(spare.notna()),
         bias=runs["expected"] - gain,
         gain_coverage=gain.between(lower - ROUNDING, upper + ROUNDING).astype(float).where((upper - lower).notna()),
     )

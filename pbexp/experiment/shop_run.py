@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pbexp.advice.advise import recommend
+from pbexp.advice.bounds.promise import ProfitableBounds
 from pbexp.advice.estimate import answer_to
 from pbexp.bounds.interface import Tuning
 from pbexp.bounds.problem import Problem
@@ -17,10 +18,11 @@ from pbexp.experiment.rows import ROUNDING, RunRows, csv_line
 from pbexp.experiment.settings import RECOMMEND, Settings
 from pbexp.markets.shops import MISHAPS, Shop, ShopTruth
 from pbexp.markets.synthetic import Scenario
+from pbexp.markets.worst import worst_gain
 
 RUN_COLUMNS = (
     "m,n,delta,run,kind,method,level,width,coverage,attainable,gain,expected,expected_lower,expected_upper,supported,"
-    "world,safe,safe_gain"
+    "world,safe,safe_gain,room,promised,worst_gain"
 )
 ITEM_COLUMNS = "m,n,delta,run,kind,method,level,item,current,best,price,lower,upper,world"
 
@@ -29,7 +31,8 @@ ITEM_COLUMNS = "m,n,delta,run,kind,method,level,item,current,best,price,lower,up
 class ShopAdvice:
     """Prices and their bounds, the gain over the current prices that is expected, its interval, and the verdict.
 
-    `safe_prices` are the list to act on, or None if that is to change nothing.
+    `safe_prices` are the list to act on, or None if that is to change nothing. Only `recommend` has `bounds` with
+    a promise.
     """
 
     prices: Floats
@@ -39,6 +42,7 @@ class ShopAdvice:
     interval: tuple[float, float] = (math.nan, math.nan)
     supported: bool = False
     safe_prices: Floats | None = None
+    bounds: ProfitableBounds | None = None
 
 
 def _recommended(shop: Shop, level: float, seed: int) -> ShopAdvice:
@@ -47,7 +51,14 @@ def _recommended(shop: Shop, level: float, seed: int) -> ShopAdvice:
     interval = uplift.lower, uplift.upper
     safe_prices = advice.safe_prices if advice.safe else None
     return ShopAdvice(
-        answer.prices, answer.lower, answer.upper, uplift.expected, interval, uplift.supported, safe_prices
+        answer.prices,
+        answer.lower,
+        answer.upper,
+        uplift.expected,
+        interval,
+        uplift.supported,
+        safe_prices,
+        advice.bounds,
     )
 
 
@@ -83,7 +94,8 @@ def compute_shop_run(scenario: Scenario, settings: Settings) -> RunRows:
             key = (scenario.m, scenario.n, scenario.delta, scenario.run, kind, method, level)
             advice = _recommended(shop, level, seed) if method == RECOMMEND else _from_a_line(shop, method, level, seed)
             for world, truth in shop.truths.items():
-                runs.append(csv_line(*key, *_scores(advice, truth), world, *_safe_scores(advice, truth)))
+                later = *_safe_scores(advice, truth), *_bounds_scores(advice.bounds, truth)
+                runs.append(csv_line(*key, *_scores(advice, truth), world, *later))
                 by_item = np.column_stack([truth.current, truth.best, advice.prices, advice.lower, advice.upper])
                 items += [csv_line(*key, j + 1, *row, world) for j, row in enumerate(by_item)]
     return RunRows("".join(runs), "".join(items))
@@ -98,3 +110,10 @@ def _scores(advice: ShopAdvice, truth: ShopTruth) -> tuple[object, ...]:
 
 def _safe_scores(advice: ShopAdvice, truth: ShopTruth) -> tuple[object, ...]:
     return (0, 0.0) if advice.safe_prices is None else (1, truth.gain(advice.safe_prices))
+
+
+def _bounds_scores(bounds: ProfitableBounds | None, truth: ShopTruth) -> tuple[float, ...]:
+    if bounds is None:
+        return math.nan, math.nan, math.nan
+    room = float(np.mean((bounds.ceiling - bounds.floor) / truth.current))
+    return room, bounds.at_least, worst_gain(truth.gain, bounds.floor, bounds.ceiling)

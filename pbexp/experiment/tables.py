@@ -21,9 +21,22 @@ from pbexp.experiment.settings import Settings
 
 SUMMARY_COLUMNS = "m,n,delta,method,level,runs,width,width_se,relative_revenue,relative_revenue_se,coverage"
 PER_RUN_FILES = ("runs.csv", "items.csv")
-# What the shops' files of release 0.2 lack, and what stands in for it. In the per-run files these columns come last.
+# What the shops' files of earlier releases lack, and what stands in for it. In the per-run files these come last.
 ADDED_TO_SHOPS: dict[str, str | float] = {"world": "full"} | dict.fromkeys(
-    ["safe", "safe_se", "safe_gain", "won_if_safe", "won_if_safe_se"], np.nan
+    [
+        "safe",
+        "safe_se",
+        "safe_gain",
+        "won_if_safe",
+        "won_if_safe_se",
+        "room",
+        "room_se",
+        "promised",
+        "worst_gain",
+        "promise_held",
+        "promise_held_se",
+    ],
+    np.nan,
 )
 
 

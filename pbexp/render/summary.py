@@ -8,7 +8,9 @@ SHOP_MEASURES = {
     "won": ("gain won", ".0%"),
     "won_if_safe": ("by safe prices", ".0%"),
     "supported_loss": ("supported loss", ".1%"),
-    "coverage": ("bounds hold", ".0%"),
+    "promise_held": ("promise holds", ".0%"),
+    "room": ("its width", ".1%"),
+    "coverage": ("best price within", ".0%"),
     "bias": ("bias", "+.1%"),
     "gain_coverage": ("interval holds", ".0%"),
 }

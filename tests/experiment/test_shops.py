@@ -42,6 +42,7 @@ def invented_runs(count=10, **columns):
     """Advice that meets every target, unless `columns` say otherwise."""
     shops = pd.MultiIndex.from_product([LASTING, KINDS | MISHAPS, range(count)], names=["world", "kind", "run"])
     good = {"m": 6, "n": 104, "delta": 0.2, "safe": 1, "safe_gain": 0.04}
+    good |= {"room": 0.06, "promised": 0, "worst_gain": 0.01}
     good |= {"method": "recommend", "level": 0.9, "width": 0.1, "coverage": 0.9, "attainable": 0.05, "gain": 0.04}
     good |= {"expected": 0.04, "expected_lower": -0.02, "expected_upper": 0.06, "supported": 1}
     return shops.to_frame(index=False).assign(**good | columns)
@@ -128,6 +129,8 @@ def test_pooled_shares_are_ratios_of_means_with_the_spread_that_they_claim():
     ("columns", "missed"),
     [
         ({"attainable": 0.06}, "without a mishap, recommend wins at least 75%"),
+        ({"worst_gain": where("run < 2", -0.001, 0.01)}, "keeps the promise"),
+        ({"room": 0.04}, "5% of the price wide"),
         ({"safe_gain": 0.02}, "by the list to act on"),
         ({"expected_upper": where("kind in @KINDS", 0.03, 0.06)}, "without a mishap, recommend has a 90% interval"),
         ({"expected_upper": where("kind in @MISHAPS", 0.03, 0.06)}, "with a mishap, recommend has a 90% interval"),
@@ -147,7 +150,7 @@ def test_each_target_can_be_missed_alone(columns, missed):
 @pytest.mark.slow
 def test_the_targets_pass_only_on_enough_shops_of_every_kind_and_world():
     counts = {status: len(found) for status, found in verdicts(invented_runs(10)).items()}
-    assert counts == {"ok": 6 + len(KINDS | MISHAPS) + len(KINDS) - 1 + len(LASTING)}
+    assert counts == {"ok": 8 + len(KINDS | MISHAPS) + len(KINDS) - 1 + len(LASTING)}
     assert verdicts(invented_runs(10).query("kind != 'slow'"))["not checked"] == ["the targets without a mishap"]
     assert len(verdicts(invented_runs(10).query("world == 'full'"))["not checked"]) == 2
     assert set(verdicts(invented_runs(9))) == set(verdicts(invented_runs(10, method="cv"))) == {"not checked"}
@@ -226,7 +229,7 @@ class TestStoredFolder:
         finished = pbexp("sweep", "--config", "stored/config.toml", "--out", "stored", "--runs", 2)
         assert "1 of 2 runs are already computed" in finished.err
         after = Path("stored/runs.csv").read_text().splitlines()[1:]
-        assert after[: len(before)] == [f"{line},full,nan,nan" for line in before]
+        assert after[: len(before)] == [f"{line},full,nan,nan,nan,nan,nan" for line in before]
         assert "FAILED" not in pbexp("verify", "stored").out
 
     def test_the_same_shops_are_drawn_again(self, pbexp):

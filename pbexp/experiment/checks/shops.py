@@ -38,6 +38,10 @@ TARGETS = {
 }
 # Shares won are required only of the far shops. In the others, knowing all but the world wins just four fifths.
 EVERY_MARKET = ("supported_loss", "gain_coverage")
+BOUNDS = {
+    "promise_held": Target("has bounds whose worst list keeps the promise in at least 88% of shops", 0.88, 1),
+    "room": Target("has bounds that are at least 5% of the price wide on average", 0.05, np.inf),
+}
 EVERYWHERE = Target("wins at least 50% of the attainable gain", 0.5, 1)
 IN_EACH_KIND = Target("supports a loss in at most 10% of shops", 0, 0.1)
 
@@ -61,6 +65,8 @@ def check(results: Results) -> Iterator[Check]:
         else:
             needs = f"recommend at {CONFIDENCE} in {LEAST_SHOPS} shops of every kind and world, as from --config shops"
             yield Check.skipped(f"the targets {where}", needs)
+    if all(map(judged, ordinary)) and ours["room"].notna().all():  # which the runs of earlier releases lack
+        yield from (target.judge(measure, ours, "in all shops") for measure, target in BOUNDS.items())
     if is_far:
         if all(map(judged, ordinary)):
             for world, cells in ours[ours["kind"].isin(ordinary)].groupby("world"):
