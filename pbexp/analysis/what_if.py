@@ -108,13 +108,15 @@ class WhatIf:
 
     def predictions(self, prices: Any) -> list[tuple[Any, Prediction]]:
         """One for each list of prices, with its label, which is None unless there may be several."""
-        prices = prices if (foreign := foreign_frame(prices)) is None else foreign.to_pandas()
-        if scenarios := _scenarios(prices, [*self.market.sales.items, *(self.others or ())]):
-            plans = [(label, self._listed(given)) for label, given in scenarios]
-        else:
-            plans = [(None, self._read(prices) if _is_table(prices) else self._listed(prices))]
+        plans = self.plans(prices)
         with one_thread():
             return [(label, self.market.predicted(plan, self.seed)) for label, plan in plans]
+
+    def plans(self, prices: Any) -> list[tuple[Any, Plan]]:
+        prices = prices if (foreign := foreign_frame(prices)) is None else foreign.to_pandas()
+        if scenarios := _scenarios(prices, [*self.market.sales.items, *(self.others or ())]):
+            return [(label, self._listed(given)) for label, given in scenarios]
+        return [(None, self._read(prices) if _is_table(prices) else self._listed(prices))]
 
     def _listed(self, given: Any) -> Plan:
         current = self.market.current

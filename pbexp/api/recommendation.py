@@ -12,7 +12,7 @@ from pbexp.advice.trial.planner import Planner
 from pbexp.advice.trial.trial import Trial
 from pbexp.analysis.what_if import OneModel, WhatIf
 from pbexp.api.answer import Answer
-from pbexp.api.predictions import elasticity_frame, total_frame, units_frame
+from pbexp.api.predictions import draws_frame, elasticity_frame, total_frame, units_frame
 from pbexp.common.checks import require_whole
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, counted
@@ -89,6 +89,15 @@ class Recommendation(Advice):
     def predict_total(self, prices: Any = None) -> pd.DataFrame:
         """The change in all items' units, revenue and profit, with 90% intervals, at prices as `predict` takes them."""
         return total_frame(self._what_if(), self.answer.prices if prices is None else prices)
+
+    @public
+    def profit_draws(self, prices: Any = None) -> pd.DataFrame:
+        """A period's profit in each of the model's equally likely draws, at the list to act on or at other lists.
+
+        `prices` are as `predict` takes them, without periods or stores. Each list has a column, after one for the
+        `current` prices, and a row is one draw for all of them. Without costs the amounts are revenue.
+        """
+        return draws_frame(self, self._what_if(), self.shown_prices if prices is None else prices)
 
     def _what_if(self, others: frozenset[str] | None = None) -> WhatIf:
         from pbexp.advice.catalogue.prediction import ByBlocks  # slow to import

@@ -70,7 +70,8 @@ class BlockBox:
             return False
         ends = self.ends.copy()
         ends[end, item] = price
-        return bool((ends[FLOOR, links.over] < links.least(ends[CEILING]) - 1e-10 * price).any())
+        over, least = ends[FLOOR, links.over], links.least(ends[CEILING])
+        return bool(((over < least) & ~np.isclose(over, least, rtol=1e-10, atol=0)).any())
 
     def climb(self, end: int, item: int) -> None:
         self.ends[end, item] = price = self.ladders[end][item].pop(0)
@@ -132,15 +133,16 @@ class Growth:
         return Stop.PROMISE if np.count_nonzero(loss > self.spare) > self.failures else None
 
     def _dearness(self, number: int, end: int, item: int) -> float:
-        """The share of the promise and of the kept totals' slack that an end's next step spends, over its worth."""
+        """The share of the promise and of the kept totals' slack that an end's next step spends, over its worth.
+
+        Width is worth more on an item that sells more, by the root of its revenue. If it were worth the same on all,
+        slow sellers would take it, since theirs costs least.
+        """
         box = self.boxes[number]
         before, after = (box.distance(item, price) for price in (box.ends[end, item], box.ladders[end][item][0]))
         revenue, count = float(box.leeway.revenues[item]) or 1e-9, max(round(CRITICAL * len(self.spare)), 1)
         critical = np.argpartition(self.spare, count - 1)[:count]
-        # A step that no draw minds still has a price, so that the best sellers' room is not a matter of who came first.
+        # A step that no draw minds still has a price, or such steps would be taken in the order of the items.
         loss = box.gains.further(end, item, after)[critical].mean() + 1e-3 * revenue * (after - before)
         spent = loss / self._budget + (box.slack_spent(end, item, after) / box.slack.clip(1e-9)).sum()
-        return float(spent / (revenue**POWER * np.log((START + after) / (START + before))))
-
-
-POWER = 0.5
+        return float(spent / (np.sqrt(revenue) * np.log((START + after) / (START + before))))

@@ -24,7 +24,7 @@ from pbexp.common.progress import Progress
 from pbexp.sales.sales import Sales
 
 PICTURED = 24  # best sellers, whose curves are kept for a report
-TODAY = ("units", "units_lower", "units_upper", "tax")
+TODAY = ("units", "units_lower", "units_upper", "tax", "earned")
 
 Result = TypeVar("Result")
 
@@ -50,7 +50,7 @@ class Workers:
 class Catalogue:
     """The sales as they were `given`, their blocks, and what is asked of them in each zone. It holds no model.
 
-    Once it belongs to the advice for one `zone`, it knows each listed item's units and tax `today`.
+    Once it belongs to the advice for one `zone`, it knows each listed item's units, tax and earnings `today`.
     """
 
     given: Sales
