@@ -16,7 +16,7 @@ from benchmarks.measure import DATA, Rows
 from pbexp.advice.review.comparison import PROFIT, REVENUE, TOTAL, UNITS, Comparison
 from pbexp.advice.review.forecast import EARLIEST, ORIGINS
 from pbexp.advice.review.question import Question, compare
-from pbexp.advice.review.steps import RegularPrices
+from pbexp.advice.review.steps import PriceSteps
 from pbexp.advice.review.window import Placebos, Window
 from pbexp.common.arrays import Bools, Floats
 from pbexp.reading import read_sales
@@ -68,7 +68,7 @@ def experiment() -> Rows:
     """The profit of the juice stores that raised and cut their prices, ± a standard error."""
     sales, arms = _read(_juice()), pd.read_csv(DATA / "orange_juice_arms.csv", dtype=str, index_col=0)["arm"]
     window = Question(str(JUICE_START)).window(replace(sales, arms=tuple(arms[list(sales.stores)])))
-    found, comparisons = compare(RegularPrices.of(window.screened()))
+    found, comparisons = compare(PriceSteps.of(window.screened()))
     rollout, lengths = window.past - (JUICE_START - JUICE_ROLLOUT), (PLAIN_WEEKS, 26, 52, 104)
     yield ["arm", "review", *(f"plain, {weeks} weeks before" for weeks in lengths)]
     for code, comparison in enumerate(comparisons, start=1):
@@ -91,7 +91,7 @@ def _splits(table: pd.DataFrame, measures: list[int], rng: np.random.Generator) 
     while True:
         half = rng.permutation(len(sales.stores)) % 2 == 0
         window = _random_window(replace(sales, arms=tuple(np.where(half, "test", "control").tolist())), rng)
-        (comparison,) = compare(RegularPrices.of(window.screened()))[1]
+        (comparison,) = compare(PriceSteps.of(window.screened()))[1]
         weeks = slice(window.past - PLAIN_WEEKS, window.past), slice(window.past, None)
         plain = [_difference_in_differences(_weekly_logs(window, each), *weeks, half, ~half) for each in measures]
         yield [
@@ -105,7 +105,7 @@ def _dates(table: pd.DataFrame, measures: list[int], rng: np.random.Generator) -
     while True:
         window = _random_window(stores[rng.integers(len(stores))], rng)
         if window.units[window.past - PLAIN_WEEKS :].any(axis=(1, 2)).all():
-            (comparison,) = compare(RegularPrices.of(window.screened()))[1]
+            (comparison,) = compare(PriceSteps.of(window.screened()))[1]
             yield [{"review": _ours(comparison, each)} | _before_and_after(window, each) for each in measures]
 
 

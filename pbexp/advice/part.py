@@ -22,7 +22,7 @@ from pbexp.advice.request import Request
 from pbexp.advice.rules import Constraints, RulesCost, VolumeOptions, cost_of_rules, hints, mend, volume_options
 from pbexp.advice.stretches import about_stretches
 from pbexp.advice.thresholds import THRESHOLDS
-from pbexp.advice.todays_state import about_current_prices, not_overruled
+from pbexp.advice.todays_state import about_today
 from pbexp.advice.total import Stake
 from pbexp.bounds.intervals import central_intervals
 from pbexp.common.arrays import Bools, Floats
@@ -227,8 +227,8 @@ def _estimates(decision: Decision, confidence: float) -> dict[str, Any]:
 
 def _findings(decision: Decision, request: Request) -> Iterator[Finding]:
     market, best = decision.market, decision.best.prices
-    yield from not_overruled(market.model.findings, market)
-    yield from about_current_prices(market)
+    yield from market.model.findings
+    yield from about_today(market)
     yield from about_history(market)
     yield from about_stretches(market, best)
     yield from about_advice(market, decision.shown)

@@ -12,7 +12,7 @@ from pbexp.advice.uplift import Gain, Uplift
 from pbexp.common.arrays import Floats
 from pbexp.findings import Finding
 from pbexp.findings.wording.reading import UNSETTLED
-from pbexp.panel.tolerances import TOLERATED
+from pbexp.panel.costs import are_too_high
 
 # Findings that name something which the file holds and the model lacks, and the objection that each makes.
 LEFT_OUT = dict.fromkeys(UNSETTLED, "against_unused_column") | {
@@ -75,7 +75,7 @@ class Support:
 
 def _exceed_any_price(costs: Floats, market: Market) -> bool:
     standing = market.standing
-    return bool((standing.on_sale & (costs > TOLERATED.highest_cost * standing.highest)).any())
+    return bool((standing.on_sale & are_too_high(costs, standing.highest)).any())
 
 
 def shortfall(gain: Gain | Uplift) -> Finding:

@@ -1,6 +1,6 @@
 """Ask about the prices and costs of today that the sales do not settle, and say where others might be expected."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,6 @@ from pbexp.advice.market import Market
 from pbexp.advice.rules import Shelf
 from pbexp.common.arrays import Bools, Floats
 from pbexp.findings import Finding
-from pbexp.panel.standing import Standing
 from pbexp.panel.tolerances import TOLERATED
 
 NAMED = 4  # items, whose amounts a message spells out
@@ -26,12 +25,13 @@ class AmountsByItem(dict[str, str]):
         return ", ".join(named[:NAMED]) + (f" and {len(named) - NAMED:,} more" if len(named) > NAMED else "")
 
 
-def about_today(standing: Standing, shelf: Shelf, has_zones: bool) -> Iterator[Finding]:
+def about_today(market: Market) -> Iterator[Finding]:
     """Only about the items that are being priced, and only about what was read off the sales and not given."""
+    standing, shelf, has_zones = market.standing, market.constraints.shelf, market.model.sales.zones is not None
     priced = standing.on_sale & (shelf.aside is None or ~shelf.aside)
     read_off, current_is = priced & np.logical_not(shelf.given), np.array(standing.current_is)
 
-    if (doubtful := read_off & (current_is == "doubtful")).any():
+    if (doubtful := read_off & market.unsettled & (current_is == "doubtful")).any():
         code = ("current_doubtful" if standing.in_order else "no_today") + ("_in_zones" if has_zones else "")
         prices = dict(zip(shelf.names(doubtful), shelf.current[doubtful].tolist(), strict=True))
         choices = _named(shelf, doubtful, "{} or {}", shelf.current, standing.alternative)
@@ -48,10 +48,6 @@ def about_today(standing: Standing, shelf: Shelf, has_zones: bool) -> Iterator[F
         set_aside = ~np.isclose(costs.last, costs.taken, rtol=TOLERATED.deep / 2) & (shelf.costs == costs.taken)
         if named := _named(shelf, priced & set_aside, "{} (last {})", costs.taken, costs.last):
             yield Finding("cost_jump", tuple(named), figures={"costs": named})
-
-
-def about_current_prices(market: Market) -> Iterator[Finding]:
-    return about_today(market.standing, market.constraints.shelf, market.model.sales.zones is not None)
 
 
 def for_all_blocks(findings: Sequence[Finding]) -> Finding:
@@ -79,7 +75,3 @@ def _named(shelf: Shelf, which: Bools, words: str, first: Floats, second: Floats
 def _shown(amount: float) -> str:
     """An average of prices has more decimals than any shelf."""
     return f"{amount:,.2f}" if amount >= 0.1 else f"{amount:.3g}"
-
-
-def not_overruled(findings: Iterable[Finding], market: Market) -> Iterable[Finding]:
-    return findings

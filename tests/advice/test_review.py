@@ -10,7 +10,7 @@ import pytest
 import pbexp
 from pbexp.advice.review.baseline import Baseline
 from pbexp.advice.review.question import Question, compare
-from pbexp.advice.review.steps import RegularPrices
+from pbexp.advice.review.steps import PriceSteps
 from pbexp.advice.review.stores import _regressions
 from pbexp.advice.review.window import Window
 from pbexp.cli import run
@@ -98,7 +98,7 @@ def test_intervals_hold_the_truth_nine_times_in_ten(stores, changed):
     for seed in range(100):
         table, truth = shop(seed, stores, changed)
         window = Question(str(SINCE)).window(pbexp.read_sales(table, cost="cost"))
-        _, lower, upper = compare(RegularPrices.of(window))[1][0].changes[:, 2, -1]
+        _, lower, upper = compare(PriceSteps.of(window))[1][0].changes[:, 2, -1]
         held.append(lower <= truth <= upper)
     assert 0.81 <= np.mean(held) <= 0.98  # three standard errors
 

@@ -10,6 +10,7 @@ from pbexp.advice.catalogue.rest import REST
 from pbexp.advice.catalogue.roles import Role
 from pbexp.advice.catalogue.size import latest_revenues
 from pbexp.advice.part import Part
+from pbexp.advice.todays_state import BY_ITEM, for_all_blocks
 from pbexp.findings import Finding
 
 REASONS = {
@@ -71,7 +72,10 @@ def merged(blocks: Sequence[tuple[Sequence[str], Iterable[Finding]]]) -> Iterato
                 )
     if "lasting_believed" in by_code:
         by_code.pop("lasting_believed_of_one", None)
-    for found in by_code.values():
+    for code, found in by_code.items():
+        if code in BY_ITEM:
+            yield for_all_blocks(found)
+            continue
         first, *others = sorted(found, key=lambda each: REST in str(each.figures))  # which a reader would not know
         if REST in first.figures.values():
             continue

@@ -15,7 +15,7 @@ import numpy as np
 
 from pbexp.advice.review.baseline import Baseline
 from pbexp.advice.review.comparison import TOTAL, Comparison
-from pbexp.advice.review.steps import RegularPrices
+from pbexp.advice.review.steps import PriceSteps
 from pbexp.advice.review.window import FEWEST_BACKTESTS, Placebos, Window, filled, ratio, with_total
 from pbexp.common.arrays import Floats
 from pbexp.common.errors import InputError, counted
@@ -46,7 +46,7 @@ class Pooled:
     old_features: Floats
 
     @classmethod
-    def of(cls, regular: RegularPrices) -> Self:
+    def of(cls, regular: PriceSteps) -> Self:
         window = regular.window
         known, year = window.known, window.last_year
         weights = known * ratio(window.units[year].sum(axis=0), known[year].sum(axis=0))
@@ -137,7 +137,7 @@ class Forecaster:
         return np.asarray(self.prior_means + shifts[..., 0])
 
 
-def compare_with_forecast(regular: RegularPrices) -> Comparison:
+def compare_with_forecast(regular: PriceSteps) -> Comparison:
     window = regular.window
     backtest = Placebos.of(window, EARLIEST, ORIGINS)
     if len(backtest.origins) < FEWEST_BACKTESTS:

@@ -8,7 +8,7 @@ import numpy as np
 from pbexp.advice.review.arms import Arms
 from pbexp.advice.review.comparison import TOTAL, UNITS, Comparison
 from pbexp.advice.review.question import Question, about_arms, compare
-from pbexp.advice.review.steps import RegularPrices
+from pbexp.advice.review.steps import PriceSteps
 from pbexp.advice.review.window import ratio
 from pbexp.advice.thresholds import THRESHOLDS
 from pbexp.common.arrays import Floats, picked
@@ -46,7 +46,7 @@ def informed_model(sales: Sales, specification: Specification, question: Questio
 def _with_arms(sales: Sales, specification: Specification, question: Question) -> FittedModel:
     """The model is fitted without the experiment's periods, so that they count once and set no current price."""
     window = question.window(sales, specification.exclude).screened()
-    arms, comparisons = compare(RegularPrices.of(window), question.against)
+    arms, comparisons = compare(PriceSteps.of(window), question.against)
     extent = f"{counted(window.horizon, sales.calendar.unit)} in {counted(int((arms.codes >= 0).sum()), 'store')}"
     findings = (Finding("evidence_trial", figures={"extent": extent}), *about_arms(window, arms, comparisons))
     experiment = replace(_experiment(arms, comparisons), findings=findings)
@@ -111,19 +111,19 @@ def _correlation(comparison: Comparison) -> Floats:
     return np.where(np.eye(count) == 1, 1.0, weight * measured + (1 - weight) * typical)
 
 
-def _changes(model: FittedModel, question: Question) -> Iterator[RegularPrices]:
+def _changes(model: FittedModel, question: Question) -> Iterator[PriceSteps]:
     """The change in question, or else recent ones. Cells that the model leaves out do not count here either."""
     sales = model.sales
     if question.since is None and sales.calendar.days is None:
         return
     window, stop = question.window(sales), question.places(sales.calendar)[1]
     window = window.without(~model.counted[stop - len(window.seen) : stop])
-    regular = RegularPrices.of(window)
+    regular = PriceSteps.of(window)
     for since in regular.standing_changes() if question.since is None else [window.past]:
         yield replace(regular, window=replace(window, past=since))
 
 
-def _if_contradicted(model: FittedModel, specification: Specification, regular: RegularPrices) -> FittedModel | None:
+def _if_contradicted(model: FittedModel, specification: Specification, regular: PriceSteps) -> FittedModel | None:
     """The model without the periods since a change, weighed against them, if it cannot explain their sales."""
     window = regular.window
     try:
@@ -172,7 +172,7 @@ def _surprise(experiment: Experiment, predicted: Floats, least: float) -> tuple[
     return int(np.flatnonzero(known & experiment.tested)[worst]), figures
 
 
-def _prices_before(regular: RegularPrices, arms: Arms, otherwise: Floats) -> Floats:
+def _prices_before(regular: PriceSteps, arms: Arms, otherwise: Floats) -> Floats:
     """Each item's mean regular price before the change, in the stores that made it."""
     window = regular.window
     stocked = window.known.any(axis=0) & (arms.codes == 1)[:, None]

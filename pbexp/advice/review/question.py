@@ -8,7 +8,7 @@ import numpy as np
 from pbexp.advice.review.arms import Arms
 from pbexp.advice.review.comparison import Comparison
 from pbexp.advice.review.forecast import compare_with_forecast
-from pbexp.advice.review.steps import RegularPrices
+from pbexp.advice.review.steps import PriceSteps
 from pbexp.advice.review.stores import compare_stores
 from pbexp.advice.review.window import Window
 from pbexp.common.arrays import picked
@@ -52,7 +52,7 @@ class Question:
         return Window.of(sales, *self.places(sales.calendar), exclude)
 
 
-def compare(regular: RegularPrices, against: str | None = None) -> tuple[Arms, list[Comparison]]:
+def compare(regular: PriceSteps, against: str | None = None) -> tuple[Arms, list[Comparison]]:
     """With other stores if any are known to have kept their prices, and else with the forecast."""
     window = regular.window
     if not (window.units * window.known)[window.past :].any():

@@ -9,7 +9,7 @@ from pbexp.advice.review.comparison import PROFIT, REVENUE, TOTAL, Comparison
 from pbexp.advice.review.expectation import model_before, predict
 from pbexp.advice.review.question import Question, about_arms, compare
 from pbexp.advice.review.result import Arm, ChangeReview, Effects
-from pbexp.advice.review.steps import RegularPrices
+from pbexp.advice.review.steps import PriceSteps
 from pbexp.advice.review.window import Window
 from pbexp.common.arrays import Bools, picked
 from pbexp.common.threads import one_thread
@@ -23,7 +23,7 @@ def review(sales: Sales, question: Question, exclude: Sequence[str] = ()) -> Cha
     given = tuple(finding for finding in sales.findings if finding.is_warning)
     window = question.window(sales, exclude)
     window = window if question.since is None else window.screened()
-    regular, calendar = RegularPrices.of(window), window.sales.calendar
+    regular, calendar = PriceSteps.of(window), window.sales.calendar
     if question.since is None:
         changes = regular.recent_changes()
         hints = [Finding("pick_a_change", remedy={"since": each.since}) for each in changes[:1]]

@@ -10,7 +10,7 @@ from pbexp.advice.review.window import Window, ratio
 from pbexp.common.arrays import Bools, Floats, picked
 from pbexp.panel.changes import steps_across, steps_at
 from pbexp.panel.promotions import Signs
-from pbexp.panel.regular import RegularPrices as PanelPrices
+from pbexp.panel.regular import RegularPrices
 
 OLD_WEEKS = 3  # whose median is the old price, so that one odd week is not
 PLAIN = 10.0  # times any other store's steps, for it to be plain that only some stores changed
@@ -45,7 +45,7 @@ class PriceSteps:
         cut that is under review, and still stands, was meant to last.
         """
         sales, prices = window.sales, window.prices
-        regular = PanelPrices.of(prices, window.priced, sales.calendar, Signs.of(sales, prices))
+        regular = RegularPrices.of(prices, window.priced, sales.calendar, Signs.of(sales, prices))
         depth = regular.depth.copy()
         if window.horizon:
             never_ended = np.logical_and.accumulate(depth[::-1] < 0, axis=0)[::-1]
@@ -119,6 +119,3 @@ class PriceSteps:
         window, year = self.window, self.window.last_year
         takings = (window.units[year] * window.prices[year]).sum(axis=0).clip(0)
         return ratio(takings, takings.sum())
-
-
-RegularPrices = PriceSteps

@@ -7,7 +7,7 @@ import numpy as np
 from pbexp.advice.advice import Advice
 from pbexp.advice.rules import Rules
 from pbexp.advice.thresholds import THRESHOLDS
-from pbexp.advice.trial.layout import FEWEST_RUNS, Spells, draw_signs, periods_a_week
+from pbexp.advice.trial.layout import FEWEST_RUNS, Spells, draw_signs
 from pbexp.advice.trial.outlook import Belief, Outlook, Reach
 from pbexp.advice.trial.scope import Scope
 from pbexp.advice.trial.swings import best_swings
@@ -17,6 +17,7 @@ from pbexp.common.dialect import option
 from pbexp.common.errors import InputError
 from pbexp.common.progress import Progress
 from pbexp.findings import Finding, warnings_in
+from pbexp.panel.changes import periods_a_week
 
 WEEKS = (4, 8, 16, 24, 36, 52)  # the lengths that are compared
 NEARLY = 0.9  # a shorter trial is preferred if it is worth this share of the best
