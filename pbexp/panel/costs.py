@@ -31,17 +31,19 @@ class TodaysCosts:
         if sales.costs is None:
             return None
         taken, doubtful = sales.costs.copy(), np.zeros(len(sales.items), dtype=bool)
-        if sales.cost is not None:
-            cube, longest = laid_out(sales, sales.cost), LONGEST_DISCOUNT.get(sales.calendar.unit, 0)
-            for item in range(len(sales.items)):
-                periods = np.flatnonzero(~np.isnan(cube[..., item]).all(axis=1))
-                if len(periods) < FEWEST:
-                    continue
-                cells = np.ix_(periods, ~np.isnan(cube[periods[-1], :, item]), [item])
-                if np.isclose(cube[cells][-1].mean(), taken[item]):  # or else the cost was given elsewhere
-                    believed, in_doubt = _believed(cube[cells], prices[cells], depth[cells], longest)
-                    taken[item] = taken[item] if (believed == cube[cells][-1]).all() else believed.mean()
-                    doubtful[item] = in_doubt.mean() >= 0.5
+        if sales.cost is None:
+            return cls(sales.costs, taken, doubtful)
+        cube, longest = laid_out(sales, sales.cost), LONGEST_DISCOUNT.get(sales.calendar.unit, 0)
+        for item in range(len(sales.items)):
+            periods = np.flatnonzero(~np.isnan(cube[..., item]).all(axis=1))
+            if len(periods) < FEWEST:
+                continue
+            cells = np.ix_(periods, ~np.isnan(cube[periods[-1], :, item]), np.array([item]))
+            last = cube[periods[-1], :, item]
+            was_given = not np.nanmin(last) * (1 - 1e-9) <= taken[item] <= np.nanmax(last) * (1 + 1e-9)
+            believed, in_doubt = _believed(cube[cells], prices[cells], depth[cells], longest)
+            if not was_given and (believed != cube[cells][-1]).any():
+                taken[item], doubtful[item] = believed.mean(), in_doubt.mean() >= 0.5
         return cls(sales.costs, taken, doubtful)
 
 

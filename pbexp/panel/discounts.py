@@ -31,8 +31,10 @@ class Discounts:
         usual_depth = np.fmax(median_of_items(depths, seen & (depths > TOLERATED.deep)), TOLERATED.deep)
         halfway = np.maximum(usual_depth / 2, TOLERATED.deep)
         movement = _ordinary_movement(logs, seen & (depths <= halfway))
-        credence = np.interp(_steadied(movement / usual_depth), TOLERATED.ordinary_step, (1, 0))
-        credence *= np.interp(_halfway_share(depths, seen), TOLERATED.halfway, (1, 0))
+        credence = np.minimum(
+            np.interp(_steadied(movement / usual_depth), TOLERATED.ordinary_step, (1, 0)),
+            np.interp(_halfway_share(depths, seen), TOLERATED.halfway, (1, 0)),
+        )
         least_depth = np.clip(movement / TOLERATED.ordinary_step[1], TOLERATED.deep, halfway)
         return cls((depths > least_depth) & (credence > 0), credence)
 

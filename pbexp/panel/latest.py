@@ -48,7 +48,7 @@ class LatestPrices:
         # Will any other new price last? With no precedent it will, unless it leapt as a slip does.
         without_offers = carried_forward(logs, ~(cuts.passed | (offers & flagged)))
         new, leapt = RecentMoves.new_prices(without_offers, max(longest // NEW, 1)), _leapt(without_offers, logs)
-        may_pass = new.chance_of_passing(seen, prior=leapt / 2) > 1 - sure
+        may_pass = new.chance_of_passing(seen, prior=leapt / 2) >= 0.5
 
         # The first case that holds gives the likeliest price and the alternative.
         cases, likeliest, alternative = zip(

@@ -7,8 +7,9 @@ import numpy as np
 from pbexp.common.arrays import Floats, picked
 from pbexp.common.errors import InputError
 from pbexp.findings import Finding
+from pbexp.panel.tolerances import TOLERATED
 
-STRAY = 5  # times the median price, or that fraction of it
+STRAY = TOLERATED.stray_price  # times the median price, or that fraction of it
 BRISK = 5  # the smallest steps of sales that an item nearly always reaches, if a period with none is no chance
 
 

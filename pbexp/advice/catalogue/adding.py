@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from pbexp.advice.catalogue.cells import Grouping, by_store, ratio, revenues, taken, with_extras
+from pbexp.advice.catalogue.cells import Grouping, by_item, by_store, ratio, revenues, taken, with_extras
 from pbexp.advice.catalogue.index import cell_prices
 from pbexp.advice.catalogue.pools import Coarsening, store_pools
 from pbexp.advice.catalogue.zeros import lone_purchases, with_zeros
@@ -92,12 +92,20 @@ def _added(sales: Sales, periods: Coarsening, pools: Ints, cells: Grouping) -> t
         period=period[cells.lasts],
         price=prices,
         units=cells.sum(sales.units) / coverage,
+        cost=None if sales.cost is None else _costs(sales, sales.cost, cells, weights),
         stock=None if sales.stock is None else _stock(sales.stock, cells, weights),
     ), unclear
 
 
 def _name(stores: tuple[str, ...], members: Ints) -> str:
     return stores[members[0]] + (f" and {len(members) - 1:,} more" if len(members) > 1 else "")
+
+
+def _costs(sales: Sales, cost: Floats, cells: Grouping, weights: Floats) -> Floats:
+    """An item's last cells give today's cost, so a change within them is not averaged away."""
+    is_final = sales.period == sales.period[by_item(sales).lasts][sales.item]
+    final = cells.mean(cost, is_final.astype(np.float64))
+    return np.where(np.isnan(final), cells.mean(cost, weights), final)
 
 
 def _stock(stock: Floats, cells: Grouping, weights: Floats) -> Floats:
