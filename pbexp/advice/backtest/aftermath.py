@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from pbexp.advice.backtest.dates import periods_before, standing_periods
 from pbexp.advice.backtest.tasks import places_in
 from pbexp.advice.catalogue.rest import REST
 from pbexp.common.arrays import Bools, Floats
+from pbexp.panel.changes import periods_a_week
 from pbexp.panel.cubes import median
 from pbexp.panel.panel import Panel
 from pbexp.sales.calendar import Calendar
@@ -61,7 +61,7 @@ class Aftermath:
             discounted=aligned(later.regular.depth < 0),
             prices=np.exp(logs),
             regular=logs - np.where(on_sale, aligned(later.regular.depth), known.regular.depth[-1]),
-            steps=aligned(_lasting_steps(later, standing)),
+            steps=aligned(later.lasting_steps(standing / periods_a_week(calendar))),
             units=aligned(later.units) * units_factor,
             controls={
                 name: aligned(later.control(name)) for name in known.sales.controls if name in later.sales.controls
@@ -101,14 +101,3 @@ def _scales(known: Panel, later: Panel) -> tuple[Floats, Floats]:
     before, after = (np.sum(units, axis=0, where=shared) for units in (known.units[own], later.units[cells]))
     factors = np.divide(before, after, out=np.ones(after.shape), where=(before > 0) & (after > 0))
     return np.nan_to_num(median(shifts)) if len(own) else np.zeros(after.shape), factors
-
-
-def _lasting_steps(panel: Panel, standing: int) -> Floats:
-    regular = panel.written - panel.regular.depth
-    steps = np.zeros(regular.shape)
-    if len(regular) >= 2 * standing:
-        windows = sliding_window_view(regular, standing, axis=0)
-        level, stands = windows.mean(axis=-1), np.ptp(windows, axis=-1) < 0.02
-        both = stands[standing:] & stands[:-standing]
-        steps[standing : len(regular) - standing + 1] = np.where(both, level[standing:] - level[:-standing], 0)
-    return steps

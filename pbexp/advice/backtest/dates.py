@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from pbexp.advice.review.window import periods_in
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, counted
+from pbexp.panel.changes import periods_in
 from pbexp.sales.calendar import Calendar
 
 DATES = 6

@@ -76,7 +76,10 @@ def cut_at(sales: Sales, step: int) -> Sales:
 
 
 def only(sales: Sales, items: Sequence[str], stores: Sequence[str]) -> Sales:
-    """With just these items and stores, which are some of its own in the same order."""
+    """With just these items and stores, which are some of its own in the same order.
+
+    The items' latest costs are dropped: they are those of the last day, and no forecast needs them.
+    """
     item, store = places_in(items, sales.items), places_in(stores, sales.stores)
     kept = taken(sales, np.flatnonzero((item[sales.item] >= 0) & (store[sales.store] >= 0)))
     labels: dict[str, Any] = {"items": tuple(items), "stores": tuple(stores)}
@@ -84,8 +87,7 @@ def only(sales: Sales, items: Sequence[str], stores: Sequence[str]) -> Sales:
         for name in names:
             if (each := getattr(sales, name)) is not None:
                 labels[name] = tuple(label for label, place in zip(each, places, strict=True) if place >= 0)
-    costs = None if sales.costs is None else sales.costs[item >= 0]
-    return replace(kept, item=item[kept.item], store=store[kept.store], costs=costs, **labels)
+    return replace(kept, item=item[kept.item], store=store[kept.store], costs=None, **labels)
 
 
 def places_in(names: Sequence[str], wanted: Sequence[str]) -> Ints:
