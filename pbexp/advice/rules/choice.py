@@ -1,13 +1,12 @@
 """The best prices that obey all the rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import Literal
 
 import numpy as np
 
-from pbexp.advice.rules.clauses import Bound, Clause, OnGrid, ends, those
+from pbexp.advice.rules.clauses import Bound, Clause, Keep, OnGrid, ends, those
 from pbexp.advice.rules.conflict import refusal
 from pbexp.advice.rules.constraints import Constraints
 from pbexp.advice.rules.defaults import REACH, usual_range
@@ -17,7 +16,8 @@ from pbexp.advice.rules.search import search
 from pbexp.common.arrays import Floats
 from pbexp.findings import Finding
 
-STRETCHES = (0.05, 0.15, 0.4, 1.0)  # by which the default range gives way to --keep
+STRETCH = 2.0  # the most by which the default range gives way to --keep, as a factor
+RELUCTANCE = 3.0  # a price 1% beyond the range counts as a loss of 3% of all revenue, more than it could gain
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,25 +47,46 @@ def choose(constraints: Constraints, units: Units, start: Floats, risk: Risk | N
 
 
 def _further_afield(goal: Goal, start: Floats) -> tuple[Goal, Floats, bool]:
-    """The default range gives way to --keep, and if that is not enough, so does the order of the zones."""
+    """The default range gives way to --keep, and if that is not enough, so does the order of the zones.
+
+    It grows only as far as the nearest list that obeys. More room would be used for profit, far from any evidence.
+    """
     constraints = goal.constraints
     unordered = replace(constraints, shelf=replace(constraints.shelf, order_low=0.0, order_high=np.inf))
 
     def can_hold(some: list[Clause]) -> bool:
-        fewer = replace(goal, constraints=unordered.under(some, STRETCHES[-1]))
-        return fewer.is_met(fewer.constraints.nearest(constraints.shelf.current)) or fewer.is_met(
-            search(fewer, start)[0]
-        )
+        return _nearest_that_keeps(replace(goal, constraints=unordered), some, start) is not None
 
-    if not can_hold(list(constraints.clauses)):
-        raise refusal(constraints.clauses, can_hold, tries=20)
     is_ordered = np.any(constraints.shelf.order_low) or np.isfinite(constraints.shelf.order_high).any()
-    for narrow, stretch in product((constraints, unordered) if is_ordered else (constraints,), STRETCHES):
-        wider = replace(goal, constraints=narrow.under(constraints.clauses, stretch))
-        prices, proved = search(wider, start)
-        if wider.is_met(prices):
-            return wider, prices, proved
-    return wider, wider.constraints.nearest(constraints.shelf.current), False
+    for narrow in (constraints, unordered) if is_ordered else (constraints,):
+        if (needed := _nearest_that_keeps(replace(goal, constraints=narrow), constraints.clauses, start)) is not None:
+            wider = replace(goal, constraints=narrow.under(constraints.clauses, needed[None]))
+            prices, proved = search(wider, needed)
+            return wider, wider.best(np.array([prices, needed])), proved
+    raise refusal(constraints.clauses, can_hold, tries=20)
+
+
+def _nearest_that_keeps(goal: Goal, clauses: Sequence[Clause], start: Floats) -> Floats | None:
+    """A list that obeys these clauses and leaves the range least, if one is found.
+
+    Only cuts are trusted to bring units. Far enough out, a model may gain more from a rise than the item loses.
+    """
+    constraints, keeps = goal.constraints, those(Keep, clauses)
+    lower, upper = constraints.lower, constraints.upper
+    may_cut = any(keep.what == "revenue" or (keep.what == "units") == (keep.sign == ">=") for keep in keeps)
+    may_rise = any(keep.what == "revenue" or (keep.what == "units") != (keep.sign == ">=") for keep in keeps)
+    widest = constraints.under(clauses, np.array([lower / STRETCH**may_cut, upper * STRETCH**may_rise]))
+
+    def excursion(prices: Floats) -> Floats:
+        return RELUCTANCE * abs(goal.revenue) * np.abs(np.log(prices / prices.clip(lower, upper))).sum(axis=1)
+
+    today = widest.nearest(constraints.shelf.current)
+    if (wide := replace(goal, constraints=widest, risk=excursion)).is_met(today):
+        return today
+    for each in (wide, replace(wide, risk=None)):
+        if wide.is_met(found := search(each, start)[0]):
+            return found
+    return None
 
 
 def _notes(constraints: Constraints, prices: Floats) -> Iterator[Finding]:

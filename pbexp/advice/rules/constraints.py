@@ -70,10 +70,10 @@ class Constraints:
             found[row] = mended
         return found.reshape(np.shape(prices))
 
-    def under(self, clauses: Sequence[Clause], stretch: float = 0.0) -> "Constraints":
-        """With only some of the clauses, and a default range that holds this one and `stretch` of the price more."""
-        low, high = usual_range(self.shelf)
-        usual = np.minimum(low, self.lower) / (1 + stretch), np.maximum(high, self.upper) * (1 + stretch)
+    def under(self, clauses: Sequence[Clause], lists: Floats | None = None) -> "Constraints":
+        """With only some of the clauses, and a default range that holds this one and any further `lists`."""
+        held = np.vstack([*usual_range(self.shelf), self.lower, self.upper, *(() if lists is None else lists)])
+        usual = held.min(axis=0), held.max(axis=0)
         decimals = None if self.shelf.decimals is None else max(self.shelf.decimals, self.space.grid.decimals)
         return _constrain(replace(self.shelf, decimals=decimals), tuple(clauses), self.tax, self.space.may_stay, usual)
 

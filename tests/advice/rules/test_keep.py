@@ -96,3 +96,24 @@ def test_prices_may_be_very_large_beside_their_grid(scale, grid):
     prices = choose(constraints, units, current).prices
     assert prices[0] <= (prices[3] + 0.6 * scale) * (1 + 1e-10)
     assert 1 <= (prices != current).sum() <= 2
+
+
+def test_room_that_a_keep_needs_is_not_used_for_profit():
+    shelf = shelf_of([4, 4, 4], [3.4, 1, 1], seen=0.01)
+
+    def units(prices):
+        return 100 * (prices / 4) ** np.array([-3, -3, -0.1])
+
+    constraints = Rules(min_margin="25%", keep="revenue").on(shelf)
+    prices = choose(constraints, units, shelf.current).prices
+    assert units(prices) @ prices == pytest.approx(1200, abs=3) and units(prices) @ prices >= 1200
+    assert prices[2] < 4.1  # B needs 10% more room, and C would gain by any
+
+
+def test_units_are_not_sought_in_rises_far_beyond_the_range():
+    def units(prices):  # each rise of B sends A more customers than B loses
+        return np.c_[1600 * prices[:, 0] ** -2 * (prices[:, 1] / 4), 5 * (prices[:, 1] / 4) ** -1]
+
+    constraints = Rules(min_margin="20%", keep="units").on(shelf_of([4, 4], [3.9, 3.1]))
+    with pytest.raises(InputError, match="--keep units"):
+        choose(constraints, units, np.array([5.0, 4]))
