@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from pbexp.api.model import DemandModel
     from pbexp.api.recommendation import Recommendation
     from pbexp.api.reviewing import Review, review
+    from pbexp.api.scoring import cross_validated_revenue
     from pbexp.api.tables import read_history, read_sales
     from pbexp.common.errors import InputError, PbexpError, PbexpWarning
     from pbexp.demand.linear.model import maximise_revenue
@@ -35,6 +36,7 @@ __all__ = [
     "Review",
     "Sales",
     "backtest",
+    "cross_validated_revenue",
     "estimate_bounds",
     "fit",
     "generate",
@@ -57,6 +59,7 @@ _HOMES = {
     "Review": "api.reviewing",
     "Sales": "sales.sales",
     "backtest": "api.backtesting",
+    "cross_validated_revenue": "api.scoring",
     "estimate_bounds": "api.estimating",
     "fit": "api.fitting",
     "generate": "markets.synthetic",
