@@ -11,7 +11,7 @@ from pbexp.render.records import finding_records, plain
 from pbexp.render.text import columns, csv_text, number, printable
 
 MOST_ROWS = 20  # changes in a terminal's table
-DATES_HEADER = ("forecasts from", "error", "log-log's error", "too high by", "intervals held")
+DATES_HEADER = ("forecasts from", "error", "log-log's error", "bias", "intervals held")
 CHANGES_HEADER = ("item", "changed in", "price", "units predicted", "units realised")
 
 

@@ -1,8 +1,8 @@
 """The lasting changes of price after a date: what the model expected of each, and what followed.
 
 Sales move for many reasons, so they are compared with what the model forecast had no regular price changed. The
-realised change is that of this ratio, from the weeks before the step to the weeks after. Weeks in which the item was
-on offer do not count.
+realised change is that of this ratio, from the middle week before the step to the middle week after. Weeks in which
+the item was on offer do not count, and the median is not moved by an offer that the file does not show.
 """
 
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pbexp.advice.backtest.aftermath import Aftermath
-from pbexp.advice.backtest.dates import standing_periods
+from pbexp.advice.backtest.dates import STANDING_WEEKS, standing_periods
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.demand.shop import Today
 
@@ -102,17 +102,21 @@ def measured(step: PriceStep, name: str, aftermath: Aftermath, expected: Expecta
     """None if the item sold too little to tell."""
     item, sides = step.item, (step.before, step.after)
 
-    def sums(cube: Floats) -> Floats:
-        return np.array([cube[..., item][cells].sum() for cells in sides])
-
-    actual, unchanged, charged = map(sums, (aftermath.units, expected.unchanged, expected.charged))
-    if min(*actual, *unchanged, *charged) <= 0:
+    unchanged = expected.unchanged[..., item]
+    totals, variances = (
+        np.array([cube[cells].sum() for cells in sides]) for cube in (unchanged, expected.variances[..., item])
+    )
+    if totals.min() <= 0 or (noise := float(np.sqrt((variances / totals**2).sum()))) > NOISIEST:
         return None
-    if (noise := float(np.sqrt((sums(expected.variances) / unchanged**2).sum()))) > NOISIEST:
+    actual, charged = (
+        np.array([_median_ratio(cube[..., item], unchanged, cells) for cells in sides])
+        for cube in (aftermath.units, expected.charged)
+    )
+    if min(*actual, *charged) <= 0:
         return None
 
     # Each store weighs the same on both sides, or a missing week would pass for a change of prices.
-    stores, sizes = step.before.any(axis=0), (expected.unchanged[..., item] * step.before).sum(axis=0)
+    stores, sizes = step.before.any(axis=0), (unchanged * step.before).sum(axis=0)
     before, after = (
         np.average(aftermath.regular[:, stores].mean(axis=0, where=cells[:, stores, None]), 0, sizes[stores])
         for cells in sides
@@ -125,13 +129,18 @@ def measured(step: PriceStep, name: str, aftermath: Aftermath, expected: Expecta
         aftermath.calendar.labels[step.period],
         price_change=float(np.expm1(after - before)[item]),
         predicted=float(new / old - 1),
-        realised=_change(actual / unchanged),
-        forecast=_change(charged / unchanged),
+        realised=float(actual[1] / actual[0] - 1),
+        forecast=float(charged[1] / charged[0] - 1),
         baseline=float(np.expm1(expected.baseline[item] @ (after - before))),
         noise=noise,
         stores=int(stores.sum()),
     )
 
 
-def _change(before_and_after: Floats) -> float:
-    return float(before_and_after[1] / before_and_after[0] - 1)
+def _median_ratio(units: Floats, expected: Floats, cells: Bools) -> float:
+    """Over the weeks of these cells, each weighted by its expected units. Stores and days are added up first."""
+    periods = np.flatnonzero((cells & (expected > 0)).any(axis=1))
+    week = np.arange(len(periods)) // max(len(periods) // STANDING_WEEKS, 1)
+    sold, weights = (np.bincount(week, (cube * cells).sum(axis=1)[periods]) for cube in (units, expected))
+    order = np.argsort(ratios := sold / weights)
+    return float(np.interp(weights.sum() / 2, weights[order].cumsum() - weights[order] / 2, ratios[order]))

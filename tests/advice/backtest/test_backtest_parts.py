@@ -6,7 +6,7 @@ from pbexp import read_sales
 from pbexp.advice.backtest.aftermath import Aftermath
 from pbexp.advice.backtest.baseline import OWN_RIDGE, RIDGE, LogLog
 from pbexp.advice.backtest.calibration import Calibration, calibration
-from pbexp.advice.backtest.changes import LastingChange, price_steps
+from pbexp.advice.backtest.changes import LastingChange, _median_ratio, price_steps
 from pbexp.advice.backtest.dates import stretches
 from pbexp.advice.backtest.verdict import outcome_of
 from pbexp.common.errors import InputError
@@ -109,3 +109,10 @@ def test_the_baseline_is_least_squares_with_a_column_for_each_store():
     rows = np.vstack([table[:40].reshape(-1, 5), np.sqrt([[RIDGE], [OWN_RIDGE]]) * np.eye(2, 5)])
     coefficients = np.linalg.lstsq(rows, np.append(np.log(units[:40, :, 1]), [0, 0]), rcond=None)[0]
     assert LogLog.of(past).forecast(aftermath)[..., 1] == pytest.approx(np.exp(table[40:] @ coefficients))
+
+
+def test_one_wild_week_does_not_move_what_was_realised_and_days_are_added_to_weeks():
+    expected, cells = np.full((42, 2), 0.5), np.ones((42, 2), dtype=bool)
+    units = np.zeros((42, 2))
+    units[::7, 0], units[3::7, 1], units[10, 0] = 5, 9, 400  # most days sell nothing
+    assert _median_ratio(units, expected, cells) == pytest.approx(14 / 7)
