@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from pbexp.bounds.table import METHODS
+from pbexp.bounds.table import METHODS, MODELS, PAPER_METHODS
 from pbexp.cli.help import Sectioned
 from pbexp.cli.samples import MARKET_HELP, NOISE_HELP, Seed
 from pbexp.common.checks import require_choice
@@ -14,6 +14,7 @@ from pbexp.common.errors import InputError, PbexpError
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="A folder written by `pbexp sweep`.")]
 PICTURE_FORMATS = ("png", "pdf", "svg")
+OWN = "or FILE.py:NAME for your own"
 TO_CONTINUE = "Finished runs are kept: run the same command to continue."
 
 app = Typer()
@@ -31,7 +32,15 @@ def sweep(
         list[float] | None, Option(metavar="NUMBER", help="The noise level. [default: 0.25, 0.5, 0.75]")
     ] = None,
     method: Annotated[
-        list[str] | None, Option(metavar="NAME", help=f"{', '.join(METHODS)}, recommend. [default: the first three]")
+        list[str] | None,
+        Option(metavar="NAME", help=f"{', '.join(METHODS)}, recommend, {OWN}. [default: {', '.join(PAPER_METHODS)}]"),
+    ] = None,
+    model: Annotated[
+        str | None, Option(metavar="NAME", help=f"The model of demand: {', '.join(MODELS)}, {OWN}. [default: linear]")
+    ] = None,
+    folds: Annotated[int | None, Option(metavar="N", help="For cross-validation. [default: 5]")] = None,
+    resamples: Annotated[
+        int | None, Option(metavar="N", help="For bootstrap and bagging. [default: as their commands have]")
     ] = None,
     gamma: Annotated[
         list[float] | None,
@@ -54,7 +63,7 @@ def sweep(
     timing: Annotated[bool | None, Option(help="Time the methods, for Figure 4. [default: yes]")] = None,
     plot: Annotated[bool | None, Option(help="Draw the figures as PNG. [default: yes]")] = None,
 ) -> None:
-    """Run the paper's simulation, or any part or variant of it.
+    """Run the paper's simulation, or one with your own method, market or model.
 
     Repeat --m, --n, --delta, --method or --gamma for several values. Flags win over the config. After an
     interruption, the same command continues where it stopped.
@@ -62,6 +71,7 @@ def sweep(
     flags = {name: value for name, value in locals().items() if name != "config"}
     from pbexp.common.progress import log
     from pbexp.experiment.config import SweepPlan
+    from pbexp.experiment.journal import holds_any_run
     from pbexp.experiment.sweep import finished_sweep
 
     plan = SweepPlan.load(config, flags)
@@ -74,7 +84,13 @@ def sweep(
     except InputError:
         raise
     except PbexpError as error:
-        raise PbexpError(f"{str(error).rstrip('.')}. {TO_CONTINUE}") from None
+        if not plan.settings.plugins:
+            remedy = TO_CONTINUE
+        elif holds_any_run(plan.folder):
+            remedy = f"{TO_CONTINUE} If you change your code, use another --out."
+        else:
+            remedy = "No run finished, so the same command starts afresh."
+        raise PbexpError(f"{str(error).rstrip('.')}. {remedy}") from None
 
 
 def _show(folder: Path, plot: bool) -> None:
@@ -90,7 +106,9 @@ def _show(folder: Path, plot: bool) -> None:
         drawn_before = [kind for kind in PICTURE_FORMATS if any(folder.glob(f"figure*.{kind}"))]
         draw_figures(results, ["png", *drawn_before])  # so that none is left out of date
     print(f"Results{' and figures' if plot else ''} are in {printable(str(folder))}")
-    print("Next: `pbexp verify DIR` checks them, and `pbexp plot DIR --format pdf` draws them for print.")
+    if not results.of_shops:
+        print("`pbexp compare DIR --against METHOD` tests the differences between the methods.")
+    print("`pbexp verify DIR` checks the results, and `pbexp plot DIR --format pdf` draws them for print.")
 
 
 @app.command()
@@ -100,7 +118,7 @@ def plot(
         list[str] | None, Option("--format", metavar="png|pdf|svg", help="May be repeated. [default: png]")
     ] = None,
     figure: Annotated[
-        list[int] | None, Option(metavar="N", min=1, max=7, help="Only this figure. May be repeated.")
+        list[int] | None, Option(metavar="N", min=1, max=8, help="Only this figure. May be repeated.")
     ] = None,
 ) -> None:
     """Draw the figures of whatever part of the grid a folder holds."""
@@ -127,9 +145,10 @@ def verify(
     """
     from pbexp.cli.output import check_outputs, emit
     from pbexp.experiment import checks
+    from pbexp.experiment.folder import files_of
     from pbexp.experiment.results import Results
 
-    check_outputs([output], [*folder.glob("*.csv"), folder / "manifest.json"])
+    check_outputs([output], files_of(folder))
     outcomes = checks.verify(Results.read(folder))
     tally = Counter(outcome.status for outcome in outcomes)
     lines = [f"{outcome}\n" for outcome in outcomes]

@@ -24,18 +24,20 @@ REMEDIES = {
     ),
 }
 
-Key = tuple[int, int, float, int]  # m, n, delta, run
+KEY = "m, n, delta, run"
+Key = tuple[int, int, float, int]
 
 
 class Journal:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection, self._next_save = connection, 0.0
-        connection.execute(
-            "CREATE TABLE IF NOT EXISTS runs (m, n, delta, run, runs, items, PRIMARY KEY (m, n, delta, run))"
-        )
+        for table, lines in (("runs", "runs, items"), ("baselines", "baselines")):
+            connection.execute(f"CREATE TABLE IF NOT EXISTS {table} ({KEY}, {lines}, PRIMARY KEY ({KEY}))")
 
     def add(self, key: Key, rows: RunRows) -> None:
         self._connection.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?)", (*key, rows.runs, rows.items))
+        if rows.baselines:
+            self._connection.execute("INSERT OR REPLACE INTO baselines VALUES (?, ?, ?, ?, ?)", (*key, rows.baselines))
         if time.monotonic() > self._next_save:
             self.save()
 
@@ -56,11 +58,19 @@ class Journal:
 
     def rows(self, setting: tuple[int, int, float], runs: int) -> Iterator[RunRows]:
         """A setting's first `runs`, in order."""
-        return (RunRows(*row) for row in self._select("runs, items", setting, runs))
+        return (RunRows(*row) for row in self._select("runs, items, ifnull(baselines, '')", setting, runs))
 
     def _select(self, columns: str, setting: tuple[int, int, float], runs: int) -> sqlite3.Cursor:
-        query = f"SELECT {columns} FROM runs WHERE m = ? AND n = ? AND delta = ? AND run < ? ORDER BY run"
+        tables = f"runs LEFT JOIN baselines USING ({KEY})"
+        query = f"SELECT {columns} FROM {tables} WHERE m = ? AND n = ? AND delta = ? AND run < ? ORDER BY run"
         return self._connection.execute(query, (*setting, runs))
+
+
+def holds_any_run(folder: Path) -> bool:
+    if (folder / NAME).exists():
+        with open_journal(folder, runs=0):  # which removes one that holds none
+            pass
+    return (folder / NAME).exists()
 
 
 @contextmanager

@@ -3,8 +3,9 @@
 import json
 import os
 import platform
-from dataclasses import asdict, dataclass, field
-from importlib.metadata import version
+from contextlib import suppress
+from dataclasses import dataclass, field
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Self
 
@@ -17,8 +18,11 @@ FORMAT = 1
 NAME = "manifest.json"
 
 
-def current_versions() -> dict[str, str]:
+def current_versions(settings: Settings) -> dict[str, str]:
     libraries = {name: version(name) for name in ("numpy", "scipy", "numba", "joblib", "pandas", "matplotlib")}
+    for name in ("scikit-learn", "lightgbm") if settings.model != "linear" or settings.code else ():
+        with suppress(PackageNotFoundError):
+            libraries[name] = version(name)
     return {"pbexp": __version__, "python": platform.python_version()} | libraries
 
 
@@ -33,8 +37,11 @@ class Manifest:
     settings: Settings
     complete: bool = False
     sha256: dict[str, str] = field(default_factory=dict)
-    versions: dict[str, str] = field(default_factory=current_versions)
+    versions: dict[str, str] = field(default_factory=dict)
     machine: dict[str, object] = field(default_factory=current_machine)
+
+    def __post_init__(self) -> None:
+        vars(self)["versions"] = self.versions or current_versions(self.settings)
 
     def after(self, settings: Settings, sha256: dict[str, str]) -> "Manifest":
         """The manifest of a sweep that has just finished. If that only made the same bytes again, it is this one."""
@@ -42,7 +49,8 @@ class Manifest:
         return self if same else Manifest(settings, complete=True, sha256=sha256)
 
     def write(self, folder: Path) -> None:
-        write_lines(folder / NAME, [json.dumps({"format": FORMAT} | asdict(self), indent=2), "\n"])
+        fields = {"format": FORMAT, **vars(self), "settings": self.settings.stored()}
+        write_lines(folder / NAME, [json.dumps(fields, indent=2, default=int), "\n"])  # int is for NumPy's integers
 
     @classmethod
     def read(cls, folder: Path) -> Self | None:

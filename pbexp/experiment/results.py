@@ -1,20 +1,26 @@
 """Reading a result folder back."""
 
+import io
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import pandas as pd
 
 from pbexp.common.errors import InputError
+from pbexp.common.progress import Progress
+from pbexp.common.threads import one_thread
 from pbexp.experiment import timing
 from pbexp.experiment.manifest import Manifest
+from pbexp.experiment.run import BASELINE_COLUMNS, compute_baselines
 from pbexp.experiment.settings import Settings
 from pbexp.experiment.tables import ADDED_TO_SHOPS, layout_of
 
 SETTING = ["m", "n", "delta"]
 CURVE = [*SETTING, "method", "level"]
 PAPER_RUNS = 100
+NEAR_TIE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,14 +52,41 @@ class Results:
         """The items of the first 100 runs, as many as the paper plots."""
         return _read(self.folder / "items.csv", layout_of(self.settings).items, PAPER_RUNS)
 
+    def baselines(self) -> pd.DataFrame:
+        """Each run's relative revenue without bounds, and at the usual prices."""
+        settings = self.settings
+        if settings is None or settings.stores_baselines:
+            return _read(self.folder / "baselines.csv", BASELINE_COLUMNS)
+        lines = [BASELINE_COLUMNS + "\n"]
+        with Progress("Baselines", len(settings.grid()) * settings.runs, "run") as bar, one_thread():
+            for setting, run in product(settings.grid(), range(settings.runs)):
+                lines.append(compute_baselines(settings.scenario(*setting, run), settings))
+                bar.update()
+        return pd.read_csv(io.StringIO("".join(lines)), dtype={"delta": "float64"})
+
     def timing(self) -> pd.DataFrame:
         return _read(self.folder / "timing.csv", timing.COLUMNS)
 
     def markets(self) -> dict[str, "Results"]:
         """The sweeps of other markets, which are folders under `markets`."""
-        return {
-            path.parent.name: Results.read(path.parent) for path in sorted(self.folder.glob("markets/*/summary.csv"))
-        }
+        return self._under("markets")
+
+    def parts(self) -> dict[str, "Results"]:
+        """The other sweeps of a study of models, which are folders under `parts`."""
+        return self._under("parts")
+
+    def _under(self, name: str) -> dict[str, "Results"]:
+        folders = [path.parent for path in sorted(self.folder.glob(f"{name}/*/summary.csv"))]
+        return {folder.name: Results.read(folder) for folder in folders}
+
+
+def best_levels(means: pd.DataFrame) -> pd.DataFrame:
+    """Each setting's and method's row with the highest relative revenue; of near ties, that of the narrowest bounds."""
+    rows = []
+    for _, curve in means.groupby([*SETTING, "method"], sort=False):
+        shortfall = curve["relative_revenue"].max() - curve["relative_revenue"]
+        rows.append(curve[~(shortfall > NEAR_TIE)].sort_values("width").index[0])
+    return means.loc[rows]
 
 
 def _read(path: Path, header: str, runs: int | None = None) -> pd.DataFrame:
@@ -64,7 +97,9 @@ def _read(path: Path, header: str, runs: int | None = None) -> pd.DataFrame:
     try:
         stored = pd.read_csv(path, nrows=0).columns
         added = {name: value for name, value in ADDED_TO_SHOPS.items() if name in kinds and name not in stored}
-        with pd.read_csv(path, usecols=list(kinds.keys() - added), dtype=kinds, chunksize=20_000) as chunks:
+        missing = {name: ["", "nan"] for name in kinds if name != "method"}  # an own method may be named "null"
+        options: dict[str, Any] = {"dtype": kinds, "keep_default_na": False, "na_values": missing}
+        with pd.read_csv(path, usecols=list(kinds.keys() - added), chunksize=20_000, **options) as chunks:
             kept = [chunk if runs is None else chunk[chunk["run"] < runs] for chunk in chunks]
         return pd.concat(kept, ignore_index=True).assign(**added)[list(kinds)]
     except (ValueError, OSError):

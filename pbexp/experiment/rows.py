@@ -7,10 +7,11 @@ ROUNDING = 1e-9  # a true value this close to a bound is inside
 
 @dataclass(frozen=True)
 class RunRows:
-    """One run's lines of runs.csv and of items.csv."""
+    """One run's lines of runs.csv, of items.csv and of baselines.csv."""
 
     runs: str
-    items: str
+    items: str = ""
+    baselines: str = ""
 
 
 def csv_line(*cells: object) -> str:

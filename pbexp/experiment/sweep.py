@@ -5,9 +5,11 @@ from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
 
+from pbexp.bounds.table import METHODS
 from pbexp.common.errors import PbexpError, counted
 from pbexp.common.fanout import Failure, fan_out
 from pbexp.common.files import write_lines
+from pbexp.common.plugins import is_plugin, label_of
 from pbexp.common.progress import Progress, log
 from pbexp.common.threads import one_thread
 from pbexp.experiment.config import SweepPlan
@@ -29,9 +31,9 @@ def finished_sweep(plan: SweepPlan) -> Iterator[None]:
             if reusable and found.settings.runs == settings.runs:
                 log.info("All runs are already in %s.", folder)
             else:
-                for key, rows in read_runs(folder) if reusable else ():
+                for key, rows in read_runs(folder, settings) if reusable else ():
                     journal.add(key, rows)
-                if journal.count() and found.versions != current_versions():
+                if journal.count() and found.versions != current_versions(settings):
                     log.warning("Earlier runs were made with other versions, so a fresh sweep may differ slightly.")
                 _compute_missing(plan, journal)
                 journal.save()
@@ -53,6 +55,8 @@ def _compute_missing(plan: SweepPlan, journal: Journal) -> None:
         counted(settings.runs, "run"),
         plan.folder,
     )
+    if settings.model != "linear" and (deaf := [name for name in settings.method if not _reads_the_model(name)]):
+        log.info("These do not use the model %s: %s.", label_of(settings.model), ", ".join(deaf))
     if done:
         log.info("Continuing: %s of %s are already computed.", f"{done:,}", counted(total, "run"))
     if done == total:
@@ -81,9 +85,13 @@ def _compute_missing(plan: SweepPlan, journal: Journal) -> None:
         raise PbexpError(f"{counted(failures, 'run')} failed, first {first_failure}")
 
 
+def _reads_the_model(method: str) -> bool:
+    return is_plugin(method) or (method in METHODS and METHODS[method].any_model)
+
+
 def _time_methods(path: Path, plan: SweepPlan) -> None:
     methods = [name for name in plan.settings.method if name in TIMED_METHODS]
-    if methods and not plan.settings.of_shops and not path.exists():
+    if methods and plan.settings.fits_as_the_paper and not plan.settings.of_shops and not path.exists():
         log.info("Timing the methods for Figure 4.")
         with one_thread():
             write_lines(path, timing_lines(methods, plan.settings.runs))

@@ -20,7 +20,6 @@ from pbexp.experiment.rows import RunRows, csv_line
 from pbexp.experiment.settings import Settings
 
 SUMMARY_COLUMNS = "m,n,delta,method,level,runs,width,width_se,relative_revenue,relative_revenue_se,coverage"
-PER_RUN_FILES = ("runs.csv", "items.csv")
 # What the shops' files of earlier releases lack, and what stands in for it. In the per-run files these come last.
 ADDED_TO_SHOPS: dict[str, str | float] = {"world": "full"} | dict.fromkeys(
     [
@@ -58,9 +57,16 @@ def layout_of(settings: Settings | None) -> FolderLayout:
     return FolderLayout(run.RUN_COLUMNS, run.ITEM_COLUMNS, SUMMARY_COLUMNS, _summarise)
 
 
-def write_tables(folder: Path, journal: Journal, settings: Settings) -> dict[str, str]:
-    """Write runs.csv, items.csv and summary.csv, and return the checksums of the per-run files."""
+def _per_run_files(settings: Settings) -> dict[str, str]:
+    """The header of each, by its name without .csv, which is that of its lines in `RunRows`."""
     layout = layout_of(settings)
+    baselines = {"baselines": run.BASELINE_COLUMNS} if settings.stores_baselines else {}
+    return {"runs": layout.runs, "items": layout.items} | baselines
+
+
+def write_tables(folder: Path, journal: Journal, settings: Settings) -> dict[str, str]:
+    """Write the per-run files and summary.csv, and return the checksums of the former."""
+    layout, files = layout_of(settings), _per_run_files(settings)
 
     def per_run(columns: str, part: str) -> Iterator[str]:
         yield columns + "\n"
@@ -72,10 +78,10 @@ def write_tables(folder: Path, journal: Journal, settings: Settings) -> dict[str
         for setting in settings.grid():
             yield from layout.summarise(journal.rows(setting, settings.runs))
 
-    write_lines(folder / "runs.csv", per_run(layout.runs, "runs"))
-    write_lines(folder / "items.csv", per_run(layout.items, "items"))
+    for part, columns in files.items():
+        write_lines(folder / f"{part}.csv", per_run(columns, part))
     write_lines(folder / "summary.csv", summary())
-    return {name: _checksum(folder / name) for name in PER_RUN_FILES}
+    return {f"{part}.csv": _checksum(folder / f"{part}.csv") for part in files}
 
 
 def _completed(lines: str, columns: str) -> str:
@@ -107,24 +113,30 @@ def _summarise_shops(runs: Iterable[RunRows]) -> Iterator[str]:
 
 def holds_runs(folder: Path, manifest: Manifest) -> bool:
     """Whether the folder has the per-run files of a finished sweep. Refuses ones that were edited."""
-    present = [name for name in PER_RUN_FILES if manifest.complete and (folder / name).exists()]
+    names = [f"{part}.csv" for part in _per_run_files(manifest.settings)]
+    present = [name for name in names if manifest.complete and (folder / name).exists()]
     for name in present:
         if _checksum(folder / name) != manifest.sha256.get(name):
             raise InputError(
                 f"{folder / name} was changed after the sweep wrote it. Move it away to compute it again, "
                 f"or use another {option('out')}."
             )
-    return len(present) == len(PER_RUN_FILES)
+    return present == names
 
 
-def read_runs(folder: Path) -> Iterator[tuple[Key, RunRows]]:
-    """The runs of a finished sweep, as they were in its journal."""
-    items = _by_run(folder / "items.csv")
-    item_key, item_lines = next(items, (None, ""))
-    for key, lines in _by_run(folder / "runs.csv"):
-        yield key, RunRows(lines, item_lines if key == item_key else "")
-        if key == item_key:
-            item_key, item_lines = next(items, (None, ""))
+def read_runs(folder: Path, settings: Settings) -> Iterator[tuple[Key, RunRows]]:
+    """The runs of a finished sweep, as they were in its journal. A run may have no lines in items.csv."""
+    files = [_by_run(folder / f"{part}.csv") for part in _per_run_files(settings)]
+    ahead = [next(file, None) for file in files]
+    while ahead[0] is not None:
+        key, parts = ahead[0][0], []
+        for place, found in enumerate(ahead):
+            if found is not None and found[0] == key:
+                ahead[place] = next(files[place], None)
+                parts.append(found[1])
+            else:
+                parts.append("")
+        yield key, RunRows(*parts)
 
 
 def _by_run(path: Path) -> Iterator[tuple[Key, str]]:

@@ -48,6 +48,9 @@ CV_SAMPLE = Tolerance(0.01, 0.04)
 def check(results: Results) -> Iterator[Check]:
     runs, settings = results.runs(), results.settings
     yield from _consistency(results.summary, runs)
+    if settings is not None and not settings.fits_as_the_paper:
+        yield Check.skipped("the authors' numbers", "the paper's model, folds and resamples")
+        return
     if settings is None or {"seed", "noise", "market"} & set(settings.differences(Settings())):
         yield Check.skipped("the authors' numbers", PROTOCOL if settings else "manifest.json")
         return

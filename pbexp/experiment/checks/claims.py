@@ -26,6 +26,9 @@ def check(results: Results) -> Iterator[Check]:
     if results.settings is None or results.settings.market != "paper":
         yield Check.skipped("the paper's claims", "the paper's market")
         return
+    if not results.settings.fits_as_the_paper:
+        yield Check.skipped("the paper's claims", "the paper's model, folds and resamples")
+        return
     summary = results.summary[results.summary["runs"] >= PAPER_RUNS]
     yield from _leads(summary)
     yield from _quantile_trends(summary)

@@ -18,6 +18,8 @@ def check(results: Results) -> Iterator[Check]:
     settings, summary = results.settings, results.summary[results.summary["runs"] >= PAPER_RUNS]
     if settings is None or settings.market != "paper" or "shrinkage" not in settings.method:
         return
+    if not settings.fits_as_the_paper:
+        return
     losses = []
     for setting in PAPER.grid():
         subject = f"shrinkage, {describe(*setting)}"

@@ -1,6 +1,6 @@
 """One look for all figures. Colours are Okabe and Ito's colour-blind safe set, and no two methods share a marker."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from string import ascii_lowercase
 from typing import Any
 
@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from pbexp.bounds.table import METHODS
 
 COLOURS = ("#E69F00", "#0072B2", "#009E73", "#000000", "#CC79A7", "#56B4E9", "#D55E00")
-MARKERS = ("s", "o", "^", "D", "P", "v", "X", "<", ">", "*")
+MARKERS = ("s", "o", "^", "D", "P", "v", "X", "<", ">", "*", "p", "h", "d")
 
 STYLE = {
     "font.size": 8.5,
@@ -35,18 +35,27 @@ STYLE = {
 }
 
 
-def look(method: str) -> dict[str, Any]:
-    """A method's colour, marker and label, by its place in the table of methods."""
-    place = [*METHODS, method].index(method)
-    label = METHODS[method].title if method in METHODS else method
-    return {"color": COLOURS[place % len(COLOURS)], "marker": MARKERS[place % len(MARKERS)], "label": label}
+def look(method: str, own: Sequence[str] = ()) -> dict[str, Any]:
+    """A method's colour, marker and label, by its place in the table of methods, or among the `own` ones drawn."""
+    if method in METHODS:
+        place = list(METHODS).index(method)
+        return {
+            "color": COLOURS[place % len(COLOURS)],
+            "marker": MARKERS[place % len(MARKERS)],
+            "label": METHODS[method].title,
+        }
+    place = [*own, method].index(method)
+    colour, marker = COLOURS[~place % len(COLOURS)], MARKERS[place % len(MARKERS)]
+    label = method.lstrip("_")  # a legend passes over a label that begins with an underscore
+    return {"color": colour, "marker": marker, "markerfacecolor": "white", "linestyle": "--", "label": label}
 
 
 def error_bars(axes: Axes, panel: pd.DataFrame, x: str, y: str) -> None:
     """A curve for each method, with bars along whichever of the columns `x` and `y` has a standard error."""
+    own = [name for name in panel["method"].unique() if name not in METHODS]
     for method, curve in panel.groupby("method", sort=False):
         xerr, yerr = (curve[error].fillna(0) if error in curve else None for error in (f"{x}_se", f"{y}_se"))
-        style = look(str(method)) | {"elinewidth": 0.6, "capsize": 1.3, "markeredgewidth": 0.6}
+        style = look(str(method), own) | {"elinewidth": 0.6, "capsize": 1.3, "markeredgewidth": 0.6}
         axes.errorbar(curve[x], curve[y], yerr, xerr, **style)
 
 
@@ -64,5 +73,5 @@ def legend_above(figure: Figure, panels: Iterable[Axes]) -> None:
     entries = {
         label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    fitting = int(figure.get_figwidth() / 1.45)
+    fitting = max(1, int(figure.get_figwidth() / max(1.45, 0.55 + 0.056 * max(map(len, entries)))))  # in inches
     figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=min(len(entries), fitting))
