@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from pbexp import __version__
-from pbexp.cli import advice, backtest, methods, research, review, samples, trial
+from pbexp.cli import advice, backtest, compare, methods, research, review, samples, trial
 from pbexp.cli.help import GroupedCommands
 from pbexp.cli.streams import drop_unwritten_output, prepare_streams
 from pbexp.common.dialect import speaking
@@ -30,7 +30,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for _module in (advice, review, trial, backtest, methods, samples, research):
+for _module in (advice, review, trial, backtest, methods, samples, research, compare):
     app.add_typer(_module.app)
 
 

@@ -1,6 +1,6 @@
 """A sweep's summary, short enough for a terminal."""
 
-from pbexp.experiment.results import SETTING, Results
+from pbexp.experiment.results import Results, best_levels
 from pbexp.experiment.shop_measures import pooled
 from pbexp.render.text import columns, number
 
@@ -29,12 +29,9 @@ def _over_all_shops(results: Results) -> str:
 
 
 def _best_levels(results: Results) -> str:
-    """For each setting and method, the level with the highest relative revenue; of near ties, the narrowest."""
     rows = [["method", "m", "n", "delta", "best level", "width", "relative revenue", "s.e.", "coverage"]]
-    for _, curve in results.summary.groupby([*SETTING, "method"], sort=False):
-        near_ties = curve[curve["relative_revenue"] >= curve["relative_revenue"].max() - 1e-6]
-        best = near_ties.sort_values("width").iloc[0]
-        specs = {"m": "d", "n": "d", "delta": "g", "level": ".3g", "width": ".3f"}
-        specs |= {"relative_revenue": ".4f", "relative_revenue_se": ".4f", "coverage": ".2f"}
+    specs = {"m": "d", "n": "d", "delta": "g", "level": ".3g", "width": ".3f"}
+    specs |= {"relative_revenue": ".4f", "relative_revenue_se": ".4f", "coverage": ".2f"}
+    for best in best_levels(results.summary).to_dict("records"):
         rows.append([best["method"], *(number(best[name], spec) for name, spec in specs.items())])
     return columns(rows)
