@@ -80,10 +80,11 @@ def fit_folds(problem: Problem, members: Bools) -> FoldFits:
     if not blind.any():
         return FoldFits(problem, members, trained, judges)
     sound, lost = blind.sum(axis=1) == 0, blind.sum(axis=0) > 0
-    items, figures = picked(history.items, lost), {"lost": count - int(sound.sum()), "folds": count}
-    if sound.sum() >= 2:
-        warning = Finding("folds_lost", items, figures=figures)
-        return FoldFits(problem, members[sound], trained[sound], judges[sound], (warning,))
+    left_out = bool(sound.sum() >= 2)
+    figures = {"lost": count - int(sound.sum()), "folds": count, "left_out": left_out, "held": not left_out}
+    findings = (Finding("folds_lost", picked(history.items, lost), figures=figures),)
+    if left_out:
+        return FoldFits(problem, members[sound], trained[sound], judges[sound], findings)
     usual = problem.clip(problem.fit.mean_prices)
     held = replace(problem, p_min=np.where(lost, usual, problem.p_min), p_max=np.where(lost, usual, problem.p_max))
-    return FoldFits(held, members, trained, judges, (Finding("not_validated", items, figures=figures),))
+    return FoldFits(held, members, trained, judges, findings)

@@ -4,8 +4,6 @@ _TAKEN_FOR_PRICE = (
     "Prices and sales both follow {cause} for {items}, and the fit takes that for the effect of price (allowing for it "
     "moves the least-squares elasticity of {example!r} from {before:.2f} to {after:.2f})."
 )
-_FOLDS_LOST = "{lost} of {folds} folds lose the variation in the price of {items}"
-_FEWER_FOLDS = "Use fewer {--folds}, or add periods with other prices."
 
 WARNINGS = {
     # The history.
@@ -45,8 +43,11 @@ WARNINGS = {
     "local_samples": (
         "In {unproved:,} of {count:,} {noun}s the best prices found are a local optimum, not proved global."
     ),
-    "folds_lost": f"{_FOLDS_LOST} and were left out. {_FEWER_FOLDS}",
-    "not_validated": f"{_FOLDS_LOST}. What cannot be cross-validated is held at its average price. {_FEWER_FOLDS}",
+    "folds_lost": (
+        "{lost} of {folds} folds lose the variation in the price of {items}{left_out:? and were left out}.{held:? What "
+        "cannot be cross-validated is held at its average price.} Use fewer {--folds}, or add periods with other "
+        "prices."
+    ),
     "over_budget": (
         "The bounds are {width:.4g} wide in all, over the soft budget of {budget:.4g}. Raise {--penalty}, or leave it "
         "out to make the budget binding."
