@@ -90,10 +90,13 @@ def answer_to(
 
     # Random draws and searches depend on the order of the items, so they see them in a canonical one. The authors'
     # search keeps the given order, and so does a researcher's regressor, which may know its columns by their place.
-    as_given = (method.direct and is_linear) or tuning.as_published or is_plugin(model)
-    order = np.arange(problem.history.m) if as_given else problem.canonical_order()
-    posed = with_model(problem if as_given else problem.reordered(order), model)
-    bounds = method.load()(posed, np.array([level]), tuning).reordered(np.argsort(order))
+    if (method.direct and is_linear) or tuning.as_published or is_plugin(model):
+        posed = with_model(problem, model)
+        bounds = method.load()(posed, np.array([level]), tuning)
+    else:
+        order = problem.canonical_order()
+        posed = with_model(problem.reordered(order), model)
+        bounds = method.load()(posed, np.array([level]), tuning).reordered(np.argsort(order))
 
     demand, (best,) = bounds.demand, bounds.best(problem.costs)
     own_slopes, defined = _own_slopes(demand, fit), fit.varying & (fit.mean_units > 0)
@@ -130,7 +133,8 @@ def _own_slopes(demand: AnyDemand, fit: Fit) -> Floats:
         return np.diag(demand.slopes)
     spreads, (lowest, highest) = np.diag(fit.history.prices.std(axis=0) * fit.varying), fit.history.price_range
     below, above = ((fit.mean_prices + sign * spreads).clip(lowest, highest) for sign in (-1, 1))
-    rise, run = np.diag(demand.units_at(above) - demand.units_at(below)), np.diag(above - below)
+    sold_below, sold_above = np.vsplit(demand.units_at(np.vstack([below, above])), 2)
+    rise, run = np.diag(sold_above - sold_below), np.diag(above - below)
     return np.divide(rise, run, out=np.zeros(len(run)), where=run > 0)
 
 

@@ -15,6 +15,7 @@ FEW_STARTS = 4  # for one of many resamples or folds
 SCANNED_PER_START = 128
 ACROSS = 32  # points of a line search that span the whole range
 NEARBY = 6  # and those on each side of the best point so far
+OFFSETS = np.delete(np.arange(-NEARBY, NEARBY + 1), NEARBY) / NEARBY
 FINEST = 1e-4  # of a range
 MOST_SWEEPS = 20
 GOLDEN = (5**0.5 - 1) / 2  # shifts each sweep's points to where no earlier sweep had any
@@ -25,7 +26,8 @@ def even_points(count: int, dimensions: int) -> Floats:
     """Sobol's points, all strictly inside the unit cube. `count` is a power of two."""
     from scipy.stats import qmc  # slow to import
 
-    points = qmc.Sobol(dimensions, scramble=False).random(count) + 0.5 / count
+    # Column by column in memory, which makes arithmetic on few columns several times faster.
+    points = np.asfortranarray(qmc.Sobol(dimensions, scramble=False).random(count) + 0.5 / count)
     points.flags.writeable = False
     return points
 
@@ -76,16 +78,17 @@ def _search_lines(
     `spacings` are those of the trials that each coordinate was picked from, as shares of its range. The nearby trials
     fill that gap, and so close in on the edge of a step.
     """
-    (low, high), (count, m) = ends, points.shape
-    offsets = np.delete(np.arange(-NEARBY, NEARBY + 1), NEARBY) / NEARBY
-    nearby = points[:, j, None] + (high - low) * spacings[:, j, None] * offsets
-    tried = np.hstack([nearby, np.tile(low + (high - low) * across, (count, 1))]).clip(low, high)
+    (low, high), count = ends, len(points)
+    shares = np.empty((count, len(OFFSETS) + len(across)))
+    shares[:, : len(OFFSETS)] = (points[:, j, None] - low) / (high - low) + spacings[:, j, None] * OFFSETS
+    shares[:, len(OFFSETS) :] = across
+    tried = (low + (high - low) * shares).clip(low, high)
     trials = np.repeat(points, tried.shape[1], axis=0)
     trials[:, j] = tried.ravel()
-    found = objective(trials.reshape(-1, m)).reshape(tried.shape)
+    found = objective(trials).reshape(tried.shape)
 
-    best, rows = found.argmax(axis=1), np.arange(count)
-    better = found[rows, best] > values
-    points[better, j], values[better] = tried[rows, best][better], found[rows, best][better]
-    jumped = better & (best >= len(offsets))
+    best, highest = found.argmax(axis=1), found.max(axis=1)
+    better = highest > values
+    points[better, j], values[better] = tried[better, best[better]], highest[better]
+    jumped = better & (best >= len(OFFSETS))
     spacings[:, j] = np.where(jumped, 1 / ACROSS, spacings[:, j] / NEARBY)
