@@ -7,10 +7,6 @@ _OFF_PLAN = (
 
 WARNINGS = {
     "not_converged": "The fit did not converge, so its figures are rough. Look for slips in the prices and the units.",
-    "unused_column": (
-        "Column {column!r} was not used, and would change the answer: it moves the mean elasticity from {without:.1f} "
-        "to about {with:.1f}. Add {remedy}; or remove the column, if it only follows from the sales."
-    ),
     "demand_shifted": (
         "From {periods}, prices moved together while demand itself seems to have changed. That was modelled as a "
         "shift of demand, and not as the effect of price. To leave those periods out, add {remedy}."
