@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from pbexp.api.recommendation import Recommendation
     from pbexp.api.reviewing import Review, review
     from pbexp.api.scoring import cross_validated_revenue
+    from pbexp.api.sweeping import sweep
     from pbexp.api.tables import read_history, read_sales
     from pbexp.common.errors import InputError, PbexpError, PbexpWarning
     from pbexp.demand.linear.model import maximise_revenue
@@ -45,6 +46,7 @@ __all__ = [
     "read_sales",
     "recommend",
     "review",
+    "sweep",
 ]
 
 _HOMES = {
@@ -68,6 +70,7 @@ _HOMES = {
     "read_sales": "api.tables",
     "recommend": "api.functions",
     "review": "api.reviewing",
+    "sweep": "api.sweeping",
 }
 
 
