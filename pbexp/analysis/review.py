@@ -12,6 +12,7 @@ from pbexp.advice.rules import Rules
 from pbexp.analysis.feasible import Feasibility
 from pbexp.analysis.limits import rules_for
 from pbexp.common.errors import InputError
+from pbexp.sales.cost_share import CostShare
 from pbexp.sales.excluded import exclusions
 from pbexp.sales.sales import Sales
 
@@ -30,10 +31,12 @@ def review_sales(
     feasibility.check_names(groups)
     read = groups[""]
     assert isinstance(read, Sales)  # only a group's fault is returned
-    sales = feasibility.within(read, read.items).priced(read)
-    rules = rules_for(Rules(tax=tax), feasibility.limits, "", sales.items, sales.omitted)
-    sales = replace(sales, price=sales.price / (1 + rules.taxes(sales.items))[sales.item])
-    if feasibility.costs is not None:
+    rules = rules_for(Rules(tax=tax), feasibility.limits, "", read.items, read.omitted)
+    sales = replace(read, price=read.price / (1 + rules.taxes(read.items))[read.item])
+    sales = feasibility.within(read, read.items).priced(sales)
+    if sales.cost_share is not None:  # of the price without tax, also for sales that were read with a share
+        sales = replace(CostShare(sales.cost_share).applied_to(sales), cost=None)
+    elif feasibility.costs is not None:
         return review(replace(sales, cost=None), question, exclusions(exclude))
     if sales.cost is not None:
         in_limits = np.array([feasibility.limits.of(item).cost is not None for item in sales.items])

@@ -24,8 +24,9 @@ def review(
 ) -> None:
     """What a change of prices brought in units, revenue and profit, with 90% intervals.
 
-    Compares with stores that kept their prices or, without any, with the forecast at the old prices. Without --since,
-    it lists the recent lasting changes.
+    Compares with stores that kept their prices or, without any, with the forecast at the old prices. For a test on a
+    web shop, name the variants with --store and their visitors with --exposure. Without --since, it lists the recent
+    lasting changes.
     """
     from dataclasses import replace
 
@@ -33,6 +34,7 @@ def review(
     from pbexp.analysis.review import review_sales
     from pbexp.cli.analyse import read_feasibility, read_options
     from pbexp.cli.output import check_outputs, emit_bytes, emit_text, format_for, text_width
+    from pbexp.cli.warnings import warn
     from pbexp.common.errors import InputError
     from pbexp.common.progress import log
     from pbexp.reading import read_groups
@@ -59,5 +61,4 @@ def review(
         from pbexp.render.report.review import review_html
 
         emit_text(review_html(found, "standard input" if shared.file == "-" else Path(shared.file).name), report)
-    for warning in found.warnings:
-        log.warning("%s", warning)
+    warn(found.findings, shared)

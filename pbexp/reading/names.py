@@ -73,6 +73,7 @@ USUAL = {
         "(?:(?:order|payment|financial|transaction|fulfill?ment|invoice|line|sale) ?)?(?:status|statut|estado|stato)"
         "|(?:order|payment|transaction) ?state|(?:bestell|zahlungs)status",
     ),
+    "arm": ("(?:(?:test|ab|experiment) ?)?(?:variant|variation|arm|bucket|group|cell)(?: name)?",),
     "failed": ("(?:is ?)?(?:failed|cancell?ed|void|voided|refunded|declined)(?: flag)?",),
     # What moves sales and is not moved by them. A discount is left out: it is the price over again.
     "control": (

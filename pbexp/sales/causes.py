@@ -9,7 +9,7 @@ from pbexp.sales.sales import Control, Sales
 from pbexp.sales.where import RowCondition
 
 MOST_ITEMS = 60  # those with the most entries stand for all
-WORKED_OUT = 0.98  # of a column's variance: what is left of a formula by rounding
+WORKED_OUT = 0.998  # of a column's variance: what is left of a formula by rounding
 FOLLOWS = 0.7  # of a column's variance, which the sales alone explain
 SLIGHT = 0.02  # of what the sales leave unexplained
 

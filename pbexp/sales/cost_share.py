@@ -33,13 +33,14 @@ class CostShare:
         return cls(float(number) / 100)
 
     def applied_to(self, sales: Sales) -> Sales:
-        """The `costs` are that share of each item's last price, averaged over the stores.
+        """The `costs` are that share of each item's last price, in the middle store.
 
         A recommendation knows the current prices better, and reckons the costs again from `cost_share`.
         """
         last = np.zeros(len(sales.items), dtype=np.int64)
         np.maximum.at(last, sales.item, sales.period)
         is_last = sales.period == last[sales.item]
-        item, count = sales.item[is_last], len(sales.items)
-        prices = np.bincount(item, sales.price[is_last], count) / np.bincount(item, minlength=count).clip(1)
+        item, price = sales.item[is_last], sales.price[is_last]
+        stores = np.bincount(item, minlength=len(sales.items))
+        prices = price[np.lexsort((price, item))][stores.cumsum() - stores // 2 - 1]
         return replace(sales, costs=self.share * prices, cost_share=self.share)

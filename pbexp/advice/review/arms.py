@@ -15,10 +15,14 @@ UNCHANGED = ("control", "same", "unchanged", "holdout", "none", "no", "false", "
 
 @dataclass(frozen=True, eq=False)
 class Arms:
-    """`codes` index `names` for each store. Arm 0 is compared with, and a store with −1 is left out."""
+    """`codes` index `names` for each store. Arm 0 is compared with, and a store with −1 is left out.
+
+    In a test that `is_split`, the stores are variants of one shop, among which chance shared out the visitors.
+    """
 
     names: tuple[str, ...]
     codes: Ints
+    is_split: bool = False
 
     @classmethod
     def given(cls, window: Window, against: str | None) -> Self:
@@ -29,9 +33,10 @@ class Arms:
         if len(names) < 2:
             raise InputError(
                 f"The stores with sales both before and after the change all have the same {option('arm')}, so there "
-                "are none to compare with. Name another column, or leave the option out."
+                "are none to compare with. Name another column, or leave the option out. For a test on a web shop, "
+                f"name the visitors with {option('exposure')}."
             )
-        control = _control(names, against)
+        control = control_among(names, against)
         names = [control, *(name for name in names if name and name != control)]
         codes = np.array([names.index(label) if label in names else -1 for label in labels])
         return cls(tuple(names), np.where(comparable, codes, -1))
@@ -45,7 +50,8 @@ def _comparable(window: Window) -> Bools:
     return np.any(window.known[window.past :], axis=(0, 2))
 
 
-def _control(names: list[str], against: str | None) -> str:
+def control_among(names: list[str], against: str | None) -> str:
+    """The arm to compare with."""
     written = [name for name in names if name]
     if against is not None:
         if found := [name for name in names if name == against] or [

@@ -22,6 +22,7 @@ class Comparison:
     since then, as shares of it: the sum of their products is its covariance, with so many degrees of `freedom`.
     `old_prices` and `new_prices` are each item's average price without the change and with it. `drift` is the chance
     that the groups of stores were moving apart already, and `offers` the share of cells left out for those.
+    In a split test the error `is_all_noise`, which more periods average out.
     """
 
     past: int
@@ -33,6 +34,7 @@ class Comparison:
     new_prices: Floats
     drift: float = 0.0
     offers: float = 0.0
+    is_all_noise: bool = False
 
     @cached_property
     def sold(self) -> Floats:
@@ -80,8 +82,10 @@ class Comparison:
         """
         actual, counterfactual = self.actual[:, measure, TOTAL], self.counterfactual[:, measure, TOTAL]
         horizon, variance = len(actual) - self.past, self.standard_errors[measure, TOTAL] ** 2
-        gaps = ratio((actual - counterfactual)[: self.past], np.abs(counterfactual[: self.past]).mean())
-        noise = min(np.mean(np.diff(gaps) ** 2) / 2 / horizon, variance) if self.past > 1 else 0.0
+        noise = variance if self.is_all_noise else 0.0
+        if self.past > 1 and not self.is_all_noise:
+            gaps = ratio((actual - counterfactual)[: self.past], np.abs(counterfactual[: self.past]).mean())
+            noise = min(np.mean(np.diff(gaps) ** 2) / 2 / horizon, variance)
         more = np.arange(1, most + 1)
         later = variance - noise + noise * horizon / (horizon + more)
         margins = self.margins[measure, TOTAL] * np.sqrt(ratio(later, variance))

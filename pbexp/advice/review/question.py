@@ -7,7 +7,9 @@ import numpy as np
 
 from pbexp.advice.review.arms import Arms
 from pbexp.advice.review.comparison import Comparison
+from pbexp.advice.review.confounders import about_confounders
 from pbexp.advice.review.forecast import compare_with_forecast
+from pbexp.advice.review.split import FEWEST_PERIODS, compare_split, split_arms
 from pbexp.advice.review.steps import PriceSteps
 from pbexp.advice.review.stores import compare_stores
 from pbexp.advice.review.window import Window
@@ -40,21 +42,28 @@ class Question:
         if self.since is None:
             return stop, stop
         since = int(named_periods(calendar, self.since, "since").argmax())
-        if since == 0:
-            raise InputError(f"The sales begin at {option('since', self.since)}. Add the periods before the change.")
         if since >= stop:
             raise InputError(f"{option('until', self.until)} is before {option('since', self.since)}. Swap the two.")
         return since, stop
 
-    def window(self, sales: Sales, exclude: Sequence[str] = ()) -> Window:
-        if self.against is not None and sales.arms is None:
-            raise InputError(f"{option('against')} is a value of {option('arm')}. Name that column too.")
-        return Window.of(sales, *self.places(sales.calendar), exclude)
+    def window(self, sales: Sales, exclude: Sequence[str] = (), may_be_split: bool = False) -> Window:
+        """Only a split test does without periods before the change, or has arms that are named by its stores."""
+        window = Window.of(sales, *self.places(sales.calendar), exclude)
+        lacks_arms = self.against is not None and sales.arms is None
+        if (lacks_arms or not window.past) and not (may_be_split and split_arms(window, self.against)):
+            raise InputError(
+                f"{option('against')} is a value of {option('arm')}. Name that column too."
+                if window.past
+                else f"The sales begin at {option('since', self.since)}. Add the periods before the change."
+            )
+        return window
 
 
 def compare(regular: PriceSteps, against: str | None = None) -> tuple[Arms, list[Comparison]]:
     """With other stores if any are known to have kept their prices, and else with the forecast."""
     window = regular.window
+    if arms := split_arms(window, against):
+        return arms, compare_split(window, arms)
     if not (window.units * window.known)[window.past :].any():
         remedy = f", or give fewer to {option('exclude')}" if window.exclude else ""
         raise InputError(
@@ -72,7 +81,13 @@ def compare(regular: PriceSteps, against: str | None = None) -> tuple[Arms, list
 def about_arms(window: Window, arms: Arms, comparisons: Sequence[Comparison]) -> Iterator[Finding]:
     """What weakens a comparison."""
     sales, after = window.sales, slice(window.past, None)
+    if arms.is_split:
+        yield Finding("split_test", figures={"control": arms.names[0]})
+        if window.horizon < FEWEST_PERIODS:
+            yield Finding("split_by_counts", figures={"count": window.horizon})
+        return
     yield from window.findings
+    yield from about_confounders(window, arms)
     if offers := comparisons[0].offers:
         yield Finding("unlike_offers", figures={"share": max(offers, 0.01)})
     for name, comparison in zip(arms.names[1:], comparisons, strict=True):

@@ -9,6 +9,7 @@ from pbexp.advice.review.comparison import MEASURES, PROFIT, REVENUE, UNITS, Com
 from pbexp.advice.review.steps import PriceChange
 from pbexp.common.errors import counted
 from pbexp.findings import Finding, warnings_in
+from pbexp.findings.wording.reading import UNSETTLED
 from pbexp.sales.calendar import Calendar
 
 
@@ -104,6 +105,7 @@ class ChangeReview:
 
     `calendar` has the periods that were used, of which the last so many `periods` are since the change. `controls`
     counts the stores compared with. If no date was given, there are no arms, and `changes` lists those to pick from.
+    With an exposure, all is `per` unit of that column. `control` names the arm compared with in a split test.
     """
 
     against: Literal["stores", "forecast"] | None
@@ -114,6 +116,13 @@ class ChangeReview:
     arms: tuple[Arm, ...] = ()
     changes: tuple[PriceChange, ...] = ()
     findings: tuple[Finding, ...] = ()
+    per: str | None = None
+    control: str | None = None
+
+    @property
+    def is_settled(self) -> bool:
+        """False while a column of the file could change the result. The numbers are then no claim."""
+        return not any(each.code in (*UNSETTLED, "mixed_items") for each in self.findings)
 
     @property
     def since(self) -> str | None:
@@ -138,20 +147,30 @@ class ChangeReview:
         effect, span = arm.effect, f"{counted(self.periods, self.calendar.unit)} from {self.since}"
         subject = "The change" if arm.arm == "all" else f"Arm {arm.arm!r}"
         where = f"in {span}, against the forecast at the old prices"
-        if self.against == "stores":
+        what = f"{self.objective} per {self.per.lower().removesuffix('s')}" if self.per else self.objective
+        if self.control is not None:
+            where = f"in {span}, against {self.control!r} at the same time"
+        elif self.against == "stores":
             where = f"in {span}, in {counted(arm.stores, 'store')} against {self.controls:,}"
         if not effect.is_told:
             return f"{subject} cannot be judged: {self.objective} is too small or too erratic {where}."
+        if not self.is_settled:
+            return (
+                f"{subject} cannot be judged until the column in the warning is settled. As the file was read, "
+                f"{what} differs by {effect} {where}."
+            )
         if not effect.is_clear:
-            return f"{subject} had no clear effect on {self.objective}: {effect} {where}."
+            return f"{subject} had no clear effect on {what}: {effect} {where}."
         ends = sorted(abs(end) for end in (effect.lower, effect.upper))
         return (
-            f"{subject} {'raised' if effect.change > 0 else 'lowered'} {self.objective} by {abs(effect.change):.1%} "
+            f"{subject} {'raised' if effect.change > 0 else 'lowered'} {what} by {abs(effect.change):.1%} "
             f"({ends[0]:.1%} to {ends[1]:.1%}), or {abs(effect.gain):,.0f}, {where}."
         )
 
     def remarks(self, arm: Arm) -> str:
         """What history would have predicted, and what would settle an unclear result."""
+        if not self.is_settled:
+            return ""
         sentences = []
         if arm.predicted:
             outcome = "better" if arm.effect.change > arm.predicted.effect.change else "worse"
@@ -160,7 +179,7 @@ class ChangeReview:
         if arm.more_periods:
             sentences.append(f"About {counted(arm.more_periods, f'more {self.calendar.unit}')} would settle it.")
         elif arm.more_periods is None and arm.effect.is_told:
-            remedy = "more stores" if self.against == "stores" else "a trial"
+            remedy = "more visitors" if self.control else "more stores" if self.against == "stores" else "a trial"
             sentences.append(f"Another year would not settle an effect of this size: that takes {remedy}.")
         return " ".join(sentences)
 
@@ -179,6 +198,3 @@ class ChangeReview:
     def __repr__(self) -> str:
         found = [f"{arm.arm} {arm.effect}" for arm in self.arms] or [counted(len(self.changes), "lasting change")]
         return f"<Review of {self.objective}: {', '.join(found)}>"
-
-
-Review = ChangeReview

@@ -61,7 +61,7 @@ class DiscountedSales:
         A list price stands still while discounts come and go. So it is either the price that stands still from one
         row to the next, or the price with the discount added back.
         """
-        follows = np.diff(self.series) == 0
+        follows = (np.diff(self.series) == 0) & (np.diff(self.given) != 0)
         with np.errstate(divide="ignore", invalid="ignore"):
             moved = np.abs(np.diff(np.log(self.price)))
             restored = [np.abs(np.diff(np.log(self._added_back(kind)))) for kind in kinds]

@@ -11,7 +11,7 @@ import pandas as pd
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import NeedsOptions, listing
-from pbexp.reading.cells import read_cells
+from pbexp.reading.cells import folded, read_cells
 from pbexp.reading.labels import combine, count_distinct, natural_key
 from pbexp.reading.names import is_code, is_person, is_place, is_usual, time_unit, words
 from pbexp.reading.notes import note
@@ -113,7 +113,7 @@ def readings_with(ledger: Ledger, entries: Entries, columns: list[Column]) -> li
     layout = ledger.layout
 
     def role_of(column: Column) -> str | None:
-        if layout.items or is_place(column.name):
+        if layout.items or is_place(column.name) or "control" in map(folded, column.labels.names):  # a test's arms
             return "store"
         if not layout.item:
             return None

@@ -10,10 +10,10 @@ from pbexp.common.arrays import Ints
 from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
 from pbexp.findings import Finding
-from pbexp.reading.cells import Periods, order_periods, with_commonest_spellings
+from pbexp.reading.cells import Periods, folded, order_periods, with_commonest_spellings
 from pbexp.reading.columns import Layout
 from pbexp.reading.labels import Labels, combine, count_distinct
-from pbexp.reading.names import is_usual, words
+from pbexp.reading.names import is_usual, usual_names, words
 from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.rows.receipts import (
@@ -65,7 +65,8 @@ def place_rows(
     if layout.stores:
         return places, literal
     times = [places.periods + 1] if layout.periods else []
-    if (store := _usual_store(table, layout, rows, [*series, *times]) or layout.zone) is None:
+    store = _usual_store(table, layout, rows, [*series, *times]) or layout.zone
+    if (store := store or _variants(table, layout, options)) is None:
         return places, literal
     stores = store_labels([store], rows)
     if layout.periods:
@@ -128,6 +129,14 @@ def _usual_store(table: Table, layout: Layout, rows: Ints, others: Sequence[Ints
     told = {column: count_distinct(*known, column.labels.codes[rows]) for column in found}
     best = min(found, key=lambda column: (-told[column], "name" not in words(column.name), column.name))
     return best if told[best] > count_distinct(*known) else None
+
+
+def _variants(table: Table, layout: Layout, options: ReadOptions) -> Column | None:
+    """Where visitors are counted, the arms of a test on a web shop stand in for stores."""
+    if not (options.exposure or usual_names("exposure", table.names)):
+        return None
+    usual = (each for each in table.columns if is_usual("arm", each.name) and each not in layout.keys)
+    return layout.arm or next((each for each in usual if "control" in map(folded, each.labels.names)), None)
 
 
 def label_of_stores(places: Places, column: Column, rows: Ints, keyword: str) -> list[str]:

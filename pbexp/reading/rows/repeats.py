@@ -6,6 +6,7 @@ from pbexp.common.arrays import Ints
 from pbexp.common.dialect import option, options
 from pbexp.common.errors import InputError, NeedsOptions
 from pbexp.reading.labels import combine, count_distinct
+from pbexp.reading.names import is_person, is_place
 from pbexp.reading.rows.entries import Entries
 from pbexp.reading.rows.ledger import Ledger
 from pbexp.reading.rows.mix import explained_items, may_be_key, readings_with
@@ -25,12 +26,13 @@ def refusal(ledger: Ledger, entries: Entries, repeated: Entries, slots: Ints, ca
     if (periods := count_distinct(repeated.place)) > 1:
         cause += f" (one of {periods:,} periods with repeats)"
     priced = entries.take(entries.price > 0)
-    columns = _explanation(ledger, repeated.row[:_SAMPLE], combine([slots[:_SAMPLE]])) or _behind_prices(ledger, priced)
+    columns = _explanation(ledger, repeated.row[:_SAMPLE], combine([slots[:_SAMPLE]]))
+    columns = columns or _partial_explanation(ledger, priced)
     if columns and (guesses := readings_with(ledger, priced, columns)):
         names = " and ".join(repr(column.name) for column in columns)
         ways = " or ".join(map(options, guesses))
         apart = not layout.by and len(columns) == 1 and "store" in guesses[-1]
-        ways += f", or {option('by', columns[0].name)} to analyse each on its own" if apart else ""
+        ways += f", or {option('by', columns[0].name)} to price each on its own" if apart else ""
         return NeedsOptions(f"{cause}: they differ in {names}. Add {ways}.", *guesses)
     remedy = f"{option('duplicates', 'sum')} to add them up"
     if can_drop:
@@ -40,13 +42,17 @@ def refusal(ledger: Ledger, entries: Entries, repeated: Entries, slots: Ints, ca
     return NeedsOptions(f"{cause}. Either correct them, or add {remedy}.", {"duplicates": "sum"})
 
 
-def _behind_prices(ledger: Ledger, entries: Entries) -> list[Column]:
-    """The column, if any, that explains most items' prices, though some rows are repeated even within its values."""
-    if ledger.layout.items:
-        return []
-    explained = explained_items(ledger, entries, list(filter(may_be_key, ledger.unused)))
-    shares = {column: float(items[entries.item].mean()) for column, items in explained.items()}
-    return [column for column in sorted(shares, key=shares.__getitem__)[-1:] if shares[column] > 0.5]
+def _partial_explanation(ledger: Ledger, entries: Entries) -> list[Column]:
+    """Rows may be repeated even within an outlet. So a column will do that tells only some apart, if it is named for a
+    place or explains most of the prices.
+    """
+    slots = combine([entries.slots(len(ledger.items))])
+    keys = [each for each in ledger.unused if may_be_key(each) and not is_person(each.name)]
+    keys = [each for each in keys if count_distinct(slots, each.labels.codes[entries.row]) > count_distinct(slots)]
+    if places := [column for column in keys if is_place(column.name)]:
+        return places[:1]
+    explained = explained_items(ledger, entries, [] if ledger.layout.items else keys)
+    return [column for column, items in explained.items() if items[entries.item].mean() > 0.5][:1]
 
 
 def _explanation(ledger: Ledger, rows: Ints, slots: Ints) -> list[Column]:
