@@ -10,15 +10,17 @@ from pbexp.panel.cubes import carried_forward, median_of_items, running_maximum
 from pbexp.panel.tolerances import TOLERATED
 
 LONGEST_DISCOUNT = {"hour": 168, "day": 28, "week": 6, "period": 6, "month": 1}  # in periods
+HALFWAY_WEIGHT = 1 / 3  # which gives the two parts of the blur about the same noise
+CLEAR_DIP = 4.5  # times the ordinary step; a wandering price has shallower dips of its own
 
 
 @dataclass(frozen=True, eq=False)
 class Discounts:
     """The `cells` that are in a dip, and for each item the `credence`, from 0 to 1, that its dips are discounts.
 
-    A price that only scatters has dips too, but it moves nearly as much outside them, and is as often halfway down
-    as at the top. How many periods are in a dip plays no part, so an item may be on offer in one week of twenty,
-    or in every other one.
+    A price that only scatters has dips too, but they are blurred: it moves nearly as much outside them, and is often
+    halfway down. How many periods are in a dip plays no part, so an item may be on offer in one week of twenty, or in
+    every other one.
     """
 
     cells: Bools
@@ -31,11 +33,9 @@ class Discounts:
         usual_depth = np.fmax(median_of_items(depths, seen & (depths > TOLERATED.deep)), TOLERATED.deep)
         halfway = np.maximum(usual_depth / 2, TOLERATED.deep)
         movement = _ordinary_movement(logs, seen & (depths <= halfway))
-        credence = np.minimum(
-            np.interp(_steadied(movement / usual_depth), TOLERATED.ordinary_step, (1, 0)),
-            np.interp(_halfway_share(depths, seen), TOLERATED.halfway, (1, 0)),
-        )
-        least_depth = np.clip(movement / TOLERATED.ordinary_step[1], TOLERATED.deep, halfway)
+        blur = movement / usual_depth + HALFWAY_WEIGHT * _halfway_share(depths, seen)
+        credence = np.interp(_steadied(blur, restless=movement > 0), TOLERATED.blur, (1, 0))
+        least_depth = np.clip(CLEAR_DIP * movement, TOLERATED.deep, halfway)
         return cls((depths > least_depth) & (credence > 0), credence)
 
 
@@ -65,7 +65,6 @@ def _halfway_share(depths: Floats, seen: Bools) -> Floats:
     return shares
 
 
-def _steadied(steps: Floats) -> Floats:
+def _steadied(blur: Floats, restless: Bools) -> Floats:
     """One item's figure is noisy, so where prices never stand still it is averaged with the middle such item's."""
-    restless = steps > 0
-    return np.where(restless, (steps + np.median(steps[restless])) / 2, 0) if restless.any() else steps
+    return np.where(restless, (blur + np.median(blur[restless])) / 2, blur) if restless.any() else blur

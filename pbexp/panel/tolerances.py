@@ -9,8 +9,7 @@ class Tolerances:
     faint: float = 0.005  # a smaller range of prices is rounding
     same: float = 0.01  # a price that moves less stands still
     deep: float = 0.07  # the least cut that counts as a discount: regular prices move by about 5%
-    ordinary_step: tuple[float, float] = (0.14, 0.22)  # of a dip's depth: 0.1 beside real offers, 0.3 in mere scatter
-    halfway: tuple[float, float] = (0.5, 0.8)  # periods halfway down, for each at the top: 1 in mere scatter
+    blur: tuple[float, float] = (0.15, 0.28)  # of dips: about 0.1 for offers on a wandering price, 0.4 for mere scatter
     restless: tuple[float, float] = (0.5, 0.7)  # of the periods standing still; a shelf price stands in more
     recent: int = 8  # periods: enough for a median that one or two odd ones do not move
     jump: float = 0.15  # as far as advice moves a price, so a slip of this size would decide it
