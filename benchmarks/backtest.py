@@ -72,7 +72,7 @@ def slopes(shops: int = 20) -> Rows:
     for kept in (1.0, 0.25):
         records = [quietly(shop(seed, kept), dates=2) for seed in range(100, 100 + shops)]
         found = [record.calibration for record in records if record.calibration]
-        outcomes = [record.outcome for record in records]
+        outcomes: list[str] = [record.outcome for record in records]
         counts = [sum(each.lower <= 1 <= each.upper for each in found), *map(outcomes.count, ("as_predicted", "less"))]
         counts.append(outcomes.count("unclear") + outcomes.count("too_few"))
         mean = np.mean([each.slope for each in found])

@@ -10,7 +10,7 @@ from pbexp.advice.backtest.dates import periods_before, standing_periods
 from pbexp.advice.backtest.tasks import places_in
 from pbexp.advice.catalogue.rest import REST
 from pbexp.common.arrays import Bools, Floats
-from pbexp.panel.changes import periods_a_week
+from pbexp.panel.changes import lasting_steps
 from pbexp.panel.cubes import median
 from pbexp.panel.panel import Panel
 from pbexp.sales.calendar import Calendar
@@ -53,6 +53,7 @@ class Aftermath:
         is_known = (store >= 0)[:, None] & (item >= 0) & known.on_sale[-1] & known.seen.any(axis=0)
         on_sale, is_real = aligned(later.on_sale) & is_known, np.array(known.sales.items) != REST
         logs = np.where(on_sale, aligned(later.written) + price_shift, known.written[-1])
+        regular = logs - np.where(on_sale, aligned(later.regular.depth), known.regular.depth[-1])
         return cls(
             calendar.take(periods),
             judged=last - first,
@@ -60,8 +61,8 @@ class Aftermath:
             counted=on_sale & aligned(later.seen & ~later.sold_out) & is_real,
             discounted=aligned(later.regular.depth < 0),
             prices=np.exp(logs),
-            regular=logs - np.where(on_sale, aligned(later.regular.depth), known.regular.depth[-1]),
-            steps=aligned(later.lasting_steps(standing / periods_a_week(calendar))),
+            regular=regular,
+            steps=lasting_steps(regular, on_sale & aligned(later.seen), standing),
             units=aligned(later.units) * units_factor,
             controls={
                 name: aligned(later.control(name)) for name in known.sales.controls if name in later.sales.controls

@@ -47,7 +47,7 @@ def calibration(
 
 def _margin(products: Floats, squares: Floats, clusters: Ints) -> float:
     """From the slopes without each cluster in turn. A few large changes count as few, by Kish's effective number."""
-    products, squares = (np.bincount(clusters, each) for each in (products, squares))
+    products, squares = (np.bincount(clusters, each).astype(float) for each in (products, squares))
     if ((others := squares.sum() - squares) <= 0).any():
         return np.inf
     slopes, count = (products.sum() - products) / others, len(squares)

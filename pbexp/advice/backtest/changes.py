@@ -5,7 +5,7 @@ realised change is that of this ratio, from the middle week before the step to t
 the item was on offer do not count, and the median is not moved by an offer that the file does not show.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,14 +45,14 @@ class LastingChange:
 class Expectations:
     """A model's units as period × store × item: at the prices `charged`, and had regular prices stayed `unchanged`.
 
-    The `variances` are those of the actual units around the latter. `today` is its demand once prices have lasted, and
-    `baseline` has the log-log elasticities.
+    The `variances` are those of the actual units around the former. `today` gives the demand in some stores once prices
+    have lasted, and `baseline` has the log-log elasticities.
     """
 
     charged: Floats
     unchanged: Floats
     variances: Floats
-    today: Today
+    today: Callable[[tuple[bool, ...]], Today]
     baseline: Floats
 
 
@@ -93,7 +93,7 @@ def _in_stores(aftermath: Aftermath, item: int, starts: Ints, stores: Ints, stan
     since = np.full(usable.shape, np.inf)
     since[:, stores] = np.arange(len(usable))[:, None] - starts
     before, after = usable & (since >= -standing) & (since < 0), usable & (since >= 0) & (since < standing)
-    if not (both := before.any(axis=0) & after.any(axis=0)).any():
+    if not (both := np.asarray(before.any(axis=0) & after.any(axis=0))).any():
         return None
     return PriceStep(item, int(starts[both[stores]][0]), before & both, after & both)
 
@@ -104,9 +104,11 @@ def measured(step: PriceStep, name: str, aftermath: Aftermath, expected: Expecta
 
     unchanged = expected.unchanged[..., item]
     totals, variances = (
-        np.array([cube[cells].sum() for cells in sides]) for cube in (unchanged, expected.variances[..., item])
+        np.array([cube[cells, item].sum() for cells in sides]) for cube in (expected.charged, expected.variances)
     )
-    if totals.min() <= 0 or (noise := float(np.sqrt((variances / totals**2).sum()))) > NOISIEST:
+    if totals.min() <= 0 or not all(unchanged[cells].any() for cells in sides):
+        return None
+    if (noise := float(np.sqrt((variances / totals**2).sum()))) > NOISIEST:
         return None
     actual, charged = (
         np.array([_median_ratio(cube[..., item], unchanged, cells) for cells in sides])
@@ -116,12 +118,12 @@ def measured(step: PriceStep, name: str, aftermath: Aftermath, expected: Expecta
         return None
 
     # Each store weighs the same on both sides, or a missing week would pass for a change of prices.
-    stores, sizes = step.before.any(axis=0), (unchanged * step.before).sum(axis=0)
+    stores, sizes = np.asarray(step.before.any(axis=0)), (unchanged * step.before).sum(axis=0)
     before, after = (
         np.average(aftermath.regular[:, stores].mean(axis=0, where=cells[:, stores, None]), 0, sizes[stores])
         for cells in sides
     )
-    old, new = expected.today.in_stores(stores, np.exp(before)).units(np.exp([before, after]))[:, item]
+    old, new = expected.today(tuple(stores.tolist())).units(np.exp([before, after]))[:, item]
     if min(old, new) <= 0:
         return None
     return LastingChange(

@@ -1,6 +1,7 @@
 """Fit one model to the past, and compare it with what followed."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -45,11 +46,12 @@ def judge(task: BacktestTask) -> Judgement:
         return Judgement(tally, ())
 
     unchanged, everywhere = forecast_at(aftermath.unchanged_prices), np.ones(len(model.sales.stores), dtype=bool)
+    today = model.today(everywhere, model.standing(everywhere).current, task.request.lasting)
     expected = Expectations(
         charged=units,
         unchanged=aftermath.laid_out(unchanged.units),
-        variances=aftermath.laid_out(((unchanged.upper - unchanged.lower) / (2 * Z_90)) ** 2),
-        today=model.today(everywhere, model.standing(everywhere).current, task.request.lasting),
+        variances=((upper - lower) / (2 * Z_90)) ** 2,
+        today=cache(lambda stores: today.in_stores(np.array(stores))),
         baseline=baseline.elasticities,
     )
     changes = (measured(step, model.sales.items[step.item], aftermath, expected) for step in steps)
