@@ -162,7 +162,7 @@ def _read(source: Source, options: ReadOptions, limits: Limits, finish: Callable
         except NeedsOptions as error:
             raise completed(error, options, partial(_try, table, limits=limits)) from None
         except InputError as error:  # the blanks that a join left are the likeliest cause
-            causes = [each.message for each in notes if each.code == "unmatched_rows"]
+            causes = [each.message for each in notes if each.code in ("unmatched_rows", "rows_not_joined")]
             raise InputError(" ".join([*causes, str(error)])) from None
         finally:
             del table

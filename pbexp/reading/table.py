@@ -1,7 +1,7 @@
 """Named columns of cells: the one form that every file format takes."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -135,7 +135,7 @@ class Table:
     """The rows below the header. Code counts them from 0; `row_numbers` is how the user counts them.
 
     `separator` is a text file's, and `short` marks its rows that end before the last column. `headers` is the
-    column of the periods that stood as headers.
+    column of the periods that stood as headers. For each column that was joined, `origins` says where it came from.
     """
 
     columns: Sequence[Column]
@@ -143,6 +143,7 @@ class Table:
     separator: str | None = None
     short: Bools | None = None
     headers: Column | None = None
+    origins: Mapping[Column, "JoinedFrom"] = field(default_factory=dict)
 
     @property
     def names(self) -> list[str]:
@@ -179,4 +180,16 @@ class Table:
 
     def place(self, row: int, column: Column) -> str:
         """Where the user finds a cell."""
+        origin = self.origins.get(column)
+        if origin and origin.rows[row] >= 0:
+            return f"row {origin.row_numbers[origin.rows[row]]} of {origin.table}, column {column.name!r}"
         return f"row {self.row_numbers[row]}, column {column.name!r}"
+
+
+@dataclass(frozen=True, eq=False)
+class JoinedFrom:
+    """The name of a joined `table`, its `row_numbers`, and the one of its `rows` that each row got, or −1."""
+
+    table: str
+    row_numbers: Ints
+    rows: Ints

@@ -132,3 +132,17 @@ def test_items_may_be_the_columns_of_either_table(long, sold, prices, wide):
     sales = read_sales(sold, join=prices)
     assert (sales.price.tolist(), sales.units.tolist()) == (long.price.tolist(), long.units.tolist())
     assert not sales.warnings
+
+
+def test_a_fault_is_placed_in_the_table_that_has_it(long):
+    costs = pd.DataFrame({"item": long.item[:3], "cost": ["1.2", "ask Bo", "3"]})
+    with pytest.raises(InputError, match="row 2 of the DataFrame, column 'cost'"):
+        read_sales(long.drop(columns="cost"), join=costs, cost="cost")
+    with pytest.raises(InputError, match="no rows"):
+        read_sales(long, join=costs[:0])
+
+
+def test_one_odd_cell_of_a_calendar_does_not_turn_its_numbers_into_categories(long):
+    degrees = [*map(str, range(18)), "#N/B", "warm"]
+    sales = read_sales(long, join=pd.DataFrame({"date": long.date.unique(), "temperature": degrees}))
+    assert sales.controls["temperature"].levels is None and found(sales, "faulty_cells")

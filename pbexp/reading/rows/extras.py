@@ -99,7 +99,7 @@ def read_extra(table: Table, extra: Extra, rows: Ints, price: Column, decimal: s
     count = sum(map(len, odd.values()))
     numeric = sum(int(readings_of(column).numeric[rows].sum()) for column in columns)
     levels, findings = None, []
-    if extra.role != "weekday" and count <= _FEW * numeric:
+    if extra.role != "weekday" and (count <= _FEW * numeric or (count < numeric and _has_many_numbers(columns, rows))):
         values = {column: _numbers(table, column, rows, price, decimal, extra.role) for column in columns}
         findings = [_about_odd(table, extra, column, odd[column][0], count) for column in columns if odd[column].size]
     elif (written := {folded(name) for each in columns for name in each.labels.take(rows).names}) <= FLAGS.keys():
@@ -125,8 +125,14 @@ def read_extra(table: Table, extra: Extra, rows: Ints, price: Column, decimal: s
     )
 
 
+def _has_many_numbers(columns: Sequence[Column], rows: Ints) -> bool:
+    """More than a category has levels. In a joined table, one odd cell may reach many rows."""
+    numbers = np.concatenate([readings_of(column).values(".")[rows] for column in columns])
+    return len(np.unique(numbers[~np.isnan(numbers)])) > FEW_LEVELS
+
+
 def _about_odd(table: Table, extra: Extra, column: Column, row: int, count: int) -> Finding:
-    cell = f"{extra.name!r} has {column.text(row)!r} in row {table.row_numbers[row]}"
+    cell = f"{extra.name!r} has {column.text(row)!r} in {table.place(row, column)}"
     return Finding("faulty_cells", figures={"cell": cell, "needed": "a number", "others": count - 1})
 
 

@@ -11,7 +11,7 @@ from pbexp.reading.labels import combine
 from pbexp.reading.names import is_total, is_usual
 from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
-from pbexp.reading.table import Column, Table
+from pbexp.reading.table import Column, JoinedFrom, Table
 from pbexp.reading.tables.dated import DatedTable, Matches
 from pbexp.reading.tables.keys import JoinKeys, find_keys, is_amount
 from pbexp.reading.tables.labels import common_codes
@@ -19,6 +19,8 @@ from pbexp.reading.tables.labels import common_codes
 
 def joined(sales: Table, other: Table, name: str, options: ReadOptions) -> Table:
     """Every row of the sales stays, and stays one: it gets blanks if it has no match, and may not have two."""
+    if not len(other.row_numbers):
+        raise InputError(f"{name} has a header but no rows. Export it again.")
     keys = find_keys(sales, other, options)
     added, kept = _columns_to_add(sales, other, name, keys)
     codes = {own: common_codes(sales, other, keys.pairs, own) for own in keys.pairs}
@@ -49,12 +51,18 @@ def joined(sales: Table, other: Table, name: str, options: ReadOptions) -> Table
         example = _key_of(unmatched[0], keys.pairs)
         note("unmatched_rows", count=len(unmatched), total=int(labelled.sum()), table=name, example=example)
     _tell_of_rows_left(other, name, keys, ~(matches.used | taken), matters=not matches.is_exact)
-    columns = [*sales.columns, *(each.take(matches.rows) for each in added)]
-    return _with_headers_named(replace(sales, columns=columns), keys.pairs)
+    new = dict.fromkeys((each.take(matches.rows) for each in added), JoinedFrom(name, other.row_numbers, matches.rows))
+    table = replace(sales, columns=[*sales.columns, *new], origins={**sales.origins, **new})
+    return _with_headers_named(table, keys.pairs)
 
 
 def _columns_to_add(sales: Table, other: Table, name: str, keys: JoinKeys) -> tuple[list[Column], list[str]]:
     """And the names of those that the sales have already."""
+    if not keys.pairs and keys.idle:
+        raise InputError(
+            f"{keys.idle[0].name!r} is blank or holds only remarks, so {name} cannot be matched on it. "
+            "Fill it in, or give both tables another column to match on."
+        )
     if not keys.pairs:
         raise InputError(
             f"No column of {name} ({listing(other.names)}) is in the sales ({listing(sales.names)}). Give the columns "
