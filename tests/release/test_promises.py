@@ -1,18 +1,21 @@
-"""Programs written against releases 0.1 and 0.2 keep working. Anything may be added, and nothing taken away.
+"""Programs written against releases 0.1, 0.2 and 0.3 keep working. Anything may be added, and nothing taken away.
 
 The promises were recorded by the surveys from the released code, and are never recorded again.
 """
 
+import io
 import json
 from functools import cache
 
+import pandas as pd
 import pytest
 
 import pbexp
-from tests.release import survey, survey_0_2
+from tests.release import survey, survey_0_2, survey_0_3
 
-SURVEYS = {"0.1": survey, "0.2": survey_0_2}
+SURVEYS = {"0.1": survey, "0.2": survey_0_2, "0.3": survey_0_3}
 PROMISED = {release: json.loads((each.RELEASE / "promises.json").read_text()) for release, each in SURVEYS.items()}
+LATER = [pytest.param(release, marks=pytest.mark.slow) for release in ("0.2", "0.3")]
 commands = cache(survey.commands)
 
 
@@ -53,14 +56,14 @@ def test_a_function_takes_what_it_took(release, name):
     assert_takes_what_it_took(PROMISED[release]["signatures"][name], survey.signatures()[name])
 
 
-@pytest.mark.slow
-def test_the_methods_of_results_take_what_they_took():
-    now = survey_0_2.methods()
-    for name, then in PROMISED["0.2"]["methods"].items():
+@pytest.mark.parametrize("release", LATER)
+def test_the_methods_of_results_take_what_they_took(release):
+    now = SURVEYS[release].methods()
+    for name, then in PROMISED[release]["methods"].items():
         assert_takes_what_it_took(then, now[name])
 
 
-@pytest.mark.parametrize("release", ["0.1", pytest.param("0.2", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("release", ["0.1", *LATER])
 def test_results_have_the_fields_and_attributes_that_they_had(release):
     now = SURVEYS[release].results()
     for name, old in PROMISED[release]["results"].items():
@@ -68,7 +71,7 @@ def test_results_have_the_fields_and_attributes_that_they_had(release):
             assert set(old[part]) - set(now[name][part]) == set(), name
 
 
-@pytest.mark.parametrize("release", ["0.1", pytest.param("0.2", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("release", ["0.1", *LATER])
 def test_outputs_have_the_keys_and_columns_that_they_had(release):
     now = SURVEYS[release].keys()
     for output, old in PROMISED[release]["keys"].items():
@@ -90,3 +93,21 @@ def test_a_trial_that_release_0_2_planned_is_read_as_one():
     assert advice["uplift"]["evidence"] == "trial"
     assert {item["item"]: item["current_price"] for item in advice["items"]} == {"Rye": 3.2, "Spelt": 4.4, "Bagel": 1.5}
     assert all(item["price"] < item["current_price"] for item in advice["items"])
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
+@pytest.mark.parametrize("zones", [[], pytest.param(["--zone", "area"], marks=pytest.mark.slow)], ids=["one", "zones"])
+def test_a_price_list_that_release_0_3_wrote_is_read_back_as_it_was_then(zones, suffix):
+    """A plan is the list that the file leads with: the one to act on in a workbook, and otherwise the best guess."""
+    stored = survey_0_3.RELEASE / ("zones" if zones else "prices")
+    written = pd.read_csv(stored.with_suffix(".csv"))
+    assert (written["safe_price"] != written["price"]).any()
+
+    def read(command, option):
+        arguments = [*survey_0_3.COSTED, *zones, option, stored.with_suffix(f".{suffix}"), "--format", "csv"]
+        return pd.read_csv(io.StringIO(survey.printed(command, *arguments)))
+
+    assert read("recommend", "--current")["current_price"].tolist() == written["safe_price"].tolist()
+    assert (
+        read("predict", "--plan")["price"].tolist() == written["safe_price" if suffix == "xlsx" else "price"].tolist()
+    )

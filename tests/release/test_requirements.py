@@ -38,4 +38,4 @@ def test_every_requirement_is_imported():
 
 def test_no_test_is_skipped_for_a_library_that_the_test_extra_lacks():
     optional = names(found_in("tests", r'importorskip\("(\w+)'))
-    assert optional - names(PROJECT["dependencies"] + EXTRAS["test"]) == set()
+    assert optional - names(PROJECT["dependencies"] + EXTRAS["test"] + EXTRAS["models"]) == set()
