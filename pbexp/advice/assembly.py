@@ -23,6 +23,7 @@ from pbexp.common.arrays import picked
 from pbexp.findings import Finding
 
 METHOD = "recommend"
+NAMED = 3  # of the rules that today's prices break
 
 
 def advice_of(whole: Whole, findings: Sequence[Finding], further_costs: dict[str, float] | None = None) -> Advice:
@@ -133,7 +134,8 @@ def _about_the_list(whole: Whole, uplift: Uplift) -> Iterator[Finding]:
     if whole.mend:
         moved = picked(whole.items, whole.prices(whole.acted_on) != current)
         broken = tuple(dict.fromkeys(rule for part in whole.parts for rule in part.broken))
-        yield Finding("current_breaks_rules", moved, figures={"rules": " and ".join(broken[:3]) or "a rule"})
+        more = f" and {len(broken) - NAMED:,} more" if len(broken) > NAMED else ""
+        yield Finding("current_breaks_rules", moved, figures={"rules": ", ".join(broken[:NAMED]) + more or "a rule"})
     if not uplift.supported:
         yield whole.objection or shortfall(uplift)
         if (whole.prices(whole.best) != current).any():
