@@ -5,6 +5,7 @@ import sys
 from importlib.metadata import version
 
 from benchmarks import (
+    bounds,
     boxes,
     catalogue,
     catalogues,
@@ -13,6 +14,7 @@ from benchmarks import (
     forecasts,
     growth,
     methods,
+    regressors,
     review,
     rules,
     todays_prices,
@@ -28,6 +30,9 @@ BENCHMARKS = {
     "nonconcave": boxes.nonconcave,
     "commands": commands.start_up,
     "waiting": waiting.on_the_example,
+    "bounds": bounds.overhead,
+    "regressors": regressors.overhead,
+    "steps": regressors.against_enumeration,
     "scale": waiting.at_scale,
     "experiments": experiments.run,
     "forecasts": forecasts.errors,
