@@ -54,11 +54,6 @@ class PriceRow:
     elasticity_upper: float
 
     @property
-    def beside(self) -> str:
-        """The name that goes with an item's code, or the code that goes with its name."""
-        return self.name or self.code
-
-    @property
     def change(self) -> float:
         return _change(self.current, self.new)
 

@@ -16,7 +16,7 @@ LONGEST_PLAIN = 20  # items; a longer list can be searched and sorted
 MOST_SIDE_BY_SIDE = 6  # lists
 
 # Notes that whoever acts on the list should read. All the others are for the analyst.
-FOR_THE_MANAGER = ("hedged", "still_a_loss", "no_costs", "stores_added", "prices_kept", "zones_in_order")
+FOR_THE_MANAGER = ("hedged", "still_a_loss", "stores_added", "prices_kept")
 
 
 @dataclass(frozen=True, eq=False)
