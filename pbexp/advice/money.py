@@ -11,6 +11,7 @@ from pbexp.advice.market import Market
 from pbexp.advice.rules import Constraints
 from pbexp.advice.uplift import Gain
 from pbexp.common.arrays import Bools, Floats, Ints
+from pbexp.panel.promotions import on_offer
 from pbexp.panel.slips import STRAY
 from pbexp.sales.calendar import DAYS_IN, Calendar
 from pbexp.sales.sales import Sales
@@ -78,23 +79,32 @@ class _LastYear:
 
     @classmethod
     def of(cls, market: Market) -> Self:
-        past, first = market.model.past(market.stores), _start_of_last_year(market.model.sales.calendar)
-        seen = past.seen[first:]
-        traded = seen.any(axis=2)
-        paid = np.where(seen, past.prices[first:], market.constraints.shelf.current)
-        return cls(market, (past.units[first:] * seen)[traded], paid[traded], (past.discounted[first:] & seen)[traded])
+        """An offer is a short discount, or a price below today's under one of the file's flags for offers."""
+        panel, current = market.model.panel, market.constraints.shelf.current
+        year = slice(_start_of_last_year(panel.sales.calendar), None)
+        seen = panel.seen[year] & market.stores[:, None]
+        paid, traded = np.where(seen, panel.prices[year], current), seen.any(axis=2)
+        is_flagged = on_offer(panel.sales, panel.prices)[year] & (paid < current)
+        is_offer = seen & ((panel.regular.depth[year] < 0) | is_flagged)
+        return cls(market, (panel.units[year] * seen)[traded], paid[traded], is_offer[traded])
 
     def earnings(self, regular: Floats) -> float:
         """What the year would have earned at these regular prices, with the same offers at the same prices.
 
-        The model says by what factor the regular prices would have changed the units that were really sold. An offer
-        is part of those units already, so the model sees that item at its current price either way.
+        The model says by what factor the regular prices would have changed the units that were really sold at regular
+        prices. An item on offer wins or loses the customers that those items pass to it at its current price. Were its
+        own swollen units scaled too, it would win more customers than the others lose.
         """
-        market, current = self.market, self.market.constraints.shelf.current
-        then, now = (market.today.units(np.where(self.on_offer, current, each)) for each in (self.paid, regular))
-        factors = np.divide(now.clip(0), then, out=np.ones(now.shape), where=then > 0)
+        market, current, is_regular = self.market, self.market.constraints.shelf.current, ~self.on_offer
+        then, now = (market.today.units(np.where(is_regular, each, current)).clip(0) for each in (self.paid, regular))
+        trade = _ratio(*((each * is_regular).sum(axis=1, keepdims=True) for each in (self.units, then)))
+        units = np.where(is_regular, self.units * _ratio(now, then), (self.units + trade * (now - then)).clip(0))
         margins = market.constraints.margins(np.where(self.on_offer, self.paid, regular))
-        return float((self.units * factors * margins).sum())
+        return float((units * margins).sum())
+
+
+def _ratio(over: Floats, under: Floats) -> Floats:
+    return np.divide(over, under, out=np.ones(over.shape), where=under > 0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -28,8 +29,7 @@ def shop(offer_rate, seed=3):
     return prices, noisy(rng, demand(prices), 0.02), offers
 
 
-def money_of(frame, prices, **rules):
-    market = advised(frame, rules).basis.market
+def money_of(market, prices):
     sales = market.model.sales
     earned = earned_last_year(sales, market.stores, sales.costs, market.constraints.tax)
     return Money.of([Takings.of(market, prices)], np.arange(3), gain_of(market, prices), earned, sales.calendar)
@@ -39,7 +39,8 @@ def money_of(frame, prices, **rules):
 def test_the_year_gains_only_what_was_not_sold_on_offer(offer_rate):
     prices, units, offers = shop(offer_rate)
     new = (TODAY * 1.1).round(2)
-    money = money_of(table(prices, units), new)
+    market = advised(table(prices, units)).basis.market
+    money, knowing = money_of(market, new), replace(market, today=SimpleNamespace(units=demand))
 
     def profit(lists):
         return (demand(lists) * (lists - COSTS)).sum()
@@ -51,13 +52,15 @@ def test_the_year_gains_only_what_was_not_sold_on_offer(offer_rate):
     assert money.lower < profit(new) - profit(TODAY) < money.upper
     assert money.last_year == pytest.approx((units * (prices - COSTS))[-52:].sum())
     assert money.offer_share == pytest.approx((units * offers)[-52:].sum() / units[-52:].sum(), abs=0.01)
-    assert money.year_gain / money.gain == pytest.approx(true_gain / (profit(new) - profit(TODAY)), rel=0.1)
+    assert Takings.of(knowing, new).year_gain == pytest.approx(true_gain, rel=0.02)
+    assert money.year_gain == pytest.approx(Takings.of(market, new).year_gain)
     assert money.share_of_last_year == money.year_gain / money.last_year
     assert money.today_at_file_costs is None
 
 
 def test_given_costs_show_what_they_do_to_todays_profit():
-    money = money_of(table(*shop(0)[:2]), TODAY, limits={"kiwi": ItemLimits(cost=COSTS[1] + 0.4)})
+    advice = advised(table(*shop(0)[:2]), {"limits": {"kiwi": ItemLimits(cost=COSTS[1] + 0.4)}})
+    money = money_of(advice.basis.market, TODAY)
     assert money.today_at_file_costs - money.today == pytest.approx(0.4 * money.units[1])
     assert (money.gain, money.year_gain) == (0, 0)
 
@@ -81,3 +84,21 @@ def test_blocks_add_up_and_periods_of_unknown_length_make_no_year():
     assert (money.today, money.gain, money.lower, money.upper) == (400, 16, 4, 24)
     assert (money.units.tolist(), money.offer_share, money.share_of_last_year) == ([1, 2, 3], 0.2, 0.04)
     assert np.isnan(replace(money, period="period").share_of_last_year)
+
+
+def test_an_offer_wins_no_more_customers_than_the_dearer_items_lose():
+    """Items that share one pool of customers. The market is given their true demand, so only the year is judged."""
+
+    def shared(prices):
+        pull = VOLUMES * np.exp(-5 * (prices / TODAY - 1))
+        return 1500 * pull / (500 + pull.sum(axis=-1, keepdims=True))
+
+    def profit(lists):
+        return (shared(lists) * (lists - COSTS)).sum()
+
+    prices, _, offers = shop(0.3)
+    market, new = advised(table(prices, shared(prices).round()), model="share").basis.market, (1.1 * TODAY).round(2)
+    takings = Takings.of(replace(market, today=SimpleNamespace(units=shared)), new)
+    paid, offered = prices[-52:], offers[-52:]
+    true_gain = profit(np.where(offered, paid, new)) - profit(np.where(offered, paid, TODAY))
+    assert takings.year_gain == pytest.approx(true_gain, abs=0.005 * profit(paid))
