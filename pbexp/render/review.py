@@ -35,6 +35,9 @@ def as_json(review: ChangeReview) -> str:
     record = {name: getattr(review, name) for name in ("against", "verdict", "objective", "since", "until", "periods")}
     record |= {
         "controls": review.controls,
+        "control": review.control,
+        "per": review.per,
+        "settled": review.is_settled,
         "arms": [_arm(arm) for arm in review.arms],
         "changes": [vars(change) for change in review.changes],
         "warnings": review.warnings,

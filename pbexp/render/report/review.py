@@ -42,7 +42,7 @@ def cumulative_chart(review: ChangeReview, arm: Arm) -> Plot:
     """From the last period before the change. The band is the whole result's interval, shared out over the periods."""
     comparison, shown = arm.comparison, np.arange(len(review.calendar))[-review.periods - 1 :]
     actual, counterfactual = (
-        np.append(0, each[comparison.past :, arm.measure, TOTAL].cumsum())
+        np.append(0, each[comparison.past :, arm.measure, TOTAL].cumsum())[-len(shown) :]  # a split test has no past
         for each in (comparison.actual, comparison.counterfactual)
     )
     margin = comparison.margins[arm.measure, TOTAL]
