@@ -13,7 +13,7 @@ from pbexp.render.answers import item_records
 from pbexp.render.foremost import foremost
 from pbexp.render.overview import money_of_all, recommendations
 from pbexp.render.price_list import PriceRow, Trade, list_gain, price_decimals, price_rows, totals_of
-from pbexp.render.sheets import CHANGE, SHARE, Row, price_format, spelled, workbook_of
+from pbexp.render.sheets import CHANGE, SHARE, Row, columns_of, price_format, spelled, workbook_of
 from pbexp.render.text import decimals_for
 from pbexp.render.troubles import troubles_of
 
@@ -46,7 +46,15 @@ def answers_workbook(groups: Groups, by: str | None) -> bytes:
     levels = [f"level {row['level']}" for row in sheets["Trade-off"]]
     formats = dict.fromkeys((*_PRICES, *levels), price_format(decimals))
     formats |= dict.fromkeys(_CHANGES, CHANGE) | dict.fromkeys(_SHARES, SHARE) | {"elasticity": "0.0"}
-    return workbook_of(sheets, formats, ["new price"], partial(_chart_trade_off, sheets["Trade-off"]))
+    return workbook_of(sheets, formats, ["new price"], partial(_finish, sheets))
+
+
+def _finish(sheets: dict[str, list[Row]], book: Any) -> None:
+    """The analyst's columns, from `advice` on, are not printed."""
+    if "advice" in (names := columns_of(sheets["Prices"])):
+        book.get_worksheet_by_name("Prices").print_area(0, 0, len(sheets["Prices"]), names.index("advice") - 1)
+    if sheets["Trade-off"]:
+        _chart_trade_off(sheets["Trade-off"], book)
 
 
 def _sheets_of(analysis: Analysis | str) -> dict[str, list[Row]]:
@@ -88,7 +96,7 @@ def _price(row: PriceRow, supported: bool) -> Row:
         **_before_and_after(row.before, row.after),
         "advice": "raise" if row.change > 0 else "lower" if row.change < 0 else "keep",
         "only a limit": " and ".join(at_limit) or None,
-        "no room": row.no_room or None,
+        "no room": None if row.no_room in row.reason else row.no_room,
         "current is": row.current_is or None,
         "last charged": row.last if row.last_differs else None,
         "best guess": None if supported else row.best,
@@ -149,8 +157,6 @@ def _trade_off(advice: Advice, rows: list[PriceRow]) -> dict[str, list[Row]]:
 
 def _chart_trade_off(rows: list[Row], book: Any) -> None:
     """Beside its table, with a line for each group."""
-    if not rows:
-        return
     title, names = "Trade-off", list(rows[0])
     across, lines = names.index("units change"), dict[str, list[int]]()
     for place, row in enumerate(rows, start=1):

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -12,7 +13,8 @@ from pbexp.render.text import printable
 
 Row: TypeAlias = dict[str, Any]
 
-MOST_ROWS, WIDEST, NARROWEST = 1_048_575, 70, 8
+MOST_ROWS, WIDEST, NARROWEST = 1_048_575, 60, 8
+LINE, TALLEST = 15, 409  # points
 CHANGE, SHARE, AMOUNT = "+0.0%;-0.0%;0.0%", "0.0%", "#,##0.00"
 LARGE = 100  # a column of amounts that reach this has no decimals
 KEYS = ("group", "item")  # these columns stay in view
@@ -48,10 +50,15 @@ def workbook_of(
     return file.getvalue()
 
 
+def columns_of(rows: Sequence[Row]) -> list[str]:
+    """Without those that are None throughout."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return [name for name in names if any(row.get(name) is not None for row in rows)]
+
+
 def _add_sheet(book: Any, title: str, rows: Sequence[Row], formats: Mapping[str, str], bold: Sequence[str]) -> None:
-    """Without the columns that are None throughout."""
-    sheet, names = book.add_worksheet(title), list(dict.fromkeys(name for row in rows for name in row))
-    names = [name for name in names if any(row.get(name) is not None for row in rows)]
+    sheet, names = book.add_worksheet(title), columns_of(rows)
+    lines = [2] + [1] * len(rows)  # set here, since not every program fits a row to its wrapped text
     for column, name in enumerate(names):
         values = [row.get(name) for row in rows]
         texts = [value for value in values if isinstance(value, str)]
@@ -62,16 +69,19 @@ def _add_sheet(book: Any, title: str, rows: Sequence[Row], formats: Mapping[str,
         look |= {"text_wrap": True, "bold": name in bold}
         style = book.add_format(look | {"num_format": formats.get(name, general)})
         widest = max(map(len, [*name.split(), *texts, f"{largest:+,.2f}"]))
-        sheet.set_column(column, column, min(max(widest, NARROWEST), WIDEST) + 3)
+        width = min(max(widest, NARROWEST), WIDEST)
+        sheet.set_column(column, column, width + 3)
+        lines[0] = max(lines[0], len(textwrap.wrap(name, width)) + 1)  # the last is left for the filter's button
         _write_text(sheet, 0, column, printable(name), book.add_format(look | {"bold": True, "bottom": 1}))
         for place, value in enumerate(values, start=1):
             if isinstance(value, str):
                 _write_text(sheet, place, column, printable(value), style)
+                lines[place] = max(lines[place], 1 if len(value) <= width else len(textwrap.wrap(value, width)))
             elif _is_number(value):
                 sheet.write_number(place, column, value, style)
-    sheet.set_row(
-        0, 15 * (1 + max(min(len(name.split()), 2) for name in names))
-    )  # a line is left for the filter's button
+    for place, count in enumerate(lines):
+        if count > 1:
+            sheet.set_row(place, min(LINE * count, TALLEST))
     sheet.freeze_panes(1, sum(name in KEYS for name in names[: len(KEYS)]))
     sheet.autofilter(0, 0, len(rows), len(names) - 1)
     sheet.set_landscape()
