@@ -140,5 +140,6 @@ def _about_the_list(whole: Whole, uplift: Uplift) -> Iterator[Finding]:
         yield whole.objection or shortfall(uplift)
         if (whole.prices(whole.best) != current).any():
             yield best_guess(uplift, whole.objective)
-        if whole.request.trial_command:
+        knows_today = whole.objection != Finding("against_unknown_today")  # a trial varies today's prices
+        if whole.request.trial_command and knows_today:
             yield Finding("try_a_trial", figures={"command": whole.request.trial_command})

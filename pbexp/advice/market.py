@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
@@ -105,8 +106,20 @@ class Market:
         return float(new / old) if old > 0 else 1.0
 
     def before(self, prices: Floats) -> Floats:
-        """What these prices' gain is measured from. A rule may move a price that cannot be judged: that is no gain."""
-        return np.where(self.constraints.shelf.fixed, prices, self.baseline)
+        """What these prices' gain is measured from.
+
+        A rule may move a price that is otherwise held. If that is expected to lose, the loss counts. It is no gain.
+        """
+        shelf = self.constraints.shelf
+        return np.where(shelf.fixed, np.where(self._forced_to_lose, shelf.current, prices), self.baseline)
+
+    @cached_property
+    def _forced_to_lose(self) -> Bools:
+        space, current = self.constraints.space, self.constraints.shelf.current
+        allowed = space.rounded(current)
+        if (forced := self.constraints.shelf.fixed & space.changed(allowed)).any():
+            forced &= self.earnings(np.where(np.diag(forced), allowed, current)) < self.earnings(current)
+        return forced
 
     def optimum(self, constraints: Constraints) -> Floats:
         """The best prices within the ranges and the ties, before any rounding or rule between items."""

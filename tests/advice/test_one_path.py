@@ -46,6 +46,20 @@ def test_a_list_without_support_still_obeys_the_rules(categories):
     assert advice.bounds.floor[advice.answer.items.index("c0 fig")] == 3.4
 
 
+def test_a_loss_that_a_rule_forces_on_an_item_that_is_not_priced_counts_in_the_gain_and_the_promise():
+    advice = advised(category("c", 0, BEST), top=2, p_min={"c plum": 8.0})
+    change = advice.predict_total(advice.safe_prices).set_index("measure").loc["profit", "change"]
+    assert advice.mend.expected == pytest.approx(change) and change < 0
+    assert advice.bounds.at_least < advice.mend.lower
+
+
+def test_without_todays_prices_nothing_is_supported_and_no_trial_is_suggested():
+    advice = advised(category("c", 0).drop(columns="date"))
+    codes = {each.code for each in advice.findings}
+    assert set(advice.current_is) == {"doubtful"} and (advice.bounds.floor == advice.bounds.ceiling).all()
+    assert "against_unknown_today" in codes and "try_a_trial" not in codes
+
+
 def test_an_item_whose_sales_seem_to_rise_with_its_price_keeps_it():
     def demand(prices):
         return straight_demand(prices) * (prices / BEST) ** np.array([0, 0, 2.6])

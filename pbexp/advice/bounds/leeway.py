@@ -35,7 +35,7 @@ class Leeway:
         constraints, space = market.constraints, market.constraints.space
         reach = np.abs(np.log(np.array([space.low, space.high]) / prices)).clip(max=DISTANCES[-1])
         reach[(reach < 1e-9) | (space.low == space.high)] = 0
-        today = np.where(constraints.shelf.fixed, prices, constraints.shelf.current)
+        today = np.where(constraints.shelf.fixed, market.before(prices), constraints.shelf.current)
         gains = Surface.around(prices, reach, market.gains_over(today), lambda lists: market.earnings(lists)[None])
         sold_today = market.today.units(constraints.shelf.current)
 

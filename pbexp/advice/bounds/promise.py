@@ -18,7 +18,7 @@ from pbexp.common.errors import InputError
 ALLOWANCE = 0.01  # of today's profit: what a range may cost where the list itself has no more than that to give
 NO_ROOM = {
     Stop.PROMISE: "the next shelf price would put the promise at risk",
-    Stop.LINK: "it is tied to another item's price",
+    Stop.LINK: "a rule or its past ties it to another item's price",
     Stop.KEEP: "any other price could break a total that must be kept",
     Stop.CHANGES: "no more prices may change",
     Stop.RANGE: "the limits and rules allow only this price",

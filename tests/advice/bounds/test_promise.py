@@ -118,7 +118,7 @@ def test_no_list_inside_makes_too_many_changes(request, shop):
 def test_an_item_without_room_says_why(cheap):
     bounds = pbexp.recommend(cheap, hold="fig", rules="plum = kiwi + 2.20").bounds
     assert (bounds.floor == bounds.ceiling).all()
-    assert "only this price" in bounds.no_room[0] and all("tied" in each for each in bounds.no_room[1:])
+    assert "only this price" in bounds.no_room[0] and all("ties it" in each for each in bounds.no_room[1:])
 
 
 def test_neither_names_nor_order_share_out_the_width(cheap):
