@@ -3,7 +3,7 @@
 The single best list of a rough model sits on one of its accidental peaks. Here a list that earns g less than another,
 on average over the resamples, counts exp(-g / T) times as much. The temperature T follows the standard error of such
 differences among the lists that count, so only what the resamples agree on moves the prices. The bounds hold the
-central share of each price's weight.
+level's share of each price's weight.
 
 The weighted lists are found by adaptive importance sampling, in shares of each feasible range.
 """
@@ -41,7 +41,8 @@ def estimate(problem: Problem, levels: Floats, tuning: Tuning) -> Bounds:
     shares, weights = weighted_lists(earnings, len(stretch)) if ranges.any() else (np.empty((1, 0)), np.ones(1))
     lists = problem.p_min + shares @ stretch
     prices = problem.clip(np.tile(weights @ lists, (len(levels), 1)))
-    lower, upper = problem.clip(_weighted_quantiles(lists, weights, np.array([1 - levels, 1 + levels]) / 2))
+    by_item = zip(lists.T, problem.p_min, problem.p_max, strict=True)
+    lower, upper = problem.clip(np.stack([_intervals(*each, weights, levels) for each in by_item], axis=-1))
     return Bounds(np.minimum(lower, prices), np.maximum(upper, prices), ensemble.demand, ensemble.findings, prices)
 
 
@@ -101,10 +102,16 @@ def _effective(weights: Floats) -> float:
     return float(1 / (weights @ weights))
 
 
-def _weighted_quantiles(points: Floats, weights: Floats, shares: Floats) -> Floats:
-    """For each column, the values below which these shares of the weight lie."""
-    quantiles = []
-    for column in points.T:
-        order = np.argsort(column, kind="stable")
-        quantiles.append(np.interp(shares, weights[order].cumsum() - weights[order] / 2, column[order]))
-    return np.stack(quantiles, axis=-1)
+def _intervals(prices: Floats, lowest: float, highest: float, weights: Floats, levels: Floats) -> Floats:
+    """The lower and the upper ends that hold each level's share of one price's weight.
+
+    The interval is central, unless one that starts at a limit is narrower. A central one never reaches a limit, and so
+    would miss every best price that rests on one.
+    """
+    order = np.argsort(prices, kind="stable")
+    below = np.concatenate([[0], weights[order].cumsum() - weights[order] / 2, [1]])
+    ordered = np.concatenate([[lowest], prices[order], [highest]])
+    left_out = np.outer([0.5, 0, 1], 1 - levels)  # below the interval
+    ends = np.interp([left_out, left_out + levels], below, ordered)
+    ends[0, 1], ends[1, 2] = lowest, highest
+    return np.asarray(ends[:, np.argmin(ends[1] - ends[0], axis=0), np.arange(len(levels))])

@@ -52,6 +52,13 @@ def test_a_higher_confidence_widens_the_bounds_and_keeps_the_prices():
     assert ((wide.lower < narrow.lower) & (narrow.upper < wide.upper)).all()
 
 
+def test_bounds_reach_a_limit_on_which_the_best_price_rests():
+    history, _ = generate(2, 200, 0.1, seed=35, market="settled")  # the best prices are 0.8
+    answer = estimate_bounds(history, "bagging", p_min=[0.9, 0.5], p_max=[1.1, 0.7])
+    assert answer.lower[0] == 0.9 < answer.upper[0] < 1.1
+    assert answer.upper[1] == 0.7 > answer.lower[1] > 0.5
+
+
 @pytest.mark.parametrize(("market", "least", "most"), [("paper", 0, 0.3), ("curved", 0.6, 1)])
 def test_trees_count_as_far_as_demand_bends(market, least, most):
     history, _ = generate(2, 400, 0.1, seed=33, market=market)
