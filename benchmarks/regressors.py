@@ -1,4 +1,4 @@
-"""The methods around outside regressors: what pbexp adds to their time, and how near its search comes to the top."""
+"""The methods around outside regressors: what pbexp adds to their time, its search, and what they earn."""
 
 import time
 from collections.abc import Callable
@@ -7,12 +7,13 @@ from itertools import product
 from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 from lightgbm import LGBMRegressor
 from sklearn.ensemble import GradientBoostingRegressor
 from sklearn.tree import DecisionTreeRegressor
 
-from benchmarks.measure import Rows, duration, require
-from pbexp import estimate_bounds, generate
+from benchmarks.measure import DATA, Rows, duration, require
+from pbexp import History, cross_validated_revenue, estimate_bounds, generate, read_history
 from pbexp.common.arrays import Floats
 from pbexp.demand.blackbox import BlackBoxDemand
 from pbexp.markets.linear import P_MAX, P_MIN
@@ -94,3 +95,29 @@ def _shortfall(build: Callable[[], Any], m: int, run: int) -> tuple[int, float]:
     corners = np.stack(np.meshgrid(*tops), axis=-1).reshape(-1, m)
     most = (demand.units_at(corners) * corners).sum(axis=1).max()
     return len(corners), 1 - demand.optimum(np.full(m, P_MIN), np.full(m, P_MAX), np.zeros(m)).value / most
+
+
+def on_real_files() -> Rows:
+    """Prices are set from half of the weeks and valued by a line through the other half, against the usual prices."""
+    juice = pd.read_csv(DATA / "orange_juice.csv")[["store", "week", "brand", "price", "units"]]
+    histories = {"tuna": read_history(DATA / "tuna.csv", price="PRICE*", units="MOVE*")}
+    for store in (2, 5, 8):
+        histories[f"juice, store {store}"] = read_history(juice[juice["store"] == store], item="brand", period="week")
+    yield ["method", "model", *histories]
+    for method, level, model in (
+        ("quantile", 1.0, "linear"),
+        ("quantile", 1.0, "lasso"),
+        ("quantile", 1.0, "tree"),
+        ("quantile", 0.9, "linear"),
+        ("robust", 2.0, "linear"),
+        ("bagging", 0.9, "linear"),
+        ("bagging", 0.9, "tree"),
+    ):
+        pricing = partial(estimate_bounds, method=method, level=level, model=model)
+        ratios = [[_over_usual(history, pricing, seed) for seed in range(5)] for history in histories.values()]
+        yield [f"{method} {level:g}", model, *(f"{np.mean(each):.2f}" for each in ratios)]
+
+
+def _over_usual(history: History, pricing: Callable[[History], object], seed: int) -> float:
+    score = partial(cross_validated_revenue, history, folds=2, seed=seed)
+    return score(pricing) / score(lambda past: past.prices.mean(axis=0))
