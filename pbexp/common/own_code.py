@@ -1,10 +1,9 @@
 """Code that no package installed: telling it from the libraries, and packing it for a worker."""
 
-import inspect
 import io
 import marshal
+import os
 import sys
-import sysconfig
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -15,16 +14,14 @@ from typing import Any
 
 import cloudpickle
 
-_PBEXP, _STANDARD_LIBRARY = Path(__file__).parents[1], Path(sysconfig.get_path("stdlib"))
+_PBEXP, _STANDARD_LIBRARY = f"{Path(__file__).parents[1]}{os.sep}", f"{Path(os.__file__).parent}{os.sep}"
 _registering = threading.Lock()  # cloudpickle has one list of modules for the whole process
 
 
 def is_own_file(filename: str) -> bool:
     """Whether code from this file, or notebook cell, belongs to neither Python, pbexp nor an installed package."""
-    path = Path(filename)
-    installed = {"site-packages", "dist-packages"} & set(path.parts) or path.is_relative_to(_STANDARD_LIBRARY)
-    compiled = filename.startswith("<frozen") or path.suffix in (".pyx", ".so", ".pyd")
-    return not (installed or compiled or path.is_relative_to(_PBEXP))
+    installed = any(f"{os.sep}{name}{os.sep}" in filename for name in ("site-packages", "dist-packages"))
+    return not (installed or filename.startswith((_STANDARD_LIBRARY, _PBEXP, "<frozen")) or filename.endswith(".pyx"))
 
 
 def own_modules() -> dict[str, ModuleType]:
@@ -33,7 +30,9 @@ def own_modules() -> dict[str, ModuleType]:
 
 
 def is_own_module(module: object) -> bool:
-    filename = inspect.getattr_static(module, "__file__", None)  # a plain getattr would wake lazy modules
+    if not issubclass(type(module), ModuleType):
+        return False
+    filename = object.__getattribute__(module, "__dict__").get("__file__")  # a plain getattr would wake lazy modules
     return isinstance(filename, str) and filename.endswith(".py") and is_own_file(filename)
 
 
