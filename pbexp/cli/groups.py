@@ -8,7 +8,6 @@ from functools import wraps
 from typing import Annotated, Any, get_args
 
 from pbexp.cli.help import SECTION_OF
-from pbexp.cli.help import Sectioned as Sectioned
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:

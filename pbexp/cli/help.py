@@ -21,7 +21,7 @@ OWN = "Options"  # a command's own, which come first
 # Of the options that commands share. A command may declare another section for an option of its own.
 SECTIONS = {
     "The simulated data": "m n delta market noise run runs",
-    "The columns": "price units count revenue cost discount item period store zone category stock exposure",
+    "The columns": "price units count revenue cost discount item period store zone category stock exposure ignore",
     "What else moves sales": "control no_controls instrument join",
     "The rows": "by items where duplicates every daily missing",
     "The feasible prices": "p_min p_max limits truth",

@@ -1,9 +1,12 @@
 import re
+from dataclasses import fields
 
 import pytest
 import typer
 
 from pbexp import cli
+from pbexp.cli.help import SECTION_OF
+from pbexp.cli.options import FileOptions
 
 COMMANDS = typer.main.get_group(cli.app).commands
 
@@ -51,6 +54,19 @@ def test_the_commands_are_in_groups_with_the_cards_six_first_and_no_summary_cut_
 def sections(pbexp, command):
     found = re.findall(r"^(\w.*):\n((?:  .*\n)+)", pbexp(command, "--help").out, re.MULTILINE)
     return {title: re.findall(r"^  (?:-\w, )?(--[\w-]+)", rows, re.MULTILINE) for title, rows in found}
+
+
+def test_every_shared_option_has_its_section():
+    assert {each.name for each in fields(FileOptions)} - set(SECTION_OF) == {"file"}
+
+
+@pytest.mark.parametrize("name", [name for name, command in COMMANDS.items() if getattr(command, "refused", ())])
+def test_an_option_that_is_refused_is_not_listed(pbexp, name):
+    listed = {flag for flags in sections(pbexp, name).values() for flag in flags}
+    needed = ["--plan", "plan.csv"] if name == "predict" else []
+    for flag in (f"--{each.replace('_', '-')}" for each in COMMANDS[name].refused):
+        assert f"does not take {flag}." in pbexp(name, "sales.csv", *needed, flag, 1).refusal
+        assert flag not in listed
 
 
 def test_the_help_has_a_section_for_each_group_of_options(pbexp):
