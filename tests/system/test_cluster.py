@@ -19,6 +19,22 @@ from pbexp.common.fanout import ROUND_PER_WORKER, fan_out
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("processes")]
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+OWN_CODE = """\
+import numpy as np
+from sklearn.ensemble import ExtraTreesRegressor
+import beside
+MARGIN = float(open("margin.txt").read())
+trees = ExtraTreesRegressor(3, max_depth=3)
+
+def decay(m, rng):
+    return lambda prices: np.exp(-1.3 * prices)
+
+def stripe(history, level, p_min, p_max, rng):
+    return beside.usual(history) - MARGIN, beside.usual(history) + level
+def broken(*_):
+    return 1 / 0
+stripe.levels = broken.levels = [0.1]
+"""
 
 
 def free_port():
@@ -90,6 +106,22 @@ def test_the_groups_of_a_catalogue_get_the_same_answers(cluster, pbexp, tmp_path
     assert remote[2].predict().equals(local[2].predict())
     with Client(cluster.address) as client:
         assert list(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) >= [18]
+
+
+def test_own_code_reaches_workers_that_cannot_see_its_files(cluster, pbexp, tmp_path_factory, monkeypatch):
+    monkeypatch.chdir(tmp_path_factory.mktemp("only here"))
+    Path("margin.txt").write_text("0.04")
+    Path("beside.py").write_text("def usual(history):\n    return history.prices.mean(axis=0)\n")
+    Path("mine.py").write_text(OWN_CODE)
+    cluster.add_workers(1)
+    study = ["sweep", "--m", 2, "--n", 60, "--delta", 0.3, "--runs", 3, "--no-plot", "--market", "mine.py:decay"]
+    study += ["--model", "mine.py:trees"]
+    for out, where in {"here": ["--jobs", 1], "there": ["--scheduler", cluster.address]}.items():
+        finished = pbexp(*study, "--method", "mine.py:stripe", "--out", out, *where)
+        assert finished.status == 0, finished.err
+    assert Path("here/runs.csv").read_bytes() == Path("there/runs.csv").read_bytes()
+    failed = pbexp(*study, "--method", "mine.py:broken", "--out", "broken", "--scheduler", cluster.address)
+    assert "The method broken (mine.py, line 13) raised ZeroDivisionError" in failed.err
 
 
 def test_a_worker_that_joins_late_with_another_version_is_refused(cluster, start):
