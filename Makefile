@@ -5,6 +5,7 @@ BIN := $(VENV)/bin
 PBEXP := $(BIN)/pbexp
 FORMATS := --format png --format pdf --format svg
 MARKETS := sparse uneven heavy-tails common-shocks discounts underpriced settled
+PENALISED := ridge ridge-revenue lasso lasso-revenue
 IN_PARALLEL := -n auto --dist loadgroup
 SOURCES := $(shell find pbexp configs -name '*.py' -o -name '*.toml')
 
@@ -12,7 +13,7 @@ SOURCES := $(shell find pbexp configs -name '*.py' -o -name '*.toml')
 INSTALL := $(BIN)/pip install --quiet --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: figures extended shops as-printed test test-slow test-all lint bench lock test-oldest oldest-versions
+.PHONY: figures extended models shops as-printed test test-slow test-all lint bench lock test-oldest oldest-versions
 
 # Two processes share the drawing.
 figures: $(VENV)/.runtime results/paper/.current
@@ -27,6 +28,24 @@ extended: $(VENV)/.runtime results/extended/.current
 	done
 	$(PBEXP) plot results/extended $(FORMATS) --figure 5 --figure 6
 	$(PBEXP) verify results/extended -o results/extended/checks.txt
+
+# Other models of demand, and the methods made for them. The first sweep is LightGBM in the curved market.
+models: $(VENV)/.models results/models/.current
+	$(PBEXP) sweep --config configs/models.toml --out results/models
+	$(PBEXP) sweep --config configs/models.toml --market paper --out results/models/parts/paper-lightgbm
+	for market in curved paper; do \
+		$(PBEXP) sweep --config configs/models.toml --market $$market --model linear \
+			--out results/models/parts/$$market-linear || exit; \
+		$(PBEXP) sweep --config configs/models.toml --market $$market --model tree --method quantile --method bagging \
+			--out results/models/parts/$$market-tree || exit; \
+	done
+	$(PBEXP) sweep --config configs/caution.toml --out results/models/parts/noisy-linear
+	for model in $(PENALISED); do \
+		$(PBEXP) sweep --config configs/caution.toml --m 10 --model $$model --method quantile \
+			--out results/models/parts/noisy-$$model || exit; \
+	done
+	$(PBEXP) plot results/models $(FORMATS) --figure 8
+	$(PBEXP) verify results/models -o results/models/checks.txt
 
 shops: $(VENV)/.runtime results/shops/.current
 	$(PBEXP) sweep --config configs/shops.toml --out results/shops --no-plot
@@ -63,7 +82,8 @@ bench: $(VENV)/.bench $(VENV)/pypricing/.installed
 # A sweep continues from the runs in its folder, so those made by older code are removed first.
 results/%/.current: $(SOURCES)
 	mkdir -p $(@D)
-	find $(@D) \( -name runs.csv -o -name items.csv -o -name timing.csv -o -name 'unfinished.*' \) -delete
+	find $(@D) \( -name runs.csv -o -name items.csv -o -name baselines.csv -o -name timing.csv \
+		-o -name 'unfinished.*' \) -delete
 	touch $@
 
 $(BIN)/python:
@@ -75,7 +95,7 @@ $(VENV)/.runtime: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -c constraints.txt -e .
 	touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+$(VENV)/.models $(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -c constraints.txt -e '.[$*]'
 	touch $@
 

@@ -139,7 +139,7 @@ def verify(
         Path | None, Option("-o", "--output", metavar="FILE", readable=False, help="Also write the report here.")
     ] = None,
 ) -> None:
-    """Check a folder against the authors' numbers and the paper's claims, or a sweep of shops against its targets.
+    """Check a folder against the authors' numbers, the paper's claims and pbexp's own targets.
 
     Exits with 1 if a check fails, or if the folder holds nothing that can be checked.
     """
@@ -160,5 +160,6 @@ def verify(
         raise PbexpError(f"{tally['FAILED']} of {tally['FAILED'] + tally['ok']} checks failed.")
     if not tally["ok"]:
         raise PbexpError(
-            "Nothing could be checked. Sweep at least one of the paper's settings with 100 runs, or --config shops."
+            "Nothing could be checked. Sweep at least one of the paper's settings with 100 runs, or --config shops. "
+            "For methods of your own, use `pbexp compare`."
         )

@@ -11,7 +11,8 @@ from pbexp.bounds.table import PAPER_METHODS
 from pbexp.common.errors import InputError
 from pbexp.common.files import replacing
 from pbexp.experiment.results import Results
-from pbexp.render.figures import curves, markets, shops, timing, widths
+from pbexp.experiment.study import against_no_bounds
+from pbexp.render.figures import curves, markets, models, shops, timing, widths
 from pbexp.render.figures.fonts import cover_glyphs
 from pbexp.render.figures.style import STYLE
 
@@ -62,6 +63,8 @@ def _drawable(results: Results) -> Iterator[tuple[str, Callable[[], Figure]]]:
     others = {name: each.summary for name, each in results.markets().items() if not each.of_shops}
     if others := {name: table for name, table in others.items() if markets.can_draw(table)}:
         yield "figure6", partial(markets.draw, others)
+    if results.parts():
+        yield "figure8", lambda: models.draw(against_no_bounds(results))
 
 
 def _names(sizes: list[int]) -> dict[int, str]:

@@ -1,4 +1,4 @@
-"""One look for all figures. Colours are Okabe and Ito's colour-blind safe set, and no two methods share a marker."""
+"""One look for all figures. Colours are Okabe and Ito's and then Tol's, and no two methods share a marker."""
 
 from collections.abc import Iterable, Sequence
 from string import ascii_lowercase
@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from pbexp.bounds.table import METHODS
 
 COLOURS = ("#E69F00", "#0072B2", "#009E73", "#000000", "#CC79A7", "#56B4E9", "#D55E00")
+COLOURS += ("#882255", "#44AA99", "#332288", "#999933")
 MARKERS = ("s", "o", "^", "D", "P", "v", "X", "<", ">", "*", "p", "h", "d")
 
 STYLE = {
@@ -45,7 +46,7 @@ def look(method: str, own: Sequence[str] = ()) -> dict[str, Any]:
             "label": METHODS[method].title,
         }
     place = [*own, method].index(method)
-    colour, marker = COLOURS[~place % len(COLOURS)], MARKERS[place % len(MARKERS)]
+    colour, marker = COLOURS[~place % len(COLOURS)], MARKERS[place % len(MARKERS)]  # far from the paper's colours
     label = method.lstrip("_")  # a legend passes over a label that begins with an underscore
     return {"color": colour, "marker": marker, "markerfacecolor": "white", "linestyle": "--", "label": label}
 
