@@ -34,6 +34,14 @@ class Assumptions:
     most_rivals: int = 24  # cross effects go by a rival's volume, so those of the slower sellers are shrunk to nothing
     attenuation: Normal = Normal(0.35, 0.3)  # discounts also draw on other shops and later weeks
     attenuation_spike: float = 0.65  # many shops show none
+    regular_of_each_sd: float = 0.4  # * of an elasticity: one item's offers come with a leaflet, another's are stored
+    round_step_sd: float = 0.03  # * of log units, at a price such as 10.00; mostly nil, and now and then a fifth
+
+    # Passing movements of price.
+    stray_size: float = 0.15  # in logs; averaging, coupons and slips seldom move a recorded price further
+    stray_response: Normal = Normal(2.0, 1.5)  # what such a move lacks of the elasticity: about all of it, if any
+    least_reliability: float = 0.5  # of recorded prices; worse ones give no more than doubt to correct by
+    stray_spike: float = 0.8  # most files record the shelf's price
 
     # Covariates (6).
     dip_sds: tuple[float, ...] = (0.4, 0.2, 0.1, 0.05)  # what is bought ahead is mostly missed soon after
@@ -48,8 +56,10 @@ class Assumptions:
     most_levels: int = 30  # of a categorical control; rarer ones have too few rows to measure
 
     shift_sd: float = 0.7  # * of demand, for each unit of a move of all log prices: a third of a usual response
+    large_move: float = 0.05  # in logs; a move of this size doubles that, since a larger one more often has a cause
     clear_shift: float = 3.0  # standard errors, which the largest of eight passes by chance once in fifty
     most_shifts: int = 8  # a history with more large moves than that is not led astray by any one of them
+    most_item_shifts: int = 4  # for each item: the start and the end of a season, in two years
     peak_sd: float = 0.3  # of the factor on a yearly peak's height, which was measured roughly
     earlier_pack_sd: float = 2.0  # flat: a pack may have become a six-pack
 
@@ -80,6 +90,7 @@ class Assumptions:
 
     # Weighing the candidates (14)-(16).
     scale_conviction: float = 0.5  # the coefficients that a first guess is worth: enough to keep a scale off zero
+    tail_freedom: float = 2  # of Student's t, for terms whose coefficients are mostly nil and now and then large
     largest_scale: float = 20  # times a first guess; only a fit that is running away asks for more
     plain_evidence: int = 250  # observations; no form is true, so beyond these their evidence is tempered
     hopeless: float = 40  # in tempered deviance: a weight of one in 500 million
@@ -102,7 +113,12 @@ class Assumptions:
         0.25,
         0.75,
     )  # (22) for prices that step and stay, and at the chain that was tried
+    unrandomised_sds: tuple[float, float] = (0.2, 0.8)  # the bias of the shop's own changes: of an item, of the range
     lasting_days: float = 91  # a price that stands for a quarter has outlasted what anyone bought ahead
+
+    # Beyond the prices that were seen to last.
+    near: float = 0.05  # in logs: about one change of a regular price, over which the forms still agree
+    bend_sd: float = 25.0  # in one draw of six, the elasticity is steeper by 2.5 or more, 10% further up
 
     # Disagreement (23, 24).
     jackknife_allowance: float = 1.5  # times the model's variance; five folds stay below that four times in five
@@ -110,7 +126,6 @@ class Assumptions:
     hausman_allowance: float = 2.5  # standard errors; a weak source would otherwise add its own noise to every interval
     material_shift: float = 0.15  # of the mean elasticity; the doubt about lasting changes already covers that much
     least_confounding: float = 0.02  # of the variance of prices; a column that explains less cannot bias much
-    derived: float = 0.7  # of a column's variance; no cause of sales is explained so well by their own figures
     largest_shift: float = 5.0  # of an elasticity, which is unbounded where a straight line nears zero
 
     # Weighing an experiment against history: sizes of history's bias in an elasticity, each with its prior chance.

@@ -8,9 +8,10 @@ import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.shop.assumptions import ASSUMED
+from pbexp.demand.shop.movements import Movements
 from pbexp.demand.shop.peaks import yearly_peaks
 from pbexp.demand.shop.seasons import YEAR, has_seasons
-from pbexp.demand.shop.shifts import STORE_SHIFTS, store_moves
+from pbexp.demand.shop.shifts import ITEM_SHIFTS, STORE_SHIFTS, ItemMoves, store_moves
 from pbexp.demand.shop.terms import Term
 from pbexp.panel.cubes import laid_out
 from pbexp.panel.panel import Panel
@@ -21,6 +22,7 @@ from pbexp.sales.sales import Control
 
 # How many periods back each part of the dip after a cheap period reaches.
 DIP_REACH = {"day": (1, 7, 14, 28), "week": (1, 2, 4, 8), "period": (1, 2, 4, 8), "month": (1,)}
+STRAY = "stray prices"
 
 Role: TypeAlias = Literal["utility", "level", "timing"]
 
@@ -30,13 +32,15 @@ class Covariate:
     """Columns (period × store × item × column) and the terms whose coefficients multiply them. Zero is an ordinary day.
 
     What the first, shared, term adds to one item's `utility` may come out of the others' sales, while a `level` is
-    its own affair. `timing` moves purchases between periods, so it adds where the others multiply.
+    its own affair. `timing` moves purchases between periods, so it adds where the others multiply. One that is
+    made `of_prices` allows for the ways in which the shop's own prices mislead, which drawn prices have no need of.
     """
 
     title: str
     columns: Floats
     terms: tuple[Term, ...]
     role: Role = "level"
+    of_prices: bool = False
 
     def role_of(self, term: Term) -> Role:
         return "level" if self.role == "utility" and term.own else self.role
@@ -44,33 +48,41 @@ class Covariate:
 
 @dataclass(frozen=True, eq=False)
 class Conditions:
-    """`price` is the log of the price over the reference, and `depth` the part of it that is a short discount."""
+    """`price`, `depth` and `lasting` are as in `Movements`."""
 
     price: Floats
     depth: Floats
+    lasting: Floats
     on_sale: Bools
     covariates: tuple[Covariate, ...] = ()
 
-    def without_shifts(self) -> Self:
-        """For prices that were no reaction to demand."""
-        return replace(self, covariates=tuple(each for each in self.covariates if each.title != STORE_SHIFTS))
+    @property
+    def regular(self) -> Floats:
+        return self.price - self.depth
+
+    def for_drawn_prices(self) -> Self:
+        """For prices that a trial or an instrument moved, which were neither a reaction to demand nor a slip."""
+        return replace(self, covariates=tuple(each for each in self.covariates if not each.of_prices))
 
     def during(self, periods: Bools) -> Self:
         covariates = tuple(replace(each, columns=each.columns[periods]) for each in self.covariates)
-        return type(self)(self.price[periods], self.depth[periods], self.on_sale[periods], covariates)
+        return type(self)(
+            self.price[periods], self.depth[periods], self.lasting[periods], self.on_sale[periods], covariates
+        )
 
 
 def conditions_of(
     panel: Panel,
     shares: Floats,
     periods: Calendar,
-    price: Floats,
-    depth: Floats,
+    movements: Movements,
     on_sale: Bools,
     control_values: Mapping[str, Floats],
 ) -> Conditions:
     covariates = (
-        *dip(panel, price, periods),
+        *dip(panel, movements.price, periods),
+        *stray_prices(panel, movements),
+        *item_shifts(panel, periods),
         *seasonal_prices(panel, periods),
         *peaks(panel, periods),
         *packs(panel, periods),
@@ -79,7 +91,7 @@ def conditions_of(
         *range_on_sale(panel, on_sale, shares),
         *controls(panel, control_values),
     )
-    return Conditions(price, depth, on_sale, covariates)
+    return Conditions(movements.price, movements.depth, movements.lasting, on_sale, covariates)
 
 
 def dip(panel: Panel, price: Floats, periods: Calendar) -> Iterator[Covariate]:
@@ -104,6 +116,25 @@ def dip(panel: Panel, price: Floats, periods: Calendar) -> Iterator[Covariate]:
     of_deep_cuts = leads(2 * panel.rough_elasticity) / 2 - plain
     shared = Term("dip", np.tile(sds, 2), 2 * len(reaches), spike=ASSUMED.covariate_spike)
     yield Covariate("stockpiling", np.concatenate([plain, of_deep_cuts], axis=-1), (shared,), "timing")
+
+
+def stray_prices(panel: Panel, movements: Movements) -> Iterator[Covariate]:
+    """A small, passing move of a recorded price may be one that the shelf never made: an average, a coupon, a slip.
+
+    Customers do not answer those, so demand would seem too weak, and rises too good. This gives such moves a response
+    of their own. It leaves the elasticity to the deep discounts and the lasting changes, if they tell another story.
+    """
+    if panel.sales.calendar.days is not None:
+        term = Term.normal(STRAY, ASSUMED.stray_response, spike=ASSUMED.stray_spike)
+        yield Covariate(STRAY, movements.small[..., None], (term,), "utility", of_prices=True)
+
+
+def item_shifts(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
+    """An item's demand may shift at its largest moves of price: a rival came, its season did, or its pack shrank."""
+    moves = ItemMoves.of(panel)
+    if moves.changes.any():
+        term = Term(ITEM_SHIFTS, 1.0, moves.changes.shape[1], own=True, learnt="each")
+        yield Covariate(ITEM_SHIFTS, moves.columns(periods)[:, None], (term,), of_prices=True)
 
 
 def seasonal_prices(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
@@ -158,7 +189,9 @@ def store_shifts(panel: Panel, shares: Floats, periods: Calendar) -> Iterator[Co
         moves = store_moves(panel, shares)
         if np.abs(moves).max() > TOLERATED.same:
             columns = moves[np.searchsorted(past.steps, periods.steps).clip(max=len(past) - 1), :, None, None]
-            yield Covariate(STORE_SHIFTS, columns, (Term(STORE_SHIFTS, ASSUMED.shift_sd, learnt=True),))
+            yield Covariate(
+                STORE_SHIFTS, columns, (Term(STORE_SHIFTS, ASSUMED.shift_sd, learnt="together"),), of_prices=True
+            )
 
 
 def openings(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
@@ -188,7 +221,7 @@ def controls(panel: Panel, values: Mapping[str, Floats]) -> Iterator[Covariate]:
         size, differs = columns.shape[-1], np.fmax.reduce(past, axis=2) > np.fmin.reduce(past, axis=2)
         terms = (
             Term(f"control {name}", ASSUMED.control_sd, size),
-            Term(f"each item's {name}", ASSUMED.control_of_each_sd, size, own=True, learnt=True),
+            Term(f"each item's {name}", ASSUMED.control_of_each_sd, size, own=True, learnt="together"),
         )
         yield Covariate(name, columns, terms, "utility" if differs.any() and control.levels is None else "level")
 

@@ -1,6 +1,6 @@
 """One functional form with everything around it: from coefficients and conditions to expected units, by (1)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import get_args
@@ -12,10 +12,14 @@ from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.conditions import Conditions, Role
 from pbexp.demand.shop.evidence.base import Evidence
 from pbexp.demand.shop.forms.interface import Form, Offer
+from pbexp.demand.shop.round_prices import STEP
 from pbexp.demand.shop.seasons import Component
 from pbexp.demand.shop.terms import Coefficients, Named, Prior, Term
 
 ATTENUATION = Term.normal("attenuation", ASSUMED.attenuation, size=2, spike=ASSUMED.attenuation_spike)
+# What a discount overstates differs between items. Without this term, items whose discounts do alike would be taken to
+# have alike regular elasticities too, whatever their regular prices showed.
+REGULAR_OF_EACH = Term("regular elasticity of each", ASSUMED.regular_of_each_sd, own=True, learnt="together")
 NUDGE = 1e-6  # for derivatives by differences, which spare each form its own
 BATCH_CELLS = 2**17  # so that the work stays in the processor's cache
 
@@ -34,7 +38,15 @@ class Design:
     @cached_property
     def price_terms(self) -> tuple[Term, ...]:
         """The terms that say what a regular price does."""
-        return (*self.form.terms(self.evidence.items), *([ATTENUATION] if self.evidence.has_discounts else []))
+        attenuation = [ATTENUATION] if self.evidence.has_discounts else []
+        return (*self.form.terms(self.evidence.items), *attenuation, *self.own_terms)
+
+    @cached_property
+    def own_terms(self) -> tuple[Term, ...]:
+        """Those of them that stand outside the form, and move only the item whose price it is."""
+        items = self.evidence.items
+        differs = self.evidence.has_discounts and len(items.shares) > 1
+        return (*([REGULAR_OF_EACH] if differs else []), *items.round_prices.terms)
 
     @cached_property
     def prior(self) -> Prior:
@@ -58,7 +70,7 @@ class Design:
         """Units without the sizes and the calendar."""
         effects = _effects(named, conditions)
         formed = self._formed(named, conditions, self._effective(named, conditions), effects["utility"])
-        return formed * np.exp(effects["level"]) * _retimed(effects["timing"])
+        return formed * self._level(named, conditions, effects) * _retimed(effects["timing"])
 
     def jacobian(self, at: Coefficients, conditions: Conditions) -> Iterator[tuple[Term, Floats]]:
         """The derivatives of one model's `response` by each term but the calendar's, as size × period × store × item.
@@ -67,14 +79,17 @@ class Design:
         """
         named = self.prior.named(at)
         effects, effective = _effects(named, conditions), self._effective(named, conditions)
-        utility, level, timing = effects["utility"], np.exp(effects["level"]), effects["timing"]
+        utility, level, timing = effects["utility"], self._level(named, conditions, effects), effects["timing"]
         formed = self._formed(named, conditions, effective, utility)
         outside_the_form = level * _retimed(timing)
 
         def slope(models: Named, effective: Floats, utility: Floats) -> Floats:
             return (self._formed(models, conditions, effective, utility) - formed) * (outside_the_form / NUDGE)
 
-        for term in self.price_terms:
+        for term, column in self.own_columns(conditions.price, conditions.regular):
+            yield term, formed * outside_the_form * column
+
+        for term in (each for each in self.price_terms if each not in self.own_terms):
             slopes = [
                 slope(models, self._effective(models, conditions) if term is ATTENUATION else effective, utility)
                 for models in nudged_models(named, term, max(1, BATCH_CELLS // formed.size))
@@ -93,9 +108,24 @@ class Design:
                 else:
                     yield term, by_role[role] * columns
 
+    def own_columns(self, price: Floats, regular: Floats) -> Iterator[tuple[Term, Floats]]:
+        """For each of the `own_terms`, what its coefficient multiplies in an item's log units (2), at these log prices
+        over the reference.
+        """
+        for term in self.own_terms:
+            if term is STEP:
+                yield term, self.evidence.items.round_prices.passed(price + np.log(self.evidence.panel.reference))
+            else:
+                yield term, regular
+
+    def _level(self, named: Named, conditions: Conditions, effects: Mapping[Role, Floats]) -> Floats:
+        """What multiplies one item's units, and leaves the others' alone."""
+        columns = self.own_columns(conditions.price, conditions.regular)
+        return np.exp(sum((named[term.name][:, None, None, :, 0] * each for term, each in columns), effects["level"]))
+
     def _effective(self, named: Named, conditions: Conditions) -> Floats:
         """The effective price (2)."""
-        regular = attenuated(named, (conditions.price - conditions.depth)[None], self.evidence.items.shares)
+        regular = attenuated(named, conditions.regular[None], self.evidence.items.shares)
         return self.sensitivities[:, None] * (regular + conditions.depth)
 
     def _formed(self, named: Named, conditions: Conditions, effective: Floats, utility: Floats) -> Floats:

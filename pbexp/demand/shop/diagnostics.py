@@ -81,7 +81,7 @@ def _about_entanglement(evidence: Evidence) -> Iterator[Finding]:
         if component.terms[0].name not in ("drift", "peaks", "shifts", "each holiday"):
             causes.setdefault(component.title, []).append(component.columns[:, None, None])
     for covariate in evidence.conditions.covariates:
-        if covariate.role != "timing" and evidence.kind == "history":
+        if covariate.role != "timing" and not covariate.of_prices and evidence.kind == "history":
             causes.setdefault(covariate.title, []).append(covariate.columns)
     for title, columns in causes.items():
         explained = [panel.varying[j] and _explained(panel, j, columns) > ENTANGLED for j in range(len(panel.varying))]

@@ -17,6 +17,7 @@ from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.folds import Fold
 from pbexp.demand.shop.gaussian import Gaussian
 from pbexp.demand.shop.linearised import Linearised
+from pbexp.demand.shop.shifts import STORE_SHIFTS
 from pbexp.demand.shop.terms import Coefficients
 from pbexp.demand.shop.zone import PROBE, Zone, elasticity_matrices, probed
 from pbexp.sales.calendar import DAYS_IN
@@ -82,10 +83,14 @@ class Disagreement:
 
     @classmethod
     def of(cls, elasticities: Elasticities, folds: Sequence[Fold], sources: Sequence[Gaussian]) -> Self:
-        none = np.zeros((0, len(elasticities.prices), len(elasticities.prices)))
+        none = cls.none(len(elasticities.prices)).errors
         return cls(
             _jackknife(elasticities, folds) if folds else none, _hausman(elasticities, sources) if sources else none
         )
+
+    @classmethod
+    def none(cls, items: int) -> Self:
+        return cls(np.zeros((0, items, items)), np.zeros((0, items, items)))
 
     @property
     def errors(self) -> Floats:
@@ -93,10 +98,17 @@ class Disagreement:
 
 
 def without_each_source(model: ModelAverage) -> tuple[Gaussian, ...]:
-    """The likeliest candidate's posterior without the slow movements, the fast ones, or the stores' differences."""
-    fit = model.likeliest
+    """The likeliest candidate's posterior without the slow movements, the fast ones, or the stores' differences.
+
+    And without the stores' shifts of demand. A store that sells less as it becomes dearer than the others may have
+    lost its trade to the price, or to whatever made it change the price. No history can tell which.
+    """
+    fit, candidate = model.likeliest, model.candidates[0]
     parts = _without_each_source(fit.linearised, model)
-    return tuple(model.candidates[0].given(part.information(), fit.prior) for part in parts)
+    sources = [candidate.given(part.information(), fit.prior) for part in parts]
+    if STORE_SHIFTS in candidate.prior.places:
+        sources.append(candidate.posterior.without(candidate.prior.indices([STORE_SHIFTS]), candidate.prior))
+    return tuple(sources)
 
 
 def _without_each_source(whole: Linearised, model: ModelAverage) -> Iterator[Linearised]:
@@ -125,10 +137,10 @@ def _jackknife(elasticities: Elasticities, folds: Sequence[Fold]) -> Floats:
 
 
 def _hausman(elasticities: Elasticities, sources: Sequence[Gaussian]) -> Floats:
-    """The part of each squared shift that exceeds chance (24). By Hausman, its variance is that which is lost."""
+    """The part of each squared shift that exceeds chance (24). By Hausman, its variance is that lost or gained."""
     models = Coefficients.stacked([each.mean for each in sources])
     lost = np.array([elasticities.variances(each) for each in sources]) - elasticities.variances(elasticities.posterior)
-    by_chance = ASSUMED.hausman_allowance**2 * lost.clip(0)
+    by_chance = ASSUMED.hausman_allowance**2 * np.abs(lost)
     return elasticities.matrix_shifts(models) * _unexplained(elasticities.shifts(models) ** 2, by_chance)
 
 

@@ -21,6 +21,7 @@ from pbexp.demand.shop.residuals import learnt_noise
 from pbexp.demand.shop.terms import Coefficients, Prior
 
 LEAST_STEPS, MOST_STEPS = 3, 20
+SCALE_ROUNDS = 8
 STEADY = 0.1  # a change in the log of the noise's variance
 SETTLED = 0.03  # a step's squared length in standard errors, for each degree of freedom
 
@@ -39,7 +40,7 @@ class FormFit:
     noise: Noise
     freedom: Floats
     sensitivity_errors: Floats
-    scales: Mapping[str, float] = field(default_factory=dict)
+    scales: Mapping[str, Floats | float] = field(default_factory=dict)
     inflation: float = 1.0
     steps: int = 0
     converged: bool = False
@@ -148,13 +149,13 @@ class FormFit:
         determined = Coefficients(
             (1 - variances.shared / prior.sd.shared**2).clip(0), (1 - variances.own / prior.sd.own**2).clip(0)
         )
-        counts, means, conviction = prior.named(determined), prior.named(posterior.mean), ASSUMED.scale_conviction
+        counts, means = prior.named(determined), prior.named(posterior.mean)
         scales = {}
         for term in self.design.prior.terms:
             if term.learnt:
-                squares = (((means[term.name] - term.mean) / term.sd) ** 2).sum()
-                scale = np.sqrt((conviction + squares) / (conviction + counts[term.name].sum()))
-                scales[term.name] = float(min(scale, ASSUMED.largest_scale))
+                squares, count = ((means[term.name][0] - term.mean) / term.sd) ** 2, counts[term.name][0]
+                learn = _common_scale if term.learnt == "together" else _scale_of_each
+                scales[term.name] = np.minimum(learn(squares, count), ASSUMED.largest_scale)
         freedom = determined.own[0].sum(axis=1) + determined.shared.sum() / prior.items
         return replace(self, scales=scales, freedom=freedom)
 
@@ -176,3 +177,17 @@ class FormFit:
             ASSUMED.least_variance / self.noise.model.variances.min(),
         )
         return replace(self, noise=self.noise.scaled(factor), inflation=self.inflation * factor)
+
+
+def _common_scale(squares: Floats, counts: Floats) -> Floats:
+    """From each coefficient's squared standard score, and the share of it that the data determine (14)."""
+    return np.sqrt((ASSUMED.scale_conviction + squares.sum()) / (ASSUMED.scale_conviction + counts.sum()))
+
+
+def _scale_of_each(squares: Floats, counts: Floats) -> Floats:
+    """The same under Student's t: a coefficient far beyond the others gets a wide prior, and does not widen theirs."""
+    freedom, common = ASSUMED.tail_freedom, np.ones(())
+    for _ in range(SCALE_ROUNDS):
+        variances = (freedom * common**2 + squares) / (freedom + counts)
+        common = _common_scale(squares * common**2 / variances, counts)
+    return np.sqrt(variances)

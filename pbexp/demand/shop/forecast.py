@@ -1,6 +1,7 @@
 """The units to expect in given periods at given prices, and how far the actual ones may fall from that."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -9,16 +10,76 @@ from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.conditions import Conditions, conditions_of
+from pbexp.demand.shop.doubts import Doubts
 from pbexp.demand.shop.evidence.base import Evidence
 from pbexp.demand.shop.fitting import FormFit
+from pbexp.demand.shop.movements import Movements
 from pbexp.demand.shop.noise import scatter
-from pbexp.demand.shop.seasons import wandering
+from pbexp.demand.shop.seasons import Component, wandering
+from pbexp.demand.shop.terms import Coefficients
 from pbexp.panel.regular import RegularPrices
 from pbexp.sales.calendar import Calendar
 from pbexp.sales.plan import Plan
 
-DRAWS = 60
 Z_90 = 1.645
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """The periods of a `plan`, each so many steps `ahead` of the sales, as period × store × item.
+
+    `changes` are the parts of its log prices that last, against today's. They do what the `doubts` say of a lasting
+    change, and a discount does what history's did. `scale` is the factor by which the level departs from the fit's.
+    """
+
+    model: ModelAverage
+    plan: Plan
+    doubts: Doubts
+    conditions: Conditions
+    calendar: Sequence[Component]
+    ahead: Ints
+    changes: Floats
+    scale: Floats
+
+    @classmethod
+    def of(cls, model: ModelAverage, plan: Plan, doubts: Doubts) -> Self:
+        assert plan.calendar is not None
+        evidence, panel = model.evidence, model.evidence.panel
+        conditions, ahead = planned(evidence, plan), (plan.calendar.steps - panel.sales.calendar.steps[-1]).clip(0)
+        today = np.log(panel.regular.latest / panel.reference)
+        changes = (conditions.lasting - today) * (conditions.on_sale & (ahead > 0)[:, None, None])
+        scale = _recent_lead(model.likeliest, ahead) * conditions.on_sale
+        return cls(model, plan, doubts, conditions, evidence.components_in(plan.calendar), ahead, changes, scale)
+
+    def expected(self) -> Floats:
+        felt, weights = self.doubts.lasts.felt(self.changes), self.model.forms
+        return np.sum(
+            [weights[form] * self._units(form, mean, felt).clip(0) for form, mean in self.model.means().items()], axis=0
+        )
+
+    def drawn(self, rng: np.random.Generator) -> Floats:
+        """As draws × entries. The models are taken one at a time, to save memory."""
+        stacks = self.model.draws(len(self.doubts.scores), rng)
+        models = [(form, stack[index : index + 1]) for form, stack in stacks.items() for index in range(len(stack))]
+        drawn, lists = [], self.changes.reshape(-1, self.changes.shape[-1])
+        for index, (form, coefficients) in enumerate(models):
+            felt, factors = (
+                each.reshape(self.changes.shape) for each in self.doubts[index : index + 1].drawn_effects(lists)
+            )
+            drawn.append(self.entries(self._units(form, coefficients, felt) * factors))
+        return np.array(drawn)
+
+    def entries(self, cells: Floats) -> Floats:
+        plan = self.plan
+        return (
+            cells.sum(axis=1)[plan.period, plan.item]
+            if plan.store is None
+            else cells[plan.period, plan.store, plan.item]
+        )
+
+    def _units(self, form: str, coefficients: Coefficients, felt: Floats) -> Floats:
+        met = replace(self.conditions, price=self.conditions.price + felt - self.changes)
+        return self.scale * self.model.fits[form].design.units(coefficients, met, self.calendar)[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,36 +96,16 @@ class Forecast:
     drawn: Floats
 
     @classmethod
-    def of(cls, model: ModelAverage, plan: Plan, rng: np.random.Generator) -> Self:
-        """For a plan with periods. The interval is that of actual sales, chance included."""
-        assert plan.calendar is not None
-        evidence, best = model.evidence, model.likeliest
-        conditions, calendar = planned(evidence, plan), evidence.components_in(plan.calendar)
-        ahead = (plan.calendar.steps - evidence.panel.sales.calendar.steps[-1]).clip(0)
-        scale = _recent_lead(best, ahead) * conditions.on_sale
-
-        def entries(cells: Floats) -> Floats:
-            return (
-                cells.sum(axis=1)[plan.period, plan.item]
-                if plan.store is None
-                else cells[plan.period, plan.store, plan.item]
-            )
-
-        cells = scale * sum(
-            model.forms[name] * model.fits[name].design.units(mean, conditions, calendar)[0].clip(0)
-            for name, mean in model.means().items()
-        )
-        drawn = [
-            entries(scale * model.fits[name].design.units(stack[index : index + 1], conditions, calendar)[0])
-            for name, stack in model.draws(DRAWS, rng).items()
-            for index in range(len(stack))
-        ]
-        units, noise = entries(cells), best.noise.model
-        chance = entries(noise.variances * scatter(evidence.panel.sizes, cells, noise.powers) ** 2 * conditions.on_sale)
-        drift = wandering(best.prior, evidence.panel.sales.calendar) * ahead[plan.period]
-        variances = np.var(drawn, axis=0) + chance + (noise.shock_variances[plan.item] + drift) * units**2
-        lower, upper = _gamma_interval(units, variances, whole=not (evidence.panel.units % 1).any())
-        return cls(units, lower, upper, np.array(drawn))
+    def of(cls, outlook: Outlook, rng: np.random.Generator) -> Self:
+        """The interval is that of actual sales, chance included."""
+        best, panel, plan = outlook.model.likeliest, outlook.model.evidence.panel, outlook.plan
+        cells, drawn, noise = outlook.expected(), outlook.drawn(rng), best.noise.model
+        units = outlook.entries(cells)
+        chance = noise.variances * scatter(panel.sizes, cells, noise.powers) ** 2 * outlook.conditions.on_sale
+        drift = wandering(best.prior, panel.sales.calendar) * outlook.ahead[plan.period]
+        variances = drawn.var(axis=0) + outlook.entries(chance) + (noise.shock_variances[plan.item] + drift) * units**2
+        lower, upper = _gamma_interval(units, variances, whole=not (panel.units % 1).any())
+        return cls(units, lower, upper, drawn)
 
 
 def planned(evidence: Evidence, plan: Plan) -> Conditions:
@@ -86,10 +127,9 @@ def planned(evidence: Evidence, plan: Plan) -> Conditions:
     depth = RegularPrices.of(prices, on_sale, calendar).depth if evidence.has_discounts else np.zeros(prices.shape)
     unknown = np.full(len(plan), np.nan)
     controls = {name: laid_out(plan.controls.get(name, unknown), np.nan, np.nan) for name in panel.sales.controls}
-    whole = conditions_of(
-        panel, evidence.items.shares, calendar, np.log(prices / panel.reference), depth, on_sale, controls
-    )
-    whole = whole if evidence.kind == "history" else whole.without_shifts()
+    movements = Movements.of(np.log(prices / panel.reference), depth, calendar, last_stays=True)
+    whole = conditions_of(panel, evidence.items.shares, calendar, movements, on_sale, controls)
+    whole = whole if evidence.kind == "history" else whole.for_drawn_prices()
     return whole.during(np.isin(np.arange(len(calendar)), new))
 
 

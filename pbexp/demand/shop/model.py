@@ -14,8 +14,10 @@ from pbexp.common.errors import InputError, counted, listing
 from pbexp.common.threads import one_thread
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
+from pbexp.demand.shop.conditions import STRAY
 from pbexp.demand.shop.diagnostics import diagnostics
 from pbexp.demand.shop.disagreement import Disagreement, Elasticities, without_each_source
+from pbexp.demand.shop.doubts import Doubts
 from pbexp.demand.shop.drivers import Driver, drivers
 from pbexp.demand.shop.estimates import Estimates
 from pbexp.demand.shop.evidence.base import EvidenceKind
@@ -24,15 +26,16 @@ from pbexp.demand.shop.evidence.instrument import InstrumentEvidence
 from pbexp.demand.shop.evidence.trial import TrialEvidence
 from pbexp.demand.shop.experiment import Experiment
 from pbexp.demand.shop.folds import Fold, folds_of
-from pbexp.demand.shop.forecast import Forecast
+from pbexp.demand.shop.forecast import Forecast, Outlook
 from pbexp.demand.shop.forms import FORMS
 from pbexp.demand.shop.gaussian import Gaussian
 from pbexp.demand.shop.holidays import require_holidays
+from pbexp.demand.shop.lasting import Belief
 from pbexp.demand.shop.near_optimality import Pricing
 from pbexp.demand.shop.past import Past
 from pbexp.demand.shop.preposterior import Preposterior
 from pbexp.demand.shop.slopes import Slopes
-from pbexp.demand.shop.today import Doubts, Today
+from pbexp.demand.shop.today import Today
 from pbexp.demand.shop.weighing import Measurement, Weighed
 from pbexp.findings import Finding
 from pbexp.panel.panel import Panel
@@ -42,6 +45,7 @@ from pbexp.sales.plan import Plan
 from pbexp.sales.sales import Sales
 
 DRAWS, DRAWS_OF_MANY, MANY_ITEMS = 400, 100, 25
+FORECAST_DRAWS = 60
 
 
 @dataclass(frozen=True)
@@ -129,18 +133,25 @@ class FittedModel:
         history = self._average.history
         return None if history is None else type(self)(history)
 
+    def inclusion(self, term: str) -> float:
+        """The probability that the model has a term of this name, and that it is not zero."""
+        return self._average.inclusion(term)
+
     @property
     def has_stockpiling(self) -> bool:
-        return self._average.inclusion("dip") > 0.5
+        return self.inclusion("dip") > 0.5
 
     @property
     def controls(self) -> tuple[str, ...]:
         """What the model allows for besides prices."""
         evidence, panel = self._average.evidence, self.panel
         titles = [each.title for each in evidence.components]
-        titles += [each.title for each in evidence.conditions.covariates if each.role != "timing"]
+        titles += [
+            each.title for each in evidence.conditions.covariates if each.role != "timing" and not each.of_prices
+        ]
         found = {
             "stockpiling": self.has_stockpiling,
+            STRAY: self.inclusion(STRAY) > 0.5,
             "inflation": (panel.money != 1).any(),
             "sell-outs": panel.sold_out.any(),
             "stores": len(panel.sales.stores) > 1,
@@ -182,9 +193,18 @@ class FittedModel:
 
     # What prices would do.
 
+    def expected_today(self, stores: Bools, current: Floats, lasting: float | None = None) -> Today:
+        """A quicker `today` for callers that need only the expected `units`. Its draws are too few to be used."""
+        if self.evidence != "history" or self.experiment:  # the draws then decide how the evidence is weighed
+            return self.today(stores, current, lasting)
+        doubts = Doubts.of(self._average, stores, current, self._belief(lasting), Disagreement.none(len(current)), 2)
+        return Today.plain(self._average, stores, doubts)
+
     def today(self, stores: Bools, current: Floats, lasting: float | None = None) -> Today:
         """By the data alone. `lasting` is the share of history's response that lasts, in place of the belief (21)."""
-        doubts = Doubts.of(self._average, stores, current, lasting, self._disagreement(stores, current), self._draws)
+        doubts = Doubts.of(
+            self._average, stores, current, self._belief(lasting), self._disagreement(stores, current), self._draws
+        )
         alone = Today.plain(self._average, stores, doubts)
         if self.experiment:
             return Weighed.of(alone, Measurement.by_experiment(self.experiment, self._slopes))
@@ -210,12 +230,31 @@ class FittedModel:
         parts = (self.folds, self._without_each_source) if is_checked else ((), ())
         return Disagreement.of(Elasticities.of(self._average, stores, current), *parts)
 
-    def forecast(self, plan: Plan, rng: np.random.Generator) -> Forecast:
-        """For a plan with periods."""
-        return Forecast.of(self._forecaster or self._average, plan, rng)
+    def forecast(self, plan: Plan, rng: np.random.Generator, lasting: float | None = None) -> Forecast:
+        """For a plan with periods. Its lasting changes do what they do in `today`."""
+        return Forecast.of(self._outlook(plan, lasting), rng)
+
+    def expected_units(self, plan: Plan, lasting: float | None = None) -> Floats:
+        """The `units` of that forecast alone, which take a small part of its time."""
+        outlook = self._outlook(plan, lasting)
+        return outlook.entries(outlook.expected())
+
+    def _outlook(self, plan: Plan, lasting: float | None) -> Outlook:
+        model, everywhere = self._forecaster or self._average, np.ones(len(self.sales.stores), dtype=bool)
+        current, none = Standing.of(model.evidence.panel, everywhere).current, Disagreement.none(len(self.sales.items))
+        return Outlook.of(
+            model, plan, Doubts.of(model, everywhere, current, self._belief(lasting), none, FORECAST_DRAWS)
+        )
 
     def preposterior(self, stores: Bools, pricing: Pricing, units: Floats) -> Preposterior:
         return Preposterior.of(self._average, stores, pricing, units)
+
+    def _belief(self, given: float | None) -> Belief:
+        return self._own_belief if given is None else Belief.known(given)
+
+    @cached_property
+    def _own_belief(self) -> Belief:
+        return Belief.of(self._average)
 
     @cached_property
     def _without_each_source(self) -> tuple[Gaussian, ...]:

@@ -127,7 +127,7 @@ def _imagined(model: ModelAverage, stores: Bools, current: Floats, moves: Floats
     periods, everywhere = Calendar(np.arange(len(moves))), np.ones(moves.shape, dtype=bool)
     drifts = tuple(components(periods, periods)) if drifting and not panel.timeless else ()
     dips = tuple(dip(panel, moves, replace(periods, unit=panel.sales.calendar.unit)))
-    conditions = Conditions(moves, np.zeros(moves.shape), everywhere & panel.on_sale[-1, stores], dips)
+    conditions = Conditions(moves, np.zeros(moves.shape), moves, everywhere & panel.on_sale[-1, stores], dips)
     observed = Observed(np.zeros(moves.shape), everywhere, ~everywhere, panel.sizes, periods.steps)
     anchored = replace(panel, anchor=current)
     return HistoryEvidence(anchored, model.evidence.items, observed, drifts, conditions, conditions, False)

@@ -62,7 +62,10 @@ def wandering(prior: Prior, past: Calendar) -> float:
 
 
 def _both(name: str, shared: Floats | float, own: Floats | float, size: int, learnt: bool = True) -> tuple[Term, Term]:
-    return Term(name, shared, size, learnt=learnt), Term(f"{name} of each", own, size, own=True, learnt=True)
+    """A term for all items, whose scale may be `learnt`, and one for each item's departure from it, whose scale is."""
+    return Term(name, shared, size, learnt=learnt and "together"), Term(
+        f"{name} of each", own, size, own=True, learnt="together"
+    )
 
 
 def _trends(past: Calendar, periods: Calendar) -> list[Component]:
@@ -85,7 +88,7 @@ def _seasons(days: Floats, waves: int) -> list[Component]:
     shared, own = (sd / counts[broad] for sd in ASSUMED.season_sds)
     found = [Component("season", columns[:, broad], _both("season", shared, own, broad.sum()))]
     if fine := int((~broad).sum()):
-        peaks = Term("peaks", ASSUMED.fine_wave_sd / np.sqrt(counts[~broad]), fine, learnt=True)
+        peaks = Term("peaks", ASSUMED.fine_wave_sd / np.sqrt(counts[~broad]), fine, learnt="together")
         found.append(Component("season", columns[:, ~broad], (peaks,)))
     return found
 
@@ -96,7 +99,7 @@ def _holidays(place: str, past: Calendar, periods: Calendar) -> list[Component]:
     windows, each = marks.shape[1], marks.reshape(len(marks), -1)
     found = [
         Component("holidays", marks.sum(axis=2), _both("holidays", *ASSUMED.holiday_sds, windows)),
-        Component("holidays", each, (Term("each holiday", ASSUMED.holiday_sds[0], each.shape[1], learnt=True),)),
+        Component("holidays", each, (Term("each holiday", ASSUMED.holiday_sds[0], each.shape[1], learnt="together"),)),
     ]
     if run_ups.size:
         found.append(Component("holidays", run_ups, _both("run-up", *ASSUMED.run_up_sds, run_ups.shape[1])))

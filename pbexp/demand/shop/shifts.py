@@ -12,6 +12,7 @@ import numpy as np
 
 from pbexp.common.arrays import Floats, Ints
 from pbexp.demand.shop.assumptions import ASSUMED
+from pbexp.demand.shop.movements import Movements
 from pbexp.demand.shop.seasons import Component
 from pbexp.demand.shop.terms import Term
 from pbexp.panel.cubes import carried_forward
@@ -19,7 +20,7 @@ from pbexp.panel.panel import Panel
 from pbexp.panel.tolerances import TOLERATED
 from pbexp.sales.calendar import Calendar
 
-SHIFTS, STORE_SHIFTS = "shifts", "stores' own trade"
+SHIFTS, ITEM_SHIFTS, STORE_SHIFTS = "shifts", "items' own trade", "stores' own trade"
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +45,38 @@ class RangeMoves:
     def components(self, periods: Calendar) -> list[Component]:
         """Each column is zero since its move, so that today's level does not depend on the shifts."""
         columns = np.where(periods.steps[:, None] < self.steps, -1.0, 0.0)
-        term = Term(SHIFTS, ASSUMED.shift_sd * np.abs(self.changes), len(self.steps), learnt=True)
+        term = Term(SHIFTS, _shift_sds(self.changes), len(self.steps), learnt="each")
         return [Component("trend", columns, (term,), recurring=False)] if term.size else []
+
+
+@dataclass(frozen=True, eq=False)
+class ItemMoves:
+    """The `steps` of the calendar at which each item's regular price moved most and stayed, and the `changes` of its
+    log then. Both are item × move.
+    """
+
+    steps: Ints
+    changes: Floats
+
+    @classmethod
+    def of(cls, panel: Panel) -> Self:
+        calendar, items = panel.sales.calendar, np.arange(len(panel.sales.items))
+        if panel.timeless or calendar.days is None or len(calendar) < 2:
+            return cls(np.zeros((len(items), 0), dtype=np.int64), np.zeros((len(items), 0)))
+        regular = (np.log(panel.prices) - panel.regular.depth).mean(axis=1, keepdims=True)
+        moved = np.diff(Movements.of(regular, np.zeros(regular.shape), calendar).lasting[:, 0], axis=0).T
+        largest = np.argsort(-np.abs(moved), axis=1, kind="stable")[:, : ASSUMED.most_item_shifts]
+        changes = moved[items[:, None], largest]
+        return cls(calendar.steps[1:][largest], changes * (np.abs(changes) > TOLERATED.deep))
+
+    def columns(self, periods: Calendar) -> Floats:
+        """As period × item × move. Each is zero since its move, and minus one standard deviation before it."""
+        return np.where(periods.steps[:, None, None] < self.steps, -_shift_sds(self.changes), 0.0)
+
+
+def _shift_sds(changes: Floats) -> Floats:
+    """The first guess at how far log demand shifts as log prices make these moves: 0.05 for 4%, and 0.2 for 10%."""
+    return ASSUMED.shift_sd * np.abs(changes) * (1 + np.abs(changes) / ASSUMED.large_move)
 
 
 def store_moves(panel: Panel, shares: Floats) -> Floats:

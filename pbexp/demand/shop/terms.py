@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self, TypeAlias
+from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
@@ -18,7 +18,8 @@ class Term:
     """`size` coefficients that all items share, or that each has for its `own`.
 
     Their prior (10) has this `mean` and standard deviation `sd`. A `learnt` one is only a first guess, which the data
-    rescale. `spike` is the prior probability that the whole term is exactly zero.
+    rescale: for all its coefficients "together", or for "each" alone, so that a few can be far larger than the
+    others. `spike` is the prior probability that the whole term is exactly zero.
     """
 
     name: str
@@ -26,7 +27,7 @@ class Term:
     size: int = 1
     mean: Floats | float = 0.0
     own: bool = False
-    learnt: bool = False
+    learnt: Literal[False, "together", "each"] = False
     spike: float = 0.0
 
     @classmethod
@@ -104,7 +105,7 @@ class Prior:
         """The places of these shared terms' coefficients."""
         return np.array([i for name in names for i in range(self.places[name].start, self.places[name].stop)], int)
 
-    def rescaled(self, factors: Mapping[str, float]) -> Self:
+    def rescaled(self, factors: Mapping[str, Floats | float]) -> Self:
         """With the standard deviations of the named terms multiplied."""
         terms = (replace(it, sd=it.sd * factors[it.name]) if it.name in factors else it for it in self.terms)
         return replace(self, terms=tuple(terms))

@@ -7,67 +7,13 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage, shared_out
 from pbexp.demand.shop.design import BATCH_CELLS
-from pbexp.demand.shop.disagreement import Disagreement
-from pbexp.demand.shop.lasting import Lasting, latin_hypercube
+from pbexp.demand.shop.doubts import SHARED_DOUBTS, Doubts
+from pbexp.demand.shop.lasting import latin_hypercube
 from pbexp.demand.shop.near_optimality import Gradients, NearOptimal, Pricing
 from pbexp.demand.shop.terms import Coefficients
 from pbexp.demand.shop.zone import Zone, elasticity_matrices, probed
-
-SHARED_DOUBTS = 3  # scores of the Latin hypercube: two for what lasts, and one for the forms' common error
-
-
-@dataclass(frozen=True, eq=False)
-class Doubts:
-    """What the fit's own posterior leaves out (25). Each concerns changes from the `anchor` prices.
-
-    What `lasts` is expected of a lasting change, and each draw has its own in `drawn`. No form is true, so each draw
-    also misjudges each item's change by a factor in `misspecification` (draws × 1 × items). And it has its own mix,
-    by `scores` (draws × errors), of the errors of the elasticities that the evidence's `disagreement` shows.
-    """
-
-    anchor: Floats
-    lasts: Lasting
-    drawn: Lasting
-    misspecification: Floats
-    disagreement: Disagreement
-    scores: Floats
-
-    @classmethod
-    def of(
-        cls,
-        model: ModelAverage,
-        stores: Bools,
-        anchor: Floats,
-        lasting: float | None,
-        disagreement: Disagreement,
-        count: int,
-    ) -> Self:
-        evidence, ranks = model.evidence, model.evidence.items.ranks
-        on_sale = np.any(evidence.panel.on_sale[-1, stores], axis=0)
-        common, own, scores = np.split(
-            latin_hypercube(SHARED_DOUBTS + len(ranks) + len(disagreement.errors), count)[2:].T,
-            [1, 1 + len(ranks)],
-            axis=1,
-        )
-
-        # The common part grows with the doubt about these stores' sensitivity.
-        sd, of_stores = ASSUMED.misspecification * evidence.reliance_on_form, model.likeliest.sensitivity_errors[stores]
-        common_sd = np.sqrt(sd**2 + (1 - stores.mean()) * (of_stores**2).mean() / len(of_stores))
-        misspecification = 1 + common_sd * common + sd * own[:, ranks]
-        return cls(
-            anchor,
-            *Lasting.believed(evidence, on_sale, lasting, count),
-            misspecification[:, None],
-            disagreement,
-            scores,
-        )
-
-    def as_felt(self, prices: Floats) -> Floats:
-        """The prices at which history's response is what these are expected to do once they have lasted."""
-        return self.anchor * np.exp(self.lasts.felt(np.log(prices / self.anchor))).reshape(prices.shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +67,7 @@ class Today:
     def drawn_units(self, prices: Floats) -> Floats:
         """Each draw's units (25), as draws × lists × items. `prices` may lack the first axis."""
         doubts = self.doubts
-        changes = doubts.drawn.felt(np.log(prices / doubts.anchor)) * doubts.misspecification
+        changes, factors = doubts.drawn_effects(np.log(prices / doubts.anchor))
         parts = np.split(doubts.anchor * np.exp(changes), np.cumsum([len(each) for each in self.draws.values()])[:-1])
         batch = max(1, BATCH_CELLS // changes[0].size)
         units = np.concatenate(
@@ -131,7 +77,7 @@ class Today:
                 for start in range(0, len(models), batch)
             ]
         )
-        return units * np.exp(changes @ np.tensordot(doubts.scores, doubts.disagreement.errors, 1).swapaxes(1, 2))
+        return units * factors
 
     def elasticities(self, prices: Floats) -> tuple[Floats, Floats]:
         """The matrix at these prices, whose row j is item j's sales, and each draw's diagonal of it."""

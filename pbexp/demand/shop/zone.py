@@ -56,7 +56,10 @@ class Zone:
         regular = np.log(prices / evidence.panel.reference)
         effective = self.sensitivities * attenuated(named, regular, evidence.items.shares)
         response = form.response(named, Offer(effective, np.zeros((1, 1, 1)), self.on_sale), evidence.items)
-        return self.sizes * np.exp(calendar_effect(named, self._now)) * response
+        own = sum(
+            named[term.name].swapaxes(1, 2) * each for term, each in self.fit.design.own_columns(regular, regular)
+        )
+        return self.sizes * np.exp(calendar_effect(named, self._now) + own) * response
 
     @cached_property
     def _now(self) -> list[Component]:

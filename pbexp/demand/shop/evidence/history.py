@@ -9,11 +9,11 @@ import numpy as np
 from pbexp.demand.shop.conditions import conditions_of
 from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind, Observed
 from pbexp.demand.shop.forms.interface import Assortment
+from pbexp.demand.shop.movements import Movements
 from pbexp.demand.shop.seasons import Component, components_of
 from pbexp.demand.shop.shifts import RangeMoves
 from pbexp.findings import Finding
 from pbexp.panel.panel import Panel
-from pbexp.panel.regular import scatter
 from pbexp.sales.calendar import Calendar
 
 
@@ -25,9 +25,8 @@ class HistoryEvidence(Evidence):
     def of(cls, panel: Panel) -> Self:
         sales, items, depth = panel.sales, Assortment.of(panel), panel.regular.depth
         controls = {name: panel.control(name) for name in sales.controls}
-        price = np.log(panel.prices / panel.reference)
-        passing = depth + scatter(price - depth, panel.seen, sales.calendar) if depth.any() else depth
-        conditions = conditions_of(panel, items.shares, sales.calendar, price, passing, panel.on_sale, controls)
+        movements = Movements.of(np.log(panel.prices / panel.reference), depth, sales.calendar)
+        conditions = conditions_of(panel, items.shares, sales.calendar, movements, panel.on_sale, controls)
         components = (
             *components_of(panel, sales.calendar),
             *RangeMoves.of(panel, items.shares).components(sales.calendar),

@@ -31,7 +31,7 @@ class InstrumentEvidence(Evidence):
         """For instruments with one value an entry."""
         panel, autocorrelation = history.evidence.panel, history.likeliest.noise.model.autocorrelation
         # What an instrument moves is no reaction to demand, so it needs no shifts.
-        actual, components = history.evidence.conditions.without_shifts(), components_of(panel, panel.sales.calendar)
+        actual, components = history.evidence.conditions.for_drawn_prices(), components_of(panel, panel.sales.calendar)
         past = replace(history.evidence, conditions=actual, components=tuple(components))
         columns = np.stack([_coded(panel, values) for values in instruments], axis=-1)
         stages = [_first_stage(past, item, columns[:, :, item], autocorrelation) for item in range(columns.shape[2])]

@@ -60,9 +60,9 @@ class TrialEvidence(Evidence):
         untrusted = _as_control(plain, plain.conditions.price - centres - charged, depth)
 
         def conditions(moves: Floats) -> Conditions:
-            others = (each for each in plain.conditions.without_shifts().covariates if each.role != "timing")
+            others = (each for each in plain.conditions.for_drawn_prices().covariates if each.role != "timing")
             covariates = (*dip(panel, moves, sales.calendar), *others, untrusted)
-            return Conditions(centres + moves, np.zeros(moves.shape), panel.on_sale, covariates)
+            return Conditions(centres + moves, np.zeros(moves.shape), centres + moves, panel.on_sale, covariates)
 
         passed_on = (charged * drawn * in_trial).sum(axis=(0, 1)) / (drawn**2 * in_trial).sum(axis=(0, 1)).clip(1e-300)
         actual, trusted = conditions(charged), conditions(drawn * passed_on.clip(0, 1))
@@ -174,6 +174,6 @@ def _as_control(past: Evidence, moves: Floats, depth: Floats) -> Covariate:
     )
     terms = (
         Term("other prices", 3.0, len(columns)),
-        Term("other prices of each", 0.5, len(columns), own=True, learnt=True),
+        Term("other prices of each", 0.5, len(columns), own=True, learnt="together"),
     )
     return Covariate("earlier prices", np.stack(columns, axis=-1), terms)

@@ -8,6 +8,7 @@ import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.demand.shop.assumptions import ASSUMED
+from pbexp.demand.shop.round_prices import RoundPrices
 from pbexp.demand.shop.terms import Named, Term
 from pbexp.panel.panel import Panel
 
@@ -31,6 +32,7 @@ class Assortment:
     ranks: Ints
     rivals: Ints
     signed: bool
+    round_prices: RoundPrices
 
     @classmethod
     def of(cls, panel: Panel) -> Self:
@@ -44,7 +46,16 @@ class Assortment:
         dearness = np.log(panel.reference / np.median(panel.reference)).clip(-1, 1)
         order = np.lexsort((panel.reference, -volumes))
         shares, takings = (each / each.sum() for each in (volumes, volumes * panel.reference))
-        return cls(shares, takings, swings, dearness, np.argsort(order), order[: ASSUMED.most_rivals], panel.signed)
+        return cls(
+            shares,
+            takings,
+            swings,
+            dearness,
+            np.argsort(order),
+            order[: ASSUMED.most_rivals],
+            panel.signed,
+            RoundPrices.of(panel),
+        )
 
     def cross_term(self, scales: Floats | float = 1.0) -> Term:
         """Each item's response to each rival's price, which is expected to be in proportion to that rival's weight.
@@ -88,7 +99,7 @@ def elasticity_terms(items: Assortment) -> list[Term]:
     return [
         Term.normal("elasticity", ASSUMED.elasticity),
         Term("elasticity of dear items", ASSUMED.elasticity_by_price_sd),
-        Term("elasticity of each", ASSUMED.elasticity_of_each_sd, len(items.shares), learnt=True),
+        Term("elasticity of each", ASSUMED.elasticity_of_each_sd, len(items.shares), learnt="together"),
     ]
 
 
