@@ -1,0 +1,95 @@
+"""The advice in shops whose demand other people wrote: pyblp, RetailSynth and pypricing. See docs/results.md.
+
+The shops are in ../shared/shops, with a `truth.py` that gives the true gain of any lasting prices.
+"""
+
+import runpy
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measure import DATA, Rows
+from pbexp import PbexpWarning, recommend
+from pbexp.advice.advice import Advice
+from pbexp.common.arrays import Floats
+
+SHOPS = DATA.parent / "shops"
+SIMULATORS = {"pyblp": "pyblp", "retailsynth": "RetailSynth", "pypricing": "pypricing"}
+ROUNDING = 1e-6  # of a gain
+
+
+@dataclass(frozen=True, eq=False)
+class OutsideShop:
+    """`gain` is the true change in profit at some lasting prices, and `best` are the best ones within the `limits`."""
+
+    sales: pd.DataFrame
+    limits: Path
+    best: Floats
+    gain: Callable[[Floats], float]
+
+    def advised(self) -> Advice:
+        with warnings.catch_warnings(action="ignore", category=PbexpWarning):
+            return recommend(self.sales, limits=self.limits)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The true gains of the best prices, of the best guess and of the list to act on, in one shop."""
+
+    attainable: float
+    guessed: float
+    acted_on: float
+    interval_holds: bool
+
+    @classmethod
+    def of(cls, shop: OutsideShop) -> "Outcome":
+        advice = shop.advised()
+        guessed = shop.gain(advice.answer.prices)
+        acted_on = shop.gain(advice.safe_prices) if advice.safe and advice.safe_prices is not None else 0.0
+        return cls(shop.gain(shop.best), guessed, acted_on, advice.uplift.lower <= guessed <= advice.uplift.upper)
+
+
+def shops(simulator: str, with_promo: bool) -> Iterator[OutsideShop]:
+    load = runpy.run_path(str(SHOPS / "truth.py"))["shop"]
+    for path in sorted(SHOPS.glob(f"{simulator}_*.npz")):
+        shop = load(path)
+        sales = shop.sales if with_promo else shop.sales.drop(columns="promo")
+        yield OutsideShop(sales, path.with_name(f"{path.stem}_limits.csv"), shop.best, shop.gain)
+
+
+def _row(label: str, outcomes: Sequence[Outcome]) -> list[str]:
+    attainable, guessed, acted_on = np.array([(each.attainable, each.guessed, each.acted_on) for each in outcomes]).T
+    return [
+        label,
+        str(len(outcomes)),
+        f"{guessed.sum() / attainable.sum():.0%}",
+        f"{acted_on.sum() / attainable.sum():.0%}",
+        str(np.count_nonzero(acted_on < -ROUNDING)),
+        f"{np.mean([each.interval_holds for each in outcomes]):.0%}",
+    ]
+
+
+def run() -> Rows:
+    heads = [
+        "simulator",
+        "shops",
+        "won by the best guess",
+        "by the list to act on",
+        "supported losses",
+        "interval holds",
+    ]
+    yield heads
+    if not SHOPS.is_dir():
+        yield ["not measured: needs ../shared/shops", *[""] * (len(heads) - 1)]
+        return
+    everywhere: list[Outcome] = []
+    for simulator, name in SIMULATORS.items():
+        for with_promo in (True, False):
+            outcomes = [Outcome.of(shop) for shop in shops(simulator, with_promo)]
+            everywhere += outcomes
+            yield _row(name if with_promo else f"{name} without `promo`", outcomes)
+    yield _row("all", everywhere)
