@@ -91,4 +91,4 @@ def test_no_draw_sells_less_for_a_deeper_cut(with_changes):
 def test_with_wide_limits_the_list_to_act_on_stays_near_the_prices_seen():
     advice = advised(promoted(0.06, elasticity=-0.7), {"max_change": "70%"}, lasting=None)
     assert advice.answer.prices == pytest.approx(1.7 * BEST, rel=0.01) and not advice.uplift.supported
-    assert advice.safe and (1.06 * BEST < advice.safe_prices).all() and (advice.safe_prices < 1.3 * BEST).all()
+    assert advice.safe and (advice.safe_prices > 1.06 * BEST).all() and (advice.safe_prices < 1.3 * BEST).all()

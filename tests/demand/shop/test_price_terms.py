@@ -38,12 +38,12 @@ def test_items_whose_discounts_do_alike_may_differ_in_their_regular_elasticity(r
     assert advice.answer.elasticities == pytest.approx(elasticities, abs=0.35)
 
 
-def test_coupons_in_the_recorded_prices_mostly_stop_passing_for_weak_demand(rng, monkeypatch):
+def test_coupons_in_the_recorded_prices_weaken_the_elasticity_less_when_allowed_for(rng, monkeypatch):
     shelf = scattered(rng, 12, 0.07).repeat(10, axis=0)
     recorded = (shelf * (1 - 0.06 * (rng.random(shelf.shape) < 0.3))).round(2)
     frame = table(recorded, noisy(rng, VOLUMES * (shelf / BEST) ** -3))
     with_it, without = errors_with_and_without("stray_prices", monkeypatch, frame, -3)
-    assert with_it.mean() < without.mean() / 2
+    assert (with_it < without - 0.2).all()
 
 
 def test_prices_that_truly_scatter_are_believed(rng):
