@@ -45,7 +45,3 @@ def advised(frame, rules=None, reading=None, **request):
     request.setdefault("lasting", 1)
     sales = read_sales(frame, **({"cost": "cost"} | (reading or {})))
     return advise(sales, Request(rules=Rules(**(rules or {})), **request))[""]
-
-
-def warned(advice, words):
-    return any(words in warning for warning in advice.answer.warnings)

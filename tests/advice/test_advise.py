@@ -8,7 +8,8 @@ from pbexp import History, InputError, estimate_bounds, generate, read_sales
 from pbexp.advice.advise import advise, recommend
 from pbexp.advice.request import Request
 from pbexp.markets.shops import simulate
-from tests.shops import BEST, VOLUMES, advised, noisy, scattered, straight_demand, table, warned
+from tests.found import finding
+from tests.shops import BEST, VOLUMES, advised, noisy, scattered, straight_demand, table
 
 
 @pytest.fixture(scope="module")
@@ -143,7 +144,7 @@ def test_a_price_that_never_changed_is_held_and_moving_it_is_no_gain(overpriced)
     assert (held.answer.prices[1], moved.answer.prices[1]) == (5, 5.2)
     assert np.isnan(held.answer.elasticities[1])
     assert moved.uplift.expected == pytest.approx(held.uplift.expected, abs=0.02)
-    assert warned(held, "never changes for item 'kiwi'")
+    assert finding(held, "price_held").items == ("kiwi",)
 
 
 def test_whole_prices_too_coarse_to_move_get_a_decimal():

@@ -4,13 +4,10 @@ import pytest
 from pbexp import History, InputError, estimate_bounds, generate
 from pbexp.bounds.table import METHODS
 from pbexp.demand.linear import model
+from tests.found import finding
 from tests.oracles import exact_history
 
 SLOPES = [[-2, 1.5], [0, -2]]
-
-
-def warned(answer, *phrases):
-    return any(all(phrase in warning for phrase in phrases) for warning in answer.warnings)
 
 
 def test_a_clean_case_has_the_right_numbers_and_no_warning():
@@ -31,8 +28,8 @@ def test_costs_make_the_objective_profit():
 def test_negative_sales_are_named():
     answer = estimate_bounds(exact_history([100, 2], [[-10, 8], [0, -2]], [1, 0.5], [10, 5]), "quantile", 1)
     assert answer.prices == pytest.approx([7, 5])
-    assert warned(answer, "negative for item '2'", "-8 units")
-    assert warned(answer, "edge of the feasible range for item '2'")
+    assert finding(answer, "negative_sales").figures == {"example": "2", "units": pytest.approx(-8)}
+    assert finding(answer, "at_edge").items == ("2",)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -40,31 +37,31 @@ def test_a_constant_price_stays_with_a_warning(method):
     answer = estimate_bounds(exact_history([10, 10], SLOPES, [1, 2], [6, 2]), method, p_min=1, p_max=6)
     assert (answer.lower[1], answer.prices[1], answer.upper[1]) == (2, 2, 2)
     assert np.isnan(answer.elasticities[1])
-    assert warned(answer, "never changes for item '2'")
+    assert finding(answer, "price_held").items == ("2",)
 
 
 def test_rising_demand_is_named():
     answer = estimate_bounds(exact_history([10, 10], [[-2, 0], [0, 1]], 1, 4), "quantile")
-    assert warned(answer, "rises with its own price for item '2'")
+    assert finding(answer, "rising_demand").items == ("2",)
 
 
 def test_prices_never_observed_are_named():
     answer = estimate_bounds(exact_history([10, 10], SLOPES, 1, [3, 6]), p_max=6)
-    assert warned(answer, "outside the range ever observed for item '1'")
+    assert finding(answer, "extrapolated").items == ("1",)
 
 
 def test_an_untried_combination_of_tried_prices_is_flagged():
     history, _ = generate(8, 300, 0.0, market="underpriced")
-    assert warned(estimate_bounds(history, "quantile", 0.99), "Taken together")
-    assert not warned(estimate_bounds(history, "quantile", 0.6), "Taken together")
+    assert finding(estimate_bounds(history, "quantile", 0.99), "unfamiliar_prices")
+    assert not finding(estimate_bounds(history, "quantile", 0.6), "unfamiliar_prices")
 
 
 def test_prices_almost_in_step_and_short_histories_are_flagged():
     history, _ = generate(3, 12, 0.1)
     history.prices[:, 2] = np.round(1.5 * history.prices[:, 0], 2)
     answer = estimate_bounds(history, "quantile")
-    assert warned(answer, "almost in step for items '1', '3'")
-    assert warned(answer, "12 periods are few")
+    assert finding(answer, "collinear_prices").items == ("1", "3")
+    assert finding(answer, "few_periods").figures["total"] == 12
 
 
 def test_an_unproved_optimum_is_called_local(monkeypatch):
@@ -72,16 +69,16 @@ def test_an_unproved_optimum_is_called_local(monkeypatch):
     rng = np.random.RandomState(0)
     answer = estimate_bounds(History(rng.uniform(1, 2, (100, 40)), rng.randn(100, 40)), "quantile", 1)
     assert answer.optimality == "local"
-    assert warned(answer, "local optimum")
+    assert finding(answer, "local_optimum")
 
 
 def test_likely_slips_in_the_data_are_named():
     history = exact_history([10, 10], SLOPES, [1, 2], [6, 2.001], costs=[0, 1])
     history.prices[5, 0] = 430
     answer = estimate_bounds(history, "quantile")
-    assert warned(answer, "far from the usual one for item '1'", "430")
-    assert warned(answer, "changes by under 0.5% for item '2'")
-    assert warned(answer, "cost is zero or negative for item '1'")
+    assert finding(answer, "stray_price").figures.items() >= {"example": "1", "price": 430}.items()
+    assert finding(answer, "faint_changes").items == ("2",)
+    assert finding(answer, "cost_not_positive").items == ("1",)
 
 
 def test_sales_written_as_negative_numbers_are_refused():

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.shops import BEST, ITEMS, VOLUMES, advised, noisy, scattered, straight_demand, table, warned
+from tests.found import finding, warned_of
+from tests.shops import BEST, ITEMS, VOLUMES, advised, noisy, scattered, straight_demand, table
 
 pytestmark = pytest.mark.slow
 
@@ -66,7 +67,7 @@ def test_a_shelf_that_runs_empty(rng, with_column):
     stock = {"stock_left": (supply - wanted).clip(0)} if with_column else {}
     advice = advised(table(prices, np.minimum(wanted, supply), **stock))
     assert is_right(advice)
-    assert warned(advice, "pile up at a ceiling") != with_column
+    assert ("sell_outs" in warned_of(advice)) != with_column
 
 
 def test_a_new_item_costs_no_periods_and_has_wider_bounds(rng):
@@ -85,7 +86,7 @@ def test_an_item_that_is_gone_is_held_and_sells_nothing(rng):
     prices[-30:, 1] = np.nan
     advice = advised(table(prices, units))
     assert (advice.answer.prices[1], advice.answer.units[1]) == (advice.current_prices[1], 0)
-    assert warned(advice, "no sales of item 'kiwi'")
+    assert finding(advice, "off_sale").items == ("kiwi",)
 
 
 def test_sales_that_always_fall_in_the_peak_season(rng):
@@ -96,7 +97,7 @@ def test_sales_that_always_fall_in_the_peak_season(rng):
     )
     assert advice.answer.prices[0] >= advice.current_prices[0]
     assert advice.elasticity_lower[0] < -1.5 < advice.elasticity_upper[0]
-    assert warned(advice, "Price and season are hard to tell apart")
+    assert finding(advice, "price_follows").figures["cause"] == "season"
 
 
 @pytest.mark.parametrize("cost", ["cost", None])
@@ -115,7 +116,7 @@ def test_large_orders_that_pay_less(rng):
     advice = advised(frame, reading={"cost": None, "daily": True})
     assert not advice.uplift.supported
     assert "No list price" in advice.verdict
-    assert warned(advice, "Larger orders pay less")
+    assert finding(advice, "quantity_discounts")
 
 
 def test_small_counts_with_many_zeros(rng):
@@ -131,7 +132,7 @@ def test_items_that_share_a_price_are_priced_together(rng):
     prices[:, 1] = prices[:, 0]
     advice = advised(table(prices, noisy(rng, VOLUMES * (3 - 2 * prices / best)), costs=best / 2))
     assert advice.answer.prices[0] == advice.answer.prices[1] == pytest.approx(3, rel=0.04)
-    assert warned(advice, "priced together")
+    assert finding(advice, "priced_together")
 
 
 def test_a_cut_that_takes_the_sales_of_an_item_left_out(rng):
@@ -140,7 +141,7 @@ def test_a_cut_that_takes_the_sales_of_an_item_left_out(rng):
     advice = advised(table(prices, noisy(rng, units)), reading={"items": ["fig"]})
     assert advice.answer.prices[0] < advice.current_prices[0]
     assert not advice.uplift.supported
-    assert warned(advice, "--hold")
+    assert finding(advice, "items_left_out")
 
 
 def test_a_price_beyond_the_last_sale_wins_nothing_more(rng):
@@ -168,7 +169,7 @@ def test_stores_that_differ_in_price_and_size(rng):
     frame = pd.concat([store("east", 1, 1), store("north", 1, 2), store("west", 1.2, 8)])
     advice = advised(frame)
     assert np.abs(advice.answer.elasticities + 2).max() < 0.25
-    assert warned(advice, "--zone")
+    assert finding(advice, "uneven_prices")
 
 
 def test_customers_who_have_stopped_minding_prices_support_no_cut(rng):
@@ -189,7 +190,7 @@ def test_revenue_that_takes_far_more_units_is_supported_with_a_warning_about_cos
     assert advice.uplift.lower > 0.2
     assert advice.uplift.supported
     assert "without costs" in advice.verdict
-    assert warned(advice, "more revenue can mean less profit")
+    assert finding(advice, "more_units_uncosted")
 
 
 def test_sizes_that_were_added_up_under_one_name_support_nothing(rng):

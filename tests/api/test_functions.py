@@ -15,6 +15,7 @@ from pbexp.api import functions
 from pbexp.api.given import SHARED
 from pbexp.cli.options import FileOptions, ModelOptions
 from pbexp.cli.rules import RuleOptions
+from tests.found import warned_of
 
 pytestmark = pytest.mark.filterwarnings("error::pbexp.PbexpWarning")
 COSTS = {"tea": 3.0, "jam": 4.5}
@@ -92,7 +93,7 @@ def test_what_was_announced_is_not_announced_again_nor_by_the_command_line(north
     with pytest.warns(PbexpWarning):
         sales, history = read_sales("sales.csv"), read_history("sales.csv")
     for result in (recommend(sales).answer, recommend(history).answer, estimate_bounds(history)):
-        assert sum("price '-1" in warning for warning in result.warnings) == 1
+        assert warned_of(result).count("faulty_cells") == 1
     with pytest.warns(PbexpWarning, match=r"^1 of 60 periods lacks an item[^\n]*$"):
         estimate_bounds(sales)
     with warnings.catch_warnings(action="error"):

@@ -14,6 +14,7 @@ from pbexp.api.given import READING
 from pbexp.cli.options import ChangeOptions, ModelOptions
 from pbexp.demand.shop import FittedModel
 from pbexp.demand.shop.averaging import ModelAverage
+from tests.found import finding
 
 pytestmark = pytest.mark.filterwarnings("error::pbexp.PbexpWarning")
 FITTING = set(inspect.signature(fit).parameters) - {"sales", "options"}
@@ -73,7 +74,7 @@ def test_names_stay_text_and_what_is_left_out_is_announced_once(north):
         model = fit(spoilt, model="power")
     assert [each.filename for each in caught] == [__file__]
     assert "<img" not in model._repr_html_() and "\x1b" not in str(model.summary())
-    assert any("price '-1" in warning for warning in recommend(model).answer.warnings)
+    assert finding(recommend(model), "faulty_cells")
 
 
 def test_a_model_of_zones_gives_a_price_list_for_each(shops):

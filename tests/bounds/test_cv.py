@@ -3,6 +3,7 @@ import pytest
 
 from pbexp import History, estimate_bounds, generate
 from pbexp.bounds.folds import shuffled_folds
+from tests.found import finding
 from tests.oracles import best_by_faces, exact_history, least_squares
 
 
@@ -20,7 +21,7 @@ def test_a_weak_penalty_lets_the_width_pass_gamma_and_says_so():
     history, _ = generate(5, 300, 0.1)
     weak, strong = (estimate_bounds(history, "cv", gamma=0.01, penalty=penalty) for penalty in (1e-6, 1e6))
     assert (weak.upper - weak.lower).sum() > 0.02
-    assert any("over the soft budget" in warning for warning in weak.warnings)
+    assert finding(weak, "over_budget")
     assert (strong.upper - strong.lower).sum() < 0.011
 
 
@@ -53,4 +54,4 @@ def test_folds_that_lose_a_price_are_left_out_while_others_remain():
     history, _ = generate(2, 100, 0.2)
     history.prices[shuffled_folds(100, 5, np.random.RandomState(0))[0], 1] = 0.8
     answer = estimate_bounds(history, "cv")
-    assert any(warning.startswith("1 of 5 folds lose") and "left out" in warning for warning in answer.warnings)
+    assert finding(answer, "folds_lost").figures.items() >= {"lost": 1, "folds": 5}.items()

@@ -5,6 +5,7 @@ from pbexp import History, InputError, estimate_bounds, generate
 from pbexp.bounds.bootstrap import kappa_for
 from pbexp.bounds.intervals import central_intervals
 from pbexp.bounds.table import CONFIDENCE, METHODS
+from tests.found import finding
 from tests.oracles import best_by_faces, least_squares, one_discount
 
 HISTORY, _ = generate(4, 120, 0.4)
@@ -70,7 +71,7 @@ def test_kappa_is_the_authors_table():
 def test_one_discount_in_30_rows_gives_finite_bounds_and_a_warning(method):
     answer = estimate_bounds(one_discount(), method)
     assert np.isfinite(table(answer)).all()
-    assert any("lose the variation in the price of item 'cake'" in warning for warning in answer.warnings)
+    assert finding(answer, "folds_lost" if method == "cv" else "resamples_lost").items == ("cake",)
 
 
 def test_bootstrap_refuses_when_nearly_all_resamples_are_blind():

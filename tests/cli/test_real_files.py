@@ -25,7 +25,7 @@ def test_the_known_maxima(on):
         (value, "global") for value in (114_738, 4359, 4505, 7036)
     ]
     assert sum(item["units"] < 0 for item in answers[3]["items"]) == 3
-    assert any("negative" in warning for warning in answers[3]["warnings"])
+    assert "negative_sales" in [each["code"] for each in answers[3]["findings"]]
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -60,7 +60,7 @@ def test_the_advice_is_sensible(on, name, options, supported):
 def test_more_revenue_by_selling_more_comes_with_the_warning_about_costs(on, name):
     answer = on("recommend", name).json
     assert answer["uplift"]["supported"] and "without costs" in answer["verdict"]
-    assert any("more revenue can mean less profit" in warning for warning in answer["warnings"])
+    assert "more_units_uncosted" in [each["code"] for each in answer["findings"]]
 
 
 def test_discounts_alone_do_not_support_cutting_every_price(on, tmp_path):

@@ -5,6 +5,7 @@ import pytest
 
 from pbexp.common.errors import InputError
 from pbexp.reading import Limits, ReadOptions, read_groups, read_history, read_sales
+from tests.found import finding
 
 
 @pytest.mark.parametrize("layout", ["long", "wide"])
@@ -53,7 +54,7 @@ def test_orange_juice(shared):
 
 def test_cafe(shared):
     path = shared / "data/cafe.csv"
-    assert "'03/01/13'" in read_history(path).warnings[0]
+    assert "'03/01/13'" in finding(read_history(path), "repeats_dropped").figures["first"]
     assert read_history(path).prices.shape == (1347, 4)
 
 

@@ -14,6 +14,7 @@ from pbexp.demand.linear import omitted
 from pbexp.demand.linear.controls import asked_controls
 from pbexp.demand.linear.fit import Fit
 from pbexp.reading import read_history
+from tests.found import warned_of
 
 SLOPES = np.array([[-30.0, 4], [6, -20]])
 LEVELS = np.array([240.0, 200])
@@ -74,7 +75,7 @@ def test_every_method_allows_for_a_control_only_if_asked(method):
     )
     assert asked.elasticities == pytest.approx(np.diag(SLOPES) * asked.usual_prices / design(frame)[1].mean(0), 0.1)
     assert np.array_equal([found.lower, found.upper, found.prices], [without.lower, without.upper, without.prices])
-    assert [any("'promo'" in each for each in answer.warnings) for answer in (asked, found)] == [False, True]
+    assert ["control_omitted" in warned_of(answer) for answer in (asked, found)] == [False, True]
 
 
 @pytest.mark.parametrize("method", ["bootstrap", "shrinkage"])

@@ -8,6 +8,7 @@ from pbexp.advice.request import Request
 from pbexp.demand.shop.evidence.instrument import InstrumentEvidence
 from pbexp.sales.calendar import Calendar
 from pbexp.sales.sales import Control, Sales
+from tests.found import finding
 
 PERIODS = 500
 
@@ -88,7 +89,7 @@ def test_a_weak_one_gives_no_confident_answer(seed):
     sales = market(strength=0.02, seed=seed)
     advice = advice_on(sales)
     assert not advice.uplift.supported and "too weak" in advice.objection
-    assert any("is weak for item 'tea'" in warning for warning in advice.answer.warnings)
+    assert finding(advice, "weak_instrument").items == ("tea",)
     assert advice.elasticity_upper[0] - advice.elasticity_lower[0] > 3
     assert "--instrument" not in advice_on(replace(sales, instruments={})).remarks
 

@@ -1,6 +1,8 @@
 import pandas as pd
 import pytest
 
+from tests.found import finding
+
 
 @pytest.fixture
 def calendar(sales):
@@ -51,5 +53,5 @@ def test_firsts_of_months_sort_alike_either_way_but_are_months(calendar, spellin
 def test_dates_that_stay_unclear_give_only_their_order(calendar, sales):
     columns = {"date": ["01/02/2024", "01/03/2024", "01/04/2024"]}
     assert calendar(columns).dates is None
-    assert "--date-order" in sales(pd.DataFrame(columns).assign(price=2, units=9)).warnings[0]
+    assert finding(sales(pd.DataFrame(columns).assign(price=2, units=9)), "date_order")
     assert (calendar(columns, date_order="dmy").unit, calendar(columns, date_order="mdy").unit) == ("month", "day")

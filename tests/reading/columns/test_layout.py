@@ -1,5 +1,7 @@
 import pytest
 
+from tests.found import finding
+
 
 @pytest.mark.parametrize(
     "header",
@@ -38,7 +40,7 @@ def test_dates_under_any_name(read, long, is_clean):
 
 def test_a_file_about_one_item(read):
     assert read("week,price,units\n1,2,3\n2,4,5\n").warnings == ()
-    assert "add --item" in read("week,drink,price,units\n1,tea,2,3\n2,cola,4,5\n").warnings[0]
+    assert finding(read("week,drink,price,units\n1,tea,2,3\n2,cola,4,5\n"), "no_item_column")
 
 
 def test_cost_is_read_only_on_request(read, long):

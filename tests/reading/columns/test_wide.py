@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from pbexp.sales.history import MAX_ITEMS
+from tests.found import finding
 
 
 def test_generated_data_is_read_bit_for_bit(read):
@@ -56,7 +57,7 @@ def test_rival_patterns(refusal):
 def test_a_column_without_its_partner_is_reported(read, wide):
     history = read(wide.drop(columns="Latte units"))
     assert history.items == ("Café crème", "Thé vert")
-    assert "'Latte price'" in history.warnings[0]
+    assert "Latte price" in finding(history, "unpaired_columns").figures["columns"]
 
 
 def test_too_many_items_unless_some_are_picked(read, refusal):

@@ -3,6 +3,8 @@ import csv
 import numpy as np
 import pytest
 
+from tests.found import finding
+
 
 @pytest.mark.parametrize("layout", ["long", "wide"])
 @pytest.mark.parametrize(
@@ -60,7 +62,7 @@ def test_rows_that_are_all_longer_than_the_header(refusal):
 def test_a_short_row_is_read_with_a_warning(read):
     history = read("week,item,price,units,note\n1,a,2,5,sale\n2,a,3,4\n3,a,4,3,\n")
     assert history.units.ravel().tolist() == [5, 4, 3]
-    assert "Row 3 has fewer cells" in history.warnings[0]
+    assert finding(history, "short_rows").figures["row"] == 3
 
 
 @pytest.mark.parametrize("ragged", [False, True])

@@ -1,6 +1,8 @@
 import pandas as pd
 import pytest
 
+from tests.found import finding, warned_of
+
 TEXT = "week,item,price,units\n1,a,2,30\n1,b,5,1\n2,a,3,7\n2,b,6,2\n1,a,4,10\n"
 
 
@@ -14,13 +16,13 @@ def test_refused_by_default(refusal):
 def test_drop_leaves_out_the_whole_period(read):
     history = read(TEXT, duplicates="drop")
     assert history.prices.tolist() == [[3, 6]]
-    assert [warning[:17] for warning in history.warnings] == ["Left out 1 period"]
+    assert (warned_of(history), finding(history, "repeats_dropped").figures["count"]) == (["repeats_dropped"], 1)
 
 
 def test_sum_weights_prices_by_volume(read):
     history = read(TEXT, duplicates="sum")
     assert (history.prices.tolist(), history.units.tolist()) == ([[2.5, 5], [3, 6]], [[40, 1], [7, 2]])
-    assert "units were added" in history.warnings[0]
+    assert finding(history, "repeats_added")
 
 
 @pytest.mark.parametrize(
@@ -61,4 +63,4 @@ def test_an_unusual_name_for_the_items_is_offered(refusal, long):
 
 def test_one_odd_period_in_a_hundred_is_left_out_unasked(read):
     history = read("week,price,units\n7,3,20\n" + "".join(f"{week},2,30\n" for week in range(100)))
-    assert (history.n, "the first is week '7'" in history.warnings[0]) == (99, True)
+    assert (history.n, "week '7'" in finding(history, "repeats_dropped").figures["first"]) == (99, True)

@@ -1,5 +1,7 @@
 import pytest
 
+from tests.found import finding
+
 
 @pytest.mark.parametrize(
     ("column", "text", "found"),
@@ -54,4 +56,4 @@ def test_no_price_where_nothing_was_sold_leaves_the_period_out(read, long, price
     long.loc[4, ["price", "units"]] = price, "0"
     history = read(long)
     assert history.n == 19
-    assert "'Latte' has 0 units and no price in row 6" in history.warnings[0]
+    assert finding(history, "idle_cells").figures.items() >= {"item": "Latte", "row": 6}.items()

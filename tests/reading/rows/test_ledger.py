@@ -3,6 +3,7 @@ import unicodedata
 import pandas as pd
 
 from pbexp.sales.history import MAX_ITEMS
+from tests.found import finding
 
 
 def one_week(*items):
@@ -31,7 +32,7 @@ def test_names_that_share_a_period_are_different_items(read):
 
 def test_a_few_blank_labels_are_left_out_and_many_are_refused(read, refusal, long):
     long.loc[[4, 5], "item"] = ""
-    assert read(long).warnings[0] == "Left out 2 rows with no 'item' (first: row 6)."
+    assert finding(read(long), "unlabelled_rows").figures.items() >= {"count": 2, "column": "item", "row": 6}.items()
     long.loc[[7, 8], "item"] = ""
     assert "row 6, column 'item' is blank" in refusal(long)
 

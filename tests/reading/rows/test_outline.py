@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from pbexp.reading import Limits, ReadOptions, read_groups
+from tests.found import finding
 
 
 @pytest.mark.parametrize("keys", [["date", "item"], ["item", "date"]])
@@ -25,4 +26,4 @@ def test_a_label_that_was_lost_is_not_filled_in(read, refusal, long):
     shown_once = long.assign(date=long.date.mask(long.date.duplicated(), ""))
     shown_once.loc[3, "date"] = long.loc[1, "date"] = ""
     assert "2 rows (2, 5) are for item" in refusal(shown_once)
-    assert "1 row with no 'date'" in read(long).warnings[0]
+    assert finding(read(long), "unlabelled_rows").figures.items() >= {"count": 1, "column": "date"}.items()

@@ -2,6 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.found import finding, warned_of
+
 
 @pytest.fixture
 def till():
@@ -27,7 +29,7 @@ def test_whole_weeks_and_months_match_pandas(sales, till, every, frequency, kept
     assert found.calendar.labels == list(sums.index.start_time.strftime("%Y-%m-%d"))
     assert found.units.tolist() == sums.units.stack().tolist()
     np.testing.assert_allclose(found.price, (sums.money / sums.units).stack())
-    assert ("from 2024-01-01, which" in "".join(found.warnings)) == (every == "week")
+    assert ("part_period_left_out" in warned_of(found)) == (every == "week")
 
 
 def test_a_web_shops_export_needs_no_options(sales, till):
@@ -50,7 +52,7 @@ def test_one_items_receipts_stay_periods_for_the_paper(sales, till):
     single = till.drop(columns="item").drop_duplicates("at").rename(columns={"at": "date"})
     found = sales(single)
     assert (found.calendar.unit, found.history().n) == ("day", len(single))
-    assert "Add --daily" in found.history().warnings[0]
+    assert finding(found.history(), "times_of_day").remedy == {"daily": True}
 
 
 def test_spread_and_bulk(sales):

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from pbexp.reading import Limits, ReadOptions, read_groups
+from tests.found import finding
 
 
 @pytest.fixture
@@ -28,7 +29,7 @@ def table(sales):
 def test_omitted_zeros_are_restored(sales, full):
     for found in (sales(full[full.units > 0]), sales(receipts(full), daily=True)):
         assert table(found) == table(sales(full))
-        assert f"{(full.units == 0).sum()} times" in found.warnings[-1]
+        assert finding(found, "absent_as_zero").figures["count"] == (full.units == 0).sum()
     assert len(sales(full[full.units > 0], missing="gap")) == (full.units > 0).sum()
 
 
@@ -55,7 +56,7 @@ def test_no_zero_before_a_launch_after_an_end_or_on_a_closed_day(sales, full):
 def test_an_absence_too_long_for_chance_is_a_gap(sales, full):
     kept = full.drop(range(30, 60)).assign(units=lambda frame: frame.units + 1)
     found = sales(receipts(kept), daily=True)
-    assert (len(found), "--missing zero" in found.warnings[-1]) == (150, True)
+    assert (len(found), finding(found, "absent_as_gap").remedy) == (150, {"missing": "zero"})
     assert len(sales(receipts(kept), daily=True, missing="zero")) == 180
 
 
