@@ -68,7 +68,7 @@ class Schedule:
         cells = period, store, item = np.nonzero(np.broadcast_to(self.stocked, self.prices.shape))
         controls = {name: cube[cells] for name, cube in self.controls.items()}
         plan = Plan(item, self.prices[cells], store, period, self.calendar, controls)
-        forecast = market.model.forecast(plan, np.random.default_rng(seed))
+        forecast = market.model.forecast(plan, np.random.default_rng(seed), market.today.doubts.belief.given)
         units = np.vstack([forecast.units, forecast.drawn.clip(0)]) * (True if periods is None else periods[period])
         return {measure: units @ worth[cells] for measure, worth in worth_of_a_unit(market, self.prices).items()}
 
