@@ -16,7 +16,7 @@ from pbexp.sales.plan import Plan
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
+class WholePlan:
     """The `prices` and `controls` of every item, as period × store × item. The `stocked` cells, store × item, count."""
 
     calendar: Calendar
@@ -88,7 +88,7 @@ class PlanComparison:
 
     @classmethod
     def of(cls, market: Market, plan: Plan, seed: int) -> Self:
-        planned = Schedule.of(market, plan)
+        planned = WholePlan.of(market, plan)
         schedules = planned, planned.unchanged(market)
         with_plan, no_change = (each.amounts(market, seed) for each in schedules)
         later = _periods_after(planned.calendar, market.model.sales.calendar)
