@@ -19,7 +19,7 @@ TEST = ["difference", "lower", "upper", "p"]
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class MethodComparison:
     """`table` has a row for each setting and method. That of the method compared `against` has no test.
 
     Its columns are m, n, delta, method, level, picked, runs, width, relative_revenue, difference, lower, upper, p and
@@ -33,7 +33,7 @@ class Comparison:
 
 def compare(
     results: Results, against: str, levels: Mapping[str, float] | None = None, confidence: float = CONFIDENCE
-) -> Comparison:
+) -> MethodComparison:
     """Each method and both baselines against one of them. A method is at its best level, unless `levels` names one."""
     runs = _with_baselines(results)
     require_choice("method in this folder named", against, list(runs["method"].unique()))
@@ -51,7 +51,7 @@ def compare(
     table = pd.DataFrame(rows)[[*CURVE, "picked", "runs", "width", "relative_revenue", *TEST]]
     tested = table["method"] != against
     table.loc[tested, "p_holm"] = holm(table.loc[tested, "p"].to_numpy())
-    return Comparison(against, confidence, table)
+    return MethodComparison(against, confidence, table)
 
 
 def paired_test(differences: Floats, confidence: float) -> list[float]:

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import Any
 
-from pbexp.experiment.comparison import Comparison
+from pbexp.experiment.comparison import MethodComparison
 from pbexp.experiment.results import SETTING
 from pbexp.render.text import columns, csv_text, printable
 
@@ -22,7 +22,7 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
 }
 
 
-def as_text(comparison: Comparison) -> str:
+def as_text(comparison: MethodComparison) -> str:
     parts = [
         f"{setting}\n{columns([_headings(comparison), *rows])}" for setting, rows in _by_setting(comparison).items()
     ]
@@ -30,14 +30,14 @@ def as_text(comparison: Comparison) -> str:
     return "\n".join([*parts, "".join(prose)])
 
 
-def as_csv(comparison: Comparison) -> str:
+def as_csv(comparison: MethodComparison) -> str:
     """With all digits. The notes are not in it."""
     table = comparison.table.assign(against=comparison.against, confidence=comparison.confidence)
     rows = ([float(f"{cell:.12g}") if isinstance(cell, float) else cell for cell in row] for row in table.to_numpy())
     return csv_text([list(table), *rows])
 
 
-def as_markdown(comparison: Comparison) -> str:
+def as_markdown(comparison: MethodComparison) -> str:
     def line(cells: list[str]) -> str:
         return f"| {' | '.join(cells)} |\n"
 
@@ -49,7 +49,7 @@ def as_markdown(comparison: Comparison) -> str:
     return "".join(lines) + "".join(f"\n{_in_markdown(note)}\n" for note in notes(comparison))
 
 
-def as_latex(comparison: Comparison) -> str:
+def as_latex(comparison: MethodComparison) -> str:
     """A table that needs no package."""
     headings = _headings(comparison)
     lines = [r"\begin{table}", r"\centering", r"\small", rf"\caption{{{_in_latex(' '.join(notes(comparison)))}}}"]
@@ -64,7 +64,7 @@ def as_latex(comparison: Comparison) -> str:
     return "\n".join([*lines, r"\hline", r"\end{tabular}", r"\end{table}", ""])
 
 
-FORMATS: dict[str, Callable[[Comparison], str]] = {
+FORMATS: dict[str, Callable[[MethodComparison], str]] = {
     "table": as_text,
     "csv": as_csv,
     "markdown": as_markdown,
@@ -72,7 +72,7 @@ FORMATS: dict[str, Callable[[Comparison], str]] = {
 }
 
 
-def notes(comparison: Comparison, marked: str = "marked *") -> Iterator[str]:
+def notes(comparison: MethodComparison, marked: str = "marked *") -> Iterator[str]:
     table = comparison.table
     yield (
         f"Mean relative revenue over {table['runs'].min():,} runs, and its paired difference from "
@@ -87,7 +87,7 @@ def notes(comparison: Comparison, marked: str = "marked *") -> Iterator[str]:
         )
 
 
-def _headings(comparison: Comparison) -> list[str]:
+def _headings(comparison: MethodComparison) -> list[str]:
     return [
         "method",
         "level",
@@ -99,7 +99,7 @@ def _headings(comparison: Comparison) -> list[str]:
     ]
 
 
-def _by_setting(comparison: Comparison) -> dict[str, list[list[str]]]:
+def _by_setting(comparison: MethodComparison) -> dict[str, list[list[str]]]:
     found: dict[str, list[list[str]]] = {}
     for row in comparison.table.to_dict("records"):
         setting = ", ".join(f"{name} = {value}" for name, value in zip(SETTING, _setting(row), strict=True))
