@@ -40,6 +40,8 @@ models: $(VENV)/.models results/models/.current
 			--out results/models/parts/$$market-tree || exit; \
 	done
 	$(PBEXP) sweep --config configs/caution.toml --out results/models/parts/noisy-linear
+	$(PBEXP) sweep --config configs/caution.toml --m 10 --delta 0.25 --out results/models/parts/quiet-linear
+	$(PBEXP) sweep --config configs/caution.toml --m 5 --delta 0.25 --market uneven --out results/models/parts/uneven-linear
 	for model in $(PENALISED); do \
 		$(PBEXP) sweep --config configs/caution.toml --m 10 --model $$model --method quantile \
 			--out results/models/parts/noisy-$$model || exit; \
