@@ -1,10 +1,10 @@
 """From a sales file to its track record."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from functools import lru_cache
 
 from pbexp.advice.backtest.changes import LastingChange
 from pbexp.advice.backtest.dates import Stretch, periods_before, periods_to_learn, stretches
@@ -20,11 +20,10 @@ from pbexp.common.fanout import Failure, fan_out
 from pbexp.common.progress import Progress
 from pbexp.common.threads import one_thread
 from pbexp.findings import Finding
+from pbexp.reading.read import GroupSales, Pasts
 from pbexp.sales.calendar import Calendar
 from pbexp.sales.excluded import excluded_periods
 from pbexp.sales.sales import Sales
-
-GroupSales: TypeAlias = Mapping[str, Sales | InputError]
 
 MOST_WAITING = 2_000_000  # rows of sales in the tasks that wait for a worker, beyond those of one date
 
@@ -45,7 +44,7 @@ class _Results:
 
 def backtest_sales(
     groups: GroupSales,
-    pasts: Callable[[int], GroupSales] | None,
+    pasts: Pasts | None,
     request: Request,
     dates: int | None = None,
     jobs: int | None = None,
@@ -62,11 +61,12 @@ def backtest_sales(
         excluded_periods(sales, request.specification.exclude)  # which refuses what names no period
     calendar = joined([sales.calendar for sales in wholes.values()])[0]
     planned = stretches(calendar, dates)
+    read_before = lru_cache(maxsize=1)(pasts) if pasts else None  # the groups come date by date
 
     def tasks_of(part: _Part) -> list[BacktestTask]:
         whole, stretch = wholes[part.group], planned[part.date]
         _require_both_sides(whole.calendar, stretch)
-        past = pasts(stretch.start)[part.group] if pasts else cut_at(whole, stretch.start)
+        past = read_before(stretch.start)[part.group] if read_before else cut_at(whole, stretch.start)
         if isinstance(past, InputError):
             raise past
         return list(tasks_at(stretch, past, whole, request))
@@ -75,13 +75,16 @@ def backtest_sales(
     with one_thread():
         results = _judged(parts, tasks_of, jobs, scheduler)
     labels = [calendar.labels[periods_before(calendar, stretch.start)] for stretch in planned]
-    found = [finding for sales in wholes.values() for finding in sales.findings]
-    found += [
-        Finding("group_not_judged", figures={"group": name, "reason": str(error)})
-        for name, error in read.items()
-        if name not in wholes
-    ]
-    return _record(parts, results, labels, found)
+    return _record(parts, results, labels, list(_about_reading(read)))
+
+
+def _about_reading(groups: GroupSales) -> Iterator[Finding]:
+    for name, sales in groups.items():
+        if isinstance(sales, InputError):
+            yield Finding("group_not_judged", figures={"group": name, "reason": str(sales)})
+        else:
+            yield from sales.findings
+            yield from () if sales.calendar.in_order else [Finding("order_taken_for_time")]
 
 
 def _require_both_sides(calendar: Calendar, stretch: Stretch) -> None:
@@ -139,7 +142,7 @@ def _record(parts: Sequence[_Part], results: _Results, labels: Sequence[str], fo
         reasons = [
             f"Before {labels[part.date]}: {results.failures[part]}" for part in parts if part in results.failures
         ]
-        nothing = "No item whose price had changed before a date was still sold after it."
+        nothing = "Before each, every item sold too seldom, or at one price only, or it was no longer sold afterwards."
         raise InputError(f"No date could be judged. {reasons[-1] if reasons else nothing}")
 
     failed: dict[tuple[str, str], list[str]] = defaultdict(list)
@@ -150,5 +153,7 @@ def _record(parts: Sequence[_Part], results: _Results, labels: Sequence[str], fo
         Finding("date_not_judged", periods=tuple(periods), figures={"what": what, "reason": reason})
         for (what, reason), periods in failed.items()
     ]
-    changes.sort(key=lambda change: (len(change.period), change.period, change.group, change.item))
+    changes.sort(
+        key=lambda change: (len(change.period), change.period, change.group, change.item)
+    )  # week 99 before 100
     return TrackRecord(dates, tuple(changes), (*notes, *dict.fromkeys(found)))

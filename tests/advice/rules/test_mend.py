@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from pbexp.advice.rules import Rules, choose, mend
-from tests.advice.rules.shops import allowed, demand, earnings, shelf_of
+from pbexp.common.errors import InputError
+from tests.advice.rules.shops import allowed, demand, earnings, problem, shelf_of
 
 
 def mended(shelf, units, **options):
@@ -83,3 +84,19 @@ def test_an_item_outside_the_best_sellers_moves_only_as_far_as_a_rule_forces_it(
     choice = choose(Rules(p_min=4.4, endings=".49,.99", aside=frozenset("BC")).on(shelf), eager_to_rise, shelf.current)
     assert choice.prices.tolist() == [5.49, 4.49, 6.13]
     assert [(note.code, note.items) for note in choice.notes] == [("rules_move_aside", ("B",))]
+
+
+def needs_a_mend(seed):
+    shelf, units, options, links = problem(seed, 3, 12)
+    try:
+        found = mended(shelf, units, **options)
+    except InputError:
+        return False
+    obeying = allowed(shelf, units, options, links)
+    assert np.isclose(obeying, found.prices).all(axis=1).any(), seed
+    assert bool(found.broken) != np.isclose(obeying, shelf.current).all(axis=1).any(), seed
+    return bool(found.broken)
+
+
+def test_under_any_mix_of_rules_the_mend_obeys_all_and_is_needed_only_if_today_does_not():
+    assert sum(map(needs_a_mend, range(25))) >= 10
