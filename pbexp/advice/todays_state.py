@@ -1,8 +1,7 @@
 """Ask about the prices and costs of today that the sales do not settle, and say where others might be expected."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from pbexp.findings import Finding
 from pbexp.panel.tolerances import TOLERATED
 
 NAMED = 4  # items, whose amounts a message spells out
+LISTED = 25  # items, whose prices it lists for the user to correct
 ASKING = ("current_doubtful", "current_doubtful_in_zones", "no_today", "no_today_in_zones")
 BY_ITEM = (*ASKING, "current_not_last", "cost_jump")  # the codes that list amounts item by item
 
@@ -35,7 +35,7 @@ def about_today(market: Market) -> Iterator[Finding]:
         code = ("current_doubtful" if standing.in_order else "no_today") + ("_in_zones" if has_zones else "")
         prices = dict(zip(shelf.names(doubtful), shelf.current[doubtful].tolist(), strict=True))
         choices = _named(shelf, doubtful, "{} or {}", shelf.current, standing.alternative)
-        remedy = {} if has_zones else {"current": prices}  # which would give all zones the same price
+        remedy = {} if has_zones else _to_correct(prices)  # one list would give all zones the same price
         yield Finding(code, tuple(prices), figures={"prices": choices}, remedy=remedy)
 
     on_offer, is_new = read_off & (current_is == "regular"), read_off & (current_is == "charged") & standing.is_new
@@ -51,19 +51,18 @@ def about_today(market: Market) -> Iterator[Finding]:
 
 
 def for_all_blocks(findings: Sequence[Finding]) -> Finding:
-    """One finding for several with the same code of `BY_ITEM`, which lists the items of them all."""
+    """One finding for several with the same code of `BY_ITEM`, which lists the items of them all in this order."""
+    first = findings[0]
+    figures = {
+        name: AmountsByItem(pair for each in findings for pair in each.figures[name].items()) for name in first.figures
+    }
+    prices = {item: price for each in findings for item, price in each.remedy.get("current", {}).items()}
+    items = tuple(dict.fromkeys(item for each in findings for item in each.items))
+    return replace(first, items=items, figures=figures, remedy=_to_correct(prices) if prices else {})
 
-    def joined(fields: list[Mapping[str, Any]]) -> dict[str, Any]:
-        return {
-            key: type(first)(pair for each in fields for pair in each[key].items()) for key, first in fields[0].items()
-        }
 
-    return replace(
-        findings[0],
-        items=tuple(dict.fromkeys(item for each in findings for item in each.items)),
-        figures=joined([each.figures for each in findings]),
-        remedy=joined([each.remedy for each in findings]),
-    )
+def _to_correct(prices: dict[str, float]) -> dict[str, dict[str, float]]:
+    return {"current": dict(list(prices.items())[:LISTED])}
 
 
 def _named(shelf: Shelf, which: Bools, words: str, first: Floats, second: Floats) -> AmountsByItem:

@@ -19,7 +19,7 @@ class Discounts:
     """The `cells` that are in a dip, and for each item the `credence`, from 0 to 1, that its dips are discounts.
 
     A price that only scatters has dips too, but they are blurred: it moves nearly as much outside them, and is often
-    halfway down. How many periods are in a dip plays no part, so an item may be on offer in one week of twenty, or in
+    halfway down. No share of periods in a dip is a limit, so an item may be on offer in one week of twenty, or in
     every other one.
     """
 

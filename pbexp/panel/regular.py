@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.panel.cubes import carried_forward, mean_of_items, stands_still
+from pbexp.panel.cubes import carried_forward
 from pbexp.panel.discounts import LONGEST_DISCOUNT, Discounts, with_dips_filled
 from pbexp.panel.latest import LatestPrices
 from pbexp.panel.promotions import Signs
@@ -45,19 +45,6 @@ class RegularPrices:
         return np.exp(self.today.likeliest)
 
 
-def scatter(regular: Floats, seen: Bools, calendar: Calendar) -> Floats:
-    """The part of log regular prices that passes within a discount's time, for items whose price seldom stands still.
-
-    An average of prices paid scatters so. Were that taken for regular changes, they would all seem to do little.
-    """
-    restless = np.interp(mean_of_items(stands_still(regular), seen[1:]), TOLERATED.restless, (1, 0))
-    reach, found = LONGEST_DISCOUNT.get(calendar.unit, 0), np.zeros(regular.shape)
-    for item in np.flatnonzero(restless):
-        own = regular[..., item, None]
-        found[..., item, None] = restless[item] * (own - _centred_median(own, reach, "reflect"))
-    return found
-
-
 def _flagged_offers(logs: Floats, flagged: Bools, dips: Bools, longest: int) -> Bools:
     """A flag announces an offer that still runs, and lets one that has ended have lasted twice as long as others.
 
@@ -78,11 +65,11 @@ def _weekday_pattern(logs: Floats, calendar: Calendar) -> Floats | float:
     if calendar.unit != "day" or len(calendar) < 28:
         return 0.0
     weekday = np.unique(calendar.steps % 7, return_inverse=True)[1]
-    against_week = logs - _centred_median(logs, 3, "edge")
+    against_week = logs - _weekly_median(logs)
     usual = np.array([np.median(against_week[weekday == day], axis=0) for day in range(weekday.max() + 1)])
     return (usual - np.median(usual, axis=0))[weekday]
 
 
-def _centred_median(values: Floats, reach: int, padding: str) -> Floats:
-    padded = np.pad(values, ((reach, reach), (0, 0), (0, 0)), padding)  # type: ignore[call-overload]
-    return np.asarray(np.median(sliding_window_view(padded, 2 * reach + 1, axis=0), axis=-1))
+def _weekly_median(logs: Floats) -> Floats:
+    padded = np.pad(logs, ((3, 3), (0, 0), (0, 0)), "edge")
+    return np.asarray(np.median(sliding_window_view(padded, 7, axis=0), axis=-1))

@@ -10,10 +10,9 @@ class Tolerances:
     same: float = 0.01  # a price that moves less stands still
     deep: float = 0.07  # the least cut that counts as a discount: regular prices move by about 5%
     blur: tuple[float, float] = (0.15, 0.28)  # of dips: about 0.1 for offers on a wandering price, 0.4 for mere scatter
-    restless: tuple[float, float] = (0.5, 0.7)  # of the periods standing still; a shelf price stands in more
     recent: int = 8  # periods: enough for a median that one or two odd ones do not move
     jump: float = 0.15  # as far as advice moves a price, so a slip of this size would decide it
-    sure: float = 0.75  # of its precedents, that must agree for a last price or cost to be read without asking
+    sure: float = 0.75  # of its precedents, that must agree for a last cut to be read without asking
 
     # What is suspect.
     stray_price: float = 5.0  # times the usual price, or that fraction: half a slipped decimal, and beyond any offer
