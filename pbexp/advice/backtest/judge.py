@@ -11,8 +11,7 @@ from pbexp.advice.backtest.changes import Expectations, LastingChange, measured,
 from pbexp.advice.backtest.scores import Tally
 from pbexp.advice.backtest.tasks import BacktestTask
 from pbexp.advice.review.learning import informed_model
-from pbexp.common.arrays import Floats
-from pbexp.demand.shop import Z_90, FittedModel, Forecast
+from pbexp.demand.shop import Z_90, FittedModel
 from pbexp.panel.panel import Panel
 
 
@@ -36,20 +35,18 @@ def judge(task: BacktestTask) -> Judgement:
     if not aftermath.counted.any():
         return Judgement(Tally.of(aftermath, *[aftermath.units] * 4), ())
 
-    def forecast_at(prices: Floats) -> Forecast:
-        return model.forecast(aftermath.plan(prices), np.random.default_rng(task.request.seed))
-
-    forecast = forecast_at(aftermath.prices)
+    lasting = task.request.lasting
+    forecast = model.forecast(aftermath.plan(aftermath.prices), np.random.default_rng(task.request.seed), lasting)
     units, lower, upper = map(aftermath.laid_out, (forecast.units, forecast.lower, forecast.upper))
     tally = Tally.of(aftermath, units, lower, upper, baseline.forecast(aftermath))
     if not (steps := list(price_steps(aftermath))):
         return Judgement(tally, ())
 
-    unchanged, everywhere = forecast_at(aftermath.unchanged_prices), np.ones(len(model.sales.stores), dtype=bool)
-    today = model.today(everywhere, model.standing(everywhere).current, task.request.lasting)
+    everywhere = np.ones(len(model.sales.stores), dtype=bool)
+    today = model.expected_today(everywhere, model.standing(everywhere).current, lasting)
     expected = Expectations(
         charged=units,
-        unchanged=aftermath.laid_out(unchanged.units),
+        unchanged=aftermath.laid_out(model.expected_units(aftermath.plan(aftermath.unchanged_prices), lasting)),
         variances=((upper - lower) / (2 * Z_90)) ** 2,
         today=cache(lambda stores: today.in_stores(np.array(stores))),
         baseline=baseline.elasticities,
