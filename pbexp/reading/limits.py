@@ -12,7 +12,7 @@ from pbexp.common.dialect import option
 from pbexp.common.errors import InputError, listing
 from pbexp.reading.cells import read_cells, settle_numbers, without_percent
 from pbexp.reading.columns.keys import as_one, given_columns
-from pbexp.reading.columns.plan import own_group_column
+from pbexp.reading.columns.plan import NEW_PRICES, own_group_column
 from pbexp.reading.formats.lists import load_list
 from pbexp.reading.formats.source import Source
 from pbexp.reading.labels import matching, unguarded
@@ -22,8 +22,6 @@ from pbexp.reading.notes import note
 from pbexp.reading.options import ReadOptions
 from pbexp.reading.rows import data_rows, refuse_blank_labels
 from pbexp.reading.table import Column, Table
-
-_NEW_PRICES = ("safe_price", "new price")  # the list to act on, in pbexp's CSV or JSON and in its workbook
 
 
 @dataclass(frozen=True)
@@ -58,7 +56,7 @@ def read_limits(source: Source, options: ReadOptions) -> Limits:
     """
     try:
         table = load_list(source, ReadOptions(encoding=options.encoding), limits_role)
-        if all(map(table.has, ("item", "floor", "ceiling"))) and any(map(table.has, _NEW_PRICES)):
+        if all(map(table.has, ("item", "floor", "ceiling"))) and any(map(table.has, NEW_PRICES)):
             return _floors_and_ceilings(table, options)
         return _limits_in(table, options)
     except InputError as error:

@@ -22,7 +22,7 @@ class Plan:
     `item` and `store` index the items and stores of the sales that it was read for; without `store`, an entry holds
     for all stores. `period` indexes `calendar`, whose steps are on the scale of the sales' own. `controls` has those
     of the sales' controls that the plan gives, under their names and codes, with NaN for a blank. Where an entry is
-    `relative`, its `price` is a factor of the current one.
+    `relative`, its `price` is a factor of the current one. Any `exposure` is a multiple of today's.
     """
 
     item: Ints
@@ -32,6 +32,7 @@ class Plan:
     calendar: Calendar | None = None
     controls: Mapping[str, Floats] = field(default_factory=dict)
     relative: Bools | bool = False
+    exposure: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.price)

@@ -6,7 +6,7 @@ import numpy as np
 
 from pbexp.advice.review.arms import Arms
 from pbexp.advice.review.window import Window, ratio
-from pbexp.common.arrays import Bools, Floats
+from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.findings import Finding
 from pbexp.sales.causes import as_columns, option_for, possible_causes
 
@@ -39,8 +39,7 @@ def _step(window: Window, arms: Arms, values: Floats, known: Bools) -> float:
     values = _within_series(window, values, known & (sales.period < window.past))
 
     def path(entries: Bools) -> Floats:
-        period = sales.period[entries]
-        return ratio(np.bincount(period, values[entries], periods), 1.0 * np.bincount(period, None, periods), np.nan)
+        return _means(sales.period[entries], values[entries], periods, np.nan)
 
     is_control = (arms.codes == 0)[sales.store]
     series = path(known & ~is_control) - (path(known & is_control) if is_control.any() else 0)
@@ -60,7 +59,7 @@ def _largest_effect(window: Window, values: Floats, known: Bools) -> float:
     used = known & (sales.period < window.past) & (sales.units > 0)
     logs = (np.log(np.where(used, each, 1)) for each in (sales.units, sales.price))
     units, price, column = (_within_series(window, each, used)[used] for each in (*logs, values))
-    units, column = (each - price * (each @ price) / max(price @ price, 1e-12) for each in (units, column))
+    units, column = (each - price * (each @ price) / max(float(price @ price), 1e-12) for each in (units, column))
     if (spread := float(column @ column)) <= 1e-12 * float(values @ values) or len(column) < 4:
         return np.inf
     slope = float(units @ column) / spread
@@ -71,5 +70,10 @@ def _within_series(window: Window, values: Floats, among: Bools) -> Floats:
     """Less each item's mean in its store, over these entries."""
     sales = window.sales
     series, count = sales.item * len(sales.stores) + sales.store, len(sales.items) * len(sales.stores)
-    sums, sizes = np.bincount(series[among], values[among], count), np.bincount(series[among], None, count)
-    return values - ratio(sums, 1.0 * sizes, float(sums.sum() / max(sizes.sum(), 1)))[series]
+    overall = float(values[among].mean()) if among.any() else 0.0
+    return values - _means(series[among], values[among], count, overall)[series]
+
+
+def _means(groups: Ints, values: Floats, count: int, otherwise: float) -> Floats:
+    sums, sizes = (np.bincount(groups, weights, count).astype(np.float64) for weights in (values, None))
+    return ratio(sums, sizes, otherwise)

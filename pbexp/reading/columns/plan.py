@@ -14,6 +14,8 @@ from pbexp.reading.options import ReadOptions
 from pbexp.reading.table import Column, Table
 from pbexp.sales.sales import Sales
 
+NEW_PRICES = ("safe_price", "new price")  # the list to act on, in pbexp's CSV or JSON and in its workbook
+
 
 @dataclass(frozen=True)
 class PlanLayout:
@@ -28,6 +30,7 @@ class PlanLayout:
     stores: Sequence[Column]
     by: Column | None
     controls: Mapping[str, Extra]
+    exposure: Extra | None = None
 
     @property
     def keys(self) -> list[Column]:
@@ -47,17 +50,21 @@ def find_plan_layout(table: Table, sales: Sales, options: ReadOptions) -> PlanLa
     if items is None and not item and len(sales.items) > 1:
         raise InputError(f"None of the columns {listing(table.names, 15)} names the items. Call that one 'item'.")
     controls = {name: extra for name in sales.controls if (extra := _control(table, items, name))}
-    taken = {by, item, *parts, *prices, *(column for extra in controls.values() for column in extra.columns)}
+    exposure = _control(table, items, sales.exposure.column) if sales.exposure else None
+    extras = [*controls.values(), *([exposure] if exposure else [])]
+    taken = {by, item, *parts, *prices, *(column for extra in extras for column in extra.columns)}
     free = [column for column in table.columns if column.name and column not in taken]
     named = _given(table, options, "period")
     periods = keys.time_columns(named) if named else _periods(table, [column.name for column in free])
     stores = [*_given(table, options, "store"), *(column for column in named if column not in periods)]
     stores = stores or _stores([column for column in free if column not in periods], sales)
-    if unused := [column.name for column in free if column not in (*periods, *stores)]:
+    unused = [column.name for column in free if column not in (*periods, *stores)]
+    unused += [exposure.name] if exposure and not periods else []
+    if unused and not any(map(table.has, NEW_PRICES)):  # pbexp's own list has many columns that no plan needs
         note("unused_in_plan", columns=unused)
     if "safe_price" in unused and table.column("safe_price", "price").cells != prices[0].cells:
         note("plan_of_best_guess")
-    return PlanLayout(prices, items, item, periods, stores, by, controls)
+    return PlanLayout(prices, items, item, periods, stores, by, controls, exposure if periods else None)
 
 
 def own_group_column(table: Table, options: ReadOptions) -> Column | None:

@@ -1,6 +1,7 @@
 """Turn the rows of a plan into prices for the items, stores and periods of the sales that it follows."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -69,7 +70,22 @@ def assemble_plan(
         name: _control(table, extra, sales.controls[name], layout, row, side, options.decimal)
         for name, extra in layout.controls.items()
     }
-    return Plan(item, price, store, period, calendar, controls, relative)
+    plan = Plan(item, price, store, period, calendar, controls, relative)
+    if layout.exposure is None:
+        return plan
+    planned = read_extra(table, replace(layout.exposure, role="exposure"), row, layout.prices[0], options.decimal)
+    return replace(plan, exposure=_against_today(planned.at(row, side), plan, sales))
+
+
+def _against_today(planned: Floats, plan: Plan, sales: Sales) -> Floats:
+    """A blank stands for today's exposure. A plan without stores gives that of all of them together."""
+    assert sales.exposure is not None
+    if (planned < 0).any():
+        raise InputError(f"{sales.exposure.column!r} cannot be negative. Correct it, or leave it blank.")
+    lately = np.zeros((len(sales.stores), len(sales.items)))
+    lately[sales.store, sales.item] = sales.exposure.today
+    today = lately.sum(axis=0)[plan.item] if plan.store is None else lately[plan.store, plan.item]
+    return np.divide(planned, today, out=np.ones(len(plan)), where=(today > 0) & ~np.isnan(planned))
 
 
 def _is_of(name: str, group: str) -> bool:

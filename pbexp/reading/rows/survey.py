@@ -88,12 +88,12 @@ def _read(table: Table, layout: Layout, rows: Ints, selectors: Sequence[Column],
     if not ledger.explained:  # a discount is reason enough for a total to differ
         check_against_totals(layout, unused, values, rows[picked], is_named=bool(options.price))
     note_doubts(layout, unused, values, rows[picked], options)
-    discounts = filter(None, ledger.discount.columns) if ledger.discount else ()
-    _say_what_was_taken(replace(ledger, explained=(*discounts, *selectors)))
-    check_mix(ledger, tolerated=options.duplicates == "sum")
-    if items and layout.item:
-        aliases = alias_columns(layout.item, unused)
+    aliases = alias_columns(layout.item, unused) if layout.item else {}
+    if items:
         ledger = replace(ledger, aliases={kind: label_of_items(items, each, rows) for kind, each in aliases.items()})
+    discounts = filter(None, ledger.discount.columns) if ledger.discount else ()
+    _say_what_was_taken(replace(ledger, explained=(*discounts, *selectors, *aliases.values())))
+    check_mix(ledger, tolerated=options.duplicates == "sum")
     if options.no_controls:
         return ledger
     return replace(ledger, spare=_spare(ledger, [each for each in unused if each not in selectors], options.decimal))

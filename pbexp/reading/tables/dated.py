@@ -88,7 +88,8 @@ class Times:
 def _length(calendar: Calendar, days: Floats, name: str) -> float:
     if hinted_time_unit(name) == "week" and not ((days - days[0]) % 7).any():
         return 7.0
-    are_periods = calendar.unit == "week" or (calendar.dates == np.asarray(calendar.dates, "datetime64[M]")).all()
+    dates = np.asarray(calendar.dates)
+    are_periods = calendar.unit == "week" or (dates == dates.astype("datetime64[M]")).all()
     is_regular = are_periods and len(calendar) > 2 and np.median(np.diff(calendar.steps)) == 1
     return float(np.ceil(DAYS_IN.get(calendar.unit, 1))) if is_regular else 1.0
 

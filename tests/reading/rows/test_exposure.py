@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from pbexp.common.errors import InputError
-from pbexp.reading import read_sales
+from pbexp.reading import read_plan, read_sales
 
 
 def codes(sales):
@@ -68,3 +68,12 @@ def test_a_day_without_visitors_is_no_evidence():
 def test_a_column_that_is_no_exposure_is_refused(given, cause):
     with pytest.raises(InputError, match=cause):
         read_sales(site().assign(text="many", none=0, minus=-4), exposure=given)
+
+
+def test_a_dated_plan_may_give_the_exposure_to_come():
+    sales = read_sales(site(), exposure="sessions")
+    today = sales.exposure.today[0]
+    plan = pd.DataFrame({"date": ["2025-04-07", "2025-04-08"], "price": 9, "sessions": [2 * today, None]})
+    assert read_plan(plan, sales).exposure == pytest.approx([2, 1])
+    with pytest.raises(InputError, match="negative"):
+        read_plan(plan.assign(sessions=-1), sales)
