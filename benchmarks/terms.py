@@ -13,7 +13,8 @@ from benchmarks.switches import CASES, Switch, case, rows
 from pbexp import recommend
 from pbexp.demand.shop import ASSUMED, FittedModel, conditions, design, disagreement, lasting, shifts
 from pbexp.demand.shop.own_changes import Share
-from pbexp.demand.shop.round_prices import STEP, RoundPrices
+from pbexp.demand.shop.round_prices import STEP
+from pbexp.demand.shop.terms import Term
 
 Off = Callable[[], AbstractContextManager[object]]
 
@@ -41,14 +42,10 @@ def _always(model: FittedModel) -> bool:
     return True
 
 
-def _without_regular_of_each() -> AbstractContextManager[object]:
-    others = property(lambda self: tuple(self.evidence.items.round_prices.terms))
-    return mock.patch.object(design.Design, "own_terms", others)
-
-
-def _without_attenuation() -> AbstractContextManager[object]:
-    others = property(lambda self: (*self.form.terms(self.evidence.items), *self.own_terms))
-    return mock.patch.object(design.Design, "price_terms", others)
+def _without_price_term(unwanted: Term) -> Off:
+    terms_of = design.Design.price_terms.func  # type: ignore[attr-defined]
+    others = property(lambda self: tuple(term for term in terms_of(self) if term is not unwanted))
+    return lambda: mock.patch.object(design.Design, "price_terms", others)
 
 
 def _without_near_optimality() -> AbstractContextManager[object]:
@@ -66,7 +63,8 @@ def _forecast_holds(name: str, plan: str, units: float) -> bool:
 
 def _step_is_seen() -> bool:
     total = recommend(CASES / "model/threshold.csv", cost="cost").predict_total(CASES / "model/threshold_plan.csv")
-    return bool(total["lower"].loc["units"] <= -0.22 <= total["upper"].loc["units"])
+    units = total.set_index("measure").loc["units"]
+    return bool(units["lower"] <= -0.22 <= units["upper"])
 
 
 def _no_rise_is_supported() -> bool:
@@ -101,14 +99,17 @@ TERMS = (
     Switch("near-optimality", _without_near_optimality, _always, ("settled", "pyblp")),
     Switch("the jackknife", _without_errors("_jackknife"), _always, ("seasonal-produce",)),
     Switch("Hausman's contrasts", _without_errors("_hausman"), _always, ("stray-prices",)),
-    Switch("the attenuations", _without_attenuation, _has(design.ATTENUATION.name), ("pypricing",)),
+    Switch("the attenuations", _without_price_term(design.ATTENUATION), _has(design.ATTENUATION.name), ("pypricing",)),
     Switch(
-        "each item's regular elasticity", _without_regular_of_each, _has(design.REGULAR_OF_EACH.name), ("pypricing",)
+        "each item's regular elasticity",
+        _without_price_term(design.REGULAR_OF_EACH),
+        _has(design.REGULAR_OF_EACH.name),
+        ("pypricing",),
     ),
     Switch("stray prices", _without_covariate("stray_prices"), _has(conditions.STRAY), ("stray-prices", "coupons")),
     Switch(
         "the step at a round price",
-        lambda: mock.patch.object(RoundPrices, "terms", []),
+        _without_covariate("round_prices"),
         _has(STEP.name),
         cases={"`threshold.csv`": _step_is_seen},
     ),

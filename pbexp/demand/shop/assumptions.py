@@ -36,6 +36,7 @@ class Assumptions:
     attenuation_spike: float = 0.65  # many shops show none
     regular_of_each_sd: float = 0.4  # * of an elasticity: one item's offers come with a leaflet, another's are stored
     round_step_sd: float = 0.03  # * of log units, at a price such as 10.00; mostly nil, and now and then a fifth
+    clear_step: float = 2.5  # standard errors; a search for the best prices would exploit a step that is only chance
 
     # Passing movements of price.
     stray_size: float = 0.15  # in logs; averaging, coupons and slips seldom move a recorded price further

@@ -133,7 +133,8 @@ def _suitable(evidence: Evidence, wanted: str | None) -> list[str]:
     items, signed = len(evidence.items.shares), evidence.items.signed
     names = [name for name, form in FORMS.items() if items >= form.least_items and (form.signed or not signed)]
     if wanted is None:
-        return names
+        # Without any change of price only the prior speaks, and that of a straight line reaches zero sales too easily.
+        return names if evidence.panel.varying.any() or signed else [name for name in names if not FORMS[name].signed]
     require_choice("model", wanted, FORMS)
     if wanted not in names:
         cause = "units that are often negative" if signed else "a single item"

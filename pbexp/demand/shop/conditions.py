@@ -10,6 +10,7 @@ from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.movements import Movements
 from pbexp.demand.shop.peaks import yearly_peaks
+from pbexp.demand.shop.round_prices import STEP, RoundPrices
 from pbexp.demand.shop.seasons import YEAR, has_seasons
 from pbexp.demand.shop.shifts import ITEM_SHIFTS, STORE_SHIFTS, ItemMoves, store_moves
 from pbexp.demand.shop.terms import Term
@@ -82,6 +83,7 @@ def conditions_of(
     covariates = (
         *dip(panel, movements.price, periods),
         *stray_prices(panel, movements),
+        *round_prices(panel, movements),
         *item_shifts(panel, periods),
         *seasonal_prices(panel, periods),
         *peaks(panel, periods),
@@ -127,6 +129,13 @@ def stray_prices(panel: Panel, movements: Movements) -> Iterator[Covariate]:
     if panel.sales.calendar.days is not None:
         term = Term.normal(STRAY, ASSUMED.stray_response, spike=ASSUMED.stray_spike)
         yield Covariate(STRAY, movements.small[..., None], (term,), "utility", of_prices=True)
+
+
+def round_prices(panel: Panel, movements: Movements) -> Iterator[Covariate]:
+    """An item's sales may be on another level on the other side of a round price."""
+    if (found := RoundPrices.of(panel)).any:
+        crossed = found.crossed(panel.reference * np.exp(movements.price))
+        yield Covariate("round prices", crossed[..., None], (STEP,), of_prices=True)
 
 
 def item_shifts(panel: Panel, periods: Calendar) -> Iterator[Covariate]:

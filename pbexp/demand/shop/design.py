@@ -1,6 +1,6 @@
 """One functional form with everything around it: from coefficients and conditions to expected units, by (1)."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import get_args
@@ -12,7 +12,6 @@ from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.conditions import Conditions, Role
 from pbexp.demand.shop.evidence.base import Evidence
 from pbexp.demand.shop.forms.interface import Form, Offer
-from pbexp.demand.shop.round_prices import STEP
 from pbexp.demand.shop.seasons import Component
 from pbexp.demand.shop.terms import Coefficients, Named, Prior, Term
 
@@ -38,15 +37,9 @@ class Design:
     @cached_property
     def price_terms(self) -> tuple[Term, ...]:
         """The terms that say what a regular price does."""
-        attenuation = [ATTENUATION] if self.evidence.has_discounts else []
-        return (*self.form.terms(self.evidence.items), *attenuation, *self.own_terms)
-
-    @cached_property
-    def own_terms(self) -> tuple[Term, ...]:
-        """Those of them that stand outside the form, and move only the item whose price it is."""
-        items = self.evidence.items
-        differs = self.evidence.has_discounts and len(items.shares) > 1
-        return (*([REGULAR_OF_EACH] if differs else []), *items.round_prices.terms)
+        items, has_discounts = self.evidence.items, self.evidence.has_discounts
+        of_each = [REGULAR_OF_EACH] if has_discounts and len(items.shares) > 1 else []
+        return (*self.form.terms(items), *([ATTENUATION] if has_discounts else []), *of_each)
 
     @cached_property
     def prior(self) -> Prior:
@@ -70,7 +63,7 @@ class Design:
         """Units without the sizes and the calendar."""
         effects = _effects(named, conditions)
         formed = self._formed(named, conditions, self._effective(named, conditions), effects["utility"])
-        return formed * self._level(named, conditions, effects) * _retimed(effects["timing"])
+        return formed * np.exp(effects["level"]) * _retimed(effects["timing"])
 
     def jacobian(self, at: Coefficients, conditions: Conditions) -> Iterator[tuple[Term, Floats]]:
         """The derivatives of one model's `response` by each term but the calendar's, as size × period × store × item.
@@ -79,17 +72,17 @@ class Design:
         """
         named = self.prior.named(at)
         effects, effective = _effects(named, conditions), self._effective(named, conditions)
-        utility, level, timing = effects["utility"], self._level(named, conditions, effects), effects["timing"]
+        utility, level, timing = effects["utility"], np.exp(effects["level"]), effects["timing"]
         formed = self._formed(named, conditions, effective, utility)
         outside_the_form = level * _retimed(timing)
 
         def slope(models: Named, effective: Floats, utility: Floats) -> Floats:
             return (self._formed(models, conditions, effective, utility) - formed) * (outside_the_form / NUDGE)
 
-        for term, column in self.own_columns(conditions.price, conditions.regular):
-            yield term, formed * outside_the_form * column
-
-        for term in (each for each in self.price_terms if each not in self.own_terms):
+        for term in self.price_terms:
+            if term is REGULAR_OF_EACH:
+                yield term, formed * outside_the_form * conditions.regular
+                continue
             slopes = [
                 slope(models, self._effective(models, conditions) if term is ATTENUATION else effective, utility)
                 for models in nudged_models(named, term, max(1, BATCH_CELLS // formed.size))
@@ -108,21 +101,6 @@ class Design:
                 else:
                     yield term, by_role[role] * columns
 
-    def own_columns(self, price: Floats, regular: Floats) -> Iterator[tuple[Term, Floats]]:
-        """For each of the `own_terms`, what its coefficient multiplies in an item's log units (2), at these log prices
-        over the reference.
-        """
-        for term in self.own_terms:
-            if term is STEP:
-                yield term, self.evidence.items.round_prices.passed(price + np.log(self.evidence.panel.reference))
-            else:
-                yield term, regular
-
-    def _level(self, named: Named, conditions: Conditions, effects: Mapping[Role, Floats]) -> Floats:
-        """What multiplies one item's units, and leaves the others' alone."""
-        columns = self.own_columns(conditions.price, conditions.regular)
-        return np.exp(sum((named[term.name][:, None, None, :, 0] * each for term, each in columns), effects["level"]))
-
     def _effective(self, named: Named, conditions: Conditions) -> Floats:
         """The effective price (2)."""
         regular = attenuated(named, conditions.regular[None], self.evidence.items.shares)
@@ -139,8 +117,10 @@ class Design:
 
 
 def _effects(named: Named, conditions: Conditions) -> dict[Role, Floats]:
-    """What the covariates add in each role, as models × period × store × item."""
+    """What the covariates, and each item's own regular elasticity, add in each role: models × period × store × item."""
     effects: dict[Role, Floats] = dict.fromkeys(get_args(Role), np.zeros((1, 1, 1, 1)))
+    if REGULAR_OF_EACH.name in named:
+        effects["level"] = named[REGULAR_OF_EACH.name][:, None, None, :, 0] * conditions.regular
     for covariate in conditions.covariates:
         for term in covariate.terms:
             by_item = named[term.name] if term.own else named[term.name][:, None]

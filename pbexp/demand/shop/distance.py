@@ -5,7 +5,7 @@ one-sided: as a price rises, customers find other shops ever faster, and as it f
 So each draw bends demand there by an amount of its own. That is nil in half of them, and in the expected units.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -39,6 +39,11 @@ class Distance:
             return (by_store.sum(axis=0) / stores.sum(axis=0).clip(1)).clip(0) + ASSUMED.near
 
         return cls(-highest(-lasted), highest(lasted), ASSUMED.bend_sd * scores.clip(0)[:, None, None])
+
+    def including(self, changes: Floats) -> Self:
+        """With these lists of changes seen to last too, as those of an experiment were."""
+        lowest, highest = changes.min(axis=0) - ASSUMED.near, changes.max(axis=0) + ASSUMED.near
+        return replace(self, lowest=np.minimum(self.lowest, lowest), highest=np.maximum(self.highest, highest))
 
     def unfelt(self, changes: Floats) -> Floats:
         """The part of a cut below the lowest price that wins nobody, in logs. Each further step wins fewer."""

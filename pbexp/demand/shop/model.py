@@ -1,7 +1,7 @@
 """The fitted model's one face. Whatever advises, predicts or reviews asks this, and nothing behind it."""
 
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -205,6 +205,9 @@ class FittedModel:
         doubts = Doubts.of(
             self._average, stores, current, self._belief(lasting), self._disagreement(stores, current), self._draws
         )
+        if self.experiment:
+            tried = np.log(self.experiment.prices(current) / current)
+            doubts = replace(doubts, distance=doubts.distance.including(tried))
         alone = Today.plain(self._average, stores, doubts)
         if self.experiment:
             return Weighed.of(alone, Measurement.by_experiment(self.experiment, self._slopes))

@@ -45,7 +45,8 @@ class Preposterior:
         """`units` are those of all the stores at the current prices."""
         fit, evidence = next(iter(model.fits.values())), model.evidence
         sizes = (fit.design.store_sizes * evidence.panel.on_sale[-1])[stores]
-        sizes = sizes / sizes.sum(axis=0).clip(1e-300) * units.clip(0)
+        least = ASSUMED.least_expected * evidence.panel.sizes  # a straight line may expect nothing at today's prices
+        sizes = sizes / sizes.sum(axis=0).clip(1e-300) * np.maximum(units, least)
         no_trial = _imagined(model, stores, pricing.prices, np.zeros((1, *sizes.shape)), drifting=False)
         design = Design(no_trial, fit.design.form, sizes, np.ones(len(sizes)))
         scales = {name: scale for name, scale in fit.scales.items() if name.startswith("drift")}

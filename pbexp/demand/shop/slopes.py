@@ -49,7 +49,7 @@ class Slopes:
             return slopes.clip(-ASSUMED.steepest, ASSUMED.steepest)
 
         lists = probed(today.doubts.anchor)
-        return of(today.units(lists)), of(today.drawn_units(lists))
+        return of(today.smooth.units(lists)), of(today.smooth.drawn_units(lists))
 
     def matrices(self, changes: Floats) -> Floats:
         return np.tensordot(changes, self.basis, 1)

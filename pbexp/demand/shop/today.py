@@ -7,11 +7,13 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
+from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage, shared_out
 from pbexp.demand.shop.design import BATCH_CELLS
 from pbexp.demand.shop.doubts import SHARED_DOUBTS, Doubts
 from pbexp.demand.shop.lasting import latin_hypercube
 from pbexp.demand.shop.near_optimality import Gradients, NearOptimal, Pricing
+from pbexp.demand.shop.round_prices import STEP, RoundPrices
 from pbexp.demand.shop.terms import Coefficients
 from pbexp.demand.shop.zone import Zone, elasticity_matrices, probed
 
@@ -21,6 +23,7 @@ class Today:
     """Each form's `weights` and `means`, equally likely `draws` of all forms, and the `doubts` beyond those.
 
     The draws are a fixed design that follows the items' volumes, so neither a seed nor a name changes an answer.
+    Sales step at the `round_prices`.
     """
 
     zones: Mapping[str, Zone]
@@ -28,12 +31,20 @@ class Today:
     means: Mapping[str, Coefficients]
     draws: Mapping[str, Coefficients]
     doubts: Doubts
+    round_prices: RoundPrices
 
     @classmethod
     def plain(cls, model: ModelAverage, stores: Bools, doubts: Doubts) -> Self:
         """By the data alone."""
         zones = {name: Zone.of(model.fits[name], stores) for name in model.forms}
-        return cls(zones, model.forms, model.means(), model.draws(len(doubts.scores), _fixed_stream()), doubts)
+        return cls(
+            zones,
+            model.forms,
+            model.means(),
+            model.draws(len(doubts.scores), _fixed_stream()),
+            doubts,
+            _clear_steps(model),
+        )
 
     @classmethod
     def near_optimal(cls, model: ModelAverage, stores: Bools, doubts: Doubts, pricing: Pricing) -> Self:
@@ -47,7 +58,7 @@ class Today:
         sizes, rng = shared_out(weights, len(doubts.scores)), _fixed_stream()
         draws = [each.draw(size, rng) if size else each.mean[:0] for each, size in zip(candidates, sizes, strict=True)]
         means = model.averaged([each.mean for each in candidates], weights)
-        return cls(zones, model.form_weights(weights), means, model.by_form(draws), doubts)
+        return cls(zones, model.form_weights(weights), means, model.by_form(draws), doubts, _clear_steps(model))
 
     @property
     def count(self) -> int:
@@ -61,29 +72,46 @@ class Today:
     def units(self, prices: Floats) -> Floats:
         """The expected units at one list of prices, or at each of a stack."""
         lists = self.doubts.as_felt(prices.reshape(1, -1, prices.shape[-1]))
-        mixed = sum(self.weights[name] * self.zones[name].units(mean, lists) for name, mean in self.means.items())
+        mixed = sum(
+            self.weights[name]
+            * self.zones[name].units(mean, lists)
+            * self._steps(name, mean, prices.reshape(lists.shape))
+            for name, mean in self.means.items()
+        )
         return np.reshape(mixed, prices.shape)
 
     def drawn_units(self, prices: Floats) -> Floats:
         """Each draw's units (25), as draws × lists × items. `prices` may lack the first axis."""
         doubts = self.doubts
         changes, factors = doubts.drawn_effects(np.log(prices / doubts.anchor))
-        parts = np.split(doubts.anchor * np.exp(changes), np.cumsum([len(each) for each in self.draws.values()])[:-1])
-        batch = max(1, BATCH_CELLS // changes[0].size)
-        units = np.concatenate(
-            [
-                self.zones[name].units(models[start : start + batch], part[start : start + batch])
-                for (name, models), part in zip(self.draws.items(), parts, strict=True)
-                for start in range(0, len(models), batch)
-            ]
-        )
+        felt, prices = doubts.anchor * np.exp(changes), np.broadcast_to(prices, changes.shape)
+        units, batch, first = np.empty(changes.shape), max(1, BATCH_CELLS // changes[0].size), 0
+        for name, stack in self.draws.items():
+            for start in range(0, len(stack), batch):
+                models = stack[start : start + batch]
+                rows = slice(first + start, first + start + len(models))
+                units[rows] = self.zones[name].units(models, felt[rows]) * self._steps(name, models, prices[rows])
+            first += len(stack)
         return units * factors
+
+    @property
+    def smooth(self) -> Self:
+        """Without any step at a round price, for the slopes of demand."""
+        return replace(self, round_prices=self.round_prices.only(False))
+
+    def _steps(self, form: str, models: Coefficients, prices: Floats) -> Floats | float:
+        """What the steps at round prices multiply the units by."""
+        if not self.round_prices.any:
+            return 1.0
+        return np.exp(
+            self.zones[form].fit.prior.named(models)[STEP.name].swapaxes(1, 2) * self.round_prices.crossed(prices)
+        )
 
     def elasticities(self, prices: Floats) -> tuple[Floats, Floats]:
         """The matrix at these prices, whose row j is item j's sales, and each draw's diagonal of it."""
-        lists = probed(prices)
-        drawn = elasticity_matrices(self.drawn_units(lists))
-        return elasticity_matrices(self.units(lists)), drawn.diagonal(axis1=1, axis2=2)
+        lists, smooth = probed(prices), self.smooth
+        drawn = elasticity_matrices(smooth.drawn_units(lists))
+        return elasticity_matrices(smooth.units(lists)), drawn.diagonal(axis1=1, axis2=2)
 
     def in_stores(self, stores: Bools, current: Floats | None = None) -> Self:
         """In other stores, which may have other `current` prices."""
@@ -91,6 +119,18 @@ class Today:
         return replace(
             self, zones=zones, doubts=self.doubts if current is None else replace(self.doubts, anchor=current)
         )
+
+
+def _clear_steps(model: ModelAverage) -> RoundPrices:
+    """The round prices at which the likeliest candidate finds a drop of sales beyond chance."""
+    found, candidate = RoundPrices.of(model.evidence.panel), model.candidates[0]
+    if STEP.name not in candidate.prior.places:
+        return found.only(False)
+    sizes, variances = (
+        candidate.prior.named(each)[STEP.name][0, :, 0]
+        for each in (candidate.posterior.mean, candidate.posterior.variances)
+    )
+    return found.only(sizes < -ASSUMED.clear_step * np.sqrt(variances))
 
 
 def _fixed_stream() -> np.random.Generator:

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
-from pbexp.demand.shop.design import BATCH_CELLS, NUDGE, attenuated, calendar_effect, nudged_models
+from pbexp.demand.shop.design import BATCH_CELLS, NUDGE, REGULAR_OF_EACH, attenuated, calendar_effect, nudged_models
 from pbexp.demand.shop.fitting import FormFit
 from pbexp.demand.shop.forms.interface import Offer
 from pbexp.demand.shop.seasons import Component
@@ -56,9 +56,7 @@ class Zone:
         regular = np.log(prices / evidence.panel.reference)
         effective = self.sensitivities * attenuated(named, regular, evidence.items.shares)
         response = form.response(named, Offer(effective, np.zeros((1, 1, 1)), self.on_sale), evidence.items)
-        own = sum(
-            named[term.name].swapaxes(1, 2) * each for term, each in self.fit.design.own_columns(regular, regular)
-        )
+        own = named[REGULAR_OF_EACH.name].swapaxes(1, 2) * regular if REGULAR_OF_EACH.name in named else 0.0
         return self.sizes * np.exp(calendar_effect(named, self._now) + own) * response
 
     @cached_property

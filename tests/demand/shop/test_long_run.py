@@ -92,3 +92,13 @@ def test_with_wide_limits_the_list_to_act_on_stays_near_the_prices_seen():
     advice = advised(promoted(0.06, elasticity=-0.7), {"max_change": "70%"}, lasting=None)
     assert advice.answer.prices == pytest.approx(1.7 * BEST, rel=0.01) and not advice.uplift.supported
     assert advice.safe and (advice.safe_prices > 1.06 * BEST).all() and (advice.safe_prices < 1.3 * BEST).all()
+
+
+def test_an_experiment_alone_settles_the_elasticity_of_a_price_that_never_changed():
+    rng = np.random.default_rng(0)
+    week, store = (each.ravel() for each in np.indices((30, 12)))
+    prices = np.where((week >= 22) & (store % 2 == 1), 6.0, 5.0)
+    frame = pd.DataFrame({"week": week + 1, "store": store, "item": "tea", "price": prices})
+    frame = frame.assign(units=rng.poisson(400 * (prices / 5) ** -0.8), arm=np.where(store % 2, "test", "control"))
+    advice = pbexp.recommend(frame, arm="arm", since=23, against="control")
+    assert -1.2 < advice.elasticity_lower[0] < -0.8 < advice.elasticity_upper[0] < -0.4

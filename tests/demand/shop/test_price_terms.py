@@ -70,6 +70,6 @@ def test_a_drop_of_sales_at_a_round_price_is_found_where_there_is_one(rng, drop)
         return 800 * (price / 5) ** -0.8 * (1 - drop * (price >= 5))
 
     today = advised(table(prices, noisy(rng, demand(prices)), items=["gin"], costs=2.0)).basis.market.today
-    lists = np.array([[4.69], [4.99], [5.29]])
+    lists = np.array([[4.69], [4.99], [5.0], [5.29]])
     units = today.units(lists)
     assert units / units[1] == pytest.approx(demand(lists) / demand(lists[1]), abs=0.03)

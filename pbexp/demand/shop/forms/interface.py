@@ -8,7 +8,6 @@ import numpy as np
 
 from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.demand.shop.assumptions import ASSUMED
-from pbexp.demand.shop.round_prices import RoundPrices
 from pbexp.demand.shop.terms import Named, Term
 from pbexp.panel.panel import Panel
 
@@ -32,7 +31,6 @@ class Assortment:
     ranks: Ints
     rivals: Ints
     signed: bool
-    round_prices: RoundPrices
 
     @classmethod
     def of(cls, panel: Panel) -> Self:
@@ -46,16 +44,7 @@ class Assortment:
         dearness = np.log(panel.reference / np.median(panel.reference)).clip(-1, 1)
         order = np.lexsort((panel.reference, -volumes))
         shares, takings = (each / each.sum() for each in (volumes, volumes * panel.reference))
-        return cls(
-            shares,
-            takings,
-            swings,
-            dearness,
-            np.argsort(order),
-            order[: ASSUMED.most_rivals],
-            panel.signed,
-            RoundPrices.of(panel),
-        )
+        return cls(shares, takings, swings, dearness, np.argsort(order), order[: ASSUMED.most_rivals], panel.signed)
 
     def cross_term(self, scales: Floats | float = 1.0) -> Term:
         """Each item's response to each rival's price, which is expected to be in proportion to that rival's weight.
