@@ -84,7 +84,7 @@ def against_enumeration() -> Rows:
 
 def _shortfall(build: Callable[[], Any], m: int, run: int) -> tuple[int, float]:
     """The number of cells, and the share of the highest revenue that the search misses."""
-    history, _ = generate(m, 300, 0.25, run=run, seed=SEED, market="curved")
+    history, _ = generate(m, 300, 0.25, run=run, seed=SEED, market="paper" if run % 2 else "curved")
     fitted = [build().fit(history.prices, units) for units in history.units.T]
     demand = BlackBoxDemand(lambda prices: np.column_stack([each.predict(prices) for each in fitted]).clip(0))
     trees = [tree.tree_ for each in fitted for tree in np.ravel(getattr(each, "estimators_", each))]

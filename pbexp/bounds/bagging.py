@@ -9,8 +9,10 @@ The weighted lists are found by adaptive importance sampling, in shares of each 
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from pbexp.bounds.ensemble import ResampledEnsemble
 from pbexp.bounds.interface import Bounds, Tuning
@@ -46,31 +48,50 @@ def estimate(problem: Problem, levels: Floats, tuning: Tuning) -> Bounds:
     return Bounds(np.minimum(lower, prices), np.maximum(upper, prices), ensemble.demand, ensemble.findings, prices)
 
 
+@dataclass(frozen=True, eq=False)
+class TruncatedNormal:
+    """Independent normal coordinates, cut off at the faces of the unit cube."""
+
+    centre: Floats
+    spread: Floats
+
+    def quantiles(self, shares: Floats) -> Floats:
+        below, inside = self._masses()
+        return (self.centre + self.spread * ndtri(below + inside * shares)).clip(0, 1)
+
+    def log_density(self, points: Floats) -> Floats:
+        standard = (points - self.centre) / self.spread
+        scale = np.log(np.sqrt(2 * np.pi) * self.spread * self._masses()[1]).sum()
+        return np.asarray(-np.einsum("kj,kj->k", standard, standard) / 2 - scale)
+
+    def _masses(self) -> tuple[Floats, Floats]:
+        below = ndtr(-self.centre / self.spread)
+        return below, ndtr((1 - self.centre) / self.spread) - below
+
+
 def weighted_lists(earnings: Callable[[Floats], Floats], m: int) -> tuple[Floats, Floats]:
     """Points of the unit cube and their weights. `earnings` gives one row a resample and one column a point.
 
     The first round is spread evenly, and each later one like the weighted points so far. A point's weight is divided
     by the density of all rounds together, so that none is wasted.
     """
-    from scipy.special import logsumexp  # slow to import
-    from scipy.stats import truncnorm
-
     even = even_points(LISTS, m)
-    points, earned = even, earnings(even)
-    proposals: list[tuple[Floats, ...]] = []
-    weights = _weights(earned, np.zeros(LISTS), m)
+    points, earned, log_density = even, earnings(even), np.zeros(LISTS)
+    weights = _weights(earned, log_density, m)
+    proposals: list[TruncatedNormal] = []
     with Progress("Search", MOST_ROUNDS, "round") as bar:
         while len(proposals) < MOST_ROUNDS and _effective(weights) < WELL_SAMPLED:
             centre = weights @ points
             spread = WIDENING * np.sqrt(weights @ (points - centre) ** 2)
             if spread.max() < PINPOINT:
                 break
-            spread = spread.clip(PINPOINT / 10)
-            proposals.append((-centre / spread, (1 - centre) / spread, centre, spread))
-            drawn = truncnorm.ppf(even, *proposals[-1])
+            latest = TruncatedNormal(centre, spread.clip(PINPOINT / 10))
+            drawn = latest.quantiles(even)
+            by_earlier = np.logaddexp.reduce([np.zeros(LISTS), *(each.log_density(drawn) for each in proposals)])
             points, earned = np.vstack([points, drawn]), np.hstack([earned, earnings(drawn)])
-            densities = [truncnorm.logpdf(points, *proposal).sum(axis=1) for proposal in proposals]
-            weights = _weights(earned, logsumexp([np.zeros(len(points)), *densities], axis=0), m)
+            log_density = np.logaddexp(np.concatenate([log_density, by_earlier]), latest.log_density(points))
+            weights = _weights(earned, log_density, m)
+            proposals.append(latest)
             bar.update()
     return points, weights
 

@@ -58,7 +58,8 @@ def _squared_errors(problem: Problem, candidates: list[PenalisedFit]) -> Floats:
 
 def _revenues(problem: Problem, candidates: list[PenalisedFit]) -> Floats:
     """Least squares judges every candidate, so that none is judged by a model with its own bias."""
-    split = fit_folds(problem, standard_folds(problem.history.n, TUNING_FOLDS))
+    n, needed = problem.fit.basis.shape
+    split = fit_folds(problem, standard_folds(n, max(2, min(TUNING_FOLDS, n // needed))))
     box = split.problem.p_min, split.problem.p_max
     trained: list[Demand] = [candidate.refit((~split.members).astype(np.float64))[0] for candidate in candidates]
     prices = np.stack([fits.optima(*box, problem.costs)[0] for fits in trained], axis=1)

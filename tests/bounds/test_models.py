@@ -176,3 +176,8 @@ def test_without_scikit_learn_one_line_says_how_to_get_it(monkeypatch):
     with pytest.raises(InputError, match=r'^[^\n]*pip install "pbexp\[models\]"$'):
         estimate_bounds(HISTORY, model="ridge")
     assert estimate_bounds(HISTORY, "bagging", model=Line()).prices.shape == (2,)
+
+
+def test_tuning_by_revenue_takes_fewer_folds_where_periods_are_few():
+    short = History(HISTORY.prices[:10], HISTORY.units[:10])
+    assert "penalty_tuned" in codes(estimate_bounds(short, "quantile", model="ridge-revenue"))

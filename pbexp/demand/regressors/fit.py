@@ -14,6 +14,7 @@ from threadpoolctl import ThreadpoolController
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.errors import InputError
 from pbexp.common.plugins import Plugin
+from pbexp.common.progress import Progress
 from pbexp.demand.blackbox import AnyDemand, AnyStack, BlackBoxDemand, BlackBoxStack
 from pbexp.demand.linear.fit import Fit
 from pbexp.demand.linear.model import Demand
@@ -40,7 +41,11 @@ class RegressorFit:
 
     def refit(self, weights: Floats) -> tuple[AnyStack, Bools]:
         """As `Fit.refit`. Periods are repeated, since not every regressor takes weights."""
-        fitted, blind = [self._fitted(counts) for counts in weights], self.line.refit(weights)[1]
+        fitted, blind = [], self.line.refit(weights)[1]
+        with Progress("Fits", len(weights), "fit") as bar:
+            for counts in weights:
+                fitted.append(self._fitted(counts))
+                bar.update()
         lines = [line for regressors in fitted if (line := self._as_line(regressors))]
         if len(lines) == len(fitted):
             return Demand.stacked(lines), blind
