@@ -13,6 +13,7 @@ from pbexp.advice.trial.planner import Planner
 from pbexp.sales.calendar import Calendar
 from pbexp.sales.plan import Plan
 from pbexp.sales.sales import Sales
+from tests.found import finding, warned_of
 
 pytestmark = pytest.mark.slow
 
@@ -91,15 +92,14 @@ def test_a_trial_corrects_history(history, trial, planned, as_planned):
     assert advice.current_prices.tolist() == CURRENT.tolist()
     assert advice.uplift.supported and advice.uplift.evidence == "trial" and (advice.answer.prices < CURRENT).all()
     assert "The trial contradicts history" in advice.remarks
-    assert not any("follow" in warning or "tell apart" in warning for warning in advice.answer.warnings)
+    assert not {"stores_off_plan", "price_follows"} & set(warned_of(advice))
 
 
 def test_stores_that_refuse_a_cut_when_they_are_busy_do_not_bias_it(trial, planned):
     advice = after(trial, np.where(BUSY[:, None], np.maximum(planned, 1.1 * CURRENT).round(2), planned))
     assert advice.answer.elasticities == pytest.approx(after(trial, planned).answer.elasticities, abs=0.1)
     assert (advice.elasticity_upper - advice.elasticity_lower < 1.5).all()
-    (warning,) = [warning for warning in advice.answer.warnings if "did not follow" in warning]
-    assert "4 stores ('store 0', 'store 1', 'store 2', 'store 3')" in warning
+    assert list(finding(advice, "stores_off_plan").figures["stores"]) == [f"store {number}" for number in range(4)]
 
 
 def test_a_plan_that_was_ignored_supports_nothing_and_leaves_what_history_said(history, trial, planned):
@@ -119,8 +119,8 @@ def test_stores_that_start_late_are_read_as_they_ran(trials, trial, planned, as_
     advice = after(trial, charged(planned))
     assert intervals(trials, charged).mean(axis=0) == pytest.approx(as_planned.mean(axis=0), abs=0.2)
     assert advice.current_prices.tolist() == CURRENT.tolist()
-    assert any("1 week late in 8 stores" in warning for warning in advice.answer.warnings)
-    assert not any("did not follow" in warning for warning in advice.answer.warnings)
+    assert finding(advice, "trial_shifted").figures == {"delay": "1 week late", "where": " in 8 stores"}
+    assert not {"stores_off_plan", "shop_off_plan"} & set(warned_of(advice))
 
 
 def test_offers_during_a_trial_do_not_spoil_it(trials, trial, planned):
@@ -128,11 +128,11 @@ def test_offers_during_a_trial_do_not_spoil_it(trials, trial, planned):
     advice = after(trial, np.where(on_offer, 0.7 * CURRENT, planned))
     assert hold_the_truth(intervals(trials, lambda planned: np.where(on_offer, 0.7 * CURRENT, planned)))
     assert advice.current_prices.tolist() == CURRENT.tolist() and "gave way to an offer" in advice.remarks
-    assert not any("did not follow" in warning for warning in advice.answer.warnings)
+    assert not {"stores_off_plan", "shop_off_plan"} & set(warned_of(advice))
 
 
 def test_an_unfinished_trial_is_named(trial, planned):
-    assert any("lack 3 periods" in warning for warning in after(trial, planned[:5]).answer.warnings)
+    assert finding(after(trial, planned[:5]), "trial_unfinished").figures["count"] == 3
     with pytest.raises(InputError, match="once the trial has run"):
         after(trial, None)
 
