@@ -2,20 +2,18 @@
 
 import json
 import math
-import textwrap
+from functools import partial
 from typing import Any
 
 from pbexp.advice.review.result import Arm, ChangeReview, Effects
 from pbexp.common.errors import listing
-from pbexp.render.text import columns, csv_text, number, printable
+from pbexp.render.text import columns, csv_text, number, paragraph
 
 MOST_ROWS = 40  # items in a terminal's table
 
 
 def as_text(review: ChangeReview, width: int | None) -> str:
-    def wrapped(text: str) -> str:
-        return (textwrap.fill(printable(text), width, break_on_hyphens=False) if width else printable(text)) + "\n"
-
+    wrapped = partial(paragraph, width=width)
     notes = [wrapped(finding.message) for finding in review.findings if not finding.is_warning]
     if not review.arms:
         return "\n".join([wrapped(review.verdict), *([_changes(review)] if review.changes else []), *notes])

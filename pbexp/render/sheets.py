@@ -4,7 +4,7 @@ import io
 import math
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 import xlsxwriter
 
@@ -62,7 +62,7 @@ def _add_sheet(book: Any, title: str, rows: Sequence[Row], formats: Mapping[str,
     for column, name in enumerate(names):
         values = [row.get(name) for row in rows]
         texts = [value for value in values if isinstance(value, str)]
-        largest = max((abs(value) for value in values if _is_number(value)), default=0)
+        largest = max(map(abs, filter(_is_number, values)), default=0)
         general = "@" if texts else "0" if all(isinstance(value, int) for value in values) else AMOUNT
         general = "#,##0" if general == AMOUNT and largest >= LARGE else general
         look = {"align": "left" if texts else "right", "valign": "top", "indent": int(bool(texts and column))}
@@ -89,7 +89,7 @@ def _add_sheet(book: Any, title: str, rows: Sequence[Row], formats: Mapping[str,
     sheet.repeat_rows(0)
 
 
-def _is_number(value: Any) -> bool:
+def _is_number(value: Any) -> TypeGuard[float]:
     return value is not None and not isinstance(value, str) and math.isfinite(value)
 
 

@@ -1,6 +1,5 @@
 """Analyses as text to take in at a glance."""
 
-import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -20,7 +19,7 @@ from pbexp.render.overview import (
     shared_remarks,
 )
 from pbexp.render.price_list import price_table
-from pbexp.render.text import amount, columns, decimals_for, number, printable
+from pbexp.render.text import amount, columns, decimals_for, number, paragraph, printable
 from pbexp.render.trade_off import trade_off_table
 
 ROWS_OF_A_CATALOGUE = 12  # which leaves room on a screen for the verdict and the notes
@@ -52,18 +51,11 @@ def as_table(
         heading = printable(f"== {by} {name} ==") + "\n" if by else ""
         parts.append(heading + _section(analysis, view))
     parts += [f"== all groups ==\n{_bullets(view.shared, width)}"] if view.shared else []
-    return "\n".join(parts) + ("" if advised else _wrapped(UNCHECKED, width))
-
-
-def _wrapped(text: str, width: int | None, indent: str = "") -> str:
-    text = printable(text)
-    if width:
-        text = textwrap.fill(text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
-    return text + "\n"
+    return "\n".join(parts) + ("" if advised else paragraph(UNCHECKED, width))
 
 
 def _bullets(remarks: Sequence[str], width: int | None) -> str:
-    return "".join(_wrapped(f"- {remark}", width, indent="  ") for remark in remarks)
+    return "".join(paragraph(f"- {remark}", width, indent="  ") for remark in remarks)
 
 
 def _overview(groups: Groups, by: str, width: int | None) -> str:
@@ -72,7 +64,7 @@ def _overview(groups: Groups, by: str, width: int | None) -> str:
     rows = [[name, *_in_brief(analysis)] for name, analysis in groups.items()]
     table = columns([header, *(row + [""] * (len(header) - len(row)) for row in rows)])
     return (
-        _wrapped(f"{overall_verdict(groups)} {overall_money(groups)}".strip(), width) + f"\n{table}"
+        paragraph(f"{overall_verdict(groups)} {overall_money(groups)}".strip(), width) + f"\n{table}"
         if advised
         else table
     )
@@ -86,7 +78,7 @@ def _in_brief(analysis: Analysis | str) -> list[str]:
 
 def _section(analysis: Analysis | str, view: _View) -> str:
     if isinstance(analysis, str):
-        return _wrapped(f"No answer: {analysis}", view.width)
+        return paragraph(f"No answer: {analysis}", view.width)
     text = _advice(analysis.recommendation, view) if analysis.recommendation else _estimate(analysis.answer)
     if analysis.relative_revenue is not None:
         text += f"Relative revenue against the truth: {analysis.relative_revenue:.4f}\n"
@@ -94,8 +86,8 @@ def _section(analysis: Analysis | str, view: _View) -> str:
 
 
 def _advice(advice: Advice, view: _View) -> str:
-    def paragraph(*texts: str) -> str:
-        return "".join(_wrapped(text, view.width) for text in texts if text)
+    def prose(*texts: str) -> str:
+        return "".join(paragraph(text, view.width) for text in texts if text)
 
     rows = foremost(advice, None if view.whole else ROWS_OF_A_CATALOGUE)
     table = price_table(advice, rows, elasticities=view.verbose)
@@ -104,15 +96,15 @@ def _advice(advice: Advice, view: _View) -> str:
     cut = cut and f"{cut} For all, add {option('output', 'prices.xlsx')} or {option('report', 'prices.html')}."
     remarks = [remark for remark in advice.remarks.splitlines() if remark not in view.shared]
     parts = [
-        paragraph(advice.verdict, sentences.in_money(advice)),
-        paragraph(sentences.what_to_do(advice)),
-        columns([list(table), *zip(*table.values(), strict=True)], left, view.width) + paragraph(cut),
-        paragraph(f"{sentences.promise(advice)} {sentences.about_marks(rows)}".strip()),
+        prose(advice.verdict, sentences.in_money(advice)),
+        prose(sentences.what_to_do(advice)),
+        columns([list(table), *zip(*table.values(), strict=True)], left, view.width) + prose(cut),
+        prose(f"{sentences.promise(advice)} {sentences.about_marks(rows)}".strip()),
         _bullets([*sentences.about_no_room(rows), *remarks], view.width),
     ]
     if advice.trade_off:
         head, prices = trade_off_table(advice, rows)
-        parts += [paragraph(sentences.TRADE_OFF), columns([*head, [""] * len(head[0]), *prices])]
+        parts += [prose(sentences.TRADE_OFF), columns([*head, [""] * len(head[0]), *prices])]
     return "\n".join(filter(None, parts))
 
 

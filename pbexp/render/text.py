@@ -21,6 +21,14 @@ def printable(text: str) -> str:
     )
 
 
+def paragraph(text: str, width: int | None, indent: str = "") -> str:
+    """Printable, wrapped to any width, and with the end of its last line. Later lines get the `indent`."""
+    text = printable(text)
+    if width:
+        text = textwrap.fill(text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
+    return text + "\n"
+
+
 def spreadsheet_text(text: str) -> str:
     """The text as a cell that no spreadsheet runs as a formula."""
     return ("'" if text.lstrip().startswith(("=", "+", "-", "@")) else "") + printable(text)
