@@ -75,6 +75,17 @@ class Recommendation(Advice):
         }
         return frame.assign(**whole, **safe_columns(self))
 
+    def trade_off_frame(self) -> pd.DataFrame:
+        """One row a level of volume, with a column of prices for each item. The index has what the level comes to.
+
+        `predict` and `predict_total` take the frame as it is.
+        """
+        if not self.trade_off:
+            raise InputError(f"This recommendation has no trade-off. Add {option('trade_off', True)} to recommend().")
+        changes = [(level.units, level.profit) for level in self.trade_off]
+        index = pd.MultiIndex.from_tuples(changes, names=["units", self.answer.objective])
+        return pd.DataFrame([level.prices for level in self.trade_off], index, list(self.answer.items))
+
     @public
     def predict(self, prices: Any = None) -> pd.DataFrame:
         """Each item's units, with 90% intervals, at the best prices or at others.

@@ -123,6 +123,7 @@ def test_programs_get_the_bounds_the_money_and_the_trade_off(judged):
     assert record["items"][0].items() >= (item | {"name": "Tea"}).items()
     assert [row[name] for name in (*item, "trade_off_2_price")] == [*map(str, item.values()), "3.9"]
     assert public(groups[""]).to_frame().iloc[0][list(item)].to_dict() == item
+    assert public(groups[""]).trade_off_frame().loc[(0.02, 0.01)].to_dict() == {"a": 3.9, "b": 5.8}
     assert sheets_of(groups)["Trade-off prices"]["level 2"].tolist() == [3.9, 5.8]
     for view in (as_table(groups, None), as_html(groups, None, "")):
         assert all(text in view for text in ("Tea", "-3.0%", "+7.1%", "+71", "4.70", "+77", "+2,000", "+4.0%", "30%"))
