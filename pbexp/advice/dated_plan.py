@@ -23,6 +23,7 @@ class WholePlan:
     stocked: Bools
     prices: Floats
     controls: dict[str, Floats]
+    exposure: Floats  # as a multiple of today's
 
     @classmethod
     def of(cls, market: Market, plan: Plan) -> Self:
@@ -41,7 +42,8 @@ class WholePlan:
             named &= market.model.counted.any(axis=0) & market.stores[:, None]
         stocked = named | (market.model.panel.on_sale[-1] & named.any(axis=1, keepdims=True))
         controls = {name: spread(values, np.nan) for name, values in plan.controls.items()}
-        return cls(plan.calendar, stocked, spread(plan.price, market.store_prices), controls)
+        exposure = np.ones(shape) if plan.exposure is None else spread(plan.exposure, 1.0)
+        return cls(plan.calendar, stocked, spread(plan.price, market.store_prices), controls, exposure)
 
     def unchanged(self, market: Market) -> Self:
         """At the current prices and without promotions, but with the same weather, holidays and the like."""
@@ -60,7 +62,8 @@ class WholePlan:
 
         calendar = Calendar(np.append(self.calendar.steps, later.steps), later.unit, dates).take(order)
         controls = {name: extended(cube, np.nan) for name, cube in self.controls.items()}
-        whole = replace(self, calendar=calendar, prices=extended(self.prices, current), controls=controls)
+        prices, exposure = extended(self.prices, current), extended(self.exposure, 1.0)
+        whole = replace(self, calendar=calendar, prices=prices, controls=controls, exposure=exposure)
         return whole, order >= len(self.calendar)
 
     def amounts(self, market: Market, seed: int, periods: Bools | None = None) -> dict[str, Floats]:
@@ -70,6 +73,7 @@ class WholePlan:
         plan = Plan(item, self.prices[cells], store, period, self.calendar, controls)
         forecast = market.model.forecast(plan, np.random.default_rng(seed), market.today.doubts.belief.given)
         units = np.vstack([forecast.units, forecast.drawn.clip(0)]) * (True if periods is None else periods[period])
+        units *= self.exposure[cells]
         return {measure: units @ worth[cells] for measure, worth in worth_of_a_unit(market, self.prices).items()}
 
 

@@ -159,6 +159,10 @@ def _dated_total(comparison: PlanComparison, measure: str) -> DatedTotal:
 def _in_periods(market: Market, plan: Plan, seed: int) -> dict[str, list[Any]]:
     assert plan.calendar is not None
     forecast = market.model.forecast(plan, np.random.default_rng(seed), market.today.doubts.belief.given)
+    if (reach := plan.exposure) is not None:
+        forecast = replace(
+            forecast, units=reach * forecast.units, lower=reach * forecast.lower, upper=reach * forecast.upper
+        )
     periods = np.array(plan.calendar.steps if plan.calendar.dates is None else plan.calendar.labels)
     numbers = {
         "price": plan.price,
