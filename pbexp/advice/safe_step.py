@@ -18,25 +18,33 @@ class Risk:
     """How far the mean of a gain's worst draws lies below the mean of all, in money: its expected shortfall.
 
     Each draw's error is taken to be linear in the changes of log prices, with these `slopes` (draws × items). The
-    search then needs only the mean model, and its result is judged by the draws themselves afterwards.
+    search then needs only the mean model, and its result is judged by the draws themselves afterwards. Beyond the
+    prices that were seen to last, each draw also loses its bend's share of what each item `earns`.
     """
 
     market: Market
     slopes: Floats
+    earns: Floats
 
     @classmethod
     def on_the_way_to(cls, market: Market, best: Floats) -> Self:
         """A step half as long as the best one has, on average, the slopes of a quarter of the way."""
-        at = market.baseline * (best / market.baseline) ** 0.25
+        anchor, distance = market.today.doubts.anchor, market.today.doubts.distance
+        quarter_way = market.baseline * (best / market.baseline) ** 0.25
+        at = quarter_way.clip(anchor * np.exp(distance.lowest), anchor * np.exp(distance.highest))
         steps = PROBE * np.eye(len(at))
         rises, falls = np.split(market.drawn_earnings(at * np.exp(np.vstack([steps, -steps]))), 2, axis=1)
         # As in the gain itself, a draw's own level of sales is no risk.
         levels = np.abs(market.drawn_earnings(market.baseline[None]) / market.earnings(market.baseline)).clip(0.1)
         slopes = (rises - falls) / (2 * PROBE) / levels
-        return cls(market, slopes - slopes.mean(axis=0))
+        earns = np.abs(market.today.units(at) * market.constraints.margins(at))
+        return cls(market, slopes - slopes.mean(axis=0), earns)
 
     def __call__(self, prices: Floats) -> Floats:
         errors = np.log(prices / self.market.before(prices)) @ self.slopes.T
+        doubts = self.market.today.doubts
+        at_stake = doubts.distance.lost_per_bend(np.log(prices / doubts.anchor)) @ self.earns
+        errors = errors - at_stake[..., None] * doubts.distance.bends.ravel()
         worst = round(THRESHOLDS.worst_share * len(self.slopes))
         return -np.partition(errors, worst, axis=-1)[..., :worst].mean(axis=-1)
 
