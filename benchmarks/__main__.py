@@ -5,6 +5,7 @@ import sys
 from importlib.metadata import version
 
 from benchmarks import (
+    backtest,
     bounds,
     boxes,
     catalogue,
@@ -14,9 +15,11 @@ from benchmarks import (
     forecasts,
     growth,
     methods,
+    outside,
     regressors,
     review,
     rules,
+    terms,
     todays_prices,
     trial,
     uplift,
@@ -33,6 +36,8 @@ BENCHMARKS = {
     "bounds": bounds.overhead,
     "regressors": regressors.overhead,
     "steps": regressors.against_enumeration,
+    "outside": outside.run,
+    "terms": terms.run,
     "scale": waiting.at_scale,
     "experiments": experiments.run,
     "forecasts": forecasts.errors,
@@ -50,6 +55,9 @@ BENCHMARKS = {
     "reading": growth.against_arrow,
     "todays-prices": todays_prices.run,
     "rules": rules.run,
+    "backtest": backtest.cost,
+    "backtest-slopes": backtest.slopes,
+    "backtest-files": backtest.real_files,
     "review": review.experiment,
     "placebos": review.placebos,
     "trial": trial.run,
