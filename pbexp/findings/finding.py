@@ -9,7 +9,9 @@ from pbexp.findings.wording import NOTES, WARNINGS
 from pbexp.findings.wording.catalogue import AMONG
 
 # Options that hold several things. Such a one may be in use, and still lack what a finding asks for.
-COLLECTING = frozenset({"control", "current", "exclude", "hold", "instrument", "items", "join", "limits", "where"})
+COLLECTING = frozenset(
+    {"control", "current", "exclude", "hold", "ignore", "instrument", "items", "join", "limits", "where"}
+)
 
 
 @dataclass(frozen=True)
