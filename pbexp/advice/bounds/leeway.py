@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from pbexp.advice.bounds.surface import CEILING, FLOOR, SIGNS, Surface
+from pbexp.advice.bounds.surface import Surface
 from pbexp.advice.market import Market
 from pbexp.advice.rules.space import Space
-from pbexp.common.arrays import Bools, Floats
+from pbexp.common.arrays import Floats
 
 # How far an end is tried from the list, in logs of the price: by half a percent at first, and never beyond a quarter.
 DISTANCES = np.concatenate([np.arange(1, 10) * 0.005, np.geomspace(0.05, 0.25, 15)])
@@ -16,7 +16,8 @@ DISTANCES = np.concatenate([np.arange(1, 10) * 0.005, np.geomspace(0.05, 0.25, 1
 
 @dataclass(frozen=True, eq=False)
 class Leeway:
-    """Around these `prices`, within this `space`. Only the block's `own` items are listed, and they come first.
+    """Around these `prices`, within this `space`. The `ladders` are the shelf prices that each end may take, as
+    end × item × rung.
 
     `gains` has a row for each draw, in money over today's prices, and `slack` one for each total that must be kept.
     `revenues` are the items' at the list.
@@ -24,7 +25,7 @@ class Leeway:
 
     prices: Floats
     space: Space
-    own: Bools
+    ladders: Floats
     revenues: Floats
     gains: Surface
     slack: Surface | None
@@ -33,10 +34,9 @@ class Leeway:
     def of(cls, market: Market, prices: Floats, is_trusted: bool) -> Self:
         """A model that meets an objection is not trusted to know which way a price should go."""
         constraints, space = market.constraints, market.constraints.space
-        reach = np.abs(np.log(np.array([space.low, space.high]) / prices)).clip(max=DISTANCES[-1])
-        reach[(reach < 1e-9) | (space.low == space.high)] = 0
+        ladders = _ladders(space, prices)
         today = np.where(constraints.shelf.fixed, market.before(prices), constraints.shelf.current)
-        gains = Surface.around(prices, reach, market.gains_over(today), lambda lists: market.earnings(lists)[None])
+        gains = Surface.around(prices, ladders, lambda lists: market.earnings(lists)[None], market.gains_over(today))
         sold_today = market.today.units(constraints.shelf.current)
 
         def slack(lists: Floats) -> Floats:
@@ -46,20 +46,17 @@ class Leeway:
         return cls(
             prices,
             space,
-            constraints.shelf.own,
+            ladders,
             np.abs(market.today.units(prices)) * prices,
             gains if is_trusted else gains.without_direction(),
-            Surface.around(prices, reach, slack, slack) if constraints.keeps else None,
+            Surface.around(prices, ladders, slack) if constraints.keeps else None,
         )
 
-    def ladders(self) -> list[list[Floats]]:
-        """For each end and item, the shelf prices that it may take, from the nearest on."""
-        space, wanted = self.space, self.prices * np.exp(SIGNS[:, None, None] * DISTANCES[:, None])
-        floors = np.minimum(space.up(np.maximum(wanted[FLOOR], space.low)), self.prices)
-        ceilings = np.maximum(space.down(np.minimum(wanted[CEILING], space.high)), self.prices)
-        is_free = space.high > space.low
 
-        def distinct(rungs: Floats, item: int) -> Floats:
-            return rungs[(np.abs(np.diff(rungs, prepend=self.prices[item])) > 1e-9 * rungs) & is_free[item]]
-
-        return [[distinct(rungs, item) for item, rungs in enumerate(end.T)] for end in (floors, ceilings)]
+def _ladders(space: Space, prices: Floats) -> Floats:
+    factors = np.exp(DISTANCES[:, None])
+    floors = np.minimum(space.up(np.maximum(prices / factors, space.low)), prices)
+    ceilings = np.maximum(space.down(np.minimum(prices * factors, space.high)), prices)
+    ladders = np.array([floors, ceilings])
+    stays = np.isclose(ladders, prices, rtol=1e-9, atol=0) | (space.low == space.high)
+    return np.where(stays, prices, ladders).transpose(0, 2, 1)

@@ -107,9 +107,8 @@ def draws_together(gains: Sequence[Floats], nearby_losses: Sequence[Floats]) -> 
 
 def in_step(leeways: Sequence[Leeway]) -> list[Leeway]:
     """With their draws in the order of `draws_together`."""
-    steepness = [-each.gains.slopes.min(axis=0).sum(axis=0) for each in leeways]
-    rows = draws_together([each.gains.at_list for each in leeways], steepness)
-    return [replace(each, gains=each.gains.rows(own)) for each, own in zip(leeways, rows, strict=True)]
+    rows = draws_together([each.gains.at_list for each in leeways], [each.gains.oddness for each in leeways])
+    return [replace(each, gains=each.gains.draws(own)) for each, own in zip(leeways, rows, strict=True)]
 
 
 def why_no_room(box: BlockBox) -> list[str]:
