@@ -16,6 +16,7 @@ from benchmarks.measure import DATA, Rows
 from pbexp import PbexpWarning, recommend
 from pbexp.advice.advice import Advice
 from pbexp.common.arrays import Floats
+from pbexp.markets.worst import worst_gain
 
 SHOPS = DATA.parent / "shops"
 SIMULATORS = {"pyblp": "pyblp", "retailsynth": "RetailSynth", "pypricing": "pypricing"}
@@ -38,19 +39,34 @@ class OutsideShop:
 
 @dataclass(frozen=True)
 class Outcome:
-    """The true gains of the best prices, of the best guess and of the list to act on, in one shop."""
+    """The true gains of the best prices, of the best guess and of the list to act on, in one shop.
+
+    `room` is the mean distance from floor to ceiling, as a share of the price.
+    """
 
     attainable: float
     guessed: float
     acted_on: float
     interval_holds: bool
+    promise_holds: bool
+    room: float
 
     @classmethod
     def of(cls, shop: OutsideShop) -> "Outcome":
         advice = shop.advised()
         guessed = shop.gain(advice.answer.prices)
         acted_on = shop.gain(advice.safe_prices) if advice.safe and advice.safe_prices is not None else 0.0
-        return cls(shop.gain(shop.best), guessed, acted_on, advice.uplift.lower <= guessed <= advice.uplift.upper)
+        assert advice.bounds is not None and advice.current_prices is not None
+        floor, ceiling = advice.bounds.floor, advice.bounds.ceiling
+        worst = worst_gain(lambda lists: np.array([shop.gain(prices) for prices in lists]), floor, ceiling)
+        return cls(
+            shop.gain(shop.best),
+            guessed,
+            acted_on,
+            interval_holds=advice.uplift.lower <= guessed <= advice.uplift.upper,
+            promise_holds=worst >= advice.bounds.at_least - ROUNDING,
+            room=float(np.mean((ceiling - floor) / advice.current_prices)),
+        )
 
 
 def shops(simulator: str, with_promo: bool) -> Iterator[OutsideShop]:
@@ -70,6 +86,8 @@ def _row(label: str, outcomes: Sequence[Outcome]) -> list[str]:
         f"{acted_on.sum() / attainable.sum():.0%}",
         str(np.count_nonzero(acted_on < -ROUNDING)),
         f"{np.mean([each.interval_holds for each in outcomes]):.0%}",
+        f"{np.mean([each.promise_holds for each in outcomes]):.0%}",
+        f"{np.mean([each.room for each in outcomes]):.1%}",
     ]
 
 
@@ -81,6 +99,8 @@ def run() -> Rows:
         "by the list to act on",
         "supported losses",
         "interval holds",
+        "promise holds",
+        "width of the bounds",
     ]
     yield heads
     if not SHOPS.is_dir():
