@@ -147,6 +147,8 @@ class Assumptions:
     strong_instrument: float = 10  # the customary least F statistic
     least_carried_out: float = 0.25  # of a trial's variation; with less it is a weak instrument
     fewest_before_trial: int = 12  # periods, for history to have a say in the form of demand
+    season_fades_days: float = 28  # where the drift stands in for the season; real files were forecast best so
+    largest_passing_season: float = 0.15  # in log units; a level that has moved further has more likely grown
     forecast_memory: int = 12  # periods, over which a store's lead on the fit fades
 
 

@@ -10,15 +10,16 @@ from pbexp.common.arrays import Bools, Floats, Ints
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.conditions import Conditions, conditions_of
+from pbexp.demand.shop.design import calendar_effect
 from pbexp.demand.shop.doubts import Doubts
 from pbexp.demand.shop.evidence.base import Evidence
 from pbexp.demand.shop.fitting import FormFit
 from pbexp.demand.shop.movements import Movements
 from pbexp.demand.shop.noise import scatter
-from pbexp.demand.shop.seasons import Component, wandering
+from pbexp.demand.shop.seasons import Component, has_seasons, wandering
 from pbexp.demand.shop.terms import Coefficients
 from pbexp.panel.regular import RegularPrices
-from pbexp.sales.calendar import Calendar
+from pbexp.sales.calendar import DAYS_IN, Calendar
 from pbexp.sales.plan import Plan
 
 Z_90 = 1.645
@@ -48,7 +49,8 @@ class Outlook:
         conditions, ahead = planned(evidence, plan), (plan.calendar.steps - panel.sales.calendar.steps[-1]).clip(0)
         today = np.log(panel.regular.latest / panel.reference)
         changes = (conditions.lasting - today) * (conditions.on_sale & (ahead > 0)[:, None, None])
-        scale = _recent_lead(model.likeliest, ahead) * conditions.on_sale
+        passed = _passed_season(model.likeliest, ahead)[:, None]
+        scale = _recent_lead(model.likeliest, ahead) * np.exp(-passed) * conditions.on_sale
         return cls(model, plan, doubts, conditions, evidence.components_in(plan.calendar), ahead, changes, scale)
 
     def expected(self) -> Floats:
@@ -102,8 +104,9 @@ class Forecast:
         cells, drawn, noise = outlook.expected(), outlook.drawn(rng), best.noise.model
         units = outlook.entries(cells)
         chance = noise.variances * scatter(panel.sizes, cells, noise.powers) ** 2 * outlook.conditions.on_sale
-        drift = wandering(best.prior, panel.sales.calendar) * outlook.ahead[plan.period]
-        variances = drawn.var(axis=0) + outlook.entries(chance) + (noise.shock_variances[plan.item] + drift) * units**2
+        drift = wandering(best.prior, panel.sales.calendar) * outlook.ahead[:, None]
+        of_the_level = noise.shock_variances + drift + _passed_season(best, outlook.ahead) ** 2
+        variances = drawn.var(axis=0) + outlook.entries(chance) + of_the_level[plan.period, plan.item] * units**2
         lower, upper = _gamma_interval(units, variances, whole=not (panel.units % 1).any())
         return cls(units, lower, upper, drawn)
 
@@ -153,6 +156,23 @@ def _recent_lead(fit: FormFit, ahead: Ints) -> Floats:
     store_leads = (recency * (leads - pooled_leads)).sum(axis=0) / (recency.sum(axis=0) + prior_weight).clip(1e-300)
     carried_over = np.where(ahead > 0, noise.model.autocorrelation**ahead, 0)[:, None, None]
     return np.exp(store_leads + carried_over * pooled_leads[-1])
+
+
+def _passed_season(fit: FormFit, ahead: Ints) -> Floats:
+    """How much of today's log level will have passed, as period × item.
+
+    In a history of up to a year the drift stands in for the season, and the trend may be growth or season alike. A
+    season passes, so the level goes back towards its past mean by all of the first and half of the second.
+    """
+    evidence, calendar = fit.design.evidence, fit.design.evidence.panel.sales.calendar
+    if has_seasons(calendar) or calendar.unit not in DAYS_IN:
+        return np.zeros((len(ahead), 1))
+    named, seasonal = fit.prior.named(fit.best), np.zeros(1)
+    for component in (each for each in evidence.components if not each.recurring):
+        level = calendar_effect(named, [component])[0]
+        seasonal = seasonal + (level[-1] - level.mean(axis=0)) * (1 if component.terms[0].name == "drift" else 0.5)
+    faded = 1 - np.exp(-ahead * DAYS_IN[calendar.unit] / ASSUMED.season_fades_days)
+    return np.outer(faded, seasonal.clip(-ASSUMED.largest_passing_season, ASSUMED.largest_passing_season))
 
 
 def _gamma_interval(means: Floats, variances: Floats, whole: bool) -> tuple[Floats, Floats]:

@@ -1,0 +1,32 @@
+"""Where a forecast puts the level of sales."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pbexp
+from tests.shops import BEST, ITEMS, VOLUMES, noisy, scattered, table
+
+pytestmark = pytest.mark.filterwarnings("ignore::pbexp.PbexpWarning")
+
+
+def forecast_levels(trade):
+    """One week and ten weeks after a history with this trade, as multiples of the usual units, with the interval."""
+    rng = np.random.default_rng(0)
+    prices = scattered(rng, len(trade))
+    frame = table(prices, noisy(rng, VOLUMES * (prices / BEST) ** -2 * trade[:, None], 0.02))
+    dates = frame["date"].max() + pd.to_timedelta([7, 70], "D")
+    plan = pd.DataFrame({"date": dates.repeat(3), "item": ITEMS * 2, "price": [*BEST] * 2})
+    forecast = pbexp.recommend(frame, lasting=1).predict(plan).query("item == 'fig'")
+    return forecast[["units", "units_upper"]].to_numpy().T / VOLUMES[0]
+
+
+def test_a_late_rise_in_a_short_history_may_be_a_season_or_may_stay():
+    (soon, later), (_, highest) = forecast_levels(np.interp(np.arange(40), [30, 39], [1, 1.15]))
+    assert soon > 1.1 > later > 0.98
+    assert highest > 1.15
+
+
+def test_most_of_a_young_shops_growth_stays():
+    (_, later), _ = forecast_levels(np.geomspace(1, 3, 40))
+    assert later > 2.5
