@@ -1,14 +1,13 @@
 """A track record for people and for programs."""
 
 import json
-import textwrap
 from collections.abc import Sequence
 
 from pbexp.advice.backtest.changes import LastingChange
 from pbexp.advice.backtest.record import TrackRecord
 from pbexp.advice.backtest.scores import ForecastScore
 from pbexp.render.records import finding_records, plain
-from pbexp.render.text import columns, csv_text, number, printable
+from pbexp.render.text import columns, csv_text, number, paragraph
 
 MOST_ROWS = 20  # changes in a terminal's table
 DATES_HEADER = ("forecasts from", "error", "log-log's error", "bias", "intervals held")
@@ -16,17 +15,14 @@ CHANGES_HEADER = ("item", "changed in", "price", "units predicted", "units reali
 
 
 def as_text(record: TrackRecord, width: int | None) -> str:
-    def wrapped(text: str) -> str:
-        return (textwrap.fill(printable(text), width, break_on_hyphens=False) if width else printable(text)) + "\n"
-
     headline, about_changes, about_forecasts = record.sentences
     shown = clearest(record.changes, MOST_ROWS)
-    parts = [wrapped(f"{headline} {about_changes}")]
+    parts = [paragraph(f"{headline} {about_changes}", width)]
     if shown:
         rest = len(record.changes) - len(shown)
         footer = f"These are the clearest. CSV and JSON list {rest:,} more.\n" if rest else ""
         parts.append(columns([CHANGES_HEADER, *map(change_row, shown)]) + footer)
-    return "\n".join([*parts, wrapped(about_forecasts), columns([DATES_HEADER, *date_rows(record)])])
+    return "\n".join([*parts, paragraph(about_forecasts, width), columns([DATES_HEADER, *date_rows(record)])])
 
 
 def as_csv(record: TrackRecord) -> str:
