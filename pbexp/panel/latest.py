@@ -29,10 +29,10 @@ class LatestPrices:
     @classmethod
     def of(cls, logs: Floats, regular: Floats, seen: Bools, signs: Signs, longest: int) -> Self:
         """From the log prices, and the `regular` ones, which lack the discounts that have ended or are announced."""
-        flagged = signs.flagged
         periods, has_level = len(logs), _has_level(regular, seen & (regular <= logs))
         middling = np.quantile(regular[-TOLERATED.recent :], 0.5, axis=0, method="lower")
-        logs, regular, seen, flagged = (each[-MEMORY * max(longest, 1) :] for each in (logs, regular, seen, flagged))
+        lately = slice(-MEMORY * max(longest, 1), None)
+        logs, regular, seen, flagged = logs[lately], regular[lately], seen[lately], signs.flagged[lately]
         last, announced, sure = logs[-1], regular[-1] > logs[-1], TOLERATED.sure
 
         # Is a last cut an offer? With no precedent, a flagged one is. Any other has even odds, unless the shop flags

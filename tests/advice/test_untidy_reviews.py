@@ -53,7 +53,7 @@ def test_between_stores(clean, mishap):
     tea = next(each for each in found.arms[0].items if each.item == "tea")
     assert found.arms[0].profit.change == pytest.approx(clean.profit.change, abs=0.015)
     assert tea.units.change == pytest.approx(1.1**-2 - 1, abs=0.035)
-    assert mishap is None or mishap in [each.code for each in found.findings]
+    assert mishap is None or mishap.replace("cost", "price") in [each.code for each in found.findings]
 
 
 @pytest.mark.parametrize("mishap", ["outage", "unlike_offers"])

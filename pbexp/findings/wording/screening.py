@@ -5,14 +5,13 @@ _BY_ZONE = "Give each zone's prices in a table group,item,price with {--current}
 
 WARNINGS = {
     "price_left_out": (
-        "A price is far from the usual one for {items} ({price:g} against {usual:g}), so it was left out with its "
+        "A {what} is far from the usual one for {items} ({price:g} against {usual:g}), so it was left out with its "
         "sales: {when}. Correct it if it is a slip."
     ),
     "sales_left_out": (
         "Sales are far from what the price explains for {items}, as after one outsize order or a slip, so they were "
         "left out with their price: {when}."
     ),
-    "cost_left_out": "A cost is far from the usual one for {items}, so it was left out with its sales: {when}.",
     "sold_out": "No stock was left of {items}, so those sales do not show demand, and were left out: {when}.",
     "outage": "Sales stop dead for {items}, as when nothing can be delivered, so those periods were left out: {when}.",
     "clearance": (

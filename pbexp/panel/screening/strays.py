@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pbexp.common.arrays import Bools, Floats
 from pbexp.panel.costs import are_slips
 from pbexp.panel.cubes import carried_forward, laid_out, median
 from pbexp.panel.promotions import under_a_flag
@@ -18,11 +19,7 @@ def without_stray_prices(sheet: Sheet) -> Sheet:
     usual = median(chain)[0]
     leaps = (np.abs(np.diff(carried_forward(logs, ~np.isnan(logs)), axis=0)) > far / 2).any(axis=0)
     stray = (np.abs(logs - usual) > far) & (leaps | (np.abs(logs - chain) > far / 2))
-    if not stray.any():
-        return sheet
-    period, store, item = np.argwhere(stray)[-1]
-    example = {"price": float(sheet.prices[period, store, item]), "usual": float(np.exp(usual[item]))}
-    return sheet.without(stray, "price_left_out", unpriced=True, **example)
+    return _without_slips(sheet, stray, "price", sheet.prices, np.exp(usual))
 
 
 def without_stray_costs(sheet: Sheet) -> Sheet:
@@ -30,8 +27,17 @@ def without_stray_costs(sheet: Sheet) -> Sheet:
     if sheet.sales.cost is None:
         return sheet
     costs = laid_out(sheet.sales, sheet.sales.cost)
-    slips = are_slips(costs, median(median(costs, 1)), np.fmax.reduce(sheet.prices, axis=(0, 1)))
-    return sheet.without(slips, "cost_left_out")
+    usual = median(median(costs, 1))
+    return _without_slips(sheet, are_slips(costs, usual, np.fmax.reduce(sheet.prices, (0, 1))), "cost", costs, usual)
+
+
+def _without_slips(sheet: Sheet, slips: Bools, what: str, amounts: Floats, usual: Floats) -> Sheet:
+    """The finding gives the last of them as an example."""
+    if not slips.any():
+        return sheet
+    period, store, item = np.argwhere(slips)[-1]
+    example = {"what": what, "price": float(amounts[period, store, item]), "usual": float(usual[item])}
+    return sheet.without(slips, "price_left_out", unpriced=what == "price", **example)
 
 
 def without_stray_sales(sheet: Sheet) -> Sheet:
