@@ -90,3 +90,8 @@ def test_a_new_store_with_the_same_prices_is_no_test():
 
 def test_without_a_date_the_start_of_the_test_is_offered():
     assert [each.remedy for each in reviewed(web_shop(), None).findings] == [{"since": SINCE}]
+
+
+def test_a_control_that_lost_half_its_visitors_is_not_judged_by_its_past():
+    with pytest.raises(InputError, match="exposure="):
+        reviewed(web_shop(), exposure=None)

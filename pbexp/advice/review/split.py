@@ -18,7 +18,7 @@ from pbexp.advice.review.comparison import REVENUE, TOTAL, UNITS, Comparison
 from pbexp.advice.review.window import Window, ratio, with_total
 from pbexp.common.arrays import Bools, Floats
 from pbexp.common.dialect import option
-from pbexp.common.errors import InputError
+from pbexp.common.errors import InputError, listing
 from pbexp.panel.cubes import laid_out
 from pbexp.sales.excluded import excluded_periods
 from pbexp.sales.sales import Sales
@@ -67,7 +67,7 @@ def split_arms(window: Window, against: str | None) -> Arms | None:
     It takes an exposure, and either an arm that has no past, or single stores whose past shows them to be alike.
     """
     sales = window.sales
-    if sales.exposure is None:
+    if sales.exposure is None and "control" not in map(str.casefold, sales.stores):
         return None
     labels, is_after = np.array(sales.arms or sales.stores, dtype=object), sales.period >= window.past
     before, after = (np.bincount(sales.store[each], minlength=len(labels)) > 0 for each in (~is_after, is_after))
@@ -79,6 +79,13 @@ def split_arms(window: Window, against: str | None) -> Arms | None:
         return None
     if not is_named and (len(old) > 1 or not _charge_different_prices(window)):  # as a chain with a new store
         return None
+    if sales.exposure is None:
+        if len(old) == len(names):
+            return None
+        raise InputError(
+            f"The stores {listing(names)} look like the arms of a split test, which can be compared only per visitor. "
+            f"Name the column of visitors with {option('exposure')}."
+        )
     if against is None and len(likely := usual if len(usual) == 1 else old) == 1:
         against = likely[0]
     control = control_among(names, against)

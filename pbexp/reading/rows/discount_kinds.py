@@ -69,7 +69,21 @@ class DiscountedSales:
         for_list = [int((follows & (moved < SLIGHT / 10) & (each > SLIGHT)).sum()) for each in restored]
         if any(net >= max(_FEWEST, _CLEARLY * listed) for net, listed in zip(for_net, for_list, strict=True)):
             return True
-        return False if max(for_list) >= max(_FEWEST, _CLEARLY * max(for_net)) else None
+        if max(for_list) >= max(_FEWEST, _CLEARLY * max(for_net)):
+            return False
+        return next((self._falls_with_discount(kind, follows) for kind in self.likely_kinds(kinds)), None)
+
+    def _falls_with_discount(self, kind: DiscountKind, follows: Bools) -> bool | None:
+        """For prices that never stand still, such as averages: a net one falls by the discount, in the mean."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            cuts, moves = np.diff(np.log(self.price / self._added_back(kind))), np.diff(np.log(self.price))
+        cuts, moves = (each[follows & np.isfinite(cuts)] for each in (cuts, moves))
+        if len(cuts) < _FEWEST**2 or not cuts.any():
+            return None
+        slope = float(cuts @ moves / (cuts @ cuts))
+        doubt = 3 * float(np.sqrt(np.mean((moves - slope * cuts) ** 2) / (cuts @ cuts)))  # standard errors
+        could_be_net, could_be_list = abs(slope - 1) < doubt + 0.25, slope < doubt + 0.25
+        return could_be_net if could_be_net != could_be_list else None
 
     def _added_back(self, kind: DiscountKind) -> Floats:
         off = self.off(kind)

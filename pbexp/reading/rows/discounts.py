@@ -30,7 +30,8 @@ def with_discounts(ledger: Ledger, options: ReadOptions) -> Ledger:
     if options.discount:
         name, kind = _name_and_kind(options.discount, table)
         extra = named_extra(table, layout.items, "discount", name)
-        if set(extra.columns) & {*layout.amounts, *layout.keys}:
+        named = (column for each in ledger.extras if each.extra.role == "exposure" for column in each.extra.columns)
+        if set(filter(None, extra.columns)) & {*layout.amounts, *layout.keys, *named}:
             raise InputError(f"Column {name!r} is taken for two things. Give each option its own column.")
         return _with_discount(ledger, extra, kind, options)
     for extra in usual_extras("discount", ledger.unused, layout):

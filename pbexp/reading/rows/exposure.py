@@ -35,11 +35,11 @@ def exposed_entries(ledger: Ledger, entries: Entries) -> tuple[Entries, list[Fin
         return entries.take(kept), []
     first = int(faulty.argmax())
     item, row = ledger.items[entries.item[first]], ledger.table.row_numbers[entries.row[first]]
-    cell = f"Item {item!r} has no {name!r} above 0 in row {row}"
+    cell = f"Item {item!r} has {name!r} {'blank' if np.isnan(seen[first]) else f'{seen[first]:g}'} in row {row}"
     if not (are_few(int(faulty.sum()), len(entries)) and kept.any()):
         raise InputError(
-            f"{cell} (one of {faulty.sum():,}), though {option('exposure')} needs that wherever something was sold. "
-            "Fill it in, or name another column."
+            f"{cell} (one of {faulty.sum():,}), though {option('exposure')} needs a number above 0 wherever "
+            "something was sold. Fill it in, or name another column."
         )
     figures = {"cell": cell, "needed": "a positive number", "others": int(faulty.sum()) - 1}
     return entries.take(kept), [Finding("faulty_cells", (item,), figures=figures)]

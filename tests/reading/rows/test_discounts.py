@@ -109,3 +109,11 @@ def test_a_column_that_holds_no_discounts_is_refused(given, cause):
     frame, off = shop()
     with pytest.raises(InputError, match=cause):
         read_sales(frame.assign(text="SPRING", flag=1 * (off > 0), huge=1e6), discount=given)
+
+
+@pytest.mark.parametrize("is_net", [False, True])
+def test_average_prices_that_never_stand_still_show_it_in_the_mean(is_net):
+    frame, off = shop()
+    listed = frame.price * np.exp(0.03 * (-1) ** frame.week + np.random.default_rng(0).normal(0, 0.01, 80))
+    sales = read_sales(frame.assign(price=listed * (1 - off * is_net), discount=off))
+    assert sales.price == pytest.approx((listed * (1 - off)).to_numpy())
