@@ -18,7 +18,7 @@ OF_SOME_SALES = frozenset(
         *("unmatched_rows", "carried_forward", "rows_not_joined", "faulty_cells", "idle_cells", "short_rows"),
         *("unlabelled_rows", "repeats_added", "repeats_dropped", "failed_rows", "part_period_left_out"),
         *("absent_as_zero", "absent_as_gap", "incomplete_periods", "total_left_out", "limits_unused"),
-        *("price_left_out", "sales_left_out", "cost_left_out", "sold_out", "outage", "clearance", "part_period"),
+        *("price_left_out", "sales_left_out", "sold_out", "outage", "clearance", "part_period"),
     }
 )
 # A change of price is less sure or less fitting than it looks. These concern the size of that change.
