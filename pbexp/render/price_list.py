@@ -167,10 +167,16 @@ def list_gain(advice: Advice) -> Gain | None:
     return safe_gain(advice) or advice.mend
 
 
+def has_other_guess(advice: Advice) -> bool:
+    """Whether the best guess is another list than that to act on."""
+    listed = new_prices(advice)
+    return listed is None or bool((listed != advice.answer.prices).any())
+
+
 def price_marks(advice: Advice, row: PriceRow) -> dict[str, float]:
     """The prices that a picture marks besides the current one, by their labels."""
     marks = {"new price": row.new} if list_gain(advice) else {}
-    return marks if advice.uplift.supported else marks | {"best guess": row.best}
+    return marks | {"best guess": row.best} if has_other_guess(advice) else marks
 
 
 def price_table(advice: Advice, rows: list[PriceRow], elasticities: bool = False) -> dict[str, list[str]]:
@@ -193,7 +199,7 @@ def price_table(advice: Advice, rows: list[PriceRow], elasticities: bool = False
         table["ceiling"] = marked([row.ceiling for row in rows], [row.ceiling_is_limit for row in rows], LIMIT_MARK)
     if changing:
         table["change"] = [percent(row.change) if row.change else "none" for row in rows]
-    if not advice.uplift.supported:
+    if has_other_guess(advice):
         table["best guess"] = [number(row.best, spec) for row in rows]
     if elasticities:
         table["elasticity"] = [number(row.elasticity, "z.1f") for row in rows]

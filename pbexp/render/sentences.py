@@ -6,7 +6,16 @@ from collections.abc import Sequence
 from pbexp.advice.advice import Advice
 from pbexp.advice.money import Money
 from pbexp.common.errors import counted, listing
-from pbexp.render.price_list import DOUBT_MARK, LIMIT_MARK, PriceRow, list_gain, percent, safe_gain, span
+from pbexp.render.price_list import (
+    DOUBT_MARK,
+    LIMIT_MARK,
+    PriceRow,
+    has_other_guess,
+    list_gain,
+    percent,
+    safe_gain,
+    span,
+)
 from pbexp.render.text import amount, signed_amount
 
 KEEP_PRICES = "Keep the current prices. The best guess beside them is not advice to act on."
@@ -27,7 +36,7 @@ def gain_in_brief(advice: Advice) -> str:
 
 def what_to_do(advice: Advice) -> str:
     """Which list to act on, where there are two."""
-    if advice.uplift.supported:
+    if not has_other_guess(advice):
         return ""
     return ACT_ON_NEW if list_gain(advice) else KEEP_PRICES
 
