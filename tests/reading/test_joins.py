@@ -121,6 +121,8 @@ def test_a_holiday_counts_for_the_week_that_it_is_in(long):
 def test_dates_match_under_other_names(sold, stepped):
     expected, log = stepped
     assert read_sales(sold, join=log.rename(columns={"date": "valid from"})).price.tolist() == expected
+    twice = pd.DataFrame({"since": ["2023-12-13", "2024-05-13"], "item": ["Latte", "LATTE"], "price": [2, 3]})
+    assert read_sales(sold[1::3], join=twice).price.tolist() == [2] * 19 + [3]
 
 
 @pytest.mark.parametrize("wide", ["sales", "prices", "both"])

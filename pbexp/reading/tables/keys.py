@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pbexp.reading.cells import as_key
 from pbexp.reading.columns.keys import dated_column
 from pbexp.reading.labels import count_distinct
 from pbexp.reading.names import hinted_time_unit, is_code, is_place, is_usual, words
@@ -105,7 +106,7 @@ def _holder(headers: Column, table: Table) -> Column | None:
 def _dates_of_other_names(sales: Table, other: Table, pairs: dict[Column, Column]) -> tuple[Column, Column] | None:
     """Such as 'sold at' and 'valid from', where the other table needs its one column of dates to tell rows apart."""
     rows = np.arange(len(other.row_numbers))
-    if not rows.size or count_distinct(0 * rows, *(each.labels.codes for each in pairs.values())) == len(rows):
+    if count_distinct(0 * rows, *(each.labels.renamed(as_key).codes for each in pairs.values())) == len(rows):
         return None
     theirs = dated_column(other, other.names, rows)
     if not theirs or dated_column(other, [name for name in other.names if name != theirs.name], rows):
