@@ -47,7 +47,7 @@ class Takings:
         return cls(
             units.clip(0)[own],
             constraints.tax[own],
-            *_earnings(constraints, market.baseline, at_baseline * own, market.model.sales.costs),
+            *_earnings(constraints, market.baseline, at_baseline * own, market.model.sales),
             gain=float(market.earnings(prices) - market.earnings(before)),
             year_gain=year.earnings(prices) - year.earnings(before),
             year_units=float(year.units[:, own].sum()),
@@ -55,17 +55,22 @@ class Takings:
         )
 
     @classmethod
-    def kept(cls, constraints: Constraints, units: Floats, file_costs: Floats | None, own: Bools) -> Self:
+    def kept(cls, constraints: Constraints, units: Floats, sales: Sales, own: Bools) -> Self:
         """For items that have no model, and sell these `units`."""
-        earnings = _earnings(constraints, constraints.shelf.current, units * own, file_costs)
+        earnings = _earnings(constraints, constraints.shelf.current, units * own, sales)
         return cls(units.clip(0)[own], constraints.tax[own], *earnings)
 
 
-def _earnings(constraints: Constraints, prices: Floats, units: Floats, file_costs: Floats | None) -> list[float]:
-    """At the costs in force, and at the file's wherever it has one."""
-    margins, costs = constraints.margins(prices), constraints.shelf.costs
-    rise = 0.0 if costs is None or file_costs is None else np.nan_to_num(costs - file_costs)
-    return [float(units @ margins), float(units @ (margins + rise))]
+def _earnings(constraints: Constraints, prices: Floats, units: Floats, sales: Sales) -> list[float]:
+    """At the costs in force, and at the file's last ones in place of any that were given."""
+    shelf, margins = constraints.shelf, constraints.margins(prices)
+    rises = np.zeros(len(prices))
+    if shelf.costs is not None and sales.cost is not None:
+        for item in np.flatnonzero(shelf.given_costs):
+            if (rows := np.flatnonzero((sales.item == item) & (sales.cost >= 0))).size:
+                last = rows[sales.period[rows] == sales.period[rows[-1]]]
+                rises[item] = shelf.costs[item] - sales.cost[last].mean()
+    return [float(units @ margins), float(units @ (margins + rises))]
 
 
 @dataclass(frozen=True, eq=False)

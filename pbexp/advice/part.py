@@ -161,7 +161,7 @@ class Part:
         prices = (mended := mend(constraints)).prices
         earnings, moved = float((units * constraints.margins(prices))[own].sum()), constraints.space.changed(prices)
         reasons = np.where(moved[own], "moved to the nearest price that the rules allow", reasons).tolist()
-        action = Action(prices[own], Takings.kept(constraints, units, sales.costs, own), tuple(reasons), own[own])
+        action = Action(prices[own], Takings.kept(constraints, units, sales, own), tuple(reasons), own[own])
         stay = Proposal(prices[own], units[own].clip(0), earnings, action=action)
         columns = _own(_facts(standing, constraints, units), own)
         findings = (Finding("rules_move_fixed", shelf.names(moved)),) if moved.any() else ()

@@ -7,7 +7,6 @@ import pytest
 from pbexp import read_sales
 from pbexp.advice.gain import gain_of
 from pbexp.advice.money import Money, Takings, earned_last_year
-from pbexp.advice.rules.values import ItemLimits
 from pbexp.advice.uplift import Gain
 from tests.shops import BEST, VOLUMES, advised, noisy, table
 
@@ -58,11 +57,13 @@ def test_the_year_gains_only_what_was_not_sold_on_offer(offer_rate):
     assert money.today_at_file_costs is None
 
 
-def test_given_costs_show_what_they_do_to_todays_profit():
-    advice = advised(table(*shop(0)[:2]), {"limits": {"kiwi": ItemLimits(cost=COSTS[1] + 0.4)}})
-    money = money_of(advice.basis.market, TODAY)
-    assert money.today_at_file_costs - money.today == pytest.approx(0.4 * money.units[1])
-    assert (money.gain, money.year_gain) == (0, 0)
+def test_given_costs_show_what_they_do_to_todays_profit(pbexp, in_tmp):
+    table(*shop(0)[:2]).to_csv("sales.csv", index=False)
+    (in_tmp / "costs.csv").write_text(f"item,cost\nkiwi,{COSTS[1] + 0.4}\nplum,{COSTS[2]}\n")
+    options = ["--cost", "cost", "--limits", "costs.csv", "--model", "power", "--format", "json"]
+    record = pbexp("recommend", "sales.csv", *options).json
+    money, kiwi = record["money"], record["items"][1]
+    assert money["today_at_file_costs"] - money["today"] == pytest.approx(0.4 * kiwi["current_units"])
 
 
 def test_last_year_is_at_each_rows_own_cost_less_tax_and_without_slips():

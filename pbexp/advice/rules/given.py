@@ -101,7 +101,8 @@ class Rules:
         shelf = replace(self._today(shelf), stand_ins=stand_ins, order_low=order_low, order_high=order_high)
         tax = self.taxes(shelf.items)
         known = shelf.costs if self.cost_share is None else self.cost_share * shelf.current / (1 + tax)
-        shelf = replace(shelf, costs=self.costs(shelf.items, known))
+        given_costs = ~np.isnan(self._column("cost", shelf.items))
+        shelf = replace(shelf, costs=self.costs(shelf.items, known), given_costs=given_costs)
         bounds = [bound for bound in (*self._limits(shelf), *self._bounds(shelf, tax)) if not stand_ins[bound.item]]
         for j in np.flatnonzero(stand_ins).tolist():
             text, price = f"the price of {shelf.items[j]!r}, which is not being set", shelf.current[j]

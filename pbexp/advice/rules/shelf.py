@@ -16,7 +16,8 @@ class Shelf:
     `seen_low` and `seen_high` are the range of past prices in today's money. The data say nothing about the prices
     that are `fixed`. Items with the same number in `groups` have always kept the ratio of their prices. `decimals` are
     those of the file's prices, or None if they are not rounded. Any items that are set `aside` are not being priced.
-    The `current` prices that were `given` overrule those read off the sales. The `stand_ins` are no items of this
+    The `current` prices that were `given` overrule those read off the sales, as do the `given_costs`.
+    The `stand_ins` are no items of this
     list: each stands for others that are priced elsewhere, as the rest of a category does in a block of a catalogue.
     Prices from `order_low` to `order_high` keep a zone in its place among the others.
     """
@@ -31,6 +32,7 @@ class Shelf:
     decimals: int | None
     aside: Bools | None = None
     given: Bools | bool = False
+    given_costs: Bools | bool = False
     stand_ins: Bools | bool = False
     order_low: Floats | float = 0.0
     order_high: Floats | float = np.inf
