@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from pbexp.sales.history import History
     from pbexp.sales.sales import Sales
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Answer",
     "Backtest",
