@@ -143,7 +143,9 @@ def test_a_price_that_never_changed_is_held_and_moving_it_is_no_gain(overpriced)
     held, moved = advised(frame), advised(frame, {"p_min": {"kiwi": 5.2}})
     assert (held.answer.prices[1], moved.answer.prices[1]) == (5, 5.2)
     assert np.isnan(held.answer.elasticities[1])
-    assert moved.uplift.expected == pytest.approx(held.uplift.expected, abs=0.02)
+    assert moved.uplift.expected < held.uplift.expected  # kiwi is too dear already, and a forced loss counts
+    cut = advised(frame, {"p_max": {"kiwi": 4.8}})
+    assert cut.uplift.expected == pytest.approx(held.uplift.expected, abs=0.02)
     assert finding(held, "price_held").items == ("kiwi",)
 
 
