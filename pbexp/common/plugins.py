@@ -195,7 +195,7 @@ def _place_of(value: Any) -> str | None:
     if isinstance(value, partial):
         return _place_of(value.func)
     for function in (value, *(getattr(value, name, None) for name in ("predict", "__call__"))):
-        if (code := getattr(inspect.unwrap(function), "__code__", None)) and is_own_file(code.co_filename):  # type: ignore[arg-type]
+        if (code := getattr(inspect.unwrap(function), "__code__", None)) and is_own_file(code.co_filename):
             return f"{code.co_filename}, line {code.co_firstlineno}"
     return None
 

@@ -125,18 +125,25 @@ def holds_runs(folder: Path, manifest: Manifest) -> bool:
 
 
 def read_runs(folder: Path, settings: Settings) -> Iterator[tuple[Key, RunRows]]:
-    """The runs of a finished sweep, as they were in its journal. A run may have no lines in items.csv."""
-    files = [_by_run(folder / f"{part}.csv") for part in _per_run_files(settings)]
-    ahead = [next(file, None) for file in files]
-    while ahead[0] is not None:
-        key, parts = ahead[0][0], []
-        for place, found in enumerate(ahead):
-            if found is not None and found[0] == key:
-                ahead[place] = next(files[place], None)
-                parts.append(found[1])
-            else:
-                parts.append("")
-        yield key, RunRows(*parts)
+    """The runs of a finished sweep, as they were in its journal."""
+    runs, *others = (_by_run(folder / f"{part}.csv") for part in _per_run_files(settings))
+    lookups = [_in_step(other) for other in others]
+    for key, lines in runs:
+        yield key, RunRows(lines, *(lines_of(key) for lines_of in lookups))
+
+
+def _in_step(runs: Iterator[tuple[Key, str]]) -> Callable[[Key], str]:
+    """A function that gives each run's lines when asked in the file's order. A run may have none in items.csv."""
+    ahead = next(runs, None)
+
+    def lines_of(key: Key) -> str:
+        nonlocal ahead
+        if ahead is None or ahead[0] != key:
+            return ""
+        lines, ahead = ahead[1], next(runs, None)
+        return lines
+
+    return lines_of
 
 
 def _by_run(path: Path) -> Iterator[tuple[Key, str]]:

@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 
 from pbexp.bounds.table import METHODS
 
-COLOURS = ("#E69F00", "#0072B2", "#009E73", "#000000", "#CC79A7", "#56B4E9", "#D55E00")
-COLOURS += ("#882255", "#44AA99", "#332288", "#999933")
+OKABE_ITO = ("#E69F00", "#0072B2", "#009E73", "#000000", "#CC79A7", "#56B4E9", "#D55E00")
+TOL = ("#882255", "#44AA99", "#332288", "#999933")
+COLOURS = OKABE_ITO + TOL
 MARKERS = ("s", "o", "^", "D", "P", "v", "X", "<", ">", "*", "p", "h", "d")
 
 STYLE = {
