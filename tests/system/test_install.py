@@ -15,6 +15,12 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("installs")]
 ROOT = Path(__file__).parents[2]
 # Root ignores file permissions unless it gives up this capability.
 AS_USER = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] if os.geteuid() == 0 else []
+OWN_METHOD = """
+def halfway(history, level, p_min, p_max, rng):
+    return p_min, (p_min + p_max) / 2
+
+halfway.levels = [0]
+"""
 
 
 def run(*command, **options):
@@ -70,6 +76,10 @@ def test_from_a_wheel(install, tmp_path):
     pbexp("example", "-o", "sales.csv")
     assert "Compiling" not in pbexp("cv", "sales.csv").stderr
     pbexp("recommend", "sales.csv", "--report", "report.html")
+    (tmp_path / "work" / "mine.py").write_text(OWN_METHOD)
+    study = ["--config", "models", "--method", "mine.py:halfway", "--runs", 2, "--jobs", 2]  # with its LightGBM
+    pbexp("sweep", *study, "--out", "study")
+    assert "halfway &" in pbexp("compare", "study", "--format", "latex").stdout
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a git checkout")
