@@ -99,8 +99,8 @@ def answer_to(
         bounds = method.load()(posed, np.array([level]), tuning).reordered(np.argsort(order))
 
     demand, (best,) = bounds.demand, bounds.best(problem.costs)
-    own_slopes, defined = _own_slopes(demand, fit), fit.varying & (fit.mean_units > 0)
-    units = demand.units(best.prices)
+    units, own_slopes, r2 = _predictions(demand, fit, best.prices, is_linear)
+    defined = fit.varying & (fit.mean_units > 0)
     answer = Answer(
         method=name,
         level=level,
@@ -116,7 +116,7 @@ def answer_to(
         prices=best.prices,
         units=units,
         elasticities=own_slopes * fit.mean_prices / np.where(defined, fit.mean_units, np.nan),
-        r2=fit.r2 if is_linear else fit.r2_of(fit.adjusted_units - demand.units_at(problem.history.prices)),
+        r2=r2,
         findings=(
             *about_data(problem),
             *bounds.findings,
@@ -127,15 +127,21 @@ def answer_to(
     return answer, demand
 
 
-def _own_slopes(demand: AnyDemand, fit: Fit) -> Floats:
-    """A tree has no slope at a point, so its slope is taken over a standard deviation each way of the average."""
+def _predictions(demand: AnyDemand, fit: Fit, prices: Floats, is_linear: bool) -> tuple[Floats, Floats, Floats]:
+    """The units at these prices, and each item's own slope and R². A regressor is asked only once.
+
+    A tree has no slope at a point, so its slope is taken over a standard deviation each way of the average price.
+    """
+    past, m = fit.history.prices, fit.history.m
     if isinstance(demand, Demand):
-        return np.diag(demand.slopes)
-    spreads, (lowest, highest) = np.diag(fit.history.prices.std(axis=0) * fit.varying), fit.history.price_range
-    below, above = ((fit.mean_prices + sign * spreads).clip(lowest, highest) for sign in (-1, 1))
-    sold_below, sold_above = np.vsplit(demand.units_at(np.vstack([below, above])), 2)
+        r2 = fit.r2 if is_linear else fit.r2_of(fit.adjusted_units - demand.units_at(past))
+        return demand.units(prices), np.diag(demand.slopes), r2
+    spreads = np.diag(past.std(axis=0) * fit.varying)
+    below, above = ((fit.mean_prices + sign * spreads).clip(*fit.history.price_range) for sign in (-1, 1))
+    predicted = demand.units_at(np.vstack([below, above, prices, past]))
+    sold_below, sold_above, (units,), fitted = np.vsplit(predicted, [m, 2 * m, 2 * m + 1])
     rise, run = np.diag(sold_above - sold_below), np.diag(above - below)
-    return np.divide(rise, run, out=np.zeros(len(run)), where=run > 0)
+    return units, np.divide(rise, run, out=np.zeros(m), where=run > 0), fit.r2_of(fit.adjusted_units - fitted)
 
 
 def _about_search(problem: Problem, bounds: Bounds, best: Optimum) -> Iterator[Finding]:
