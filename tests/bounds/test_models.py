@@ -136,6 +136,7 @@ def test_a_penalised_fit_meets_the_conditions_of_its_minimum(kind):
     np.testing.assert_allclose(demand.units(history.prices.mean(axis=0)), history.units.mean(axis=0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["ridge", "lasso"])
 def test_more_noise_gets_a_larger_penalty(model):
     quiet, noisy = (with_model(Problem.of(generate(4, 60, delta, seed=19)[0]), model).model for delta in (0.01, 1.5))

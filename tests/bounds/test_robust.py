@@ -41,6 +41,7 @@ def test_without_a_size_or_without_noise_the_prices_are_those_of_least_squares(d
     assert estimate_bounds(history, "robust", size, **BOX).prices == pytest.approx(unbounded.prices)
 
 
+@pytest.mark.slow
 def test_tuning_picks_a_size_that_cross_validation_favours():
     history, _ = generate(6, 100, 0.75, seed=25)
     tuned = estimate_bounds(history, "robust-tuned", **BOX)
