@@ -35,6 +35,7 @@ BENCHMARKS = {
     "waiting": waiting.on_the_example,
     "bounds": bounds.overhead,
     "regressors": regressors.overhead,
+    "real-methods": regressors.on_real_files,
     "steps": regressors.against_enumeration,
     "outside": outside.run,
     "terms": terms.run,
