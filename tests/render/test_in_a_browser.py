@@ -18,6 +18,7 @@ pypdf = pytest.importorskip("pypdf")
 PHONE, DESK = {"width": 390, "height": 800}, {"width": 1200, "height": 800}
 KEPT = 240  # items that always had one price: more than the page shows at first
 ROWS = ".long tbody tr"
+KEPT_ROW = r"(?:tea|rice) (\d+) ?dry"  # as printed: the name, and then the category
 
 
 @pytest.fixture(scope="module")
@@ -113,10 +114,10 @@ def test_a_heading_sorts_up_then_down_and_then_as_at_first(opened, catalogue):
 
 
 def test_a_printed_catalogue_has_every_row_and_its_headings_on_every_sheet(opened, catalogue):
-    sheets = [text for text in printed(opened(catalogue)) if re.search(r"(tea|rice) \d+", text)]
+    sheets = [text for text in printed(opened(catalogue)) if re.search(KEPT_ROW, text)]
     assert len(sheets) > 3
     assert all(re.search(r"Item ?Current ?Floor.*Ceiling.*Why", text) for text in sheets)
-    assert len(set(re.findall(r"(?:tea|rice) (\d+)", " ".join(sheets)))) == KEPT
+    assert len(set(re.findall(KEPT_ROW, " ".join(sheets)))) == KEPT
     assert "shows only" not in sheets[0]
 
 
@@ -125,7 +126,7 @@ def test_a_printed_search_says_that_it_is_one(opened, catalogue):
     page.locator("input").fill("rice")
     text = " ".join(printed(page))
     assert f"only the {KEPT // 8} of {KEPT + 3} items that match “rice”" in text
-    assert "tea 1" not in text
+    assert len(re.findall(KEPT_ROW, text)) == KEPT // 8
 
 
 def test_every_zones_charts_are_printed(opened, zones):

@@ -173,3 +173,5 @@ def test_the_heat_map_keeps_rows_as_sales_and_shows_the_largest_of_many_items(an
     heat = HeatMap.of(replace(advice, answer=answer, cross_elasticities=cross))
     assert (heat.items[0], len(heat.rows), heat.has_numbers) == ("5", MOST_ITEMS, False)
     assert [row[:2] for row in heat.rows[:2]] == [[("own", -1), ("s4", 0.8)], [("s-2", -0.4), ("own", -1)]]
+    cross[7:] = np.nan
+    assert HeatMap.of(replace(advice, answer=answer, cross_elasticities=cross)).items == list("0123456")

@@ -22,11 +22,14 @@ class HeatMap:
 
     @classmethod
     def of(cls, advice: Advice) -> Self | None:
-        """Of the items with the most revenue. None for a single item."""
+        """Of the fitted items with the most revenue. None for a single one."""
         answer = advice.answer
-        if advice.cross_elasticities is None or len(answer.items) < 2:
+        if advice.cross_elasticities is None:
             return None
-        shown = np.sort(np.argsort(-answer.units * answer.prices, kind="stable")[:MOST_ITEMS])
+        fitted = np.flatnonzero(np.isfinite(advice.cross_elasticities).any(axis=1))
+        if len(fitted) < 2:
+            return None
+        shown = np.sort(fitted[np.argsort(-(answer.units * answer.prices)[fitted], kind="stable")[:MOST_ITEMS]])
         values, own = advice.cross_elasticities[np.ix_(shown, shown)], np.eye(len(shown), dtype=bool)
         effects = np.where(own, 0, np.nan_to_num(values))
         scale = max(float(np.abs(effects).max()), FAINTEST_SCALE)
