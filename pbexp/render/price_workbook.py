@@ -23,8 +23,10 @@ _PRICES = (
     *("last charged", "current price", "floor", "new price", "ceiling", "best guess", "lower bound", "upper bound"),
     *("cost", "usual price", "lower", "upper", "price"),
 )
-_CHANGES = ("change", "gain", "gain from", "gain to", "share of last year")
-_CHANGES += ("units change", "revenue change", "profit change")
+_CHANGES = (
+    *("change", "gain", "gain from", "gain to", "share of last year"),
+    *("units change", "revenue change", "profit change"),
+)
 _SHARES = ("current margin", "new margin", "sold on offer")
 
 
