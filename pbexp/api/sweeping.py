@@ -1,17 +1,19 @@
 """`sweep` as a Python program or a notebook calls it."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
+import shutil
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 from typing import Any, TypeAlias
 
 import pandas as pd
 
 from pbexp.common.public import public, require_keywords
 from pbexp.experiment.config import SweepPlan
+from pbexp.experiment.journal import holds_any_run
 from pbexp.experiment.results import Results
 from pbexp.experiment.sweep import finished_sweep
 
@@ -55,8 +57,8 @@ def sweep(
         model: A name, or any scikit-learn regressor.
         levels: Other levels for some methods, such as {"quantile": [0.8, 0.9]}.
         seed: Gives every run its own random stream. Without it, the streams are those of the paper's authors.
-        out: A result folder, for `pbexp compare` and for continuing after an interruption. Without one, nothing is
-            kept on disk.
+        out: A result folder, for `pbexp compare` and for continuing after an interruption. Without one, a sweep
+            that ends well leaves nothing on disk.
         jobs, scheduler: The number of worker processes, by default one a core; or the address of a Dask cluster.
         timing, plot: Also time the paper's methods, and draw the figures, into the folder.
     """
@@ -65,7 +67,7 @@ def sweep(
     plan = SweepPlan.load(None if config is None else Path(config), flags | {"out": out and os.fspath(out)})
     with ExitStack() as stack:
         if not plan.out:
-            plan = replace(plan, out=stack.enter_context(TemporaryDirectory(prefix="pbexp-")))
+            plan = replace(plan, out=stack.enter_context(_temporary_folder()))
         stack.enter_context(finished_sweep(plan))
         results = Results.read(plan.folder)
         if plot:
@@ -73,3 +75,18 @@ def sweep(
 
             draw_figures(results, ["png"])
         return results.runs()
+
+
+@contextmanager
+def _temporary_folder() -> Iterator[str]:
+    """It is removed afterwards, unless a sweep that failed or was interrupted has finished runs there."""
+    folder = mkdtemp(prefix="pbexp-")
+    try:
+        yield folder
+    except BaseException as error:
+        if holds_any_run(Path(folder)):
+            error.add_note(f"Finished runs are kept. To continue from them, add out={folder!r}.")
+        else:
+            shutil.rmtree(folder)
+        raise
+    shutil.rmtree(folder)

@@ -60,6 +60,7 @@ def test_the_baselines_are_the_whole_range_and_the_average_prices(pbexp, study):
     assert table.loc[(0.6, "usual-prices"), "relative_revenue"] == pytest.approx(np.mean(usual))
 
 
+@pytest.mark.slow
 def test_stored_baselines_are_those_of_the_sweeps_model(pbexp, in_tmp):
     options = {"method": "quantile", "levels": {"quantile": [0.9]}, "m": 2, "n": 60, "delta": 0.2, "runs": 3, "jobs": 1}
     for model in ("linear", "ridge"):

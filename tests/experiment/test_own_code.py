@@ -76,7 +76,9 @@ def test_a_method_is_scored_as_one_would_by_hand(swept):
     assert narrow["relative_revenue"] == pytest.approx(truth.relative_revenue(prices, truth.p_min, truth.p_max))
 
 
-def test_a_methods_own_prices_are_the_ones_charged():
+def test_a_methods_own_prices_are_the_ones_charged(monkeypatch, in_tmp):
+    monkeypatch.setattr("tempfile.tempdir", str(in_tmp))
+
     def oracle(history, level, p_min, p_max, rng):
         return p_min, p_max, np.full(history.m, 1 / 1.6)
 
@@ -88,6 +90,7 @@ def test_a_methods_own_prices_are_the_ones_charged():
     assert list(Path().iterdir()) == []
 
 
+@pytest.mark.slow
 def test_objects_give_the_rows_that_their_file_gives(swept):
     assert swept(*EVERYTHING, "--method", "quantile", "--seed", 8).status == 0
     cell = {"__name__": "__main__"}
@@ -104,6 +107,7 @@ def test_workers_give_the_same_rows_even_for_a_method_with_state(swept):
         assert Path("1", name).read_bytes() == Path("2", name).read_bytes()
 
 
+@pytest.mark.slow
 def test_a_method_that_overwrites_and_draws_from_anywhere_changes_no_other_row(swept):
     np.random.seed(5)
     swept("--method", "mine.py:sloppy", "--method", "mine.py:stripe", "--method", "bootstrap", out="all")
@@ -125,6 +129,7 @@ def test_a_config_finds_the_file_beside_it_and_sets_the_levels(swept):
     assert swept("--config", "study/a.toml", "--method", "quantile", out="other").status == 0
 
 
+@pytest.mark.slow
 def test_more_runs_are_added_unless_the_code_has_changed(swept):
     swept(*EVERYTHING, runs=2)
     recorded = json.loads(Path("out/manifest.json").read_text())["settings"]["code"]
@@ -149,6 +154,7 @@ def test_a_function_that_has_changed_is_refused_too():
         package.sweep(**options | {"runs": 5}, method=band(0.2))
 
 
+@pytest.mark.slow
 def test_reading_a_folder_runs_no_code(pbexp, swept):
     swept(*EVERYTHING, out="own")
     swept("--method", "mine.py:stripe", out="paper")
@@ -187,15 +193,18 @@ def test_a_model_that_fails_is_named(swept):
     assert "The model plane (mine.py, line 19) raised AttributeError" in swept(*EVERYTHING).err
 
 
-def test_the_runs_that_finished_are_kept():
+def test_the_runs_that_finished_are_kept_even_without_a_folder(monkeypatch, in_tmp):
     def fussy(history, level, p_min, p_max, rng):
         assert history.prices[0, 0] != unlucky or Path("mended").exists()
         return p_min, p_max
 
     unlucky = generate(2, 40, 0.2, run=1)[0].prices[0, 0]
-    options = SMALL | {"method": fussy, "levels": {"fussy": [1]}, "out": "out"}
-    with pytest.raises(PbexpError, match=r"1 run failed.*run 1: The method fussy"):
+    options = SMALL | {"method": fussy, "levels": {"fussy": [1]}}
+    monkeypatch.setattr("tempfile.tempdir", str(in_tmp))
+    with pytest.raises(PbexpError, match=r"1 run failed.*run 1: The method fussy") as failure:
         package.sweep(**options)
+    (options["out"],) = in_tmp.iterdir()
+    assert str(options["out"]) in failure.value.__notes__[0]
     with pytest.raises(InputError, match="other settings"):
         package.sweep(**options | {"seed": 1})
     Path("mended").touch()
