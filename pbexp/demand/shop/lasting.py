@@ -66,11 +66,14 @@ class Belief:
             return SplitNormal(1 - shortfall * (1 - belief.mean), doubt * belief.sd_below, doubt * belief.sd_above)
 
         (by_item, by_range), (item_bias, range_bias) = realised_shares(model), ASSUMED.unrandomised_sds
-        of_an_item = _updated(prior(ASSUMED.lasting_item), by_item, item_bias)
+        before = prior(ASSUMED.lasting_item)
+        of_an_item = _updated(before, by_item, item_bias)
+
+        # That customers switch between items for good does not show that they would buy more or less of the range.
+        unproven = min(before.mean / of_an_item.mean, 1)
+        together = SplitNormal(*(unproven * each for each in prior(ASSUMED.lasting_range)))
         beyond_an_item = Share(by_range.value / of_an_item.mean, by_range.variance / of_an_item.mean**2)
-        return cls(
-            _disattenuated(of_an_item, reliability), _updated(prior(ASSUMED.lasting_range), beyond_an_item, range_bias)
-        )
+        return cls(_disattenuated(of_an_item, reliability), _updated(together, beyond_an_item, range_bias))
 
     def lasting(self, volumes: Floats, count: int) -> tuple[Lasting, Lasting]:
         """The mean, and so many draws, for items that sell these `volumes` today."""
