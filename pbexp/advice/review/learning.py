@@ -138,7 +138,7 @@ def _if_contradicted(model: FittedModel, specification: Specification, regular: 
         experiment = experiment.without(np.log(current / before) * steps[0] < steps[0] ** 2 / 2)
 
     # This model has bent towards those sales. Only if they stray from it even so is it worth fitting one without them.
-    if not _surprise(experiment, model.predicted(experiment).mean(axis=0, keepdims=True), THRESHOLDS.contradiction):
+    if not _surprise(experiment, model.expected_effects(experiment)[None], THRESHOLDS.contradiction):
         return None
     calendar = window.sales.calendar
     try:

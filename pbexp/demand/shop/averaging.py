@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from math import prod
 from typing import Self
 
 import numpy as np
@@ -24,23 +25,21 @@ from pbexp.demand.shop.terms import Coefficients, Prior
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """One form at one scale of its cross effects, with some terms `zeroed`. `full` is the posterior with them all."""
+    """One form at one scale of its cross effects, with some terms `zeroed`. `full` is the posterior with them all.
+
+    Its `deviance` is −2 × the log of its marginal likelihood times its prior probability.
+    """
 
     form: str
     cross_scale: float
     prior: Prior
     zeroed: tuple[str, ...]
     full: Gaussian
+    deviance: float
 
     @cached_property
     def posterior(self) -> Gaussian:
         return self.full.without(self.prior.indices(self.zeroed), self.prior)
-
-    @property
-    def deviance(self) -> float:
-        """−2 × the log of its marginal likelihood times its prior probability."""
-        chances = [it.spike if it.name in self.zeroed else 1 - it.spike for it in self.prior.terms]
-        return self.full.deviance_without(self.prior.indices(self.zeroed), self.prior) - 2 * np.log(chances).sum()
 
     def given(self, information: Information, prior: Prior) -> Gaussian:
         """Its posterior from other data, under its form's `prior` for those."""
@@ -145,13 +144,16 @@ def _suitable(evidence: Evidence, wanted: str | None) -> list[str]:
 
 
 def _candidates(name: str, fit: FormFit) -> Iterator[Candidate]:
-    optional = [term.name for term in fit.prior.terms if term.spike]
+    spikes = {term.name: term.spike for term in fit.prior.terms if term.spike}
+    choices = [zeroed for count in range(len(spikes) + 1) for zeroed in combinations(spikes, count)]
+    places = [fit.prior.indices(zeroed) for zeroed in choices]
+    chances = [prod(spike if term in zeroed else 1 - spike for term, spike in spikes.items()) for zeroed in choices]
     for scale in ASSUMED.cross_scales if fit.prior.items > 1 else (1.0,):
         prior = fit.prior.rescaled({CROSS: scale})
         full = fit.posterior if scale == 1 else Gaussian.of(fit.information, prior)
-        for count in range(len(optional) + 1):
-            for zeroed in combinations(optional, count):
-                yield Candidate(name, scale, prior, zeroed, full)
+        deviances = full.deviances_without(places, prior) - 2 * np.log(chances)
+        for zeroed, deviance in zip(choices, deviances.tolist(), strict=True):
+            yield Candidate(name, scale, prior, zeroed, full, deviance)
 
 
 def _weights(

@@ -11,7 +11,7 @@ from pbexp.common.arrays import Floats
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.conditions import Conditions, Role
 from pbexp.demand.shop.evidence.base import Evidence
-from pbexp.demand.shop.forms.interface import Form, Offer
+from pbexp.demand.shop.forms.interface import CROSS, Form, Offer
 from pbexp.demand.shop.seasons import Component
 from pbexp.demand.shop.terms import Coefficients, Named, Prior, Term
 
@@ -82,6 +82,10 @@ class Design:
         for term in self.price_terms:
             if term is REGULAR_OF_EACH:
                 yield term, formed * outside_the_form * conditions.regular
+                continue
+            if term.name == CROSS and not self.form.signed:  # the largest term, and in logs it is linear
+                rivals_prices = np.moveaxis(effective[0][..., self.evidence.items.rivals], -1, 0)
+                yield term, formed * outside_the_form * rivals_prices[..., None]
                 continue
             slopes = [
                 slope(models, self._effective(models, conditions) if term is ATTENUATION else effective, utility)

@@ -4,6 +4,7 @@ Its precision is block diagonal with a border, so the work grows in proportion t
 common to all items would fill it in; they are kept as further shared coefficients instead, and never looked at.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -101,13 +102,20 @@ class Gaussian:
         own = (loadings.own.swapaxes(0, 1) @ self.own_covariance).swapaxes(0, 1)
         return Coefficients(shared[:, : self.named_size], own - (shared @ flat_coupling.T).reshape(own.shape))
 
-    def deviance_without(self, zeroed: Ints, prior: Prior) -> float:
-        """That of the model in which these shared coefficients are zero, by the Savage-Dickey ratio."""
-        means, block = self.shared_mean[zeroed], self.shared_covariance[np.ix_(zeroed, zeroed)]
-        prior_means, prior_sds = prior.mean.shared[0, zeroed], prior.sd.shared[0, zeroed]
-        after = means @ np.linalg.solve(block, means) + np.linalg.slogdet(block)[1]
-        before = ((prior_means / prior_sds) ** 2 + 2 * np.log(prior_sds)).sum()
-        return float(self.deviance + after - before)
+    def deviances_without(self, choices: Sequence[Ints], prior: Prior) -> Floats:
+        """Those of the models in which each choice of shared coefficients is zero, by the Savage-Dickey ratio.
+
+        All are solved at once: a coefficient that a choice lacks stands in its block with mean 0 and variance 1.
+        """
+        places = np.unique(np.concatenate(choices))
+        chosen = np.zeros((len(choices), len(places)), dtype=bool)
+        for row, choice in zip(chosen, choices, strict=True):
+            row[np.searchsorted(places, choice)] = True
+        means, both = self.shared_mean[places] * chosen, chosen[:, :, None] & chosen[:, None]
+        blocks = np.where(both, self.shared_covariance[np.ix_(places, places)], np.eye(len(places)))
+        after = (means * np.linalg.solve(blocks, means[..., None])[..., 0]).sum(axis=1) + np.linalg.slogdet(blocks)[1]
+        prior_means, prior_sds = prior.mean.shared[0, places], prior.sd.shared[0, places]
+        return self.deviance + after - chosen @ ((prior_means / prior_sds) ** 2 + 2 * np.log(prior_sds))
 
     def without(self, zeroed: Ints, prior: Prior) -> Self:
         """The posterior if these shared coefficients are known to be zero."""
@@ -122,7 +130,7 @@ class Gaussian:
             shared_mean=self.shared_mean + shift,
             shared_covariance=covariance,
             own_mean=self.own_mean - self.coupling @ shift,
-            deviance=self.deviance_without(zeroed, prior),
+            deviance=self.deviances_without([zeroed], prior).item(),
         )
 
     def given(self, known: Ints) -> Self:
@@ -133,6 +141,8 @@ class Gaussian:
 
     def draw(self, count: int, rng: np.random.Generator, ranks: Ints) -> Coefficients:
         """Models in pairs that lie opposite each other about the mean. Items get their random numbers by `ranks`."""
+        if not count:
+            return self.mean[:0]
         half = -(-count // 2)
         shared = rng.standard_normal((half, len(self.shared_mean))) @ square_root(self.shared_covariance).T
         own = (

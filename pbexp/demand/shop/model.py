@@ -227,6 +227,12 @@ class FittedModel:
         today = self.today(everywhere, self.standing(everywhere).current)
         return Measurement.by_experiment(experiment, self._slopes).predicted(today)[1]
 
+    def expected_effects(self, experiment: Experiment) -> Floats:
+        """What the mean model expects of them, which is much quicker."""
+        everywhere = np.ones(len(self.sales.stores), bool)
+        today = self.expected_today(everywhere, self.standing(everywhere).current)
+        return Measurement.by_experiment(experiment, self._slopes).predicted(today)[0]
+
     def _disagreement(self, stores: Bools, current: Floats) -> Disagreement:
         """A trial has none: its prices were drawn, so no stretch or source of them is biased."""
         is_checked = self._average.evidence.kind != "trial" and bool(self.folds)

@@ -67,7 +67,9 @@ class ItemMoves:
         moved = np.diff(Movements.of(regular, np.zeros(regular.shape), calendar).lasting[:, 0], axis=0).T
         largest = np.argsort(-np.abs(moved), axis=1, kind="stable")[:, : ASSUMED.most_item_shifts]
         changes = moved[items[:, None], largest]
-        return cls(calendar.steps[1:][largest], changes * (np.abs(changes) > TOLERATED.deep))
+        is_large = np.abs(changes) > TOLERATED.deep
+        needed = is_large.any(axis=0)
+        return cls(calendar.steps[1:][largest][:, needed], (changes * is_large)[:, needed])
 
     def columns(self, periods: Calendar) -> Floats:
         """As period × item × move. Each is zero since its move, and minus one standard deviation before it."""

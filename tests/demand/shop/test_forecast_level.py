@@ -27,6 +27,7 @@ def test_a_late_rise_in_a_short_history_may_be_a_season_or_may_stay():
     assert highest > 1.15
 
 
+@pytest.mark.slow
 def test_most_of_a_young_shops_growth_stays():
     (_, later), _ = forecast_levels(np.geomspace(1, 3, 40))
     assert later > 2.5

@@ -47,6 +47,7 @@ def test_only_a_feast_that_moves_by_weeks_has_a_run_up(place, feasts):
 
 
 @pytest.mark.filterwarnings("ignore::pbexp.PbexpWarning")
+@pytest.mark.slow
 def test_an_items_season_before_easter_moves_with_it():
     rng = np.random.default_rng(0)
     easters = pd.to_datetime(["2021-04-04", "2022-04-17", "2023-04-09", "2024-03-31", "2025-04-20"]).to_numpy()

@@ -63,6 +63,7 @@ def dated_change(advice, weeks, factor):
 
 
 @pytest.mark.parametrize("lasting", [None, 0.5])
+@pytest.mark.slow
 def test_a_dated_forecast_of_a_lasting_change_agrees_with_the_advice(lasting):
     advice = pbexp.recommend(promoted(0.06), cost="cost", lasting=lasting)
     new, old = advice.basis.market.plain.units(np.array([BEST * [0.9, 1, 1], BEST]))[:, 0]
@@ -88,12 +89,14 @@ def test_no_draw_sells_less_for_a_deeper_cut(with_changes):
     assert (np.diff(with_changes.basis.market.today.drawn_units(lists)[..., 0], axis=1) > 0).all()
 
 
+@pytest.mark.slow
 def test_with_wide_limits_the_list_to_act_on_stays_near_the_prices_seen():
     advice = advised(promoted(0.06, elasticity=-0.7), {"max_change": "70%"}, lasting=None)
     assert advice.answer.prices == pytest.approx(1.7 * BEST, rel=0.01) and not advice.uplift.supported
     assert advice.safe and (advice.safe_prices > 1.06 * BEST).all() and (advice.safe_prices < 1.3 * BEST).all()
 
 
+@pytest.mark.slow
 def test_an_experiment_alone_settles_the_elasticity_of_a_price_that_never_changed():
     rng = np.random.default_rng(0)
     week, store = (each.ravel() for each in np.indices((30, 12)))

@@ -38,6 +38,7 @@ def test_items_whose_discounts_do_alike_may_differ_in_their_regular_elasticity(r
     assert advice.answer.elasticities == pytest.approx(elasticities, abs=0.35)
 
 
+@pytest.mark.slow
 def test_coupons_in_the_recorded_prices_weaken_the_elasticity_less_when_allowed_for(rng, monkeypatch):
     shelf = scattered(rng, 12, 0.07).repeat(10, axis=0)
     recorded = (shelf * (1 - 0.06 * (rng.random(shelf.shape) < 0.3))).round(2)
@@ -53,6 +54,7 @@ def test_prices_that_truly_scatter_are_believed(rng):
     assert "stray prices" not in advice.model.controls
 
 
+@pytest.mark.slow
 def test_a_cut_that_answers_a_rival_is_not_taken_for_a_cut_that_failed(rng, monkeypatch):
     prices = scattered(rng, 15, 0.04).repeat(8, axis=0)
     prices[:64, 0] = (prices[:64, 0] * 1.18).round(2)

@@ -75,7 +75,10 @@ class Offer:
 
 @dataclass(frozen=True)
 class Form:
-    """`response` gives units as a multiple of the item's usual size. Only a `signed` form can give negative ones."""
+    """`response` gives units as a multiple of the item's usual size. Only a `signed` form can give negative ones.
+
+    Any other must multiply its units by the exponential of `Assortment.cross_effects`.
+    """
 
     terms: Callable[[Assortment], list[Term]]
     response: Callable[[Named, Offer, Assortment], Floats]
