@@ -16,7 +16,7 @@ import pandas as pd
 
 from benchmarks import outside
 from benchmarks.measure import DATA, Rows
-from pbexp import PbexpWarning, read_sales
+from pbexp import PbexpWarning, read_sales, recommend
 from pbexp.advice.advise import fitted
 from pbexp.advice.decision import Decision
 from pbexp.advice.held_out import LastStretch
@@ -84,6 +84,12 @@ def case(name: str, reading: Mapping[str, Any] | None = None, **options: Any) ->
     return decided(read_sales(CASES / name, **(costs | dict(reading or {}))), Request.of(**options))
 
 
+def forecast_holds(name: str, plan: str, units: float) -> bool:
+    """Whether the interval of the first entry of a case's plan holds so many units."""
+    first = recommend(CASES / name).predict(CASES / plan).iloc[0]
+    return bool(first["units_lower"] <= units <= first["units_upper"])
+
+
 def _score(decision: Decision, truths: Sequence[Callable[[Floats], Any]]) -> Score:
     guessed = np.array([gain(decision.best.prices) for gain in truths])
     acted_on = np.array([gain(decision.safe_prices) if decision.safe else 0.0 for gain in truths])
@@ -111,14 +117,14 @@ def _outside(simulator: str) -> Iterator[Score]:
 
 
 def _real(label: str) -> RealAnswer:
-    decision = decided(_real_sales(label), Request())
+    decision = decided(real_sales(label), Request())
     model, gain = decision.market.model, decision.gain
     last = LastStretch.of(model, decision.market.stores)
     return RealAnswer(model, last.error if last else np.nan, (gain.expected, gain.lower, gain.upper))
 
 
 @cache
-def _real_sales(label: str) -> Sales:
+def real_sales(label: str) -> Sales:
     name, reading = REAL[label]
     return read_sales(DATA / name, **reading)
 

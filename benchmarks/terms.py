@@ -9,7 +9,7 @@ from unittest import mock
 import numpy as np
 
 from benchmarks.measure import Rows
-from benchmarks.switches import CASES, Switch, case, rows
+from benchmarks.switches import CASES, Switch, case, forecast_holds, rows
 from pbexp import recommend
 from pbexp.demand.shop import ASSUMED, FittedModel, conditions, design, disagreement, lasting, shifts
 from pbexp.demand.shop.own_changes import Share
@@ -54,11 +54,6 @@ def _without_near_optimality() -> AbstractContextManager[object]:
 
 def _without_errors(name: str) -> Off:
     return lambda: mock.patch.object(disagreement, name, lambda found, _: np.zeros((0, *[len(found.prices)] * 2)))
-
-
-def _forecast_holds(name: str, plan: str, units: float) -> bool:
-    first = recommend(CASES / name).predict(CASES / plan).iloc[0]
-    return bool(first["units_lower"] <= units <= first["units_upper"])
 
 
 def _step_is_seen() -> bool:
@@ -133,7 +128,7 @@ TERMS = (
         "yearly peaks",
         _without_covariate("peaks"),
         _has("yearly peaks"),
-        cases={"`xmas.csv`": partial(_forecast_holds, "advice/xmas.csv", "advice/xmas_plan.csv", 750)},
+        cases={"`xmas.csv`": partial(forecast_holds, "advice/xmas.csv", "advice/xmas_plan.csv", 750)},
     ),
     Switch("openings", _without_covariate("openings"), _has("openings"), ("launches",)),
     Switch("the range on sale", _without_covariate("range_on_sale"), _has("range"), ("launches",)),
