@@ -5,6 +5,7 @@ import logging
 import os
 import re
 import sys
+from copy import copy
 from typing import Annotated
 
 import typer
@@ -43,6 +44,17 @@ def _without_command(
         raise typer.Exit
 
 
+def _app_for(arguments: list[str]) -> typer.Typer:
+    """With only the command that is named, if one is. Typer would build the options of all, which takes a while."""
+    for group in app.registered_groups:
+        for command in group.typer_instance.registered_commands if group.typer_instance else ():
+            if [command.name or getattr(command.callback, "__name__", None)] == arguments[:1]:
+                alone = copy(app)
+                alone.registered_groups, alone.registered_commands = [], [command]
+                return alone
+    return app
+
+
 class _Messages(logging.Handler):
     """Notes, warnings and errors on standard error: one inert line each, clear of any progress bar."""
 
@@ -61,7 +73,7 @@ def run(arguments: list[str]) -> int:
     log.setLevel(logging.INFO)
     try:
         with speaking("shell"):
-            status = int(app(arguments, prog_name="pbexp", standalone_mode=False) or 0)
+            status = int(_app_for(arguments)(arguments, prog_name="pbexp", standalone_mode=False) or 0)
         if status == INTERRUPTED:
             raise KeyboardInterrupt
         sys.stdout.flush()

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from copy import copy
 from dataclasses import is_dataclass
-from functools import wraps
+from functools import cache, wraps
 from typing import Annotated, Any, get_args
 
 from pbexp.cli.help import SECTION_OF
@@ -32,6 +32,7 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     return regrouped
 
 
+@cache
 def _fields(group: type) -> list[inspect.Parameter]:
     """As a function's arguments, each in its section of the help, or else in one named by the group's docstring."""
     fields = []
