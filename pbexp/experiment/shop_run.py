@@ -1,7 +1,7 @@
 """One run on shops: each method's advice, as a user would get it, beside the truth."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,16 +49,23 @@ def _recommended(shop: Shop, level: float, seed: int) -> ShopAdvice:
     advice = recommend(shop.sales, level, p_min=shop.truth.lower, p_max=shop.truth.upper, seed=seed)
     answer, uplift = advice.answer, advice.uplift
     interval = uplift.lower, uplift.upper
-    safe_prices = advice.safe_prices if advice.safe else None
+    assert advice.bounds is not None
+
+    def on_the_shelf(prices: Floats) -> Floats:
+        """Told that a price is in doubt and should be kept, a shop leaves it at what it really is."""
+        return np.where(np.array(advice.current_is) == "doubtful", shop.truth.current, prices)
+
     return ShopAdvice(
-        answer.prices,
+        on_the_shelf(answer.prices),
         answer.lower,
         answer.upper,
         uplift.expected,
         interval,
         uplift.supported,
-        safe_prices,
-        advice.bounds,
+        safe_prices=on_the_shelf(advice.shown_prices) if advice.safe else None,
+        bounds=replace(
+            advice.bounds, floor=on_the_shelf(advice.bounds.floor), ceiling=on_the_shelf(advice.bounds.ceiling)
+        ),
     )
 
 
