@@ -234,7 +234,7 @@ def _findings(decision: Decision, request: Request) -> Iterator[Finding]:
     yield from about_advice(market, decision.shown)
     yield from decision.best.notes
     yield from decision.of_zones
-    yield from hints(market.model.sales, market.constraints, decision.shown)
+    yield from hints(market.model.sales, market.constraints, decision.safe_prices)
     yield from grounds(market, request.lasting)
     yield from about_hedging(market, decision.shown, best)
     if not decision.safe:
