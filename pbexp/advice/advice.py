@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from pbexp.advice.answer import Answer
+from pbexp.advice.answer import AnswerRecord
 from pbexp.advice.bounds.promise import ProfitableBounds
 from pbexp.advice.explanation import Explanation
 from pbexp.advice.limited import Limited
@@ -62,7 +62,7 @@ class Advice:
     Advice that was made block by block has its `catalogue` in place of a `basis`.
     """
 
-    answer: Answer
+    answer: AnswerRecord
     uplift: Uplift
     current_prices: Floats | None = None
     elasticity_lower: Floats | None = None

@@ -10,7 +10,7 @@ from pbexp.sales.told import UNTOLD, in_step
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
+class AnswerRecord:
     """Each array has one entry an item. `value` and `units` are the model's predictions at `prices`.
 
     `usual_prices` are the average past prices. `elasticities` are own-price, at those prices, and NaN where a

@@ -7,7 +7,7 @@ import numpy as np
 
 from pbexp.advice.action import Action, Pooling, bounds_around
 from pbexp.advice.advice import Advice
-from pbexp.advice.answer import Answer
+from pbexp.advice.answer import AnswerRecord
 from pbexp.advice.bounds.promise import ProfitableBounds
 from pbexp.advice.cautions import about_no_costs
 from pbexp.advice.limited import Limited
@@ -62,9 +62,9 @@ def advice_of(whole: Whole, findings: Sequence[Finding], further_costs: dict[str
     )
 
 
-def _answer(whole: Whole, findings: tuple[Finding, ...]) -> Answer:
+def _answer(whole: Whole, findings: tuple[Finding, ...]) -> AnswerRecord:
     prices, appraisal = whole.prices(whole.best), whole.parts[0].appraisal
-    return Answer(
+    return AnswerRecord(
         method=METHOD,
         level=whole.request.confidence,
         periods=len(whole.calendar),

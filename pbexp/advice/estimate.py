@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pbexp.advice.answer import Answer
+from pbexp.advice.answer import AnswerRecord
 from pbexp.advice.omissions import about_omissions
 from pbexp.advice.warnings import about_answer, about_data
 from pbexp.bounds.bootstrap import confidence_for
@@ -43,7 +43,7 @@ def estimate_bounds(
     gamma: float | None = None,
     model: object = LINEAR,
     **options: Any,
-) -> Answer:
+) -> AnswerRecord:
     """One method on one history, allowing for the controls that were asked for. `options` are those of `Tuning`."""
     require_whole("seed", seed, 0, MAX_SEED)
     tuning = Tuning(np.random.RandomState(seed), **options)
@@ -77,7 +77,7 @@ def _level(problem: Problem, method: str, level: float | None, kappa: float | No
 
 def answer_to(
     problem: Problem, name: str, level: float | None, tuning: Tuning, gamma: float | None = None, model: object = LINEAR
-) -> tuple[Answer, AnyDemand]:
+) -> tuple[AnswerRecord, AnyDemand]:
     """The answer, and the model that it rests on."""
     method, level, fit = find_method(name), _level(problem, name, level, tuning.kappa, gamma), problem.fit
     if tuning.as_published:
@@ -101,7 +101,7 @@ def answer_to(
     demand, (best,) = bounds.demand, bounds.best(problem.costs)
     units, own_slopes, r2 = _predictions(demand, fit, best.prices, is_linear)
     defined = fit.varying & (fit.mean_units > 0)
-    answer = Answer(
+    answer = AnswerRecord(
         method=name,
         level=level,
         periods=problem.history.n,

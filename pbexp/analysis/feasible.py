@@ -7,7 +7,7 @@ from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
 
-from pbexp.advice.answer import Answer
+from pbexp.advice.answer import AnswerRecord
 from pbexp.advice.rules.values import merged_costs
 from pbexp.analysis.limits import require_plain
 from pbexp.bounds.problem import Limit
@@ -116,7 +116,7 @@ class Feasibility:
         costs = per_item(self.costs, "cost", data.items, np.full(len(data.items), np.nan))
         return replace(data, costs=costs) if isinstance(data, History) else replace(data, costs=costs, cost_share=None)
 
-    def score(self, answer: Answer, low: Floats, high: Floats) -> float | None:
+    def score(self, answer: AnswerRecord, low: Floats, high: Floats) -> float | None:
         """The relative revenue, if there is a truth."""
         return self.truth.for_items(answer.items).relative_revenue(answer.prices, low, high) if self.truth else None
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
 from pbexp.advice.advice import Advice
-from pbexp.advice.answer import Answer
+from pbexp.advice.answer import AnswerRecord
 
 if TYPE_CHECKING:
     from pbexp.advice.explanation import Explanation
@@ -19,7 +19,7 @@ class Analysis:
     `of_gaps` that the paper's model cannot use.
     """
 
-    answer: Answer
+    answer: AnswerRecord
     recommendation: Advice | None = None
     relative_revenue: float | None = None
     explanation: "Explanation | None" = None

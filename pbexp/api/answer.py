@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from pbexp.advice import answer
+from pbexp.advice.answer import AnswerRecord
 from pbexp.common.errors import InputError, counted
 from pbexp.common.public import public
 from pbexp.render.answers import item_columns
@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Answer(answer.Answer):
-    __doc__ = answer.Answer.__doc__
+class Answer(AnswerRecord):
+    __doc__ = AnswerRecord.__doc__
 
     def __repr__(self) -> str:
         parts = [

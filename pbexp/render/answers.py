@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import Any, TypeAlias
 
 from pbexp.advice.advice import Advice
-from pbexp.advice.answer import Answer
+from pbexp.advice.answer import AnswerRecord
 from pbexp.advice.uplift import Gain
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.render.price_list import list_gain, price_rows, safe_gain
@@ -80,7 +80,7 @@ def item_records(analysis: Analysis) -> list[Record]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*plain(list(columns.values())), strict=True)]
 
 
-def item_columns(answer: Answer, advice: Advice | None = None) -> dict[str, Any]:
+def item_columns(answer: AnswerRecord, advice: Advice | None = None) -> dict[str, Any]:
     """`safe_price` is the list to act on, and `price` the best guess, supported or not."""
     columns = {
         "usual_price": answer.usual_prices,

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from pbexp.advice.advice import Advice
-from pbexp.advice.answer import Answer
+from pbexp.advice.answer import AnswerRecord
 from pbexp.advice.money import Money
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.common.errors import counted
@@ -49,9 +49,9 @@ def brief_headings(advised: bool) -> list[str]:
     return ["supported", "gain", "90% interval", "in money", "changes"] if advised else ["periods", "predicted"]
 
 
-def in_brief(result: Answer | Advice) -> list[str]:
+def in_brief(result: AnswerRecord | Advice) -> list[str]:
     """A group's cells. Only the list to act on has its gain shown."""
-    if isinstance(result, Answer):
+    if isinstance(result, AnswerRecord):
         return [f"{result.periods:,}", amount(result.value)]
     if (gain := list_gain(result)) is None:
         return ["no", "", "", "", "none"]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pbexp.advice.advice import Advice
-from pbexp.advice.answer import Answer
+from pbexp.advice.answer import AnswerRecord
 from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.bounds.table import METHODS
 from pbexp.common.dialect import option
@@ -108,7 +108,7 @@ def _advice(advice: Advice, view: _View) -> str:
     return "\n".join(filter(None, parts))
 
 
-def _estimate(answer: Answer) -> str:
+def _estimate(answer: AnswerRecord) -> str:
     method, money = METHODS[answer.method], f",.{decimals_for(answer.usual_prices)}f"
     table = {
         "cost": (answer.costs, money),

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pbexp.advice.advice import Advice
-from pbexp.advice.answer import Answer
+from pbexp.advice.answer import AnswerRecord
 from pbexp.analysis.outcome import Analysis
 from pbexp.common.errors import InputError
 from pbexp.common.files import write_lines
@@ -19,7 +19,7 @@ from pbexp.render.text import decimals_for, number
 from pbexp.render.troubles import troubles_of
 
 
-def answer_html(answer: Answer) -> str:
+def answer_html(answer: AnswerRecord) -> str:
     money = f",.{decimals_for(answer.usual_prices)}f"
     columns = answer.items, answer.usual_prices, answer.prices, answer.lower, answer.upper, answer.elasticities
     rows = [
@@ -47,8 +47,8 @@ def groups_html(by: str, results: Mapping[str, Any], errors: Mapping[str, str]) 
     return html_view(repr(results)[1:-1], table, [f"{by} {name!r}: {why}" for name, why in errors.items()][:MOST_ROWS])
 
 
-def _in_brief(result: Answer | Advice) -> list[str]:
-    answer = result if isinstance(result, Answer) else result.answer
+def _in_brief(result: AnswerRecord | Advice) -> list[str]:
+    answer = result if isinstance(result, AnswerRecord) else result.answer
     return [*in_brief(result), str(len(answer.warnings))]
 
 

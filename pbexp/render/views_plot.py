@@ -13,7 +13,7 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.ticker import FuncFormatter
 
 from pbexp.advice.advice import Advice
-from pbexp.advice.answer import Answer
+from pbexp.advice.answer import AnswerRecord
 from pbexp.advice.catalogue.again import explained_again
 from pbexp.advice.curves import Curve
 from pbexp.advice.explanation import ItemExplanation
@@ -43,7 +43,7 @@ class NotebookFigure(Figure):
         return picture.getvalue()
 
 
-def plot_answer(answer: Answer) -> Figure:
+def plot_answer(answer: AnswerRecord) -> Figure:
     ends = answer.lower / answer.usual_prices - 1, answer.upper / answer.usual_prices - 1
     with _figure(6.4, 1.4 + 0.28 * len(answer.items)) as figure:
         _ranges(axes := figure.subplots(), answer.items, ends, "bounds", "usual")
