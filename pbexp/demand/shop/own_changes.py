@@ -5,9 +5,11 @@ which the timing of purchases has washed out. The slope of the change in sales o
 the lasting prices is 1 if they do just what the fit says.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from pbexp.common.arrays import Floats
 from pbexp.demand.shop.assumptions import ASSUMED
@@ -16,6 +18,8 @@ from pbexp.demand.shop.design import calendar_effect
 from pbexp.demand.shop.noise import scatter
 from pbexp.demand.shop.zone import Zone, elasticity_matrices, probed
 from pbexp.panel.discounts import LONGEST_DISCOUNT
+
+LARGEST_MISS = 2.0  # treble the expected units; more is a large order, or a cell that should have sold nothing
 
 
 class Share(NamedTuple):
@@ -36,17 +40,9 @@ def realised_shares(model: ModelAverage) -> tuple[Share, Share]:
     of_the_range = (lasting @ shares)[..., None] * (len(shares) > 1)
     elasticities = _elasticities(model)
 
-    before, after = _sums_around(weights, span)
-    precisions = before * after / (before + after).clip(1e-300)
-
-    def change(values: Floats) -> Floats:
-        sum_before, sum_after = _sums_around(weights * values, span)
-        return sum_after / after.clip(1e-300) - sum_before / before.clip(1e-300)
-
-    effects = np.array(
-        [change((lasting - of_the_range) @ elasticities.T), change(of_the_range * elasticities.sum(axis=1))]
-    )
-    return _slopes(effects, change(misses), precisions, span)
+    effects = (lasting - of_the_range) @ elasticities.T, of_the_range * elasticities.sum(axis=1)
+    changes, precisions = _changes([*effects, misses], weights, span)
+    return _slopes(changes[:2], changes[2], precisions, span)
 
 
 def _misses(model: ModelAverage) -> tuple[Floats, Floats]:
@@ -59,10 +55,9 @@ def _misses(model: ModelAverage) -> tuple[Floats, Floats]:
     expected = fit.design.fitted(mean).clip(1e-9 * panel.sizes)
     drifts = [each for each in model.evidence.components if each.terms[0].name == "drift"]
     drifted = calendar_effect(fit.prior.named(mean), drifts)[0, :, None]
-    weights = (fit.noise.weights * scatter(panel.sizes, expected, noise.powers)) ** 2
-    return (fit.noise.targets / expected - 1).clip(-1, 2) + drifted, weights * (
-        expected / noise.deviations(panel.sizes, expected)
-    ) ** 2
+    trust = (fit.noise.weights * scatter(panel.sizes, expected, noise.powers)) ** 2  # as in (9), and 0 in a gap
+    precisions = trust * (expected / noise.deviations(panel.sizes, expected)) ** 2
+    return (fit.noise.targets / expected - 1).clip(-1, LARGEST_MISS) + drifted, precisions
 
 
 def _elasticities(model: ModelAverage) -> Floats:
@@ -73,11 +68,18 @@ def _elasticities(model: ModelAverage) -> Floats:
     return np.nan_to_num(elasticity_matrices(units)).clip(-ASSUMED.steepest, ASSUMED.steepest)
 
 
-def _sums_around(values: Floats, span: int) -> tuple[Floats, Floats]:
-    """For each period that has so many on either side, the sum over those before it, and over it and those after."""
-    running = np.pad(values.cumsum(axis=0), ((1, 0), (0, 0), (0, 0)))
-    sums = running[span:] - running[:-span]
-    return sums[:-span], sums[span:]
+def _changes(series: Sequence[Floats], weights: Floats, span: int) -> tuple[Floats, Floats]:
+    """At each period with so many on either side: by how much each series' weighted mean from there on exceeds that
+    before, and the precision of this. That is 0 where either side is a gap.
+    """
+
+    def sums(values: Floats) -> Floats:
+        return np.asarray(sliding_window_view(values, span, axis=0).sum(axis=-1))
+
+    totals = sums(weights)
+    means = np.array([sums(weights * values) / totals.clip(1e-300) for values in series])
+    before, after = totals[:-span], totals[span:]
+    return means[:, span:] - means[:, :-span], before * after / (before + after).clip(1e-300)
 
 
 def _slopes(effects: Floats, misses: Floats, precisions: Floats, span: int) -> tuple[Share, Share]:

@@ -10,7 +10,7 @@ import pbexp
 from pbexp.demand.shop import ASSUMED
 from pbexp.demand.shop.assumptions import SplitNormal
 from pbexp.demand.shop.lasting import _updated
-from pbexp.demand.shop.own_changes import Share
+from pbexp.demand.shop.own_changes import Share, _changes
 from tests.shops import BEST, ITEMS, VOLUMES, advised, noisy, scattered, table
 
 pytestmark = pytest.mark.filterwarnings("ignore::pbexp.PbexpWarning")
@@ -105,3 +105,14 @@ def test_an_experiment_alone_settles_the_elasticity_of_a_price_that_never_change
     frame = frame.assign(units=rng.poisson(400 * (prices / 5) ** -0.8), arm=np.where(store % 2, "test", "control"))
     advice = pbexp.recommend(frame, arm="arm", since=23, against="control")
     assert -1.2 < advice.elasticity_lower[0] < -0.8 < advice.elasticity_upper[0] < -0.4
+
+
+def test_a_stretch_without_sales_is_compared_with_nothing():
+    rng = np.random.default_rng(0)
+    effects, weights = rng.normal(size=(2, 40, 1, 1)), rng.lognormal(0, 3, (40, 1, 1))
+    weights[15:25] = 0
+    changes, precisions = _changes(effects, weights, span=6)
+    assert np.isfinite(changes).all()
+    assert np.flatnonzero(precisions == 0).tolist() == [9, 10, 11, 12, 13, 15, 16, 17, 18, 19]
+    after, before = (np.average(effects[0, part], weights=weights[part]) for part in (slice(6, 12), slice(0, 6)))
+    assert changes[0, 0].item() == pytest.approx(after - before)
