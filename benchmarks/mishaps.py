@@ -15,13 +15,14 @@ COSTLY = 0.01  # of profit
 
 
 def true_gains(kind: str, seed: int) -> Floats:
-    """Of the list to act on in each world, the first of which is `full`."""
+    """Of the list to act on in each world, the first of which is `full`. A price that is not changed stays."""
     shop = simulate(kind, 6, 104, 0.2, np.random.RandomState([seed, *kind.encode()]))
     with warnings.catch_warnings(action="ignore", category=PbexpWarning):
         advice = recommend(shop.sales, p_min=shop.truth.lower, p_max=shop.truth.upper)
     if not advice.safe or advice.safe_prices is None:
         return np.zeros(len(shop.truths))
-    return np.array([truth.gain(advice.safe_prices) for truth in shop.truths.values()])
+    prices = np.where(advice.safe_prices == advice.current_prices, shop.truth.current, advice.safe_prices)
+    return np.array([truth.gain(prices) for truth in shop.truths.values()])
 
 
 def run() -> Rows:

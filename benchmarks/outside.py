@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import minimize
 
 from benchmarks.measure import DATA, Rows
 from pbexp import PbexpWarning, recommend
@@ -36,6 +37,24 @@ class OutsideShop:
         with warnings.catch_warnings(action="ignore", category=PbexpWarning):
             return recommend(self.sales, limits=self.limits)
 
+    def by_log_log(self) -> Floats:
+        """The best prices by least squares of each item's log units on all log prices, and on its own `promo`."""
+        limits = pd.read_csv(self.limits, index_col="item")
+        wide = self.sales.pivot(index=self.sales.columns[0], columns="item")
+        logs, current = np.log(wide["price"][limits.index].to_numpy()), limits["current"].to_numpy()
+        fits = []
+        for item in limits.index:
+            flags = [wide["promo"][item]] if "promo" in wide else []
+            columns = np.column_stack([np.ones(len(logs)), logs - np.log(current), *flags])
+            fits.append(np.linalg.lstsq(columns, np.log(wide["units"][item].clip(lower=0.5)), rcond=None)[0])
+        levels, elasticities = np.array(fits)[:, 0], np.array(fits)[:, 1 : 1 + len(limits)]
+
+        def profit(factors: Floats) -> float:
+            return float(np.exp(levels + elasticities @ np.log(factors)) @ (factors * current - limits["cost"]))
+
+        today, ranges = np.ones(len(current)), limits[["min", "max"]].to_numpy() / current[:, None]
+        return np.asarray(current * minimize(lambda factors: -profit(factors) / profit(today), today, bounds=ranges).x)
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -50,6 +69,7 @@ class Outcome:
     interval_holds: bool
     promise_holds: bool
     room: float
+    by_log_log: float
 
     @classmethod
     def of(cls, shop: OutsideShop) -> "Outcome":
@@ -66,6 +86,7 @@ class Outcome:
             interval_holds=advice.uplift.lower <= guessed <= advice.uplift.upper,
             promise_holds=worst >= advice.bounds.at_least - ROUNDING,
             room=float(np.mean((ceiling - floor) / advice.current_prices)),
+            by_log_log=shop.gain(shop.by_log_log()),
         )
 
 
@@ -88,6 +109,8 @@ def _row(label: str, outcomes: Sequence[Outcome]) -> list[str]:
         f"{np.mean([each.interval_holds for each in outcomes]):.0%}",
         f"{np.mean([each.promise_holds for each in outcomes]):.0%}",
         f"{np.mean([each.room for each in outcomes]):.1%}",
+        f"{sum(each.by_log_log for each in outcomes) / attainable.sum():.0%}",
+        str(sum(each.by_log_log < -ROUNDING for each in outcomes)),
     ]
 
 
@@ -101,6 +124,8 @@ def run() -> Rows:
         "interval holds",
         "promise holds",
         "width of the bounds",
+        "won by log-log",
+        "its losses",
     ]
     yield heads
     if not SHOPS.is_dir():

@@ -90,11 +90,14 @@ def forecast_holds(name: str, plan: str, units: float) -> bool:
     return bool(first["units_lower"] <= units <= first["units_upper"])
 
 
-def _score(decision: Decision, truths: Sequence[Callable[[Floats], Any]]) -> Score:
-    guessed = np.array([gain(decision.best.prices) for gain in truths])
-    acted_on = np.array([gain(decision.safe_prices) if decision.safe else 0.0 for gain in truths])
+def _score(decision: Decision, truths: Sequence[Callable[[Floats], Any]], current: Floats) -> Score:
+    """An item that is held stays at its true `current` price, whatever pbexp took that to be."""
+    held = decision.market.constraints.shelf.fixed
+    best, safe = (np.where(held, current, prices) for prices in (decision.best.prices, decision.safe_prices))
+    guessed = np.array([gain(best) for gain in truths])
+    acted_on = np.array([gain(safe) if decision.safe else 0.0 for gain in truths])
     holds = (decision.gain.lower <= guessed) & (guessed <= decision.gain.upper)
-    return Score(guessed.mean(), acted_on.mean(), np.mean(acted_on < -outside.ROUNDING), holds.mean())
+    return Score(guessed.mean(), acted_on.mean(), float(np.mean(acted_on < -outside.ROUNDING)), holds.mean())
 
 
 def scores(kind: str) -> list[Score]:
@@ -105,15 +108,16 @@ def _simulated(kind: str) -> Iterator[Score]:
     for seed in range(FIRST_SEED, FIRST_SEED + SHOPS_OF_A_KIND):
         shop = simulate(kind, ITEMS, WEEKS, NOISE, np.random.RandomState([seed, *kind.encode()]))
         decision = decided(shop.sales, Request(rules=Rules(shop.truth.lower, shop.truth.upper)))
-        yield _score(decision, [truth.gain for truth in shop.truths.values()])
+        yield _score(decision, [truth.gain for truth in shop.truths.values()], shop.truth.current)
 
 
 def _outside(simulator: str) -> Iterator[Score]:
     for shop in outside.shops(simulator, with_promo=False) if outside.SHOPS.is_dir() else ():
         rows = pd.read_csv(shop.limits, index_col="item").to_dict("index")
-        sales = read_sales(shop.sales, cost={item: row["cost"] for item, row in rows.items()})
+        sales = read_sales(shop.sales, cost={str(item): row["cost"] for item, row in rows.items()})
         limits = {str(item): ItemLimits(row["min"], row["max"], current=row["current"]) for item, row in rows.items()}
-        yield _score(decided(sales, Request(rules=Rules(limits=limits))), [shop.gain])
+        current = np.array([row["current"] for row in rows.values()])
+        yield _score(decided(sales, Request(rules=Rules(limits=limits))), [shop.gain], current)
 
 
 def _real(label: str) -> RealAnswer:
