@@ -2,7 +2,8 @@
 
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -13,7 +14,8 @@ import pandas as pd
 from benchmarks.measure import DATA, Rows, command_memory, duration, python_memory, ratio
 from pbexp import PbexpWarning
 from pbexp.advice.backtest import judge
-from pbexp.advice.backtest.calibration import Calibration
+from pbexp.advice.backtest.calibration import Calibration, calibration
+from pbexp.advice.backtest.changes import LastingChange
 from pbexp.advice.backtest.tasks import BacktestTask
 from pbexp.api.backtesting import Backtest, backtest
 from pbexp.demand.shop import FittedModel
@@ -80,15 +82,24 @@ def slopes(shops: int = 20) -> Rows:
 
 
 def real_files() -> Rows:
-    yield ["file", "error", "log-log's", "intervals held", "changes", "slope", "log-log's slope"]
+    """The slopes are those of the lasting elasticities, of the dated forecasts and of the log-log baseline."""
+    yield ["file", "error", "log-log's", "intervals held", "changes", "slope", "of forecasts", "log-log's slope"]
     if not DATA.is_dir():
-        yield ["not measured: needs the real sales files", *[""] * 6]
+        yield ["not measured: needs the real sales files", *[""] * 7]
         return
+
+    def slopes_of(changes: Sequence[LastingChange]) -> list[str]:
+        found = (calibration(changes, of=each) for each in ("predicted", "forecast", "baseline"))
+        return [f"{len(changes):,}", *map(_spelled, found)]
+
+    everywhere: list[LastingChange] = []
     for label, (name, options) in REAL.items():
         record = quietly(DATA / name, **options)
-        score, found = record.forecast, map(_spelled, (record.calibration, record.baseline_calibration))
+        score = record.forecast
+        everywhere += [replace(each, period=f"{label} {each.period}") for each in record.changes]
         errors = (f"{each:.1%}" for each in (score.error, score.baseline_error))
-        yield [label, *errors, f"{score.coverage:.0%}", f"{len(record.changes):,}", *found]
+        yield [label, *errors, f"{score.coverage:.0%}", *slopes_of(record.changes)]
+    yield ["all", "", "", "", *slopes_of(everywhere)]
 
 
 def quietly(sales: pd.DataFrame | Path, **options: Any) -> Backtest:
