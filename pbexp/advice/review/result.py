@@ -1,6 +1,6 @@
 """What a review found."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal, Self
 
 import numpy as np
@@ -116,6 +116,7 @@ class ChangeReview:
     arms: tuple[Arm, ...] = ()
     changes: tuple[PriceChange, ...] = ()
     findings: tuple[Finding, ...] = ()
+    _: KW_ONLY  # so that a subclass keeps the places of its own fields
     per: str | None = None
     control: str | None = None
 
