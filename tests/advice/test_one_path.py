@@ -60,6 +60,17 @@ def test_without_todays_prices_nothing_is_supported_and_no_trial_is_suggested():
     assert "against_unknown_today" in codes and "try_a_trial" not in codes
 
 
+@pytest.mark.slow
+def test_the_files_own_warnings_are_told_once_however_many_blocks_there_are():
+    sales = pd.concat([category("fresh", 0), category("dried", 1)], ignore_index=True)
+    sales = sales.astype({"units": object})
+    sales.loc[7, "units"] = "ERROR"
+    with pytest.warns(pbexp.PbexpWarning):
+        advice = advised(sales)
+    codes = [each.code for each in advice.findings if each.is_warning]
+    assert codes.count("faulty_cells") == 1 and "given" not in codes
+
+
 def test_an_item_whose_sales_seem_to_rise_with_its_price_keeps_it():
     def demand(prices):
         return straight_demand(prices) * (prices / BEST) ** np.array([0, 0, 2.6])

@@ -23,6 +23,7 @@ from pbexp.findings.wording.reading import UNSETTLED
 from pbexp.sales.calendar import Calendar
 from pbexp.sales.excluded import exclusions_of, named_periods
 from pbexp.sales.sales import Sales
+from pbexp.sales.told import UNTOLD
 
 BLOCK_CELLS = 40_000  # periods × pools × items: a fit of a few seconds
 KEPT_TOGETHER = 200  # items that keep their prices, and so need no model
@@ -91,6 +92,7 @@ class Arrangement:
             names=sales.names and tuple(sales.names[j] for j in items.tolist()),
             codes=None,
             findings=tuple(each for each in sales.findings if each.code in UNSETTLED),
+            warnings=UNTOLD,
         )
         if block.kind is None:
             return _without_idle(part), None
