@@ -7,7 +7,7 @@ import numpy as np
 
 from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.shop.averaging import ModelAverage
-from pbexp.demand.shop.conditions import Conditions
+from pbexp.demand.shop.conditions import STRAY, Conditions
 from pbexp.demand.shop.seasons import Component
 
 REGULAR, DISCOUNTS, UNEXPLAINED = "regular prices", "discounts", "unexplained"
@@ -59,7 +59,7 @@ def _without_each(
     if met.depth.any():
         yield DISCOUNTS, replace(met, price=met.price - met.depth, depth=np.zeros_like(met.depth)), calendar
     for title in dict.fromkeys([*(each.title for each in calendar), *(each.title for each in met.covariates)]):
-        if title == "stray prices":  # which is part of what prices did
+        if title == STRAY:  # which is part of what prices did
             continue
         covariates = tuple(each for each in met.covariates if each.title != title)
         yield title, replace(met, covariates=covariates), [each for each in calendar if each.title != title]
@@ -69,5 +69,5 @@ def _in_stores(met: Conditions, stores: Bools) -> Conditions:
     covariates = tuple(
         replace(each, columns=each.columns[:, stores]) if each.columns.shape[1] > 1 else each for each in met.covariates
     )
-    price, depth, on_sale = (each[:, stores] for each in (met.price, met.depth, met.on_sale))
-    return replace(met, price=price, depth=depth, on_sale=on_sale, covariates=covariates)
+    price, depth, lasting = (each[:, stores] for each in (met.price, met.depth, met.lasting))
+    return Conditions(price, depth, lasting, met.on_sale[:, stores], covariates)
