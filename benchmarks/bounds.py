@@ -20,7 +20,7 @@ if sys.argv[1] == "without":
 assert cli.run(["recommend", *sys.argv[2:], "--jobs", "1"]) == 0
 print([time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss])
 """
-REAL = {
+REAL: dict[str, list[object]] = {
     "juice, 11 items in 83 stores": [DATA / "orange_juice_83.parquet", "--cost", "cost"],
     "beer, 287 items in 68 stores": [DATA / "beer.parquet"],
 }
@@ -32,7 +32,10 @@ def overhead() -> Rows:
         example, shop = Path(folder, "example.csv"), Path(folder, "shop.csv")
         command("example", "-o", example)
         command("generate", "--market", "shop-plain", "--m", 25, "--n", 104, "--seed", 1, "-o", shop)
-        cases = {"the example, 5 items": [example, "--cost", "cost"], "a shop of 25 items": [shop, "--cost", "cost"]}
+        cases: dict[str, list[object]] = {
+            "the example, 5 items": [example, "--cost", "cost"],
+            "a shop of 25 items": [shop, "--cost", "cost"],
+        }
         cases |= {name: arguments for name, arguments in REAL.items() if Path(str(arguments[0])).exists()}
         for name, arguments in cases.items():
             turns = [[_measured(mode, *arguments) for mode in ("without", "with")] for _ in range(3)]

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 from benchmarks.measure import Rows, duration, ratio, require, timed
 from pbexp.advice.rules import Constraints, Rules, Shelf, choose, cost_of_rules
-from pbexp.advice.rules.goal import Units
+from pbexp.advice.rules.keep import Units
 from pbexp.common.arrays import Floats
 
 ENDINGS = {"endings": ".29,.49,.79,.99"}

@@ -37,7 +37,7 @@ class WholePlan:
             cube[cells] = values[:, None] if plan.store is None else values
             return cube
 
-        named = spread(np.ones(len(plan)), 0.0).any(axis=0)
+        named = np.asarray(spread(np.ones(len(plan)), 0.0).any(axis=0))
         if plan.store is None:  # a price for all stores does not put the item on every shelf
             named &= market.model.counted.any(axis=0) & market.stores[:, None]
         stocked = named | (market.model.panel.on_sale[-1] & named.any(axis=1, keepdims=True))

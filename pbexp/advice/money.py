@@ -61,7 +61,7 @@ class Takings:
         return cls(units.clip(0)[own], constraints.tax[own], *earnings)
 
 
-def _earnings(constraints: Constraints, prices: Floats, units: Floats, sales: Sales) -> list[float]:
+def _earnings(constraints: Constraints, prices: Floats, units: Floats, sales: Sales) -> tuple[float, float]:
     """At the costs in force, and at the file's last ones in place of any that were given."""
     shelf, margins = constraints.shelf, constraints.margins(prices)
     rises = np.zeros(len(prices))
@@ -70,7 +70,7 @@ def _earnings(constraints: Constraints, prices: Floats, units: Floats, sales: Sa
             if (rows := np.flatnonzero((sales.item == item) & (sales.cost >= 0))).size:
                 last = rows[sales.period[rows] == sales.period[rows[-1]]]
                 rises[item] = shelf.costs[item] - sales.cost[last].mean()
-    return [float(units @ margins), float(units @ (margins + rises))]
+    return float(units @ margins), float(units @ (margins + rises))
 
 
 @dataclass(frozen=True, eq=False)

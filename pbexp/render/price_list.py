@@ -115,9 +115,14 @@ def _change(old: float, new: float) -> float:
 def price_rows(advice: Advice) -> list[PriceRow]:
     """A recommendation that a program made for itself may lack all but its answer and its uplift."""
     answer, limits, bounds, money = advice.answer, advice.limits, advice.bounds, advice.money
-    texts = {"item": answer.items, "name": advice.names, "code": advice.codes, "category": advice.categories}
+    texts: dict[str, Any] = {
+        "item": answer.items,
+        "name": advice.names,
+        "code": advice.codes,
+        "category": advice.categories,
+    }
     texts |= {"current_is": advice.current_is, "reason": advice.reasons, "no_room": bounds and bounds.no_room}
-    numbers = {
+    numbers: dict[str, Any] = {
         "last": advice.last_prices,
         "current": advice.current_prices,
         "new": new_prices(advice),
@@ -134,8 +139,12 @@ def price_rows(advice: Advice) -> list[PriceRow]:
         "elasticity_lower": advice.elasticity_lower,
         "elasticity_upper": advice.elasticity_upper,
     }
-    marks = {"floor_is_limit": bounds and bounds.floor_is_limit, "ceiling_is_limit": bounds and bounds.ceiling_is_limit}
-    marks |= {"lower_is_limit": limits and limits.lower, "upper_is_limit": limits and limits.upper}
+    marks: dict[str, Any] = {
+        "floor_is_limit": bounds and bounds.floor_is_limit,
+        "ceiling_is_limit": bounds and bounds.ceiling_is_limit,
+        "lower_is_limit": limits and limits.lower,
+        "upper_is_limit": limits and limits.upper,
+    }
 
     count = len(answer.items)
     columns: dict[str, list[Any]] = {name: list(values or [""] * count) for name, values in texts.items()}

@@ -9,7 +9,6 @@ from pbexp.analysis.outcome import Analysis, Groups
 from pbexp.common.errors import listing
 from pbexp.findings import Finding
 from pbexp.findings.stakes import Stakes
-from pbexp.render.price_list import new_prices
 
 FOREMOST = 3  # warnings that are shown unasked
 OPENING = 3  # words, by which two errors are known to be of one kind
@@ -57,7 +56,7 @@ def _stakes(analysis: Analysis) -> Stakes:
     answer, advice = analysis.answer, analysis.recommendation
     old, new = answer.usual_prices, answer.prices
     if advice and advice.current_prices is not None:
-        old, new = advice.current_prices, new_prices(advice)
+        old, new = advice.current_prices, advice.shown_prices
     revenues, changes = (np.nan_to_num(each).tolist() for each in (np.abs(answer.units) * answer.prices, new / old - 1))
     return Stakes(answer.periods, *(dict(zip(answer.items, each, strict=True)) for each in (revenues, changes)))
 

@@ -58,7 +58,7 @@ def maximise_batched(
         if spacings[:, free].max() < FINEST:
             break
         across = np.array([0, *(np.arange(ACROSS) + (sweep + 1) * GOLDEN % 1) / ACROSS, 1])
-        for j in free:
+        for j in free.tolist():
             _search_lines(objective, points, values, spacings, j, across, (lower[j], upper[j]))
     best = np.argmax(values)
     return points[best], float(values[best])

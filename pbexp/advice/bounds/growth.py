@@ -55,7 +55,7 @@ class BlockBox:
         self.stops = np.full(self.ends.shape, Stop.RANGE)
         self.changed = leeway.space.changed(leeway.prices)
         self.gains = _Losses(leeway.gains)
-        self.totals = leeway.slack and _Losses(leeway.slack)
+        self.totals = _Losses(leeway.slack) if leeway.slack else None
         self.slack = USABLE_SLACK * leeway.slack.at_list.clip(0) if leeway.slack else np.empty(0)
 
     def has_room(self, item: int) -> bool:

@@ -52,8 +52,9 @@ def calendar_columns(history: History, rows: Ints) -> Iterator[tuple[str, Floats
 
 
 def _sales_behind(history: History) -> Sales | None:
-    origin = history.origin
-    return origin.literal if origin and isinstance(origin.literal, Sales) else origin
+    if not isinstance(origin := history.origin, Sales):
+        return None
+    return origin.literal if isinstance(origin.literal, Sales) else origin
 
 
 def _entries(history: History, sales: Sales, rows: Ints) -> Ints | None:
