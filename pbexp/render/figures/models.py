@@ -23,7 +23,7 @@ def draw(study: pd.DataFrame) -> Figure:
     cases = [(case, panel.drop_duplicates(["model", "method"])) for case, panel in study.groupby(CASE)]
     rows = [cases[start : start + COLUMNS] for start in range(0, len(cases), COLUMNS)]
     heights = [LINE * max(_lines(panel) for _, panel in row) for row in rows]
-    figure = Figure(figsize=(WIDTH, sum(heights) + 0.7 * len(rows) + 1.1), layout="constrained")
+    figure = Figure(figsize=(WIDTH, sum(heights) + 0.7 * len(rows) + 0.7), layout="constrained")
     grid = figure.subplots(len(rows), min(COLUMNS, len(cases)), squeeze=False, height_ratios=heights)
     own = [name for name in study["method"].unique() if name not in (*METHODS, *BASELINES)]
     for place, ((market, m, n, delta), panel) in enumerate(cases):

@@ -1,5 +1,6 @@
 """One look for all figures. Colours are Okabe and Ito's and then Tol's, and no two methods share a marker."""
 
+import math
 from collections.abc import Iterable, Sequence
 from string import ascii_lowercase
 from typing import Any
@@ -75,5 +76,8 @@ def legend_above(figure: Figure, panels: Iterable[Axes]) -> None:
     entries = {
         label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    fitting = max(1, int(figure.get_figwidth() / max(1.45, 0.55 + 0.056 * max(map(len, entries)))))  # in inches
+    entry_width = max(1.45, 0.55 + 0.056 * max(map(len, entries)))  # in inches
+    fitting = max(1, int(figure.get_figwidth() / entry_width))
+    further_rows = max(0, math.ceil(len(entries) / fitting) - 2)  # every figure has room for two
+    figure.set_figheight(figure.get_figheight() + 0.2 * further_rows)
     figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=min(len(entries), fitting))
