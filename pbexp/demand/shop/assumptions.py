@@ -57,7 +57,7 @@ class Assumptions:
     most_levels: int = 30  # of a categorical control; rarer ones have too few rows to measure
 
     shift_sd: float = 0.7  # * of demand, for each unit of a move of all log prices: a third of a usual response
-    large_move: float = 0.05  # in logs; a move of this size doubles that, since a larger one more often has a cause
+    large_move: float = 0.05  # in logs; a move that exceeds the shop's ordinary ones by this doubles that
     clear_shift: float = 3.0  # standard errors, which the largest of eight passes by chance once in fifty
     most_shifts: int = 8  # a history with more large moves than that is not led astray by any one of them
     most_item_shifts: int = 4  # for each item: the start and the end of a season, in two years

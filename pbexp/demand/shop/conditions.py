@@ -187,7 +187,7 @@ def packs(panel: Panel, periods: Calendar) -> Iterator[Covariate]:
         changes = [panel.sheet.packs.get(item, -np.inf) for item in range(len(panel.sales.items))]
         earlier = (periods.steps[:, None] < changes).astype(float)
         yield Covariate(
-            "changed packs", earlier[:, None, :, None], (Term("earlier pack", ASSUMED.earlier_pack_sd, own=True),)
+            "large steps", earlier[:, None, :, None], (Term("earlier pack", ASSUMED.earlier_pack_sd, own=True),)
         )
 
 

@@ -45,40 +45,49 @@ class RangeMoves:
     def components(self, periods: Calendar) -> list[Component]:
         """Each column is zero since its move, so that today's level does not depend on the shifts."""
         columns = np.where(periods.steps[:, None] < self.steps, -1.0, 0.0)
-        term = Term(SHIFTS, _shift_sds(self.changes), len(self.steps), learnt="each")
+        ordinary = float(np.median(np.abs(self.changes))) if len(self.changes) > 2 else 0.0
+        term = Term(SHIFTS, _shift_sds(self.changes, ordinary), len(self.steps), learnt="each")
         return [Component("trend", columns, (term,), recurring=False)] if term.size else []
 
 
 @dataclass(frozen=True, eq=False)
 class ItemMoves:
     """The `steps` of the calendar at which each item's regular price moved most and stayed, and the `changes` of its
-    log then. Both are item × move.
+    log then. Both are item × move. `ordinary` is the median size of all such steps, large or small.
     """
 
     steps: Ints
     changes: Floats
+    ordinary: float
 
     @classmethod
     def of(cls, panel: Panel) -> Self:
         calendar, items = panel.sales.calendar, np.arange(len(panel.sales.items))
         if panel.timeless or calendar.days is None or len(calendar) < 2:
-            return cls(np.zeros((len(items), 0), dtype=np.int64), np.zeros((len(items), 0)))
+            return cls(np.zeros((len(items), 0), dtype=np.int64), np.zeros((len(items), 0)), 0.0)
         regular = (np.log(panel.prices) - panel.regular.depth).mean(axis=1, keepdims=True)
         moved = np.diff(Movements.of(regular, np.zeros(regular.shape), calendar).lasting[:, 0], axis=0).T
         largest = np.argsort(-np.abs(moved), axis=1, kind="stable")[:, : ASSUMED.most_item_shifts]
         changes = moved[items[:, None], largest]
         is_large = np.abs(changes) > TOLERATED.deep
         needed = is_large.any(axis=0)
-        return cls(calendar.steps[1:][largest][:, needed], (changes * is_large)[:, needed])
+        sizes = np.abs(moved[np.abs(moved) > TOLERATED.same])
+        ordinary = float(np.median(sizes)) if sizes.size else 0.0
+        return cls(calendar.steps[1:][largest][:, needed], (changes * is_large)[:, needed], ordinary)
 
     def columns(self, periods: Calendar) -> Floats:
         """As period × item × move. Each is zero since its move, and minus one standard deviation before it."""
-        return np.where(periods.steps[:, None, None] < self.steps, -_shift_sds(self.changes), 0.0)
+        return np.where(periods.steps[:, None, None] < self.steps, -_shift_sds(self.changes, self.ordinary), 0.0)
 
 
-def _shift_sds(changes: Floats) -> Floats:
-    """The first guess at how far log demand shifts as log prices make these moves: 0.05 for 4%, and 0.2 for 10%."""
-    return ASSUMED.shift_sd * np.abs(changes) * (1 + np.abs(changes) / ASSUMED.large_move)
+def _shift_sds(changes: Floats, ordinary: float) -> Floats:
+    """The first guess at how far log demand shifts as log prices make these moves.
+
+    The further a move exceeds the shop's `ordinary` ones, the more likely it had a cause. Where those are 0.04, the
+    guess is 0.03 for a move of 0.04, and 0.15 for one of 0.1.
+    """
+    sizes = np.abs(changes)
+    return ASSUMED.shift_sd * sizes * (1 + (sizes - ordinary).clip(0) / ASSUMED.large_move)
 
 
 def store_moves(panel: Panel, shares: Floats) -> Floats:
