@@ -34,6 +34,7 @@ class Assumptions:
     most_rivals: int = 24  # cross effects go by a rival's volume, so those of the slower sellers are shrunk to nothing
     attenuation: Normal = Normal(0.35, 0.3)  # discounts also draw on other shops and later weeks
     attenuation_spike: float = 0.65  # many shops show none
+    least_discounts: float = 0.05  # of the variance of regular prices; fewer could bias an elasticity by a few percent
     regular_of_each_sd: float = 0.25  # * of an elasticity: one item's offers come with a leaflet, another's are stored
     round_step_sd: float = 0.03  # * of log units, at a price such as 10.00; mostly nil, and now and then a fifth
     clear_step: float = 2.5  # standard errors; a search for the best prices would exploit a step that is only chance

@@ -150,7 +150,7 @@ def _candidates(name: str, fit: FormFit) -> Iterator[Candidate]:
     chances = [prod(spike if term in zeroed else 1 - spike for term, spike in spikes.items()) for zeroed in choices]
     for scale in ASSUMED.cross_scales if fit.prior.items > 1 else (1.0,):
         prior = fit.prior.rescaled({CROSS: scale})
-        full = fit.posterior if scale == 1 else Gaussian.of(fit.information, prior)
+        full = Gaussian.of(fit.information, prior)
         deviances = full.deviances_without(places, prior) - 2 * np.log(chances)
         for zeroed, deviance in zip(choices, deviances.tolist(), strict=True):
             yield Candidate(name, scale, prior, zeroed, full, deviance)

@@ -143,7 +143,8 @@ def attenuated(named: Named, regular: Floats, shares: Floats) -> Floats:
     if ATTENUATION.name not in named:
         return regular
     of_an_item, of_the_range = named[ATTENUATION.name].T.reshape(2, -1, *[1] * (regular.ndim - 1))
-    return (1 - of_an_item) * (regular - of_the_range * (regular @ shares)[..., None])
+    together = (regular @ shares)[..., None] if len(shares) > 1 else 0  # one item is no range
+    return (1 - of_an_item) * (regular - of_the_range * together)
 
 
 def calendar_effect(named: Named, calendar: Sequence[Component]) -> Floats:

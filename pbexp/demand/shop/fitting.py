@@ -50,7 +50,8 @@ class FormFit:
         """The fit that also learns the noise and the stores' sensitivities, for all forms."""
         _, count, items = evidence.observed.units.shape
         design = Design(evidence, form, stores.first_sizes(evidence.observed), np.ones(count))
-        start = design.prior.packed({**design.prior.named(design.prior.mean), "elasticity": -1.0})
+        guesses = design.prior.named(design.prior.averaged_over_spikes().mean)
+        start = design.prior.packed({**guesses, "elasticity": -1.0})
         expected, freedom = design.fitted(start), np.ones(items)
         noise = learnt_noise(evidence.observed, evidence.trusted.price, expected, freedom, None)
         return cls(design, start, expected, noise, freedom, np.zeros(count))._settled(None)
@@ -71,13 +72,22 @@ class FormFit:
         design = replace(self.design, evidence=self.design.evidence.during(periods))
         expected, price = self.expected[periods], design.evidence.trusted.price
         noise = learnt_noise(design.evidence.observed, price, expected, self.freedom, self.noise.model)
-        first_step = Gaussian.of(self.linearised.information(periods), self.prior)
+        first_step = Gaussian.of(self.linearised.information(periods), self.working_prior)
         fit = replace(self, design=design, expected=expected, noise=noise)._stepped(first_step.mean)
         return fit._with_scales_from(first_step)._with_noise_learnt()._with_noise_resized()
 
     @cached_property
     def prior(self) -> Prior:
         return self.design.prior.rescaled(self.scales)
+
+    @cached_property
+    def working_prior(self) -> Prior:
+        """The one whose mode the steps seek.
+
+        The candidates are all found by linearising around that mode, so it should lie among them. Where the data say
+        little, the plain prior would put it far from those that leave a term out, and they would come out wrong.
+        """
+        return self.prior.averaged_over_spikes()
 
     @cached_property
     def linearised(self) -> Linearised:
@@ -90,7 +100,7 @@ class FormFit:
     @cached_property
     def posterior(self) -> Gaussian:
         """The Laplace approximation (12). Its mean is where the next step would lead."""
-        return Gaussian.of(self.information, self.prior)
+        return Gaussian.of(self.information, self.working_prior)
 
     def tempered(self, deviance: float) -> float:
         """A deviance as it counts between forms (16). None of them is true, so with many data it counts for less."""
@@ -121,7 +131,7 @@ class FormFit:
 
     def _stepped(self, goal: Coefficients) -> Self:
         """As far towards the goal as lowers (11), halving the step until it does."""
-        allowed = (1 + 1e-9) * (self.noise.misfit(self.expected) + self.prior.penalty(self.best))
+        allowed = (1 + 1e-9) * (self.noise.misfit(self.expected) + self.working_prior.penalty(self.best))
         for share in 0.5 ** np.arange(8):
             best, design = self.best.plus(goal.plus(self.best, -1), share), self.design
             with np.errstate(over="ignore", invalid="ignore"):
@@ -130,7 +140,7 @@ class FormFit:
                     corrections = stores.level_corrections(expected, self.noise)
                     design = replace(design, store_sizes=design.store_sizes * corrections)
                     expected = expected * corrections
-                if self.noise.misfit(expected) + self.prior.penalty(best) <= allowed:
+                if self.noise.misfit(expected) + self.working_prior.penalty(best) <= allowed:
                     expected = expected if design.evidence.kind == "history" else design.fitted(best)
                     return replace(self, design=design, best=best, expected=expected)
         return self

@@ -110,6 +110,11 @@ class Prior:
         terms = (replace(it, sd=it.sd * factors[it.name]) if it.name in factors else it for it in self.terms)
         return replace(self, terms=tuple(terms))
 
+    def averaged_over_spikes(self) -> Self:
+        """With each term's mean multiplied by the chance that the term is not zero."""
+        terms = (replace(it, mean=it.mean * (1 - it.spike)) if it.spike else it for it in self.terms)
+        return replace(self, terms=tuple(terms))
+
     def penalty(self, coefficients: Coefficients) -> float:
         """The prior's part of (11): the sum of one model's squared standard scores."""
         offsets = coefficients.plus(self.mean, -1)

@@ -75,3 +75,15 @@ def test_a_drop_of_sales_at_a_round_price_is_found_where_there_is_one(rng, drop)
     lists = np.array([[4.69], [4.99], [5.0], [5.29]])
     units = today.units(lists)
     assert units / units[1] == pytest.approx(demand(lists) / demand(lists[1]), abs=0.03)
+
+
+def test_one_slight_discount_does_not_weaken_what_regular_prices_show(rng):
+    """The attenuation is then unknown, and the candidates without it must not inherit an error from that."""
+    prices = scattered(rng, 12, 0.03).repeat(8, axis=0)
+    with_discount = prices.copy()
+    with_discount[20, 0] = round(0.9 * prices[20, 0], 2)
+    noise = rng.lognormal(0, 0.04, prices.shape)
+    plain, discounted = (
+        advised(table(each, VOLUMES * (each / BEST) ** -3 * noise)) for each in (prices, with_discount)
+    )
+    assert discounted.answer.elasticities == pytest.approx(plain.answer.elasticities, rel=0.06)

@@ -6,6 +6,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.conditions import conditions_of
 from pbexp.demand.shop.evidence.base import Evidence, EvidenceKind, Observed
 from pbexp.demand.shop.forms.interface import Assortment
@@ -31,10 +32,19 @@ class HistoryEvidence(Evidence):
             *components_of(panel, sales.calendar),
             *RangeMoves.of(panel, items.shares).components(sales.calendar),
         )
-        return cls(panel, items, Observed.of(panel), components, conditions, conditions, bool(depth.any()))
+        return cls(
+            panel, items, Observed.of(panel), components, conditions, conditions, _has_discounts(panel, movements)
+        )
 
     def components_in(self, periods: Calendar) -> list[Component]:
         return [*components_of(self.panel, periods), *RangeMoves.of(self.panel, self.items.shares).components(periods)]
 
     def findings(self) -> Iterator[Finding]:
         yield Finding("evidence_history")
+
+
+def _has_discounts(panel: Panel, movements: Movements) -> bool:
+    """Whether they are enough of the prices' movement to mislead about regular prices, or to measure by how much."""
+    parts = (movements.depth, movements.price - movements.depth)
+    discounts, regular = ((panel.within_stores(part) ** 2).sum() for part in parts)
+    return bool(discounts > ASSUMED.least_discounts * regular)
