@@ -9,7 +9,7 @@ import numpy as np
 from pbexp.common.arrays import Bools, Floats
 from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage, shared_out
-from pbexp.demand.shop.design import BATCH_CELLS
+from pbexp.demand.shop.design import ATTENUATION, BATCH_CELLS
 from pbexp.demand.shop.doubts import SHARED_DOUBTS, Doubts
 from pbexp.demand.shop.lasting import latin_hypercube
 from pbexp.demand.shop.near_optimality import Gradients, NearOptimal, Pricing
@@ -54,6 +54,8 @@ class Today:
         candidates = [NearOptimal.of(each.posterior, gradients[each.form]) for each in model.candidates]
         log_evidence = np.array([each.log_evidence for each in candidates])
         weights = model.weights * np.exp((log_evidence - log_evidence.max()).clip(-50))
+        if doubts.belief.given is not None:
+            weights = _with_attenuation_as_fitted(model, weights)
         weights /= weights.sum()
         sizes, rng = shared_out(weights, len(doubts.scores)), _fixed_stream()
         draws = [each.draw(size, rng) if size else each.mean[:0] for each, size in zip(candidates, sizes, strict=True)]
@@ -119,6 +121,14 @@ class Today:
         return replace(
             self, zones=zones, doubts=self.doubts if current is None else replace(self.doubts, anchor=current)
         )
+
+
+def _with_attenuation_as_fitted(model: ModelAverage, weights: Floats) -> Floats:
+    """Prices that are far from the best look nearer to it if regular prices do less than discounts. That must not
+    overrule a user who has said what lasts, so the attenuation keeps the chance that the sales gave it.
+    """
+    lacks_it = np.array([ATTENUATION.name in each.zeroed for each in model.candidates], dtype=int)
+    return weights * np.bincount(lacks_it, model.weights)[lacks_it] / np.bincount(lacks_it, weights)[lacks_it]
 
 
 def _clear_steps(model: ModelAverage) -> RoundPrices:
