@@ -74,7 +74,7 @@ def _written(setting: Setting, folder: Path) -> list[object]:
 @dataclass(frozen=True)
 class Outcome:
     """True gains, of the best prices there are, of the `best` guess and of the list `acted_on`; and what was `expected`
-    of the best guess.
+    of the best guess. `room` is the mean distance from floor to ceiling, as a share of the price.
     """
 
     attainable: float
@@ -83,6 +83,8 @@ class Outcome:
     expected: float
     supported: bool
     holds: bool
+    promise_holds: bool
+    room: float
 
     @classmethod
     def of(cls, setting: Setting, with_categories: bool, seed: int, jobs: int | None = None) -> "Outcome":
@@ -96,8 +98,17 @@ class Outcome:
         )
         # The interval that counts is the one that the verdict gives.
         told, true = (advice.safe, acted_on) if advice.safe else (uplift, best)
+        lowest, highest = (frame[name] / frame["current_price"] - 1 for name in ("floor", "ceiling"))
+        assert advice.bounds is not None
         return cls(
-            catalogue.attainable(), best, acted_on, uplift.expected, bool(advice.safe), told.lower <= true <= told.upper
+            catalogue.attainable(),
+            best,
+            acted_on,
+            uplift.expected,
+            supported=bool(advice.safe),
+            holds=told.lower <= true <= told.upper,
+            promise_holds=catalogue.worst_gain(dict(lowest), dict(highest)) >= advice.bounds.at_least,
+            room=float((highest - lowest).mean()),
         )
 
 
@@ -106,8 +117,9 @@ def gains() -> Rows:
     and half are a chain's, without rows for their zeros.
     """
     gain = ["attainable", "best guess: expected", "true"]
-    verdict = ["supported", "supported losses", "interval holds"]
-    yield ["1,000 items, where what lasts is", "catalogues", *gain, *verdict, "won by the best guess", "by acting"]
+    verdict = ["supported", "supported losses", "interval holds", "promise holds"]
+    won = ["won by the best guess", "by acting"]
+    yield ["1,000 items, where what lasts is", "catalogues", *gain, *verdict, *won, "width"]
     seeds, everywhere = count(FIRST_SEED), []
     for lasting in WORLDS:
         outcomes = [
@@ -121,7 +133,7 @@ def gains() -> Rows:
 
 def _row(name: str, outcomes: list[Outcome]) -> list[str]:
     mean = {field: float(np.mean([vars(each)[field] for each in outcomes])) for field in vars(outcomes[0])}
-    counts = np.sum([(each.supported, each.acted_on < 0, each.holds) for each in outcomes], axis=0)
+    counts = np.sum([(each.supported, each.acted_on < 0, each.holds, each.promise_holds) for each in outcomes], axis=0)
     amounts = [f"{mean[field]:+z.1%}" for field in ("attainable", "expected", "best")]
     won = [f"{mean[field] / mean['attainable']:.0%}" for field in ("best", "acted_on")]
-    return [name, str(len(outcomes)), *amounts, *map(str, counts), *won]
+    return [name, str(len(outcomes)), *amounts, *map(str, counts), *won, f"{mean['room']:.1%}"]

@@ -5,6 +5,7 @@ the usual prices would be the best ones, and then some categories' are moved, so
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -12,6 +13,7 @@ import pandas as pd
 from scipy.optimize import Bounds, minimize
 
 from pbexp.common.arrays import Bools, Floats
+from pbexp.markets.worst import worst_gain
 
 SEGMENTS = 4  # of customers, who differ in thrift and in taste
 ITEMS_A_CATEGORY = 40  # on average
@@ -67,9 +69,9 @@ class Category:
         return self.visitors * (pull / (1 + pull.sum(axis=-1, keepdims=True))).mean(axis=-2)
 
     def units(self, prices: Floats) -> Floats:
-        """Once these prices have lasted."""
+        """Once these prices have lasted, for one list or each of a stack."""
         changes = np.log(prices / self.current)
-        common = np.average(changes, weights=self.appeal.mean(axis=0) * self.on_sale)
+        common = np.average(changes, axis=-1, weights=self.appeal.mean(axis=0) * self.on_sale, keepdims=True)
         of_one, of_all = self.lasting
         return self.demand(np.exp(of_one * (changes - common) + of_all * common), self.on_sale)
 
@@ -124,10 +126,21 @@ class SimulatedCatalogue:
             total = 0.0
             for category, costs in zip(self.categories, self.costs, strict=True):
                 prices = category.current * [1 + changes.get(item, 0.0) for item in category.items]
-                total += float(category.units(prices) @ (prices - costs))
+                total += float(_profit(category, costs, prices))
             return total
 
         return profit(changes) / profit({}) - 1
+
+    def worst_gain(self, lowest: dict[str, float], highest: dict[str, float]) -> float:
+        """The least true gain when each item's price changes by anything from its `lowest` share to its `highest`."""
+        today = worst = 0.0
+        for category, costs in zip(self.categories, self.costs, strict=True):
+            floor, ceiling = (
+                category.current * [1 + end.get(j, 0.0) for j in category.items] for end in (lowest, highest)
+            )
+            today += float(_profit(category, costs, category.current))
+            worst += worst_gain(partial(_profit, category, costs), floor, ceiling)
+        return worst / today - 1
 
     def attainable(self) -> float:
         """The gain of the best prices within the limits that `recommend` has by default."""
@@ -136,6 +149,10 @@ class SimulatedCatalogue:
         seen = self.sales.groupby("item", observed=True)["price"].agg(["min", "max"])
         best = sum(each.best_profit(costs, seen.reindex(each.items).to_numpy()) for each, costs in pairs)
         return float(best / today - 1)
+
+
+def _profit(category: Category, costs: Floats, prices: Floats) -> Floats:
+    return (category.units(prices) * (prices - costs)).sum(axis=-1)
 
 
 def _history(category: Category, costs: Floats, trade: Floats, rng: np.random.Generator) -> pd.DataFrame:
