@@ -105,10 +105,10 @@ def _narrowing(trial: Trial) -> str:
     known = np.isfinite(trial.widths + trial.later_widths)
     now, later = (each[known].sum() / max(known.sum(), 1) for each in (trial.widths, trial.later_widths))
     if not now:
-        return f"The bounds should then be {np.nanmean(trial.later_widths):.0%} of the price wide."
+        return f"The best prices' intervals should then be {np.nanmean(trial.later_widths):.0%} of the price wide."
     if abs(later - now) < 0.01:
-        return f"The bounds should stay about {later:.0%} of the price wide."
+        return f"The best prices' intervals should stay about {later:.0%} of the price wide."
     change = f"from {now:.0%} of the price to {later:.0%}"
     if later < now:
-        return f"The bounds should get {1 - later / now:.0%} narrower, {change}."
-    return f"The bounds may widen {change} on average, since the trial may show history to be wrong."
+        return f"The best prices' intervals should get {1 - later / now:.0%} narrower, {change}."
+    return f"The best prices' intervals may widen {change} on average, since the trial may show history to be wrong."
