@@ -76,6 +76,6 @@ def test_discounts_alone_do_not_support_cutting_the_whole_range():
     prices = BEST * np.where(rng.random((130, 3)) < 0.2, rng.choice([0.7, 0.8], (130, 3)), 1)
     frame = table(prices.round(2), noisy(rng, VOLUMES * (prices / BEST) ** -3))
     believed, given = (advised(frame, reading={"cost": None}, lasting=lasting) for lasting in (None, 1))
-    assert given.uplift.supported and believed.uplift.expected > 0.1
+    assert given.uplift.supported and 0 < believed.uplift.expected < given.uplift.expected / 2
     assert not believed.uplift.supported
     assert (believed.safe_prices >= BEST).any()

@@ -40,7 +40,9 @@ def test_prices_that_answered_a_slump_or_a_boom_are_not_taken_for_its_cause(trad
     assert finding.remedy == {"exclude": f"{DATES[35]}..{DATES[47]}"}
 
 
-def test_a_stretch_that_carries_the_gain_is_named_and_widens_the_interval():
+def test_a_stretch_that_carries_the_gain_is_named_and_widens_the_interval(monkeypatch):
+    """Of the jackknife alone. Only that stretch has deep moves, so the small ones could also pass for stray prices."""
+    monkeypatch.setattr("pbexp.demand.shop.conditions.stray_prices", lambda *_: ())
     rng = np.random.default_rng(0)
     prices, odd = scattered(rng, WEEKS, 0.03), (np.arange(WEEKS) // 20 == 2)[:, None]
     prices = np.where(odd, scattered(rng, WEEKS, 0.15), prices)
