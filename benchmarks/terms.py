@@ -74,7 +74,7 @@ def _juice_stays_near() -> bool:
 TERMS = (
     Switch(
         "the doubt about what lasts",
-        lambda: mock.patch.object(lasting.Belief, "of", return_value=lasting.Belief.known(1.0)),
+        lambda: mock.patch.object(lasting.LastingBelief, "of", return_value=lasting.LastingBelief.known(1.0)),
         _always,
         ("promoted", "settled"),
     ),

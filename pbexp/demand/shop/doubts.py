@@ -10,7 +10,7 @@ from pbexp.demand.shop.assumptions import ASSUMED
 from pbexp.demand.shop.averaging import ModelAverage
 from pbexp.demand.shop.disagreement import Disagreement
 from pbexp.demand.shop.distance import Distance
-from pbexp.demand.shop.lasting import Belief, Lasting, latin_hypercube
+from pbexp.demand.shop.lasting import Lasting, LastingBelief, latin_hypercube
 
 # The scores of the Latin hypercube that all shops share: two for what lasts, one for the bend far from the prices
 # seen, and one for the forms' common error.
@@ -28,7 +28,7 @@ class Doubts:
     """
 
     anchor: Floats
-    belief: Belief
+    belief: LastingBelief
     lasts: Lasting
     drawn: Lasting
     distance: Distance
@@ -38,7 +38,13 @@ class Doubts:
 
     @classmethod
     def of(
-        cls, model: ModelAverage, stores: Bools, anchor: Floats, belief: Belief, disagreement: Disagreement, count: int
+        cls,
+        model: ModelAverage,
+        stores: Bools,
+        anchor: Floats,
+        belief: LastingBelief,
+        disagreement: Disagreement,
+        count: int,
     ) -> Self:
         evidence, ranks = model.evidence, model.evidence.items.ranks
         bends, common, own, scores = np.split(

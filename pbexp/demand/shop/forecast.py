@@ -26,7 +26,7 @@ Z_90 = 1.645
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class PlannedPeriods:
     """The periods of a `plan`, each so many steps `ahead` of the sales, as period × store × item.
 
     `changes` are the parts of its log prices that last, against today's. They do what the `doubts` say of a lasting
@@ -98,15 +98,15 @@ class Forecast:
     drawn: Floats
 
     @classmethod
-    def of(cls, outlook: Outlook, rng: np.random.Generator) -> Self:
+    def of(cls, periods: PlannedPeriods, rng: np.random.Generator) -> Self:
         """The interval is that of actual sales, chance included."""
-        best, panel, plan = outlook.model.likeliest, outlook.model.evidence.panel, outlook.plan
-        cells, drawn, noise = outlook.expected(), outlook.drawn(rng), best.noise.model
-        units = outlook.entries(cells)
-        chance = noise.variances * scatter(panel.sizes, cells, noise.powers) ** 2 * outlook.conditions.on_sale
-        drift = wandering(best.prior, panel.sales.calendar) * outlook.ahead[:, None]
-        of_the_level = noise.shock_variances + drift + _passed_season(best, outlook.ahead) ** 2
-        variances = drawn.var(axis=0) + outlook.entries(chance) + of_the_level[plan.period, plan.item] * units**2
+        best, panel, plan = periods.model.likeliest, periods.model.evidence.panel, periods.plan
+        cells, drawn, noise = periods.expected(), periods.drawn(rng), best.noise.model
+        units = periods.entries(cells)
+        chance = noise.variances * scatter(panel.sizes, cells, noise.powers) ** 2 * periods.conditions.on_sale
+        drift = wandering(best.prior, panel.sales.calendar) * periods.ahead[:, None]
+        of_the_level = noise.shock_variances + drift + _passed_season(best, periods.ahead) ** 2
+        variances = drawn.var(axis=0) + periods.entries(chance) + of_the_level[plan.period, plan.item] * units**2
         lower, upper = _gamma_interval(units, variances, whole=not (panel.units % 1).any())
         return cls(units, lower, upper, drawn)
 

@@ -40,7 +40,7 @@ class Lasting:
 
 
 @dataclass(frozen=True)
-class Belief:
+class LastingBelief:
     """About the share that lasts `of_an_item`, and the share of that which is left if the whole range moves `together`.
 
     A share that the user has `given` is taken as known.

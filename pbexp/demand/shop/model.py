@@ -26,11 +26,11 @@ from pbexp.demand.shop.evidence.instrument import InstrumentEvidence
 from pbexp.demand.shop.evidence.trial import TrialEvidence
 from pbexp.demand.shop.experiment import Experiment
 from pbexp.demand.shop.folds import Fold, folds_of
-from pbexp.demand.shop.forecast import Forecast, Outlook
+from pbexp.demand.shop.forecast import Forecast, PlannedPeriods
 from pbexp.demand.shop.forms import FORMS
 from pbexp.demand.shop.gaussian import Gaussian
 from pbexp.demand.shop.holidays import require_holidays
-from pbexp.demand.shop.lasting import Belief
+from pbexp.demand.shop.lasting import LastingBelief
 from pbexp.demand.shop.near_optimality import Pricing
 from pbexp.demand.shop.past import Past
 from pbexp.demand.shop.preposterior import Preposterior
@@ -241,29 +241,29 @@ class FittedModel:
 
     def forecast(self, plan: Plan, rng: np.random.Generator, lasting: float | None = None) -> Forecast:
         """For a plan with periods. Its lasting changes do what they do in `today`."""
-        return Forecast.of(self._outlook(plan, lasting), rng)
+        return Forecast.of(self._planned_periods(plan, lasting), rng)
 
     def expected_units(self, plan: Plan, lasting: float | None = None) -> Floats:
         """The `units` of that forecast alone, which take a small part of its time."""
-        outlook = self._outlook(plan, lasting)
-        return outlook.entries(outlook.expected())
+        periods = self._planned_periods(plan, lasting)
+        return periods.entries(periods.expected())
 
-    def _outlook(self, plan: Plan, lasting: float | None) -> Outlook:
+    def _planned_periods(self, plan: Plan, lasting: float | None) -> PlannedPeriods:
         model, everywhere = self._forecaster or self._average, np.ones(len(self.sales.stores), dtype=bool)
         current, none = Standing.of(model.evidence.panel, everywhere).current, Disagreement.none(len(self.sales.items))
-        return Outlook.of(
+        return PlannedPeriods.of(
             model, plan, Doubts.of(model, everywhere, current, self._belief(lasting), none, FORECAST_DRAWS)
         )
 
     def preposterior(self, stores: Bools, pricing: Pricing, units: Floats) -> Preposterior:
         return Preposterior.of(self._average, stores, pricing, units)
 
-    def _belief(self, given: float | None) -> Belief:
-        return self._own_belief if given is None else Belief.known(given)
+    def _belief(self, given: float | None) -> LastingBelief:
+        return self._own_belief if given is None else LastingBelief.known(given)
 
     @cached_property
-    def _own_belief(self) -> Belief:
-        return Belief.of(self._average)
+    def _own_belief(self) -> LastingBelief:
+        return LastingBelief.of(self._average)
 
     @cached_property
     def _without_each_source(self) -> tuple[Gaussian, ...]:
