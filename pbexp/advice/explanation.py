@@ -85,7 +85,7 @@ def items_explained(market: Market, items: Iterable[int], prices: Floats) -> tup
             lowest,
             highest,
             price,
-            fixed=bool(shelf.fixed[item]),
+            fixed=bool(shelf.fixed[item] and not (market.rising[item] or market.unsettled[item])),
             points=adjusted_points(market, past, item),
             sales=sales_curve(market, past, item, marks),
             gain=gain_curve(market, item, marks, prices),

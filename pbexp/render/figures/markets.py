@@ -21,7 +21,8 @@ def can_draw(summary: pd.DataFrame) -> bool:
 def draw(markets: Mapping[str, pd.DataFrame]) -> Figure:
     """A row for each market: revenue, and then coverage, against the noise level."""
     sizes = sorted({size for summary in markets.values() for size in zip(summary["m"], summary["n"], strict=True)})
-    figure, grid = panels(len(markets), 2 * len(sizes), height=1.45, width=2.3, sharex=True)
+    height = max(1.45, 2.4 / len(markets))  # one row alone must make room for the legend and the caption
+    figure, grid = panels(len(markets), 2 * len(sizes), height=height, width=2.3, sharex=True)
     for row, (market, summary) in zip(grid, markets.items(), strict=True):
         for k, (m, n) in enumerate(sizes):
             panel = summary[(summary["m"] == m) & (summary["n"] == n)]
