@@ -22,16 +22,21 @@ def advised(sales, **options):
     return pbexp.recommend(sales, cost="cost", lasting=1, jobs=1, **options)
 
 
+def best_guess(advice):
+    return dict(zip(advice.answer.items, advice.answer.prices.tolist(), strict=True))
+
+
 def list_of(advice):
     return dict(zip(advice.answer.items, advice.safe_prices.tolist(), strict=True))
 
 
 @pytest.mark.slow
 def test_a_new_category_changes_no_other_price_even_if_it_makes_the_file_large(monkeypatch):
+    """The verdict is on the whole list, so a new item may still tip that."""
     monkeypatch.setattr(size, "MOST_ITEMS", 6)
     two = pd.concat([category("fresh", 0), category("dried", 1, 1.1 * BEST)])
-    alone, before = list_of(advised(category("fresh", 0))), list_of(advised(two))
-    after = list_of(advised(pd.concat([two, category("tinned", 2).query("item == 'tinned fig'")])))
+    alone, before = best_guess(advised(category("fresh", 0))), best_guess(advised(two))
+    after = best_guess(advised(pd.concat([two, category("tinned", 2).query("item == 'tinned fig'")])))
     assert alone.items() < before.items() < after.items()
 
 

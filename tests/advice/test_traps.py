@@ -156,7 +156,7 @@ def test_a_price_beyond_the_last_sale_wins_nothing_more(rng):
 def test_prices_that_followed_demand_support_nothing(rng):
     prices = scattered(rng, WEEKS)
     advice = advised(table(prices, noisy(rng, VOLUMES * prices / BEST)))
-    assert advice.uplift.lower > 0
+    assert (advice.elasticity_lower > 0).all() and (advice.answer.prices == advice.current_prices).all()
     assert not advice.uplift.supported
     assert "may have followed demand" in advice.verdict
 
