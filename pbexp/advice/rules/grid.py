@@ -15,14 +15,16 @@ MOST_DECIMALS = 4  # prices with more were computed, not printed
 def decimals_of(prices: Floats) -> int | None:
     """The decimals that prices are printed with, or None if they are not rounded.
 
-    One price in a hundred may have more, as an average of two does. Prices stored in single precision count as rounded.
+    Some may have more, as an average of two does: one price in ten, but of those under 1 only one in a hundred, since a
+    third decimal may matter there. Prices stored in single precision count as rounded.
     """
     prices = np.asarray(prices, dtype=np.float64)
     prices = prices[np.isfinite(prices)]
     single = bool((prices.astype(np.float32) == prices).all())
     for decimals in range(MOST_DECIMALS + 1):
         odd = np.abs(prices - prices.round(decimals)) > (1e-7 if single else HAIR) * np.abs(prices)
-        if odd.sum() <= (0.01 * prices.size if decimals >= 2 else 0):
+        are_few = odd.sum() <= 0.1 * prices.size and odd[prices < 1].sum() <= 0.01 * prices.size
+        if are_few if decimals >= 2 else not odd.any():
             return decimals
     return None
 

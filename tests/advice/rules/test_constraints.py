@@ -164,6 +164,8 @@ def test_a_margin_needs_costs():
         (np.float32([4.99, 3.49]), 2),
         ([1.459], 3),
         ([1 / 3], None),
+        ([2.49] * 95 + [2.4194] * 5, 2),
+        ([2.49] * 95 + [0.045] * 5, 3),
     ],
 )
 def test_decimals(prices, decimals):
