@@ -17,6 +17,7 @@ from pbexp.demand.shop.fitting import FormFit
 from pbexp.demand.shop.movements import Movements
 from pbexp.demand.shop.noise import scatter
 from pbexp.demand.shop.seasons import Component, has_seasons, wandering
+from pbexp.demand.shop.shifts import ITEM_SHIFTS
 from pbexp.demand.shop.terms import Coefficients
 from pbexp.panel.regular import RegularPrices
 from pbexp.sales.calendar import DAYS_IN, Calendar
@@ -49,7 +50,7 @@ class PlannedPeriods:
         conditions, ahead = planned(evidence, plan), (plan.calendar.steps - panel.sales.calendar.steps[-1]).clip(0)
         today = np.log(panel.regular.latest / panel.reference)
         changes = (conditions.lasting - today) * (conditions.on_sale & (ahead > 0)[:, None, None])
-        passed = _passed_season(model.likeliest, ahead)[:, None]
+        passed = _passed(model.likeliest, ahead)[:, None]
         scale = _recent_lead(model.likeliest, ahead) * np.exp(-passed) * conditions.on_sale
         return cls(model, plan, doubts, conditions, evidence.components_in(plan.calendar), ahead, changes, scale)
 
@@ -105,7 +106,7 @@ class Forecast:
         units = periods.entries(cells)
         chance = noise.variances * scatter(panel.sizes, cells, noise.powers) ** 2 * periods.conditions.on_sale
         drift = wandering(best.prior, panel.sales.calendar) * periods.ahead[:, None]
-        of_the_level = noise.shock_variances + drift + _passed_season(best, periods.ahead) ** 2
+        of_the_level = noise.shock_variances + drift + _passed(best, periods.ahead) ** 2
         variances = drawn.var(axis=0) + periods.entries(chance) + of_the_level[plan.period, plan.item] * units**2
         lower, upper = _gamma_interval(units, variances, whole=not (panel.units % 1).any())
         return cls(units, lower, upper, drawn)
@@ -158,21 +159,40 @@ def _recent_lead(fit: FormFit, ahead: Ints) -> Floats:
     return np.exp(store_leads + carried_over * pooled_leads[-1])
 
 
-def _passed_season(fit: FormFit, ahead: Ints) -> Floats:
-    """How much of today's log level will have passed, as period × item.
-
-    In a history of up to a year the drift stands in for the season, and the trend may be growth or season alike. A
-    season passes, so the level goes back towards its past mean by all of the first and half of the second.
-    """
-    evidence, calendar = fit.design.evidence, fit.design.evidence.panel.sales.calendar
-    if has_seasons(calendar) or calendar.unit not in DAYS_IN:
+def _passed(fit: FormFit, ahead: Ints) -> Floats:
+    """How much of today's log level will have passed, as period × item."""
+    unit = fit.design.evidence.panel.sales.calendar.unit
+    if unit not in DAYS_IN:
         return np.zeros((len(ahead), 1))
-    named, seasonal = fit.prior.named(fit.best), np.zeros(1)
+    faded = 1 - np.exp(-ahead * DAYS_IN[unit] / ASSUMED.season_fades_days)
+    return np.outer(faded, _passing_season(fit) + _young_shifts(fit))
+
+
+def _passing_season(fit: FormFit) -> Floats:
+    """In a history of up to a year the drift stands in for the season, and the trend may be growth or season alike.
+
+    A season passes, so the level goes back towards its past mean by all of the first and half of the second.
+    """
+    evidence, named, seasonal = fit.design.evidence, fit.prior.named(fit.best), np.zeros(1)
+    if has_seasons(evidence.panel.sales.calendar):
+        return seasonal
     for component in (each for each in evidence.components if not each.recurring):
         level = calendar_effect(named, [component])[0]
         seasonal = seasonal + (level[-1] - level.mean(axis=0)) * (1 if component.terms[0].name == "drift" else 0.5)
-    faded = 1 - np.exp(-ahead * DAYS_IN[calendar.unit] / ASSUMED.season_fades_days)
-    return np.outer(faded, seasonal.clip(-ASSUMED.largest_passing_season, ASSUMED.largest_passing_season))
+    return seasonal.clip(-ASSUMED.largest_passing_season, ASSUMED.largest_passing_season)
+
+
+def _young_shifts(fit: FormFit) -> Floats:
+    """An item's demand that shifted with its price a few weeks ago may be no more than a long promotion.
+
+    So the level goes back to its mean over the last quarter, and a shift that has stood for longer stays.
+    """
+    evidence = fit.design.evidence
+    shifts = [each for each in evidence.conditions.covariates if each.title == ITEM_SHIFTS]
+    if not shifts or (days := evidence.panel.sales.calendar.days) is None:
+        return np.zeros(1)
+    lately = shifts[0].columns[days > days[-1] - ASSUMED.lasting_days, 0].mean(axis=0)
+    return np.asarray(-(lately * fit.prior.named(fit.best)[ITEM_SHIFTS][0]).sum(axis=1))
 
 
 def _gamma_interval(means: Floats, variances: Floats, whole: bool) -> tuple[Floats, Floats]:
