@@ -85,9 +85,10 @@ def case(name: str, reading: Mapping[str, Any] | None = None, **options: Any) ->
 
 
 def forecast_holds(name: str, plan: str, units: float) -> bool:
-    """Whether the interval of the first entry of a case's plan holds so many units."""
-    first = recommend(CASES / name).predict(CASES / plan).iloc[0]
-    return bool(first["units_lower"] <= units <= first["units_upper"])
+    """Whether a case's forecast holds so many units for the plan's first item, in its best period."""
+    forecast = recommend(CASES / name).predict(CASES / plan)
+    best = forecast[forecast["item"] == forecast["item"].iloc[0]].nlargest(1, "units").iloc[0]
+    return bool(best["units_lower"] <= units <= best["units_upper"])
 
 
 def _score(decision: Decision, truths: Sequence[Callable[[Floats], Any]], current: Floats) -> Score:

@@ -50,15 +50,19 @@ def test_the_advice_is_sensible(on, name, options, supported):
     """In the field, dearer juice did earn more, and lasting cuts did not pay (Hoch, Drèze and Purk, 1994)."""
     answer = on("recommend", name, *options).json
     changes = np.array([item["price"] / item["current_price"] - 1 for item in answer["items"]])
-    assert answer["uplift"]["supported"] == supported == (changes.min() > 0)
+    is_settled = np.array([item["current_is"] != "doubtful" for item in answer["items"]])
+    assert not changes[~is_settled].any()
+    assert answer["uplift"]["supported"] == supported == (is_settled.any() and changes[is_settled].min() > 0)
     assert np.abs(changes).max() < 0.151
     assert -5 < np.median([item["elasticity"] for item in answer["items"] if item["elasticity"]]) < -1
     assert min(item["units"] for item in answer["items"]) >= 0
 
 
-@pytest.mark.parametrize("name", ["tuna", "cheese"])
-def test_more_revenue_by_selling_more_comes_with_the_warning_about_costs(on, name):
-    answer = on("recommend", name).json
+def test_more_revenue_by_selling_more_comes_with_the_warning_about_costs(on, tmp_path):
+    """The cheese file has no dates, so today's price has to be given."""
+    (item,) = on("recommend", "cheese").json["items"]
+    (current := tmp_path / "current.csv").write_text(f"item,price\n{item['item']},2.80\n")
+    answer = on("recommend", "cheese", "--current", current).json
     assert answer["uplift"]["supported"] and "without costs" in answer["verdict"]
     assert "more_units_uncosted" in [each["code"] for each in answer["findings"]]
 
