@@ -50,12 +50,16 @@ class LatestPrices:
         new, leapt = RecentMoves.new_prices(without_offers, max(longest // NEW, 1)), _leapt(without_offers, logs)
         may_pass = new.chance_of_passing(seen, prior=leapt / 2) >= 0.5
 
+        full_price = regular[-2 * longest - 1 :].max(axis=0)
+        sells_off = _fell_below_cost(full_price, last, signs.costs)
+
         # The first case that holds gives the likeliest price and the alternative.
         cases, likeliest, alternative = zip(
             (~has_level, middling, middling),
             (announced & overdue, regular[-1], last),
             (announced, regular[-1], regular[-1]),
             (offer_chance > sure, cuts.before[-1], cuts.before[-1]),
+            (sells_off, full_price, last),
             (offer_chance > 0.5, cuts.before[-1], last),
             (offer_chance > 1 - sure, last, cuts.before[-1]),
             (may_pass & leapt, new.before[-1], last),
@@ -85,6 +89,14 @@ def _passes_on_a_cost(cuts: RecentMoves, costs: Floats | None) -> Bools:
     costs = carried_forward(costs, costs > 0)
     then = np.take_along_axis(costs, len(costs) - 1 - cuts.age[-1:], axis=0)[0]
     return np.asarray(costs[-1] < then * np.exp((cuts.logs[-1] - cuts.before[-1]) / 2))
+
+
+def _fell_below_cost(full_price: Floats, last: Floats, costs: Floats | None) -> Bools:
+    """Whether cuts took a price from above today's cost to below it. However long they stand, that seldom lasts."""
+    if costs is None:
+        return np.zeros(last.shape, dtype=bool)
+    cost = carried_forward(costs, costs > 0)[-1]
+    return np.asarray((np.exp(last) <= cost) & (cost < np.exp(full_price)))
 
 
 def _leapt(without_offers: Floats, logs: Floats) -> Bools:
