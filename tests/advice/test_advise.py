@@ -65,6 +65,7 @@ def test_money_units_and_the_order_of_items_only_rescale_and_reorder(overpriced)
 
 
 @pytest.mark.parametrize("kind", ["promoted", "power", "line"])
+@pytest.mark.slow
 def test_the_search_is_at_least_as_good_as_a_grid(kind):
     market = recommend(simulate(kind, 3, 60, 0.2, np.random.RandomState(5)).sales).basis.market
     ranges = np.linspace(market.constraints.lower, market.constraints.upper, 25).T
@@ -73,6 +74,7 @@ def test_the_search_is_at_least_as_good_as_a_grid(kind):
 
 
 @pytest.mark.parametrize("shape", ["share", "power", "linear"])
+@pytest.mark.slow
 def test_the_shape_that_made_the_data_gets_the_weight(shape):
     rng = np.random.default_rng(0)
     prices = scattered(rng, 55, 0.3)
@@ -112,6 +114,7 @@ def test_each_zone_gets_the_prices_that_suit_its_customers():
     assert (zones["keen"].answer.prices < zones["calm"].answer.prices).all()
 
 
+@pytest.mark.slow
 def test_stores_that_share_their_shocks_are_not_so_many_times_the_evidence():
     rng = np.random.default_rng(0)
     prices = scattered(rng, 50)
@@ -138,6 +141,7 @@ def test_the_papers_markets_lose_nothing_against_shrinkage():
     assert np.mean(shortfalls) < 2 * np.std(shortfalls) / np.sqrt(len(shortfalls)) < 0.02
 
 
+@pytest.mark.slow
 def test_a_price_that_never_changed_is_held_and_moving_it_is_no_gain(overpriced):
     frame = overpriced.assign(price=overpriced["price"].mask(overpriced["item"] == "kiwi", 5.0))
     held, moved = advised(frame), advised(frame, {"p_min": {"kiwi": 5.2}})

@@ -33,6 +33,7 @@ def test_negative_sales_are_named():
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_a_constant_price_stays_with_a_warning(method):
     answer = estimate_bounds(exact_history([10, 10], SLOPES, [1, 2], [6, 2]), method, p_min=1, p_max=6)
     assert (answer.lower[1], answer.prices[1], answer.upper[1]) == (2, 2, 2)
@@ -64,6 +65,7 @@ def test_prices_almost_in_step_and_short_histories_are_flagged():
     assert finding(answer, "few_periods").figures["total"] == 12
 
 
+@pytest.mark.slow
 def test_an_unproved_optimum_is_called_local(monkeypatch):
     monkeypatch.setattr(model, "THOROUGH", 1.0)
     rng = np.random.RandomState(0)

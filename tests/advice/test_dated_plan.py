@@ -38,6 +38,7 @@ def offer(price, display=0, rain=0):
 
 
 @pytest.mark.parametrize(("display", "rain"), [(0, 0), (1, 1)])
+@pytest.mark.slow
 def test_an_offer_is_judged_with_its_dip_and_its_display_but_not_its_weather(advice, display, rain):
     prices, wet = np.array([[2.4, *BEST[1:]], BEST]), np.array([[rain], [0]])
     planned = (demand(prices, np.array([[display, 0, 0], [0, 0, 0]]), wet) * (prices - COSTS)).sum(axis=1)
@@ -57,6 +58,7 @@ def test_a_plan_of_the_current_prices_changes_nothing(advice):
     assert total[["change", "lower", "upper", "afterwards"]].to_numpy() == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_the_command_says_whether_it_pays(pbexp, in_tmp, sales):
     sales.to_csv("sales.csv", index=False)
     offer(2.2).iloc[:1].to_csv("plan.csv", index=False)

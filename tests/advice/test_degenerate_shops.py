@@ -42,6 +42,7 @@ def odd_shop(seed):
 
 
 @pytest.mark.parametrize("first", [0, *(pytest.param(first, marks=pytest.mark.slow) for first in range(10, 300, 10))])
+@pytest.mark.slow
 def test_an_answer_or_a_plain_refusal(first):
     answered = 0
     for seed in range(first, first + 10):

@@ -85,6 +85,7 @@ def test_a_zone_is_explained_by_its_own_stores(sales):
         assert np.median(points.units / truth(points.prices, size)) == pytest.approx(1, abs=0.05)
 
 
+@pytest.mark.slow
 def test_with_a_trial_only_its_sales_are_shown_as_evidence(sales):
     start = WEEKS - 12
     tried = sales.period >= start

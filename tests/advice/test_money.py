@@ -35,6 +35,7 @@ def money_of(market, prices):
 
 
 @pytest.mark.parametrize("offer_rate", [0, 0.35])
+@pytest.mark.slow
 def test_the_year_gains_only_what_was_not_sold_on_offer(offer_rate):
     prices, units, offers = shop(offer_rate)
     new = (TODAY * 1.1).round(2)

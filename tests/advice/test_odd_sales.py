@@ -35,6 +35,7 @@ def odd_sales(rng):
 
 
 @pytest.mark.parametrize("seed", [*range(10), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(10, 80))])
+@pytest.mark.slow
 def test_odd_sales(seed):
     rng = np.random.default_rng(seed)
     try:

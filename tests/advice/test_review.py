@@ -180,6 +180,7 @@ def codes(advice):
     return {finding.code for finding in advice.answer.findings}
 
 
+@pytest.mark.slow
 def test_advice_goes_back_on_a_change_that_backfired_and_no_further():
     table = shop(elasticity=-10)[0]
     advice = pbexp.recommend(table, cost="cost")

@@ -40,6 +40,7 @@ def test_its_low_quantile_is_nearly_the_highest_on_a_grid(advice):
     assert safe > 0.9 * max(on_grid) > best
 
 
+@pytest.mark.slow
 def test_it_obeys_the_same_rules(frame):
     advice = advised(frame, {"step": 0.05, "max_change": "12%", "rules": ["kiwi >= 1.38 * fig"]}, lasting=None)
     prices = advice.safe_prices

@@ -28,6 +28,7 @@ def by_code(result):
     return {each.code: each for each in result.findings}
 
 
+@pytest.mark.slow
 def test_the_list_in_the_message_settles_the_doubt(pbexp, tmp_path):
     shop(["fig, dried 1/2 kg", "kiwi", "plum"]).to_csv(path := tmp_path / "sales.csv", index=False)
     asked = pbexp("recommend", path)

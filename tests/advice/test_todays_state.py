@@ -35,6 +35,7 @@ def found(advice):
         (1, 1.5, False, 1, "current_doubtful"),
     ],
 )
+@pytest.mark.slow
 def test_a_last_price_that_is_new_is_explained(rng, weeks, factor, flagged, current, code):
     prices, promo = stepping(rng), np.zeros((60, 3), dtype=int)
     prices[-weeks:, 1] *= factor
@@ -52,6 +53,7 @@ def test_a_cost_that_is_given_overrules_a_jump_and_its_finding(rng):
 
 
 @pytest.mark.parametrize("weeks", [slice(20, 36), slice(44, 60)])
+@pytest.mark.slow
 def test_the_sales_of_excluded_periods_change_nothing(rng, weeks):
     prices = stepping(rng)
     frame = table(prices, sold(rng, prices))
@@ -62,6 +64,7 @@ def test_the_sales_of_excluded_periods_change_nothing(rng, weeks):
     assert len(found(first)["excluded"].periods) == 16
 
 
+@pytest.mark.slow
 def test_a_stray_label_does_not_move_the_other_items(rng):
     prices = stepping(rng)
     frame = table(prices, sold(rng, prices))
@@ -77,6 +80,7 @@ def forecast(frame, dates, **options):
     return pbexp.recommend(frame, **options).predict(plan).query("item == 'fig'")["units"].to_numpy() / VOLUMES[0]
 
 
+@pytest.mark.slow
 def test_a_sharp_yearly_peak_is_forecast(rng):
     prices = stepping(rng, 120)
     units = sold(rng, prices)
@@ -122,6 +126,7 @@ def test_a_given_price_with_a_slipped_decimal_is_refused(rng):
         pbexp.recommend(table(prices, sold(rng, prices)), current={"fig": 30})
 
 
+@pytest.mark.slow
 def test_a_price_that_only_the_range_seen_holds_back_is_pointed_out(rng):
     prices = np.minimum(stepping(rng), BEST)
     frame = table(prices, sold(rng, prices), costs=0.8 * BEST)

@@ -30,6 +30,7 @@ def test_the_verdict_is_three_sentences_and_has_no_gain_that_is_not_supported(ch
 
 
 @pytest.mark.parametrize("periods", [40, 190], ids=["fewer shocks than coefficients", "more"])
+@pytest.mark.slow
 def test_neither_the_seed_nor_the_names_of_the_items_move_an_interval(periods):
     rng = np.random.default_rng(5)
     prices = scattered(rng, periods, 0.1, 1.05 * BEST)

@@ -28,6 +28,7 @@ def assert_same(frame, csv):
 
 
 @pytest.mark.parametrize("function", [recommend, estimate_bounds])
+@pytest.mark.slow
 def test_every_kind_of_source_gives_the_same_answer(function, north, tmp_path):
     north.to_csv(path := tmp_path / "sales.csv", index=False)
     expected = function(north, cost="cost").to_frame()
@@ -47,6 +48,7 @@ def test_every_option_of_the_command_line_has_a_keyword():
 
 
 @pytest.mark.parametrize("split", ["by", "zone"])
+@pytest.mark.slow
 def test_groups_limits_and_rules_give_what_the_command_line_gives(split, shops, pbexp, in_tmp):
     shops.assign(area=shops["shop"]).to_csv("sales.csv", index=False)
     (in_tmp / "limits.csv").write_text("item,min,max\ntea,3.5,+8%\n")
@@ -70,6 +72,7 @@ def test_a_method_takes_groups_and_names_of_any_groups_items(shops):
     assert answers[2] is answers["2"]
 
 
+@pytest.mark.slow
 def test_a_group_without_an_answer_is_announced_and_many_groups_keep_no_model(shops, monkeypatch, tmp_path):
     monkeypatch.setattr(functions, "MOST_MODELS", 1)
     with pytest.warns(PbexpWarning, match="shop 'south' has no answer: Too few periods"):
@@ -88,6 +91,7 @@ def test_data_left_out_raises_one_warning_at_the_caller(function, north):
     assert [each.filename for each in caught] == [__file__]
 
 
+@pytest.mark.slow
 def test_what_was_announced_is_not_announced_again_nor_by_the_command_line(north, pbexp, in_tmp):
     north.assign(price=north["price"].mask(north.index == 9, -1)).to_csv("sales.csv", index=False)
     with pytest.warns(PbexpWarning):

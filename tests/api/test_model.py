@@ -31,6 +31,7 @@ def advice(north):
     return recommend(north, cost="cost", lasting="100%", max_change="5%")
 
 
+@pytest.mark.slow
 def test_advice_from_a_model_is_that_from_its_sales_and_takes_no_second_fit(model, advice, monkeypatch):
     assert recommend(model, max_change="5%").to_frame().equals(advice.to_frame())
     for fitter in (FittedModel, ModelAverage):  # the first advice made the held-out folds
@@ -68,6 +69,7 @@ def test_a_fit_that_did_not_converge_says_so(model):
     assert "NOT converged" in repr(stuck)
 
 
+@pytest.mark.slow
 def test_names_stay_text_and_what_is_left_out_is_announced_once(north):
     spoilt = north.replace({"tea": MARKUP}).assign(price=north["price"].mask(north.index == 9, -1))
     with pytest.warns(PbexpWarning, match="price '-1") as caught:
@@ -77,6 +79,7 @@ def test_names_stay_text_and_what_is_left_out_is_announced_once(north):
     assert finding(recommend(model), "faulty_cells")
 
 
+@pytest.mark.slow
 def test_a_model_of_zones_gives_a_price_list_for_each(shops):
     model = fit(shops.assign(area=shops["shop"]), zone="area", model="power", cost={"tea": 3, "jam": 4.5})
     advice = recommend(model, current=pd.DataFrame({"area": ["south"], "item": "tea", "price": [4.1]}))

@@ -62,6 +62,7 @@ def test_prices_may_be_given_in_any_form(advice, tmp_path):
         assert list(frame["units"][2:]) == list(expected["units"])
 
 
+@pytest.mark.slow
 def test_a_plan_of_periods_gives_what_the_command_line_gives(north, pbexp, in_tmp):
     sales = north.rename(columns={"price": "ticket"})
     plan = pd.DataFrame({"date": pd.to_datetime(["2025-02-24", "2025-03-03"]), "item": "tea", "ticket": [3.6, 4]})
@@ -90,6 +91,7 @@ def test_an_answer_predicts_along_its_line(north, advice):
         advice.answer.predict()
 
 
+@pytest.mark.slow
 def test_views_are_short_and_keep_names_as_text(hostile, tmp_path):
     for groups in hostile:
         for result in (groups, groups[HOSTILE]):
@@ -138,6 +140,7 @@ def test_a_trial_is_that_of_the_command_line_and_can_be_given_back(north, pbexp,
         advice.trial(1)
 
 
+@pytest.mark.slow
 def test_keeping_the_current_prices_is_not_advised_in_silence_against_the_rules(north):
     advice = recommend(north, cost="cost", model="power", limits={"tea": (3, 3.2)}, hold="jam")  # near its cost
     assert advice.safe is None

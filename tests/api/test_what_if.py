@@ -81,6 +81,7 @@ def test_an_amount_with_a_sign_is_not_taken_for_a_price(advice):
         advice.predict(io.StringIO("item,price\noat,+0.20\n"))
 
 
+@pytest.mark.slow
 def test_the_command_takes_its_own_workbook_as_a_plan(sales, advice, pbexp, in_tmp):
     sales.to_csv("sales.csv", index=False)
     assert pbexp("recommend", "sales.csv", *FLAGS, "-o", "prices.xlsx").status == 0
@@ -101,6 +102,7 @@ def test_groups_predict_their_own_rows(areas):
     assert list(areas.predict(by_store)["store"]) == list(areas.predict_total(by_store)["group"][:2]) == ["south"] * 2
 
 
+@pytest.mark.slow
 def test_prices_by_name_go_to_the_groups_that_have_the_item(north):
     groups = recommend(north.assign(kind=north["item"]), by="kind", jobs=1, **KNOWN)
     assert groups.predict({"tea": 4.2}).set_index("item")["price"].to_dict() == {
@@ -113,6 +115,7 @@ def test_prices_by_name_go_to_the_groups_that_have_the_item(north):
             groups.predict(misspelt)
 
 
+@pytest.mark.slow
 def test_current_prices_overrule_the_sales_and_the_limits(sales):
     limits = {"+rye": {"current": 4.5}, "oat": {"current": 3.3}}
     advice = recommend(sales, limits=limits, current={"oat": 3.505}, max_change="2%", hold="oat", **KNOWN)
@@ -125,6 +128,7 @@ def test_current_prices_overrule_the_sales_and_the_limits(sales):
 
 
 @pytest.mark.parametrize("name", ["prices.csv", "prices.json", "prices.xlsx"])
+@pytest.mark.slow
 def test_a_price_list_comes_back_as_the_current_one(name, sales, advice, pbexp, in_tmp):
     sales.to_csv("sales.csv", index=False)
     pbexp("recommend", "sales.csv", *FLAGS, "-o", name)
@@ -133,6 +137,7 @@ def test_a_price_list_comes_back_as_the_current_one(name, sales, advice, pbexp, 
     assert "would be overwritten" in pbexp("recommend", "sales.csv", "--current", name, "-o", name).refusal
 
 
+@pytest.mark.slow
 def test_each_zone_takes_back_its_own_list_to_act_on(shops, areas):
     frame = areas.to_frame().assign(safe_price=[6.1, 4.1, 6.2, 4.2]).assign(item=["jam", "tea"] * 2)
     again = recommend(shops.assign(area=shops["shop"]), zone="area", current=frame, **KNOWN)

@@ -27,6 +27,7 @@ def test_prices_lie_within_bounds_within_limits(method, run):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("costs", [None, np.array([0.1, 0.2, 0.3, 0.4])], ids=["revenue", "profit"])
 @pytest.mark.parametrize(("money", "volume"), [(15_000, 1), (1, 1000), (1e-4, 1e-5)])
+@pytest.mark.slow
 def test_units_and_order_only_rescale_and_reorder_the_answer(method, costs, money, volume):
     order = [2, 0, 3, 1]
     plain = estimate_bounds(History(HISTORY.prices, HISTORY.units, costs=costs), method)

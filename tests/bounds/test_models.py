@@ -44,6 +44,7 @@ def codes(answer):
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_every_named_model_gives_prices_within_bounds_and_its_own_predictions(model):
     answer = estimate_bounds(HISTORY, "bootstrap", model=model, resamples=2, **BOX)
     assert (np.diff([[0.5, 0.5], answer.lower, answer.prices, answer.upper, [1.1, 1.1]], axis=0) >= 0).all()

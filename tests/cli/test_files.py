@@ -113,6 +113,7 @@ def test_the_truth_follows_the_items_names(pbexp):
     assert backwards["relative_revenue"] == pytest.approx(plain["relative_revenue"])
 
 
+@pytest.mark.slow
 def test_pooling_unlike_stores_fakes_no_gain(pbexp, sales):
     other = sales.assign(store="B", price=(sales["price"] * 1.2).round(2), units=sales["units"] * 4)
     pd.concat([sales.assign(store="A"), other]).to_csv("stores.csv", index=False)
@@ -148,12 +149,14 @@ def test_a_bad_group_loses_no_other(pbexp, sales, jobs):
     assert "Too few periods" in Path("all.html").read_text()
 
 
+@pytest.mark.slow
 def test_recommend_adds_the_uplift(pbexp):
     uplift = pbexp("recommend", "sales.csv", "--cost", "cost", "--format", "json").json["uplift"]
     assert uplift["supported"] is True
     assert 2 * uplift["held_out_se"] < uplift["held_out"] < 2 * uplift["in_sample"]
 
 
+@pytest.mark.slow
 def test_names_stay_text(pbexp, sales):
     hostile = ["=1+1", "@SUM(A1)", "\x1b[31mred", "[bold]$x$[/bold]", "<script>alert(1)</script>"]
     sales.replace(NAMES, hostile).to_csv("sales.csv", index=False)
@@ -215,6 +218,7 @@ def test_a_failed_write_keeps_the_old_file(pbexp, monkeypatch):
     assert (Path("out.csv").read_text(), len(list(Path().iterdir()))) == ("old", 2)
 
 
+@pytest.mark.slow
 def test_standard_input(pbexp):
     with Path("sales.csv").open() as file:
         piped = subprocess.run(
@@ -223,6 +227,7 @@ def test_standard_input(pbexp):
     assert piped.stdout == pbexp("quantile", "sales.csv").out
 
 
+@pytest.mark.slow
 def test_a_pipe_gets_utf8_in_any_locale(sales):
     sales.replace("Latte", "拿铁").to_csv("sales.csv", index=False)
     command = [sys.executable, "-m", "pbexp", "quantile", "sales.csv", "--format", "csv"]
@@ -243,6 +248,7 @@ def test_the_public_names_resolve():
     assert [getattr(library, name).__name__ for name in library.__all__] == library.__all__
 
 
+@pytest.mark.slow
 def test_the_verdict_and_an_unused_cost_are_shown_when_the_answer_goes_to_a_file(pbexp):
     messages = pbexp("recommend", "sales.csv", "-o", "prices.csv").err
     assert "add --cost cost." in messages

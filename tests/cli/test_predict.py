@@ -26,6 +26,7 @@ def shop(rng, size=1, periods=200):
     return table(prices, noisy(rng, means, 0.1), promo=promo.astype(int), mean=means)
 
 
+@pytest.mark.slow
 def test_coming_periods_get_their_season_their_promotions_and_honest_intervals(predict):
     whole = shop(np.random.default_rng(0))
     past, future = whole[:480].drop(columns="mean"), whole[480:]
@@ -38,6 +39,7 @@ def test_coming_periods_get_their_season_their_promotions_and_honest_intervals(p
     )
 
 
+@pytest.mark.slow
 def test_each_store_gets_its_own_units_and_a_plan_without_stores_their_sum(predict):
     rng = np.random.default_rng(0)
     past = pd.concat([shop(rng, size, 50).assign(store=name) for name, size in (("small", 1), ("large", 5))])

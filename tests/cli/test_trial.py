@@ -59,6 +59,7 @@ def test_each_command_prints_the_next(pbexp, in_tmp, levels, options):
     assert [item["current_price"] for item in advice["items"]] == list(ITEMS.values())
 
 
+@pytest.mark.slow
 def test_it_proposes_a_length_for_prices_that_never_changed(pbexp, in_tmp):
     rows = history()
     sold(rows.assign(price=rows["item"].map(ITEMS)), 3).to_csv(FILE, index=False)

@@ -30,6 +30,7 @@ def test_a_slow_reader_holds_back_the_tasks_and_closing_stops_the_workers(jobs):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.slow
 def test_any_thread_may_fan_out_and_a_fault_loses_no_other_task(jobs):
     handler = signal.getsignal(signal.SIGINT)
     with ThreadPoolExecutor(1) as thread:
@@ -39,6 +40,7 @@ def test_any_thread_may_fan_out_and_a_fault_loses_no_other_task(jobs):
     assert signal.getsignal(signal.SIGINT) is handler
 
 
+@pytest.mark.slow
 def test_every_task_of_several_rounds_is_done_once_and_in_the_callers_dialect():
     total = 5 * ROUND_PER_WORKER
     with speaking("shell"):
@@ -46,6 +48,7 @@ def test_every_task_of_several_rounds_is_done_once_and_in_the_callers_dialect():
     assert outcomes == [(x, f"--seed {x}") for x in range(total)]
 
 
+@pytest.mark.slow
 def test_workers_follow_the_caller_to_another_folder(tmp_path, monkeypatch):
     for folder in (tmp_path.parent, tmp_path):
         monkeypatch.chdir(folder)

@@ -73,6 +73,7 @@ def test_stored_baselines_are_those_of_the_sweeps_model(pbexp, in_tmp):
 
 
 @pytest.mark.parametrize("form", ["table", "csv", "markdown", "latex"])
+@pytest.mark.slow
 def test_a_level_picked_on_the_same_runs_is_said_to_flatter(pbexp, study, form):
     picked = pbexp("compare", study, "--format", form)
     chosen = pbexp("compare", study, "--format", form, "--level", "quantile=0.9", "--level", "fixed=0.1")

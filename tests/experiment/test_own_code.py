@@ -179,6 +179,7 @@ def test_reading_a_folder_runs_no_code(pbexp, swept):
         ("return p_min, p_max, p_max + 0.01", "line 2) returned a price outside"),
     ],
 )
+@pytest.mark.slow
 def test_a_faulty_method_is_named_and_can_be_corrected_in_place(swept, body, message):
     source = "\ndef bad(history, level, p_min, p_max, rng):\n    {}\nbad.levels = [1]"
     Path("bad.py").write_text(source.format(body))

@@ -10,6 +10,7 @@ from pbexp.experiment.shop_measures import pooled
 from pbexp.markets.shops import KINDS
 
 
+@pytest.mark.slow
 def test_the_committed_study_meets_every_target(pbexp):
     report = pbexp("verify", Path(__file__).parents[2] / "results" / "shops" / "far")
     assert report.status == 0, report.out

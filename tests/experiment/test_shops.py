@@ -74,6 +74,7 @@ def test_a_folder_is_extended_to_the_bytes_of_a_fresh_one(small):
     assert all(Path("out", name).read_bytes() == Path("fresh", name).read_bytes() for name in TABLES)
 
 
+@pytest.mark.slow
 def test_a_run_scores_the_advice_that_a_user_gets_on_the_export(pbexp, small):
     runs, items = small("shop-rival", "quantile", "recommend", runs=1), in_full("out/items.csv")
     scenario = Settings(market="shop-rival", seed=Results.read(Path("out")).settings.seed).scenario(3, 60, 0.2, 0)
@@ -95,6 +96,7 @@ def test_a_method_that_refuses_a_late_launch_changes_no_price(pbexp):
     assert in_full("out/runs.csv")[["gain", "expected", "supported", "safe"]].to_numpy().tolist() == [[0, 0, 0, 0]]
 
 
+@pytest.mark.slow
 def test_recommend_is_also_a_method_on_the_papers_market(pbexp):
     size = ["--m", 2, "--n", 100, "--delta", 0.05, "--runs", 1, "--jobs", 1, "--no-plot", "--out", "out"]
     assert pbexp("sweep", "--method", "recommend", *size).status == 0
@@ -114,6 +116,7 @@ def test_the_same_shops_in_three_worlds_are_no_more_evidence_than_in_one():
     assert three[["runs", "won", "won_se"]].tolist() == pytest.approx(one[["runs", "won", "won_se"]].tolist())
 
 
+@pytest.mark.slow
 def test_pooled_shares_are_ratios_of_means_with_the_spread_that_they_claim():
     rng, found = np.random.default_rng(0), []
     for _ in range(40):
@@ -156,6 +159,7 @@ def test_the_targets_pass_only_on_enough_shops_of_every_kind_and_world():
     assert set(verdicts(invented_runs(9))) == set(verdicts(invented_runs(10, method="cv"))) == {"not checked"}
 
 
+@pytest.mark.slow
 def test_shares_won_are_required_only_where_prices_are_far_from_the_best():
     assert set(verdicts(invented_runs(attainable=0.1), "shops")) == {"ok"}
     assert len(verdicts(invented_runs(expected_upper=0.03), "shops")["FAILED"]) == 2
@@ -223,6 +227,7 @@ class TestStoredFolder:
     def stored(self, in_tmp):
         shutil.copytree(Path(__file__).parents[1] / "fixtures" / "format1-shops", "stored")
 
+    @pytest.mark.slow
     def test_it_is_drawn_and_extended(self, pbexp):
         before = Path("stored/runs.csv").read_text().splitlines()[1:]
         assert [name for name, _ in figures(Results.read(Path("stored")))] == ["figure7"]
@@ -232,6 +237,7 @@ class TestStoredFolder:
         assert after[: len(before)] == [f"{line},full,nan,nan,nan,nan,nan" for line in before]
         assert "FAILED" not in pbexp("verify", "stored").out
 
+    @pytest.mark.slow
     def test_the_same_shops_are_drawn_again(self, pbexp):
         pbexp("sweep", "--config", "stored/config.toml", "--out", "fresh")
         then, now = pd.read_csv("stored/runs.csv").set_index("kind"), in_full("fresh/runs.csv").set_index("kind")

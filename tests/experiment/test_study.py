@@ -19,6 +19,7 @@ def study(tmp_path):
     return Path(shutil.copytree(RESULTS / "models", tmp_path / "models"))
 
 
+@pytest.mark.slow
 def test_the_committed_runs_give_the_committed_checks(pbexp):
     report = pbexp("verify", RESULTS / "models")
     assert (report.status, report.out) == (0, (RESULTS / "models" / "checks.txt").read_text())
@@ -48,6 +49,7 @@ def test_the_figure_has_each_mean_and_nothing_overlapping_or_cut_off():
     assert sorted(drawn) == pytest.approx(sorted(means))
 
 
+@pytest.mark.slow
 def test_the_committed_results_of_the_paper_have_data_for_figures_3_and_4():
     names = [name for name, _ in figures(Results.read(RESULTS / "paper"), [3, 4])]
     assert names == ["figure3", "figure4"]

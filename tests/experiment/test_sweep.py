@@ -39,6 +39,7 @@ def test_the_bytes_do_not_depend_on_jobs(small, workers):
 
 
 @pytest.mark.parametrize("seed", [[], ["--seed", 5]])
+@pytest.mark.slow
 def test_a_row_depends_on_nothing_else_asked_for(small, seed):
     everything = [word for name in ("cv", "shrinkage", "bootstrap", "fixed") for word in ("--method", name)]
     small("--m", 2, "--delta", 0.1, *everything, *seed, out="all")
@@ -58,6 +59,7 @@ def test_the_summary_holds_means_and_standard_errors(small):
     assert summary["coverage"].tolist() == pytest.approx(groups["coverage"].mean().tolist())
 
 
+@pytest.mark.slow
 def test_raising_runs_computes_only_the_new_ones(small, monkeypatch):
     small(out="direct", runs=5)
     small()
@@ -173,6 +175,7 @@ class TestFormat1:
     def stored(self, in_tmp):
         shutil.copytree(Path(__file__).parents[1] / "fixtures" / "format1", in_tmp, dirs_exist_ok=True)
 
+    @pytest.mark.slow
     def test_the_folder_is_drawn_checked_and_extended(self, pbexp):
         before = lines("sweep")
         assert pbexp("plot", "sweep").out.split() == [f"sweep/figure{number}.png" for number in (1, 3, 4)]
@@ -183,6 +186,7 @@ class TestFormat1:
         )
         assert before < lines("sweep")
 
+    @pytest.mark.slow
     def test_the_unfinished_folder_is_continued(self, pbexp):
         assert "1 of 2 runs" in pbexp("sweep", "--config", "config.toml", "--out", "unfinished", "--no-plot").err
         pd.testing.assert_frame_equal(

@@ -12,6 +12,7 @@ def test_where_no_category_is_mispriced_nothing_can_be_gained():
     assert catalogue.gain(dict.fromkeys(items, -0.05)) < 0
 
 
+@pytest.mark.slow
 def test_the_sales_follow_the_truth_and_have_a_long_tail():
     catalogue = SimulatedCatalogue.simulated(Setting(items=200, stores=3, weeks=30, mispriced=1), 1)
     last = catalogue.sales[catalogue.sales["week"] == catalogue.sales["week"].max()].groupby("item")["units"].sum()

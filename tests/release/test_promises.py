@@ -72,6 +72,7 @@ def test_results_have_the_fields_and_attributes_that_they_had(release):
 
 
 @pytest.mark.parametrize("release", ["0.1", *LATER])
+@pytest.mark.slow
 def test_outputs_have_the_keys_and_columns_that_they_had(release):
     now = SURVEYS[release].keys()
     for output, old in PROMISED[release]["keys"].items():
@@ -86,6 +87,7 @@ def test_a_method_gives_the_numbers_that_it_gave(command):
         assert now[key] == (old if is_text else pytest.approx(old, rel=1e-9)), key
 
 
+@pytest.mark.slow
 def test_a_trial_that_release_0_2_planned_is_read_as_one():
     """Its sales were made with an elasticity of -3 and costs of 45%, so that every price should fall."""
     arguments = [*survey_0_2.COSTED, "--trial", survey_0_2.PLAN, "--format", "json"]
@@ -97,6 +99,7 @@ def test_a_trial_that_release_0_2_planned_is_read_as_one():
 
 @pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
 @pytest.mark.parametrize("zones", [[], pytest.param(["--zone", "area"], marks=pytest.mark.slow)], ids=["one", "zones"])
+@pytest.mark.slow
 def test_a_price_list_that_release_0_3_wrote_is_read_back_as_it_was_then(zones, suffix):
     """A plan is the list that the file leads with: the one to act on in a workbook, and otherwise the best guess."""
     stored = survey_0_3.RELEASE / ("zones" if zones else "prices")

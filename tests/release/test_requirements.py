@@ -6,6 +6,7 @@ import tomllib
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
+import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -29,6 +30,7 @@ def test_the_oldest_versions_pin_every_requirement():
     assert pinned == [f"{each.name}{each.specifier}".replace(">=", "==") for each in required]
 
 
+@pytest.mark.slow
 def test_every_requirement_is_imported():
     providers = packages_distributions()
     imported = found_in("pbexp", r"(?m)^ *(?:from|import) (\w+)")

@@ -46,6 +46,7 @@ def test_programs_get_the_list_and_its_gain(judged, verdict):
 
 
 @pytest.mark.parametrize("verdict", EXPECTED)
+@pytest.mark.slow
 def test_people_see_no_gain_but_that_of_the_list(judged, verdict):
     analysis, gain = judged(verdict), EXPECTED[verdict][1]
     advice = public(analysis)
@@ -156,6 +157,7 @@ def test_remarks_that_all_groups_share_stand_once(judged):
         assert (view.count("Shared."), view.count("Own.")) == (1, 1)
 
 
+@pytest.mark.slow
 def test_the_last_price_charged_is_shown_where_it_is_not_the_current_one(judged):
     analysis = judged("no", last_prices=np.array([3.45, 6.0]))
     assert table_of(analysis)["last charged"] == ["3.45", ""]

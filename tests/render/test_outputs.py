@@ -89,6 +89,7 @@ def test_a_workbook_has_numbers_as_numbers_and_names_as_text(analysed):
 
 
 @pytest.mark.parametrize("command", [["quantile"], ["predict", "--plan", "plan.csv"]])
+@pytest.mark.slow
 def test_other_commands_write_workbooks_too(pbexp, in_tmp, command):
     pbexp("example", "-o", "sales.csv")
     Path("plan.csv").write_text("item,price\nLatte,3.8\n")
@@ -98,6 +99,7 @@ def test_other_commands_write_workbooks_too(pbexp, in_tmp, command):
     assert [row[header.index("units")] for row in rows] == pytest.approx([float(row["units"]) for row in expected])
 
 
+@pytest.mark.slow
 def test_plain_advice_loads_no_writer_of_pages_or_workbooks():
     code = "import sys, pbexp.cli.analyse; print(*{'jinja2', 'matplotlib', 'xlsxwriter'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"

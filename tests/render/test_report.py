@@ -75,6 +75,7 @@ def test_the_verdict_and_the_prices_come_first_then_every_section(analysis):
 @pytest.mark.parametrize(
     ("evidence", "words"), [("history", "Past prices"), ("instrument", "An instrument"), ("trial", "A trial")]
 )
+@pytest.mark.slow
 def test_the_evidence_is_named(analysis, evidence, words):
     advice = analysis.recommendation
     advice = replace(advice, uplift=replace(advice.uplift, evidence=evidence))
@@ -82,6 +83,7 @@ def test_the_evidence_is_named(analysis, evidence, words):
     assert re.search(rf"The evidence is .*\s+{words}", text)
 
 
+@pytest.mark.slow
 def test_only_the_analyst_reads_of_options(analysed):
     analysis = analysed(max_change="3%", keep="units", rules=["a <= 2 * b"], max_changes=1)
     analysis = replace(analysis, answer=replace(analysis.answer, warnings=("Add --zone.",)))
@@ -101,6 +103,7 @@ def test_many_groups_share_a_budget_of_pictures(analysis, monkeypatch):
     assert page.tags.count("article") == page.text.count("The 1 item with the most revenue") == 3
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_page_with_dates_for_each_zone(pbexp, in_tmp):
     header, *rows = pbexp("example").out.splitlines()[:301]
     lines = [f"{header},store,region", *(f"{row},{store},{store}" for row in rows for store in "NS")]

@@ -99,6 +99,7 @@ def test_every_code_that_is_given_a_kind_exists_and_has_only_one():
     assert (set(kinds) - set(WARNINGS), len(kinds)) == (set(), len(set(kinds)))
 
 
+@pytest.mark.slow
 def test_the_command_shows_three_and_counts_the_rest_and_verbose_and_json_have_all(pbexp, in_tmp):
     rng = np.random.default_rng(2)
     prices = scattered(rng, 60)

@@ -67,6 +67,7 @@ def test_the_promise_holds_in_as_many_draws_as_asked_and_in_few_more(settled, co
     assert confidence - 0.01 <= share_that_holds(advice) <= confidence + 0.05
 
 
+@pytest.mark.slow
 def test_a_higher_promise_narrows_the_bounds_until_it_is_refused_with_the_best_there_is(cheap):
     widths = [np.ptp(corners(pbexp.recommend(cheap, at_least=each)), axis=0).sum() for each in ("-2%", 0, "2%")]
     assert widths[0] > widths[1] > widths[2] > 0
@@ -101,6 +102,7 @@ def test_every_list_inside_obeys_rules_between_items_and_endings(cheap):
 
 @pytest.mark.parametrize(("keep", "measure", "least"), [("units>=-12%", "units", -0.12), ("revenue", "revenue", 0)])
 @pytest.mark.parametrize("shop", ["cheap", "settled"])
+@pytest.mark.slow
 def test_every_list_inside_keeps_the_totals(request, shop, keep, measure, least):
     advice = pbexp.recommend(request.getfixturevalue(shop), keep=keep)
     totals = advice.predict_total(corners(advice)).query("measure == @measure")

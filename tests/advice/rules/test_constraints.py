@@ -68,6 +68,7 @@ def test_whole_prices_give_way_to_cents_and_no_further():
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_nearest_is_the_nearest_allowed(seed):
     shelf, units, options, links = problem(seed, 3, 14)
     options.pop("keep", None)

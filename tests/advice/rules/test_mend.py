@@ -98,5 +98,6 @@ def needs_a_mend(seed):
     return bool(found.broken)
 
 
+@pytest.mark.slow
 def test_under_any_mix_of_rules_the_mend_obeys_all_and_is_needed_only_if_today_does_not():
     assert sum(map(needs_a_mend, range(25))) >= 10

@@ -67,6 +67,7 @@ def test_a_blank_control_is_neither_a_zero_nor_a_lost_period():
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_every_method_allows_for_a_control_only_if_asked(method):
     frame = shop(n=400)
     asked, found, without = (
@@ -126,6 +127,7 @@ def test_the_calendar_is_named_where_it_would_change_the_slopes(cause, every, bu
     assert "`pbexp recommend`" in warning
 
 
+@pytest.mark.slow
 def test_false_alarms_are_rare_on_the_papers_markets():
     fits = (Fit.of(generate(5, n, 0.75, seed=seed)[0]) for n in (30, 300) for seed in range(200))
     assert sum(any(about_omissions(fit)) for fit in fits) <= stats.binom.isf(1e-3, 400, 0.01)

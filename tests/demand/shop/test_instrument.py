@@ -56,6 +56,7 @@ def by_linearmodels(outcome, price, instrument, known):
 
 @pytest.mark.parametrize("oracle", [by_hand, by_linearmodels])
 @pytest.mark.parametrize("model", ["power", "linear"])
+@pytest.mark.slow
 def test_it_is_two_stage_least_squares(model, oracle):
     sales = market(strength=1, straight=model == "linear")
     advice = advice_on(sales, model)
@@ -75,6 +76,7 @@ def test_it_is_two_stage_least_squares(model, oracle):
     assert exact.elasticities(fitted.baseline)[1].std() == pytest.approx(error, rel=0.15)
 
 
+@pytest.mark.slow
 def test_it_corrects_history_and_says_so():
     sales = market(strength=1, seed=1)
     history, advice = advice_on(replace(sales, instruments={})), advice_on(sales)
@@ -85,6 +87,7 @@ def test_it_corrects_history_and_says_so():
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_a_weak_one_gives_no_confident_answer(seed):
     sales = market(strength=0.02, seed=seed)
     advice = advice_on(sales)
@@ -97,6 +100,7 @@ def test_a_weak_one_gives_no_confident_answer(seed):
 @pytest.mark.parametrize(
     "values", [np.full(PERIODS, 2.0), np.full(PERIODS, np.nan), "weather"], ids=["same", "blank", "control"]
 )
+@pytest.mark.slow
 def test_one_that_adds_nothing_has_no_strength(values):
     sales = market(strength=1)
     values = sales.controls[values].values if isinstance(values, str) else values

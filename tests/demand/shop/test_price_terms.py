@@ -28,6 +28,7 @@ def test_a_dear_item_that_sells_slowly_can_drive_a_cheap_one(rng):
     assert advice.cross_elasticities[0, 1] == pytest.approx(-0.9, abs=0.2)
 
 
+@pytest.mark.slow
 def test_items_whose_discounts_do_alike_may_differ_in_their_regular_elasticity(rng):
     elasticities = np.array([-0.6, -1.5, -2.6])
     regular = scattered(rng, 15, 0.12).repeat(8, axis=0)
@@ -47,6 +48,7 @@ def test_coupons_in_the_recorded_prices_weaken_the_elasticity_less_when_allowed_
     assert (with_it < without - 0.2).all()
 
 
+@pytest.mark.slow
 def test_prices_that_truly_scatter_are_believed(rng):
     prices = scattered(rng, 120, 0.06)
     advice = advised(table(prices, noisy(rng, VOLUMES * (prices / BEST) ** -3)))
@@ -65,6 +67,7 @@ def test_a_cut_that_answers_a_rival_is_not_taken_for_a_cut_that_failed(rng, monk
 
 
 @pytest.mark.parametrize("drop", [0.0, 0.25])
+@pytest.mark.slow
 def test_a_drop_of_sales_at_a_round_price_is_found_where_there_is_one(rng, drop):
     prices = np.append(rng.choice([4.39, 4.69, 4.99, 5.29, 5.59], 20), 4.99).repeat(5)[:, None]
 
@@ -77,6 +80,7 @@ def test_a_drop_of_sales_at_a_round_price_is_found_where_there_is_one(rng, drop)
     assert units / units[1] == pytest.approx(demand(lists) / demand(lists[1]), abs=0.03)
 
 
+@pytest.mark.slow
 def test_one_slight_discount_does_not_weaken_what_regular_prices_show(rng):
     """The attenuation is then unknown, and the candidates without it must not inherit an error from that."""
     prices = scattered(rng, 12, 0.03).repeat(8, axis=0)

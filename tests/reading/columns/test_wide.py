@@ -60,6 +60,7 @@ def test_a_column_without_its_partner_is_reported(read, wide):
     assert "Latte price" in finding(history, "unpaired_columns").figures["columns"]
 
 
+@pytest.mark.slow
 def test_too_many_items_unless_some_are_picked(read, refusal):
     names = [f"{what}_{item}" for what in ("price", "units") for item in range(MAX_ITEMS + 1)]
     text = ",".join(names) + "\n" + ",".join("1" * len(names))

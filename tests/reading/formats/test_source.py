@@ -82,6 +82,7 @@ def test_file_objects(long, is_clean, save):
         read_history(stream)
 
 
+@pytest.mark.slow
 def test_a_text_file_imports_no_other_reader(long, save):
     script = "import sys, pbexp; pbexp.read_history(sys.argv[1]); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", script, save(long)], text=True).split()
