@@ -12,6 +12,8 @@ from pbexp.reading.labels import combine
 from pbexp.reading.names import hinted_time_unit, is_usual
 from pbexp.reading.table import Column, Table
 
+_AS_SPELLED = "\x01"  # marks a name that is not made a key; older pandas would end a text at a NUL
+
 
 def common_codes(sales: Table, other: Table, keys: dict[Column, Column], own: Column) -> Ints:
     """The rows of a key in both tables end to end, with equal codes for labels that are the same.
@@ -65,7 +67,7 @@ def _matched(first: Sequence[Hashable], second: Sequence[Hashable]) -> int:
 
 def _forms(names: list[str], dated: bool, apart: set[str]) -> Iterator[Sequence[Hashable]]:
     """As keys, except those to be kept `apart`; and as dates, in each order of day and month."""
-    yield [f"\0{name}" if (key := as_key(name)) in apart else key for name in names]
+    yield [_AS_SPELLED + name if (key := as_key(name)) in apart else key for name in names]
     if dated and (dates := parse_dates(names)):
         for order in ("dmy", "mdy", "ymd"):
             if None not in (moments := [dates[name].moment(order) if name in dates else name for name in names]):
