@@ -59,10 +59,10 @@ def catalogue(tmp_path_factory):
     prices = np.tile(1 + np.arange(KEPT) * 7 % KEPT / 10, (70, 1))
     names = [f"{'tea' if j % 8 else 'rice'} {j}" for j in range(KEPT)]
     kept = table(prices, noisy(np.random.default_rng(1), np.full(prices.shape, 9)), items=names, costs=0.5)
-    sales = pd.concat([shop().assign(category="fruit"), kept.assign(category="dry")])
-    recommend(sales, cost="cost", model="linear", lasting=1, jobs=1).report(
-        path := tmp_path_factory.mktemp("page") / "a.html"
-    )
+    sales = pd.concat([shop(0.75).assign(category="fruit"), kept.assign(category="dry")])
+    advice = recommend(sales, cost="cost", model="linear", lasting=1, jobs=1)
+    assert advice.safe  # three items must gain enough to matter beside all the others, or the page has no new prices
+    advice.report(path := tmp_path_factory.mktemp("page") / "a.html")
     return path
 
 
